@@ -1,0 +1,38 @@
+# How this project's own targets are compiled, and how their headers are found.
+
+include(CheckCXXCompilerFlag)
+
+set(EIGBICG_COMPILE_OPTIONS "")
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  list(APPEND EIGBICG_COMPILE_OPTIONS -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor)
+  if(EIGBICG_WARNINGS_AS_ERRORS)
+    list(APPEND EIGBICG_COMPILE_OPTIONS -Werror)
+  endif()
+  if(NOT EIGBICG_PORTABLE)
+    check_cxx_compiler_flag(-march=native EIGBICG_HAVE_MARCH_NATIVE)
+    if(EIGBICG_HAVE_MARCH_NATIVE)
+      list(APPEND EIGBICG_COMPILE_OPTIONS -march=native)
+    endif()
+  endif()
+endif()
+# With AVX-512, GCC 12 crashes when it packs the parts of a complex number into one register.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  list(APPEND EIGBICG_COMPILE_OPTIONS -fno-tree-slp-vectorize)
+endif()
+
+function(eigbicg_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_compile_options(${target} PRIVATE ${EIGBICG_COMPILE_OPTIONS})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
+                        RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+endfunction()
+
+# Makes the headers of each folder visible as "eigbicg/<folder>/...", as they are once installed.
+function(eigbicg_expose_headers)
+  foreach(folder ${ARGN})
+    get_filename_component(path "${folder}" ABSOLUTE)
+    get_filename_component(name "${path}" NAME)
+    file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/include/eigbicg")
+    file(CREATE_LINK "${path}" "${PROJECT_BINARY_DIR}/include/eigbicg/${name}" SYMBOLIC)
+  endforeach()
+endfunction()

@@ -1,0 +1,38 @@
+#include "eigbicg/cli/Commands.hpp"
+
+#include "eigbicg/cli/Interrupt.hpp"
+#include "eigbicg/cli/Output.hpp"
+#include "eigbicg/cli/ParameterFiles.hpp"
+#include "eigbicg/cli/World.hpp"
+#include "eigbicg/gallery/Gallery.hpp"
+#include "eigbicg/io/MatrixWriter.hpp"
+
+namespace EigBiCG::Cli {
+
+std::pair<std::unique_ptr<Problem>, Job> prepare(const Arguments& arguments, int defaultSystems) {
+  checkOutputs(arguments);
+  Job job;
+  job.solver = arguments.solver;
+  job.parameters = solverParameters(arguments);
+  std::unique_ptr<Problem> problem = loadProblem(arguments, defaultSystems);
+  job.systems = problem->systems();
+  // The peers gain nothing from several columns, and one a call gives each system its own figures.
+  job.columnsPerCall = arguments.oneAtATime || job.solver != "eigbicg" ? 1 : job.systems;
+  job.spaceFile = arguments.loadSpace;
+  job.progress = progressLine(job.solver, job.systems);
+  job.abandon = [](const Run& /*soFar*/) { return interrupted(); };
+  catchInterrupts();
+  printHeading(arguments, *problem);
+  return {std::move(problem), job};
+}
+
+ExitStatus galleryCommand(const Arguments& arguments) {
+  checkOutputs(arguments);
+  World::onRoot([&] {
+    const std::string spec = gallerySpec(arguments.matrix).value_or(arguments.matrix);
+    writeMatrix(arguments.out, makeModelProblem(spec, {}, true).outer);
+  });
+  return success;
+}
+
+}  // namespace EigBiCG::Cli

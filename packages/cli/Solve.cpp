@@ -1,0 +1,58 @@
+// The commands solve and eigs, which differ in what they do after the solves.
+#include <nlohmann/json.hpp>
+
+#include "eigbicg/cli/Commands.hpp"
+#include "eigbicg/cli/Output.hpp"
+#include "eigbicg/cli/World.hpp"
+#include "eigbicg/io/InputError.hpp"
+
+namespace EigBiCG::Cli {
+namespace {
+
+/// Enough harvests for some dozens of eigenvalues.
+constexpr int defaultEigsSystems = 10;
+
+void printEigenvalues(const Arguments& arguments, const std::vector<Eigenvalue>& values) {
+  World::out() << "verified eigenvalues of " << (arguments.preconditioner == "none" ? "A" : "A times the preconditioner")
+               << ": " << values.size() << " of the " << arguments.eigenRequest.count << " asked for\n";
+  if (values.empty()) return;
+  World::out() << "   #       real part  imaginary part  residual  left residual  condition\n";
+  int number = 0;
+  for (const Eigenvalue& found : values) {
+    World::out() << format("%4d  %14.7e  %14.7e  %8.1e  %13.1e  %9.2g\n", ++number, found.value.real(), found.value.imag(),
+                           found.residual, found.leftResidual, found.condition);
+  }
+}
+
+}  // namespace
+
+ExitStatus solveCommand(const Arguments& arguments) {
+  const bool eigs = arguments.command == "eigs";
+  if (arguments.solver != "eigbicg" && !(arguments.saveSpace.empty() && arguments.loadSpace.empty())) {
+    throw InputError("--save-space and --load-space need --solver eigbicg");
+  }
+  auto [problem, job] = prepare(arguments, eigs ? defaultEigsSystems : 1);
+  if (eigs) {
+    job.parameters.get("Num Harvest Solves", job.systems);
+    job.parameters.get("Left Vectors", "Yes");
+  }
+  const Run run = problem->solve(job);
+  printRun(run);
+  Json report = describe(arguments, *problem);
+  report.update(toJson(run));
+  if (eigs || (!arguments.html.empty() && arguments.solver == "eigbicg")) {
+    const std::vector<Eigenvalue> values = problem->findEigenpairs(arguments.eigenRequest);
+    if (eigs) printEigenvalues(arguments, values);
+    report["eigenvalues"] = toJson(values);
+  }
+
+  writeOutputs(arguments, report,
+               {{arguments.out, [&, &solved = *problem](auto& path) {
+                   eigs ? solved.writeEigenvectors(path, false) : solved.writeSolutions(path);
+                 }},
+                {arguments.leftOut, [&solved = *problem](auto& path) { solved.writeEigenvectors(path, true); }},
+                {arguments.saveSpace, [&solved = *problem](auto& path) { solved.saveSpace(path); }}});
+  return run.converged() ? success : unconverged;
+}
+
+}  // namespace EigBiCG::Cli

@@ -1,0 +1,25 @@
+// The ranks that run the command.
+#pragma once
+
+#include <functional>
+#include <ostream>
+
+#include "eigbicg/io/LocalRows.hpp"
+
+namespace EigBiCG::Cli::World {
+
+Partition partition();
+inline bool isRoot() { return partition().rank == 0; }
+/// Standard output on rank 0, and nothing elsewhere.
+std::ostream& out();
+std::ostream& err();
+
+double largest(double value);
+double sum(double value);
+void takeFromRoot(std::vector<double>& values);
+
+/// As in io/Collective.hpp.
+void agree(const std::function<void()>& work);
+void onRoot(const std::function<void()>& work);
+
+}  // namespace EigBiCG::Cli::World

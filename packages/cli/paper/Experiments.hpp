@@ -1,0 +1,29 @@
+#pragma once
+
+#include "eigbicg/cli/Problem.hpp"
+#include "eigbicg/cli/paper/Notebook.hpp"
+
+namespace EigBiCG::Cli {
+
+/// What the paper does with one matrix.
+struct Study {
+  /// k in the incremental experiments, or 0 to leave them out.
+  int incrementalK = 10;
+  int harvests = 20;
+  /// The values of k at m = 40 and of m at k = `sweepK`. Empty leaves the sweeps out.
+  std::vector<int> kSweep = {};
+  std::vector<int> mSweep = {};
+  int sweepK = 10;
+  /// In the race over 100 right-hand sides, how many the slower methods solve. 0 leaves it out.
+  int raceSample = 0;
+};
+
+/// One solve: the yardsticks, the history of the window, and the sweeps.
+template <class S>
+void runEigenExperiments(const Bench<S>& bench, const Study& study, Notebook& notebook);
+
+/// Many solves: the growing space, and the race against GMRES-DR and GCRODR.
+template <class S>
+void runIncrementalExperiments(Problem& problem, const Bench<S>& bench, const Study& study, Notebook& notebook);
+
+}  // namespace EigBiCG::Cli

@@ -1,0 +1,1 @@
+eigbicg_add_package(gallery EigBiCG::io)

@@ -1,0 +1,1 @@
+eigbicg_add_package(ifpack2 EigBiCG::Ifpack2)

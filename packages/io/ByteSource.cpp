@@ -1,0 +1,52 @@
+#include "eigbicg/io/ByteSource.hpp"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+
+#include "eigbicg/io/InputError.hpp"
+
+namespace EigBiCG {
+namespace {
+
+constexpr unsigned chunkSize = 1U << 18U;
+
+std::int64_t unpackedLimit(std::int64_t packed) {
+  return std::max(ByteSource::unpackedAllowance, ByteSource::largestRatio * packed);
+}
+
+}  // namespace
+
+ByteSource::ByteSource(std::string path)
+    : path_(std::move(path)), file_(gzopen(path_.c_str(), "rb"), gzclose) {
+  if (!file_) throw InputError(path_, std::string("cannot be opened: ") + std::strerror(errno));
+  std::error_code error;
+  if (std::filesystem::is_directory(path_, error)) throw InputError(path_, "is a directory");
+  gzbuffer(file_.get(), chunkSize);
+  const auto size = static_cast<std::int64_t>(std::filesystem::file_size(path_, error));
+  if (!error) sizeLimit_ = gzdirect(file_.get()) != 0 ? size : unpackedLimit(size);
+}
+
+bool ByteSource::read(std::string& buffer) {
+  const std::size_t start = buffer.size();
+  buffer.resize(start + chunkSize);
+  const int count = gzread(file_.get(), &buffer[start], chunkSize);
+  buffer.resize(start + std::max(count, 0));
+  int status = Z_OK;
+  gzerror(file_.get(), &status);
+  if (status == Z_BUF_ERROR) throw InputError(path_, "the gzip stream is truncated");
+  if (status == Z_ERRNO) throw InputError(path_, std::string("cannot be read: ") + std::strerror(errno));
+  if (status != Z_OK) throw InputError(path_, "the gzip stream is damaged");
+  delivered_ += count;
+  if (gzdirect(file_.get()) == 0 &&
+      delivered_ > sizeLimit_.value_or(unpackedLimit(gzoffset(file_.get())))) {
+    throw InputError(path_, "the gzip stream unpacks to more than 64 MiB and more than " +
+                                std::to_string(largestRatio) + " times its size; unpack it first");
+  }
+  return count > 0;
+}
+
+}  // namespace EigBiCG

@@ -1,0 +1,128 @@
+// The vector updates of the recurrences, each in one pass over its lane vectors.
+#pragma once
+
+#include "eigbicg/kokkos/Dots.hpp"
+
+namespace EigBiCG::Kernels {
+
+/// Calls a step with the offset of each pack in a chunk.
+template <class Layout, class Step>
+struct EachPack {
+  Layout layout;
+  Step step;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index chunk) const {
+    // A local copy tells the compiler that the stores do not change the coefficients.
+    const Step local = step;
+    const Index end = layout.firstPack(chunk + 1) * Layout::packStride;
+    for (Index i = layout.firstPack(chunk) * Layout::packStride; i < end; i += Layout::packStride) {
+      local(i);
+    }
+  }
+};
+
+template <class Layout>
+class Updates {
+ public:
+  using Real = typename Layout::Real;
+  using Full = typename Layout::Full;
+  using Vector = typename Layout::Vector;
+
+  explicit Updates(const Layout& layout) : layout_(layout) {}
+
+  /// y = a x + b y
+  void axpby(const LaneValues& a, const Vector& x, const LaneValues& b, const Vector& y) const {
+    run("EigBiCG::axpby", Axpby{{layout_, a}, {layout_, b}, x.data(), y.data()});
+  }
+
+  /// y += alpha p + omega r;  r -= omega t;  p = r + beta (p - omega v)
+  void finishBiCGStabStep(const LaneValues& alpha, const LaneValues& omega, const LaneValues& beta,
+                          const Vector& v, const Vector& t, const Vector& y, const Vector& r,
+                          const Vector& p) const {
+    run("EigBiCG::finishBiCGStabStep",
+        FinishBiCGStabStep{{layout_, alpha}, {layout_, omega}, {layout_, negated(omega)},
+                           {layout_, beta}, v.data(), t.data(), y.data(), r.data(), p.data()});
+  }
+
+  /// r -= alpha v;  rHat -= conj(alpha) t;  then dots(r, rHat, rHat)
+  DotSums updateBiCGResiduals(const LaneValues& alpha, const Vector& v, const Vector& t,
+                              const Vector& r, const Vector& rHat) const {
+    const BiCGResiduals step{{layout_, negated(alpha)}, v.data(), t.data(), r.data(), rHat.data()};
+    return updateAndDot("EigBiCG::updateBiCGResiduals", layout_,
+                        EachPack<Layout, BiCGResiduals>{layout_, step}, r, rHat, rHat);
+  }
+
+  /// y += alpha p;  p = r + beta p;  pHat = rHat + conj(beta) pHat
+  void updateBiCGDirections(const LaneValues& alpha, const LaneValues& beta, const Vector& r,
+                            const Vector& rHat, const Vector& y, const Vector& p,
+                            const Vector& pHat) const {
+    run("EigBiCG::updateBiCGDirections",
+        BiCGDirections{{layout_, alpha}, {layout_, beta}, r.data(), rHat.data(), y.data(), p.data(),
+                       pHat.data()});
+  }
+
+  // CUDA needs the types of a kernel to be public.
+  struct Axpby {
+    Coefficient<Layout> a, b;
+    const Real* x;
+    Real* y;
+
+    KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
+      Full().add(b.get(), Full::load(y + i)).add(a.get(), Full::load(x + i)).store(y + i);
+    }
+  };
+
+  struct FinishBiCGStabStep {
+    Coefficient<Layout> alpha, omega, minusOmega, beta;
+    const Real *v, *t;
+    Real *y, *r, *p;
+
+    KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
+      Full direction = Full::load(p + i);
+      Full residual = Full::load(r + i);
+      Full::load(y + i).add(alpha.get(), direction).add(omega.get(), residual).store(y + i);
+      residual.add(minusOmega.get(), Full::load(t + i)).store(r + i);
+      direction.add(minusOmega.get(), Full::load(v + i));
+      residual.add(beta.get(), direction).store(p + i);
+    }
+  };
+
+  struct BiCGResiduals {
+    Coefficient<Layout> minusAlpha;
+    const Real *v, *t;
+    Real *r, *rHat;
+
+    KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
+      Full::load(r + i).add(minusAlpha.get(), Full::load(v + i)).store(r + i);
+      Full::load(rHat + i).addConjugate(minusAlpha.get(), Full::load(t + i)).store(rHat + i);
+    }
+  };
+
+  struct BiCGDirections {
+    Coefficient<Layout> alpha, beta;
+    const Real *r, *rHat;
+    Real *y, *p, *pHat;
+
+    KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
+      const Full direction = Full::load(p + i);
+      Full::load(y + i).add(alpha.get(), direction).store(y + i);
+      Full::load(r + i).add(beta.get(), direction).store(p + i);
+      Full::load(rHat + i).addConjugate(beta.get(), Full::load(pHat + i)).store(pHat + i);
+    }
+  };
+
+ private:
+  static LaneValues negated(LaneValues values) {
+    for (auto& value : values) value = -value;
+    return values;
+  }
+
+  template <class Step>
+  void run(const char* name, const Step& step) const {
+    Kokkos::parallel_for(name, layout_.chunks(), EachPack<Layout, Step>{layout_, step});
+  }
+
+  Layout layout_;
+};
+
+}  // namespace EigBiCG::Kernels

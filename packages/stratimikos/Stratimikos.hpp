@@ -1,0 +1,10 @@
+#pragma once
+
+#include <Stratimikos_DefaultLinearSolverBuilder.hpp>
+
+namespace EigBiCG {
+
+/// Adds the "Linear Solver Type" "EigBiCG", whose sublist takes the solver's own parameters.
+void enableEigBiCG(Stratimikos::DefaultLinearSolverBuilder& builder);
+
+}  // namespace EigBiCG

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <Teuchos_ParameterList.hpp>
+#include <Thyra_LinearOpSourceBase.hpp>
+#include <Thyra_LinearOpWithSolveFactoryBase.hpp>
+#include <Thyra_PreconditionerBase.hpp>
+#include <memory>
+
+namespace EigBiCG {
+
+/// The solver as a Thyra operator. Its space outlasts solves and re-initializations. A Tpetra
+/// matrix runs on the fused kernels, and anything else through Belos' Thyra adapter.
+///
+/// A solve's extraParameters hold "Iteration Count", "Products" and "Space Dimension".
+class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
+ public:
+  struct Parts {
+    Teuchos::RCP<const Thyra::LinearOpSourceBase<double>> source;
+    Teuchos::RCP<const Thyra::LinearOpSourceBase<double>> approximation;
+    Teuchos::RCP<const Thyra::PreconditionerBase<double>> preconditioner;
+    /// The preconditioner again, if the factory made it.
+    Teuchos::RCP<Thyra::PreconditionerBase<double>> made;
+    Thyra::ESupportSolveUse use = Thyra::SUPPORT_SOLVE_UNSPECIFIED;
+  };
+
+  ThyraSolver();
+  ~ThyraSolver() override;
+
+  void initialize(const Parts& parts, const Teuchos::ParameterList& parameters);
+  const Parts& parts() const { return parts_; }
+
+  Teuchos::RCP<const Thyra::VectorSpaceBase<double>> range() const override;
+  Teuchos::RCP<const Thyra::VectorSpaceBase<double>> domain() const override;
+
+ protected:
+  using Vectors = Thyra::MultiVectorBase<double>;
+  using Criteria = Teuchos::Ptr<const Thyra::SolveCriteria<double>>;
+
+  bool opSupportedImpl(Thyra::EOpTransp mode) const override;
+  void applyImpl(Thyra::EOpTransp mode, const Vectors& x, const Teuchos::Ptr<Vectors>& y, double alpha,
+                 double beta) const override;
+  bool solveSupportsSolveMeasureTypeImpl(Thyra::EOpTransp mode, const Thyra::SolveMeasureType& measure) const override;
+  Thyra::SolveStatus<double> solveImpl(Thyra::EOpTransp mode, const Vectors& b, const Teuchos::Ptr<Vectors>& x,
+                                       Criteria criteria) const override;
+
+ private:
+  struct Managers;
+
+  Teuchos::ParameterList parametersFor(const Criteria& criteria) const;
+
+  Parts parts_;
+  Teuchos::ParameterList parameters_;
+  std::unique_ptr<Managers> managers_;
+};
+
+}  // namespace EigBiCG

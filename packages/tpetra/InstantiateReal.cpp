@@ -1,0 +1,3 @@
+#include "BelosEigBiCGTpetra.hpp"
+
+EIGBICG_TPETRA_TEMPLATES(template, double)

@@ -1,0 +1,258 @@
+#pragma once
+
+#include <BelosSolverManager.hpp>
+#include <Teuchos_TimeMonitor.hpp>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "BelosDeflatedBiCGStabIter.hpp"
+#include "BelosEigBiCGIter.hpp"
+#include "eigbicg/belos/Subspace.hpp"
+#include "eigbicg/belos/Supervisor.hpp"
+
+namespace Belos {
+
+/// Incremental eigBiCG. The first systems run EigBiCGIter and add their Ritz vectors to a space;
+/// the later ones run DeflatedBiCGStabIter with it. The space persists across calls to solve().
+///
+/// With Tpetra, include BelosEigBiCGTpetra.hpp instead of this file.
+template <class Scalar, class MV, class OP>
+class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
+ public:
+  using Magnitude = typename Teuchos::ScalarTraits<Scalar>::magnitudeType;
+  using Problem = LinearProblem<Scalar, MV, OP>;
+  using Test = StatusTest<Scalar, MV, OP>;
+  using ComboType = typename StatusTestCombo<Scalar, MV, OP>::ComboType;
+  using Progress = std::function<void(int column, const EigBiCG::SystemReport&)>;
+
+  EigBiCGSolMgr() : EigBiCGSolMgr(Teuchos::null, Teuchos::null) {}
+  EigBiCGSolMgr(const Teuchos::RCP<Problem>& problem,
+                const Teuchos::RCP<Teuchos::ParameterList>& parameters);
+
+  /// A new manager with default parameters and no problem or space, as the factory expects.
+  Teuchos::RCP<SolverManager<Scalar, MV, OP>> clone() const override {
+    return Teuchos::rcp(new EigBiCGSolMgr);
+  }
+  std::string description() const override;
+
+  void setProblem(const Teuchos::RCP<Problem>& problem) override { problem_ = problem; }
+  const Problem& getProblem() const override;
+
+  /// Changes the parameters in the list and leaves the others, and the space, as they are.
+  void setParameters(const Teuchos::RCP<Teuchos::ParameterList>& parameters) override;
+  Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const override {
+    return parameters_.valid();
+  }
+  Teuchos::RCP<const Teuchos::ParameterList> getCurrentParameters() const override {
+    return parameters_.current();
+  }
+
+  /// With SEQ or AND, a system converges when this test passes as well. With OR, the test ends the
+  /// iteration, but the system has converged only if its true residual meets the tolerance.
+  void setUserConvStatusTest(const Teuchos::RCP<Test>& test,
+                             const ComboType& combo = StatusTestCombo<Scalar, MV, OP>::SEQ) override {
+    userTests_.convergence = test;
+    userTests_.required = !test.is_null() && combo != StatusTestCombo<Scalar, MV, OP>::OR;
+  }
+  /// A test that is consulted at every iteration, and stops the current systems when it passes.
+  void setDebugStatusTest(const Teuchos::RCP<Test>& test) override { userTests_.debug = test; }
+  /// A function that is called as each system ends.
+  void setProgress(Progress progress) { progress_ = std::move(progress); }
+
+  /// Problem recomputes the problem's initial residual. RecycleSubspace drops the space.
+  void reset(ResetType type) override;
+
+  /// Converged means that the true residual of every column was computed and meets the tolerance.
+  ReturnType solve() override;
+
+  /// The largest scaled true residual of the last solve.
+  Magnitude achievedTol() const override;
+  /// The iterations of the last solve, summed over its columns.
+  int getNumIters() const override;
+  bool isLOADetected() const override;
+  /// The statistics and the stop reason of each column of the last solve.
+  const std::vector<EigBiCG::SystemReport>& getSystemReports() const { return reports_; }
+  /// What the solver has lately chosen to do, and why.
+  std::vector<std::string> getDecisions() const {
+    return {binding_->engine().decisions().begin(), binding_->engine().decisions().end()};
+  }
+  /// The most bytes, over all ranks, that solving the current problem takes beside the problem.
+  double getMemoryBound();
+
+  /// Verified eigenpairs of the preconditioned operator, from the space or from the last harvest.
+  EigBiCG::Eigenbasis<MV> getEigenpairs(const EigBiCG::EigenRequest& request = {},
+                                        EigBiCG::Source source = EigBiCG::Source::Space);
+
+  int getSpaceDimension() const { return binding_->engine().bases().right.cols(); }
+  /// A copy of the space, which later solves do not change.
+  EigBiCG::Subspace<MV> getSpace() const;
+  /// Replaces the space by the span of these vectors, at one product each in the next solve.
+  void setSpace(const EigBiCG::Subspace<MV>& space);
+  /// Uses one space with another solver from now on. Each sees what the other harvests.
+  void shareSpaceWith(const EigBiCGSolMgr& other) {
+    binding_->engine().shareSpaceWith(other.binding_->engine());
+  }
+
+ private:
+  using Supervisor = EigBiCG::Supervisor<Scalar, MV, OP>;
+  using Backend = EigBiCG::TraitsBackend<Scalar, MV, OP>;
+
+  Teuchos::Time& timer(const std::string& name) const;
+  void solveNext(int columns, const Teuchos::RCP<Supervisor>& supervisor,
+                 OutputManager<Scalar>& printer);
+
+  Teuchos::RCP<Problem> problem_;
+  EigBiCG::Parameters parameters_{std::is_same_v<Magnitude, float>};
+  std::shared_ptr<EigBiCG::Binding<Scalar, MV, OP>> binding_;
+  EigBiCG::UserTests<Scalar, MV, OP> userTests_;
+  Progress progress_;
+  std::vector<EigBiCG::SystemReport> reports_;
+};
+
+template <class Scalar, class MV, class OP>
+EigBiCGSolMgr<Scalar, MV, OP>::EigBiCGSolMgr(const Teuchos::RCP<Problem>& problem,
+                                             const Teuchos::RCP<Teuchos::ParameterList>& parameters)
+    : problem_(problem), binding_(std::make_shared<EigBiCG::Binding<Scalar, MV, OP>>()) {
+  EigBiCGSolMgr::setParameters(parameters);
+}
+
+template <class Scalar, class MV, class OP>
+std::string EigBiCGSolMgr<Scalar, MV, OP>::description() const {
+  return "Belos::EigBiCGSolMgr<" + Teuchos::ScalarTraits<Scalar>::name() +
+         ">{Space Dimension: " + std::to_string(getSpaceDimension()) + "}";
+}
+
+template <class Scalar, class MV, class OP>
+const LinearProblem<Scalar, MV, OP>& EigBiCGSolMgr<Scalar, MV, OP>::getProblem() const {
+  if (problem_.is_null()) throw std::logic_error("EigBiCG: no linear problem has been set");
+  return *problem_;
+}
+
+template <class Scalar, class MV, class OP>
+void EigBiCGSolMgr<Scalar, MV, OP>::setParameters(
+    const Teuchos::RCP<Teuchos::ParameterList>& parameters) {
+  if (!parameters.is_null()) parameters_.change(*parameters);
+  binding_->engine().setOptions(parameters_.options());
+}
+
+template <class Scalar, class MV, class OP>
+void EigBiCGSolMgr<Scalar, MV, OP>::reset(ResetType type) {
+  if ((type & Belos::Problem) != 0 && !problem_.is_null()) problem_->setProblem();
+  if ((type & Belos::RecycleSubspace) != 0) binding_->engine().forget();
+}
+
+template <class Scalar, class MV, class OP>
+Teuchos::Time& EigBiCGSolMgr<Scalar, MV, OP>::timer(const std::string& name) const {
+  return *Teuchos::TimeMonitor::getNewCounter(parameters_.options().timerLabel +
+                                              ": EigBiCGSolMgr " + name + " time");
+}
+
+template <class Scalar, class MV, class OP>
+ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
+  const EigBiCG::Options& options = parameters_.options();
+  const auto printer =
+      Teuchos::rcp(new OutputManager<Scalar>(options.verbosity, parameters_.outputStream()));
+  reports_.clear();
+  {
+    const Teuchos::TimeMonitor monitor(timer("total solve"));
+    binding_->prepare(problem_);
+    const int columns = MultiVecTraits<Scalar, MV>::GetNumberVecs(*problem_->getRHS());
+    const auto supervisor = Teuchos::rcp(new Supervisor(options, printer, userTests_, columns));
+    while (static_cast<int>(reports_.size()) < columns) solveNext(columns, supervisor, *printer);
+    if (printer->isVerbosity(FinalSummary)) supervisor->print(printer->stream(FinalSummary));
+  }
+  if (printer->isVerbosity(TimingDetails)) {
+    Teuchos::TimeMonitor::summarize(printer->stream(TimingDetails));
+  }
+  const auto converged = [](const EigBiCG::SystemReport& report) { return report.converged(); };
+  return std::all_of(reports_.begin(), reports_.end(), converged) ? Converged : Unconverged;
+}
+
+template <class Scalar, class MV, class OP>
+void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
+                                              const Teuchos::RCP<Supervisor>& supervisor,
+                                              OutputManager<Scalar>& printer) {
+  const int first = static_cast<int>(reports_.size());
+  const EigBiCG::Strategy strategy = binding_->engine().plan(columns, columns - first);
+  for (const std::string& notice : binding_->engine().takeNotices()) {
+    printer.stream(Errors) << "EigBiCG: " << notice << '\n';
+  }
+  const bool harvest = strategy.phase == EigBiCG::Phase::Harvest;
+  const Teuchos::TimeMonitor monitor(timer(harvest ? "harvest" : "deflated solve"));
+  std::unique_ptr<EigBiCG::RefinementIter<Scalar, MV, OP>> iteration;
+  if (harvest) {
+    iteration = std::make_unique<EigBiCGIter<Scalar, MV, OP>>(problem_, supervisor, binding_);
+  } else {
+    iteration = std::make_unique<DeflatedBiCGStabIter<Scalar, MV, OP>>(problem_, supervisor, binding_);
+  }
+  iteration->start(strategy, first, userTests_.required);
+  supervisor->drive(*iteration);
+  for (const EigBiCG::SystemReport& report : iteration->finish()) {
+    const int column = static_cast<int>(reports_.size());
+    reports_.push_back(report);
+    printer.stream(report.converged() ? IterationDetails : Warnings)
+        << "EigBiCG: system " << column << " (" << toString(report.phase)
+        << "): " << toString(report.reason) << " after " << report.iterations << " iterations and "
+        << report.products << " products, residual " << report.residual << '\n';
+    if (progress_) progress_(column, report);
+  }
+}
+
+template <class Scalar, class MV, class OP>
+typename EigBiCGSolMgr<Scalar, MV, OP>::Magnitude EigBiCGSolMgr<Scalar, MV, OP>::achievedTol() const {
+  double worst = 0;
+  for (const EigBiCG::SystemReport& report : reports_) {
+    // std::max would lose a NaN.
+    if (report.residual > worst || std::isnan(report.residual)) worst = report.residual;
+  }
+  return static_cast<Magnitude>(worst);
+}
+
+template <class Scalar, class MV, class OP>
+int EigBiCGSolMgr<Scalar, MV, OP>::getNumIters() const {
+  int total = 0;
+  for (const EigBiCG::SystemReport& report : reports_) total += report.iterations;
+  return total;
+}
+
+template <class Scalar, class MV, class OP>
+bool EigBiCGSolMgr<Scalar, MV, OP>::isLOADetected() const {
+  return std::any_of(reports_.begin(), reports_.end(), [](const EigBiCG::SystemReport& report) {
+    return report.reason == EigBiCG::StopReason::LossOfAccuracy;
+  });
+}
+
+template <class Scalar, class MV, class OP>
+double EigBiCGSolMgr<Scalar, MV, OP>::getMemoryBound() {
+  binding_->prepare(problem_);
+  return binding_->engine().memoryBound(Backend::Traits::GetNumberVecs(*problem_->getRHS()));
+}
+
+template <class Scalar, class MV, class OP>
+EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(const EigBiCG::EigenRequest& request,
+                                                                     EigBiCG::Source source) {
+  binding_->prepare(problem_);
+  auto& engine = binding_->engine();
+  const EigBiCG::RitzVectors basis = source == EigBiCG::Source::Space ? engine.bases()                                         : engine.lastHarvest();
+  const auto pairs = EigBiCG::Eigenpairs<typename Backend::S>::extract(engine.workspace(), basis.right, basis.left, request);
+  return {{Backend::copyOut(pairs.right), Backend::copyOut(pairs.left)}, pairs.values};
+}
+
+template <class Scalar, class MV, class OP>
+EigBiCG::Subspace<MV> EigBiCGSolMgr<Scalar, MV, OP>::getSpace() const {
+  const EigBiCG::RitzVectors bases = binding_->engine().bases();
+  return {Backend::copyOut(bases.right), Backend::copyOut(bases.left)};
+}
+
+template <class Scalar, class MV, class OP>
+void EigBiCGSolMgr<Scalar, MV, OP>::setSpace(const EigBiCG::Subspace<MV>& space) {
+  const EigBiCG::Block right = Backend::copyIn(space.right);
+  const EigBiCG::Block left = Backend::copyIn(space.left);
+  if (!left.empty() && left.cols() != right.cols()) {
+    throw std::invalid_argument("EigBiCG: a space needs as many left vectors as right ones, or none");
+  }
+  binding_->engine().seed(right, left);
+}
+
+}  // namespace Belos

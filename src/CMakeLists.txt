@@ -1,0 +1,10 @@
+set(folders belos dense engine harvest krylov space vectors)
+eigbicg_expose_headers(${folders})
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(eigbicg ${sources})
+add_library(EigBiCG::eigbicg ALIAS eigbicg)
+eigbicg_configure(eigbicg)
+target_include_directories(eigbicg PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+                                          $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+target_link_libraries(eigbicg PUBLIC EigBiCG::Belos)

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <BelosStatusTestCombo.hpp>
+#include <BelosStatusTestMaxIters.hpp>
+#include <BelosStatusTestOutputFactory.hpp>
+
+#include "eigbicg/belos/ResidualTest.hpp"
+
+namespace EigBiCG {
+
+/// The status tests that a user has added.
+template <class Scalar, class MV, class OP>
+struct UserTests {
+  Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>> convergence;
+  /// Whether that test must pass as well as the tolerance, or may end the solve on its own.
+  bool required = false;
+  Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>> debug;
+};
+
+/// The status test of one call to solve(). It prints, consults the user's tests, and passes when
+/// one of those wants the iteration to pause.
+template <class Scalar, class MV, class OP>
+class Supervisor : public Belos::StatusTest<Scalar, MV, OP> {
+ public:
+  Supervisor(const Options& options, const Teuchos::RCP<Belos::OutputManager<Scalar>>& printer,
+             UserTests<Scalar, MV, OP> user, int columns)
+      : user_(std::move(user)),
+        residual_(new Residual(static_cast<typename Residual::Magnitude>(options.tolerance),
+                               options.showMaximumOnly, columns)) {
+    using Combo = Belos::StatusTestCombo<Scalar, MV, OP>;
+    const auto limit = Teuchos::rcp(
+        new Belos::StatusTestMaxIters<Scalar, MV, OP>(std::max(options.maximumIterations, 1)));
+    output_ = Belos::StatusTestOutputFactory<Scalar, MV, OP>(options.outputStyle)
+                  .create(printer, Teuchos::rcp(new Combo(Combo::OR, limit, residual_)),
+                          options.outputFrequency, Belos::Passed + Belos::Failed + Belos::Undefined);
+    output_->setSolverDesc(" EigBiCG ");
+  }
+
+  /// Runs an iteration that has been started until all its systems have stopped.
+  void drive(RefinementIter<Scalar, MV, OP>& iteration) {
+    reset();
+    auto& run = iteration.run();
+    for (iteration.iterate(); !run.finished(); iteration.iterate()) {
+      if (debugPassed() || !user_.required) break;
+      // Both tests passed on the recurrence's residual. They must also on the true one.
+      run.endCycle();
+      user_.convergence->reset();
+      if (checkStatus(&iteration) == Belos::Passed) break;
+      run.step();
+    }
+    const bool refused = user_.required && user_.convergence->getStatus() != Belos::Passed;
+    run.stop(StopReason::StatusTest, !refused);
+  }
+
+  Belos::StatusType checkStatus(Belos::Iteration<Scalar, MV, OP>* iteration) override {
+    output_->checkStatus(iteration);
+    // Belos' own tests throw on NaN.
+    const auto& run = dynamic_cast<RefinementIter<Scalar, MV, OP>&>(*iteration).run();
+    bool finite = true;
+    for (int j = 0; j < run.size(); ++j) finite = finite && isFinite(run.estimate(j));
+    const auto passes = [&](const Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>>& test) {
+      return finite && !test.is_null() && test->checkStatus(iteration) == Belos::Passed;
+    };
+    const bool debug = passes(user_.debug);
+    const bool accepted =
+        passes(user_.convergence) && (!user_.required || residual_->getStatus() == Belos::Passed);
+    return status_ = debug || accepted ? Belos::Passed : Belos::Failed;
+  }
+  Belos::StatusType getStatus() const override { return status_; }
+  void reset() override {
+    status_ = Belos::Undefined;
+    output_->resetNumCalls();
+    for (const auto& test : {user_.convergence, user_.debug}) {
+      if (!test.is_null()) test->reset();
+    }
+  }
+  void print(std::ostream& out, int indent = 0) const override {
+    output_->getChild()->print(out, indent);
+  }
+
+ private:
+  using Residual = ResidualTest<Scalar, MV, OP>;
+
+  bool debugPassed() const {
+    return !user_.debug.is_null() && user_.debug->getStatus() == Belos::Passed;
+  }
+
+  UserTests<Scalar, MV, OP> user_;
+  Teuchos::RCP<Residual> residual_;
+  Teuchos::RCP<Belos::StatusTestOutput<Scalar, MV, OP>> output_;
+  Belos::StatusType status_ = Belos::Undefined;
+};
+
+}  // namespace EigBiCG

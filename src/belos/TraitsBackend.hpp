@@ -1,0 +1,168 @@
+#pragma once
+
+#include <BelosLinearProblem.hpp>
+#include <BelosMultiVecTraits.hpp>
+#include <BelosOperatorTraits.hpp>
+#include <Teuchos_SerialDenseMatrix.hpp>
+#include <algorithm>
+#include <limits>
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <vector>
+
+#include "eigbicg/vectors/Backend.hpp"
+
+namespace EigBiCG {
+
+/// The backend for any multivector and operator that have Belos traits.
+template <class Scalar, class MV, class OP>
+class TraitsBackend : public Backend<FieldOf<Scalar>> {
+ public:
+  using S = FieldOf<Scalar>;
+  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
+  using Traits = Belos::MultiVecTraits<Scalar, MV>;
+
+  explicit TraitsBackend(const Teuchos::RCP<const Problem>& problem)
+      : problem_(problem), prototype_(Traits::Clone(*problem->getRHS(), 1)) {}
+
+  /// Moves on to another problem. False if its vectors are distributed differently.
+  virtual bool rebind(const Teuchos::RCP<const Problem>& problem) {
+    if (!compatible(*problem->getRHS())) return false;
+    problem_ = problem;
+    return true;
+  }
+
+  /// A block that shares the data of a multivector.
+  static Block wrap(const Teuchos::RCP<const MV>& vectors) {
+    return {std::make_shared<Holder>(Teuchos::rcp_const_cast<MV>(vectors)),
+            Traits::GetNumberVecs(*vectors)};
+  }
+  /// A multivector that shares the data of a block, and must not outlive it.
+  static Teuchos::RCP<MV> view(const Block& x) {
+    const Teuchos::RCP<MV>& whole = owner(x);
+    if (x.cols() == Traits::GetNumberVecs(*whole)) return whole;
+    // A list, because the traits of Belos::MultiVec ignore where a Range1D starts.
+    std::vector<int> index(x.cols());
+    std::iota(index.begin(), index.end(), x.offset());
+    return Traits::CloneViewNonConst(*whole, index);
+  }
+  /// Deep copies. A null multivector corresponds to an empty block.
+  static Block copyIn(const Teuchos::RCP<const MV>& x) { return x.is_null() ? Block() : wrap(Traits::CloneCopy(*x)); }
+  static Teuchos::RCP<MV> copyOut(const Block& x) { return x.empty() ? Teuchos::null : Traits::CloneCopy(*view(x)); }
+  /// The solution vectors as a block like all others. publish() makes changes to it visible.
+  virtual Block adopt(const Teuchos::RCP<MV>& x) { return wrap(x); }
+  virtual void publish(const Block& /*adopted*/, MV& /*x*/) {}
+
+  std::int64_t rows() const override { return Traits::GetGlobalLength(*prototype_); }
+  double epsilon() const override { return std::numeric_limits<Magnitude>::epsilon(); }
+  int bytesPerEntry() const override { return sizeof(Scalar); }
+
+  Block create(int cols) override { return wrap(Traits::Clone(*prototype_, cols)); }
+  bool accepts(const Block& x) const override { return compatible(*owner(x)); }
+  void zero(const Block& x) override { Traits::MvInit(*view(x), Scalar(0)); }
+  void randomize(const Block& x, std::uint64_t /*seed*/) override { Traits::MvRandom(*view(x)); }
+
+  void axpby(S a, const Block& x, S b, const Block& y) override {
+    const Teuchos::RCP<MV> target = view(y);
+    if (b == S(0)) {
+      Traits::Assign(*view(x), *target);
+      if (a != S(1)) Traits::MvScale(*target, static_cast<Scalar>(a));
+    } else {
+      Traits::MvAddMv(static_cast<Scalar>(a), *view(x), static_cast<Scalar>(b), *target, *target);
+    }
+  }
+
+  std::vector<S> dots(const Block& x, const Block& y) override {
+    const bool swap = !dotConjugatesFirst();
+    std::vector<Scalar> result(x.cols());
+    Traits::MvDot(*view(swap ? y : x), *view(swap ? x : y), result);
+    return {result.begin(), result.end()};
+  }
+
+  Matrix<S> inner(const Block& x, const Block& y) override {
+    Dense product(x.cols(), y.cols());
+    Traits::MvTransMv(Scalar(1), *view(x), *view(y), product);
+    Matrix<S> result(x.cols(), y.cols());
+    std::copy_n(product.values(), x.cols() * y.cols(), result.data());
+    return result;
+  }
+
+  void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override {
+    Dense coefficients(c.rows(), c.cols());
+    std::transform(c.data(), c.data() + c.rows() * c.cols(), coefficients.values(),
+                   [](S value) { return static_cast<Scalar>(value); });
+    // Not every adapter skips the old values when their factor is zero.
+    if (b == S(0)) zero(y);
+    Traits::MvTimesMatAddMv(Scalar(1), *view(x), coefficients, static_cast<Scalar>(b), *view(y));
+  }
+
+  bool has(Part part) const override { return !operatorOf(part).is_null(); }
+
+ protected:
+  using Magnitude = typename Teuchos::ScalarTraits<Scalar>::magnitudeType;
+
+  static const Teuchos::RCP<MV>& owner(const Block& x) {
+    return static_cast<Holder&>(x.storage()).vectors;
+  }
+  const MV& prototype() const { return *prototype_; }
+  virtual bool compatible(const MV& x) const { return Traits::GetGlobalLength(x) == rows(); }
+
+  Teuchos::RCP<const OP> operatorOf(Part part) const {
+    if (part == Part::Matrix) return problem_->getOperator();
+    return part == Part::LeftPreconditioner ? problem_->getLeftPrec() : problem_->getRightPrec();
+  }
+
+  void applyPart(Part part, Direction direction, const Block& x, const Block& y) override {
+    applyTo(part, direction, *view(x), *view(y));
+  }
+
+  // Forward products go through the problem, which times them and may be overridden.
+  void applyTo(Part part, Direction direction, const MV& x, MV& y) const {
+    if (direction == Direction::Adjoint) {
+      Belos::OperatorTraits<Scalar, MV, OP>::Apply(
+          *operatorOf(part), x, y, isComplex<Scalar> ? Belos::CONJTRANS : Belos::TRANS);
+    } else if (part == Part::Matrix) {
+      problem_->applyOp(x, y);
+    } else if (part == Part::LeftPreconditioner) {
+      problem_->applyLeftPrec(x, y);
+    } else {
+      problem_->applyRightPrec(x, y);
+    }
+  }
+
+ private:
+  using Dense = Teuchos::SerialDenseMatrix<int, Scalar>;
+
+  struct Holder : Storage {
+    explicit Holder(Teuchos::RCP<MV> held) : vectors(std::move(held)) {}
+    Teuchos::RCP<MV> vectors;
+  };
+
+  // Adapters, and versions of one adapter, disagree on which argument MvDot conjugates.
+  bool dotConjugatesFirst() {
+    if constexpr (isComplex<Scalar>) {
+      if (!dotConjugatesFirst_) {
+        const Teuchos::RCP<MV> imaginary = Traits::Clone(*prototype_, 1);
+        Traits::MvInit(*imaginary, Scalar(0, 1));
+        Traits::MvInit(*prototype_, Scalar(1));
+        std::vector<Scalar> dot(1);
+        Traits::MvDot(*imaginary, *prototype_, dot);
+        dotConjugatesFirst_ = dot[0].imag() < 0;
+      }
+    }
+    return dotConjugatesFirst_.value_or(true);
+  }
+
+  Teuchos::RCP<const Problem> problem_;
+  Teuchos::RCP<MV> prototype_;
+  std::optional<bool> dotConjugatesFirst_;
+};
+
+/// Names the backend for a set of types. BelosEigBiCGTpetra.hpp specializes it.
+template <class Scalar, class MV, class OP>
+struct BackendFor {
+  using Type = TraitsBackend<Scalar, MV, OP>;
+};
+
+}  // namespace EigBiCG

@@ -1,0 +1,115 @@
+#include "eigbicg/engine/Cycle.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "eigbicg/krylov/BiCG.hpp"
+#include "eigbicg/krylov/BiCGStab.hpp"
+#include "eigbicg/krylov/CG.hpp"
+#include "eigbicg/krylov/GmresDR.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy& strategy,
+                RitzWindow<S>* window, const Block& residuals, std::uint64_t shadowSeed)
+    : workspace_(workspace), epsilon_(workspace.backend().epsilon()) {
+  if (strategy.projection != Projection::None && !space.empty()) {
+    deflator_.emplace(workspace.backend(), space, strategy.projection);
+    if (!deflator_->usable()) deflator_.reset();
+  }
+  if (deflator_) start_ = deflator_->project(residuals);
+  everyStep_ = deflator_ && strategy.everyStep;
+  startRecurrence(strategy, window, residuals, shadowSeed);
+  for (int lane = 0; lane < residuals.cols(); ++lane) progress_.push_back({0, norm(lane), 0});
+}
+
+template <class S>
+void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
+                               const Block& residuals, std::uint64_t shadowSeed) {
+  Backend<S>& backend = workspace_.backend();
+  const Deflator<S>* projector = everyStep_ ? &*deflator_ : nullptr;
+  if (strategy.opening == Method::GmresDR) {
+    recurrence_ = std::make_unique<GmresDR<S>>(backend, projector, residuals, strategy.window.size,
+                                               strategy.window.wanted);
+    return;
+  }
+  const LaneOperator<S> op(workspace_.batch(residuals.cols(), strategy.precision), projector);
+  epsilon_ = op.batch().epsilon();
+  if (backend.hermitian()) {
+    recurrence_ = std::make_unique<CG<S>>(op, residuals, window);
+    return;
+  }
+  Block shadows = residuals;
+  if (shadowSeed != 0) {
+    shadows = workspace_.block(Workspace<S>::Use::Update, residuals.cols());
+    backend.randomize(shadows, shadowSeed);
+  }
+  if (strategy.opening == Method::BiCG) {
+    recurrence_ = std::make_unique<BiCG<S>>(op, residuals, shadows, window);
+  } else {
+    recurrence_ = std::make_unique<BiCGStab<S>>(op, residuals, shadows);
+  }
+}
+
+template <class S>
+double Cycle<S>::attainable() const {
+  // In single precision the recurrence parts from the true residual well above epsilon, and with
+  // a projector rounding leaves a part that the singular operator cannot reduce.
+  const bool single = epsilon_ > std::numeric_limits<double>::epsilon();
+  return epsilon_ * (single || everyStep_ ? 500 : 1);
+}
+
+template <class S>
+void Cycle<S>::setGoal(int lane, double goal) {
+  progress_[lane].goal = goal;
+  if (running()[lane] && norm(lane) <= goal) halt(lane);
+}
+
+template <class S>
+bool Cycle<S>::hopeless(const Progress& progress, double norm) const {
+  // Plateaus grow with the time already spent, and end within a few times the order.
+  const bool single = epsilon_ > workspace_.backend().epsilon();
+  const auto patience = std::min<std::int64_t>(single ? 300 : 1000, 4 * workspace_.backend().rows() + 20);
+  return steps_ > 2 * static_cast<std::int64_t>(progress.bestStep) + patience || norm * epsilon_ > 0.1;
+}
+
+template <class S>
+void Cycle<S>::step() {
+  recurrence_->step();
+  ++steps_;
+  for (int lane = 0; lane < static_cast<int>(progress_.size()); ++lane) {
+    if (!running()[lane]) continue;
+    Progress& progress = progress_[lane];
+    if (norm(lane) < 0.99 * progress.best) {
+      progress.best = norm(lane);
+      progress.bestStep = steps_;
+    }
+    if (norm(lane) <= progress.goal || hopeless(progress, norm(lane))) halt(lane);
+  }
+}
+
+template <class S>
+typename Cycle<S>::Outcome Cycle<S>::outcome(int lane) const {
+  const LaneState state = recurrence_->state(lane);
+  if (state == LaneState::NotFinite) return Outcome::NotFinite;
+  if (norm(lane) <= progress_[lane].goal) return Outcome::Reached;
+  if (state == LaneState::Indefinite) return Outcome::Indefinite;
+  return state == LaneState::Breakdown ? Outcome::Breakdown : Outcome::Stalled;
+}
+
+template <class S>
+void Cycle<S>::correction(const Block& y) {
+  recurrence_->correction(y);
+  if (!deflator_) return;
+  if (!everyStep_) return deflator_->correct(start_, y);
+  // The projector hid a part of K y, which the space takes back.
+  const Block image = workspace_.block(Workspace<S>::Use::Packed, y.cols());
+  workspace_.backend().applyKrylovOperator(Direction::Forward, y, image);
+  ++correctionProducts_;
+  deflator_->correct(start_ - deflator_->coefficients(image), y);
+}
+
+EIGBICG_INSTANTIATE(Cycle)
+
+}  // namespace EigBiCG

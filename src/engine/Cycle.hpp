@@ -1,0 +1,62 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "eigbicg/engine/Strategy.hpp"
+#include "eigbicg/harvest/RitzWindow.hpp"
+#include "eigbicg/krylov/Recurrence.hpp"
+#include "eigbicg/space/Deflator.hpp"
+
+namespace EigBiCG {
+
+/// One deflated run of a recurrence on K y = r, for residuals of norm one. Each lane runs until
+/// it reaches its goal, stalls, diverges or breaks down.
+template <class S>
+class Cycle {
+ public:
+  enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite };
+
+  /// Overwrites the residuals. A nonzero seed draws random shadow vectors.
+  Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy& strategy,
+        RitzWindow<S>* window, const Block& residuals, std::uint64_t shadowSeed);
+
+  /// The smallest goal worth setting in this precision.
+  double attainable() const;
+  void setGoal(int lane, double goal);
+  void step();
+  void halt(int lane) { recurrence_->halt(lane); }
+  /// The current y of each lane, with the space's share.
+  void correction(const Block& y);
+  RitzVectors ritzVectors() { return recurrence_->ritzVectors(); }
+
+  LaneMask running() const { return recurrence_->running(); }
+  double norm(int lane) const { return recurrence_->norm(lane); }
+  int products(int lane) const { return recurrence_->products(lane) + correctionProducts_; }
+  Outcome outcome(int lane) const;
+
+ private:
+  struct Progress {
+    double goal = 0;
+    double best = 0;
+    int bestStep = 0;
+  };
+
+  void startRecurrence(const Strategy& strategy, RitzWindow<S>* window, const Block& residuals,
+                       std::uint64_t shadowSeed);
+  bool hopeless(const Progress& progress, double norm) const;
+
+  Workspace<S>& workspace_;
+  std::optional<Deflator<S>> deflator_;
+  bool everyStep_ = false;
+  /// The coefficients of the correction from the space at the start.
+  Matrix<S> start_;
+  std::unique_ptr<Recurrence<S>> recurrence_;
+  double epsilon_ = 0;
+  std::vector<Progress> progress_;
+  int steps_ = 0;
+  int correctionProducts_ = 0;
+};
+
+}  // namespace EigBiCG

@@ -1,0 +1,232 @@
+#include "eigbicg/engine/Engine.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "eigbicg/engine/Probes.hpp"
+#include "eigbicg/space/Orthogonalize.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+void Engine<S>::setOptions(const Options& options) {
+  // CG and BiCG put the preconditioner in different places, so their spaces differ.
+  if (options.hermitian != options_.hermitian) {
+    forget();
+    known_ = {};
+  }
+  options_ = options;
+}
+
+template <class S>
+void Engine<S>::forget() {
+  space_ = std::make_shared<RecycleSpace<S>>();
+  policy_ = {};
+  window_.reset();
+  lastHarvest_ = {};
+  seed_.reset();
+}
+
+template <class S>
+void Engine<S>::seed(const Block& right, const Block& left) {
+  seed_ = {{}, right, left};
+}
+
+template <class S>
+void Engine<S>::shareSpaceWith(const Engine& other) {
+  if (other.options_.hermitian != options_.hermitian) {
+    throw std::invalid_argument("EigBiCG: solvers that share a space must agree on \"Hermitian\"");
+  }
+  const auto shared = other.space_;
+  forget();
+  space_ = shared;
+  if (!space_->empty()) policy_.spaceGiven();
+}
+
+template <class S>
+void Engine<S>::log(const std::string& decision) {
+  constexpr std::size_t remembered = 100;
+  if (decisions_.size() == remembered) decisions_.pop_front();
+  decisions_.push_back(decision);
+}
+
+template <class S>
+void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
+  reportedTime_ = std::chrono::steady_clock::now();
+  if (backend) {
+    window_.reset();
+    workspace_.reset();
+    backend_ = std::move(backend);
+  }
+  reportedProducts_ = backend_->products();
+  backend_->setHermitian(options_.hermitian);
+  noticeOperator();
+  if (!known_.signature->finite()) return;
+  if (options_.hermitian) requireHermitian();
+  if (seed_) plantSeed();
+  refreshSpace();
+}
+
+template <class S>
+void Engine<S>::noticeOperator() {
+  if (!workspace_ || !known_.signature || !known_.signature->matches(*backend_)) {
+    window_.reset();
+    workspace_ = std::make_unique<Workspace<S>>(*backend_);
+    backend_->forgetOperator();
+    known_ = {};
+    known_.signature = std::make_shared<Signature<S>>(*backend_);
+  }
+  if (!space_->empty() && !backend_->accepts(space_->right())) {
+    const std::optional<RitzVectors> seed = seed_;
+    forget();
+    seed_ = seed;
+    log("the space is dropped, because the vectors have another size or distribution");
+  }
+}
+
+template <class S>
+void Engine<S>::refreshSpace() {
+  // The user may have lowered the limit.
+  if (options_.spaceSize != automatic) space_->compress(*backend_, options_.spaceSize);
+  if (space_->signature() == known_.signature) return;
+  if (space_->signature() && space_->signature()->matches(*backend_)) {
+    known_.signature = space_->signature();
+    return;
+  }
+  if (!space_->empty()) {
+    lastHarvest_ = {};
+    if (const auto worthKeeping = policy_.operatorChanged(options_)) space_->compress(*backend_, *worthKeeping);
+    if (!space_->refresh(*workspace_)) return;
+    log("the operator has changed, so the space is refreshed");
+  }
+  space_->setSignature(known_.signature);
+}
+
+template <class S>
+void Engine<S>::plantSeed() {
+  const RitzVectors seed = *std::exchange(seed_, std::nullopt);
+  const auto space = std::make_shared<RecycleSpace<S>>();
+  for (const Block& vectors : {seed.right, seed.left}) {
+    if (vectors.empty() || (backend_->accepts(vectors) && allFinite(*backend_, vectors))) continue;
+    throw std::invalid_argument(
+        "EigBiCG: the given space is not used, because its vectors are not finite or are not "
+        "distributed like the right-hand sides");
+  }
+  space->append(*workspace_, seed.right, seed.left);
+  space->setSignature(known_.signature);
+  forget();
+  space_ = space;
+  if (!space_->empty()) policy_.spaceGiven();
+}
+
+template <class S>
+void Engine<S>::requireHermitian() {
+  if (known_.hermitian) return;
+  if (const auto culprit = Probes<S>(*workspace_).hermitianFault()) {
+    throw std::invalid_argument("EigBiCG: \"Hermitian\" is true, but " + *culprit +
+                                " is not Hermitian");
+  }
+  known_.hermitian = true;
+}
+
+template <class S>
+void Engine<S>::probeAdjoint() {
+  if (known_.hasAdjoint || options_.hermitian || !known_.signature->finite()) return;
+  const std::optional<std::string> fault = Probes<S>(*workspace_).adjointFault();
+  known_.hasAdjoint = !fault;
+  if (!fault || std::exchange(toldOfAdjoint_, true)) return;
+  notices_.push_back(*fault + ", so GMRES-DR harvests right vectors only");
+  log(notices_.back());
+}
+
+template <class S>
+Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
+  return {backend_->rows(),    backend_->bytesPerEntry(), isComplex<S>,  backend_->profile(),
+          space_->dimension(), columnsInCall,             columnsAtHand, known_.hasAdjoint.value_or(true)};
+}
+
+template <class S>
+double Engine<S>::memoryBound(int columns) {
+  Sizes sizes = Sizes::choose(options_, situation());
+  sizes.width = std::min(sizes.width, columns);
+  return sizes.bytes(situation());
+}
+
+template <class S>
+Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Phase> phase) {
+  const auto now = [&] { return situation(columnsInCall, columnsAtHand); };
+  if (phase ? *phase == Phase::Harvest : policy_.harvestsNext(options_, now())) probeAdjoint();
+  if (phase) return *phase == Phase::Harvest ? policy_.harvest(options_, now()) : policy_.deflate(options_, now());
+  const Policy::Decision decision = policy_.next(options_, now());
+  if (!decision.reason.empty()) log(decision.reason);
+  if (decision.dropSpace) {
+    space_ = std::make_shared<RecycleSpace<S>>();
+    space_->setSignature(known_.signature);
+  }
+  return decision.strategy;
+}
+
+template <class S>
+std::unique_ptr<Refinement<S>> Engine<S>::start(const Strategy& strategy, const Block& b,
+                                                const Block& x, std::vector<double> scales,
+                                                bool heldOpen) {
+  if (strategy.phase == Phase::Harvest) lastHarvest_ = {};
+  if (strategy.opening != Method::BiCG) {
+    window_.reset();
+  } else if (window_) {
+    window_->reset(strategy.window);
+  } else {
+    window_ = std::make_unique<RitzWindow<S>>(*workspace_, strategy.window);
+  }
+  Systems systems{b, x, std::move(scales), options_.tolerance, options_.maximumIterations};
+  systems.heldOpen = heldOpen;
+  systems.recordHistory = options_.recordHistory;
+  if (options_.criterion == Criterion::BackwardError) {
+    if (!known_.matrixNorm) known_.matrixNorm = Probes<S>(*workspace_).matrixNorm();
+    systems.operatorNorm = *known_.matrixNorm;
+  }
+  return std::make_unique<Refinement<S>>(*workspace_, *space_, window_.get(), strategy,
+                                         std::move(systems));
+}
+
+template <class S>
+void Engine<S>::absorb(const RitzVectors& harvest, Evidence& evidence) {
+  if (harvest.right.empty() || space_->signature() != known_.signature) return;
+  const Sizes sizes = Sizes::choose(options_, situation());
+  const int limit = std::max(sizes.space, options_.spaceSize == automatic ? space_->dimension() : 0);
+  // Memory is reserved for all the harvests at once, but not for a paper's space without an end.
+  space_->reserve(*backend_, std::min(sizes.spaceCapacity(), (space_->dimension() / 512 + 2) * 512));
+  space_->append(*workspace_, harvest.right, harvest.left);
+  evidence.added = space_->dimension() - evidence.dimensionBefore;
+  if (evidence.dimensionBefore == 0 && evidence.added > 0 && space_->hasLeft()) {
+    const Svd<S> cosines(backend_->inner(space_->left(), space_->right()));
+    evidence.nearlyNormal = 2 * cosines.rank(0.85) > evidence.added;
+  }
+  if (limit > 0) space_->compress(*backend_, limit);
+  lastHarvest_ = harvest;
+}
+
+template <class S>
+std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
+  Evidence evidence;
+  evidence.dimensionBefore = space_->dimension();
+  evidence.earlyProducts = run.earlyProducts();
+  for (int system = 0; system < run.size(); ++system) evidence.reports.push_back(run.report(system));
+  absorb(run.harvest(), evidence);
+  policy_.record(run.strategy(), evidence);
+
+  const auto time = std::chrono::steady_clock::now();
+  const std::chrono::duration<double> elapsed = time - std::exchange(reportedTime_, time);
+  std::int64_t setUpProducts = backend_->products() - std::exchange(reportedProducts_, backend_->products());
+  for (SystemReport& report : evidence.reports) {
+    report.seconds = elapsed.count() / run.size();
+    setUpProducts -= report.products;
+  }
+  evidence.reports.front().products += setUpProducts;
+  return evidence.reports;
+}
+
+EIGBICG_INSTANTIATE(Engine)
+
+}  // namespace EigBiCG

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <chrono>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "eigbicg/engine/Policy.hpp"
+#include "eigbicg/engine/Refinement.hpp"
+
+namespace EigBiCG {
+
+/// Everything that persists from one solve to the next: the space, the policy's experience, the
+/// workspace and what is known of the operator. The Belos classes are thin adapters over it.
+template <class S>
+class Engine {
+ public:
+  void setOptions(const Options& options);
+  const Options& options() const { return options_; }
+
+  /// Starts a call to solve. A null backend keeps the current one. A changed operator is noticed
+  /// here, and the space is refreshed against it.
+  void prepare(std::unique_ptr<Backend<S>> backend);
+  /// How to solve the next of the columns at hand. A given phase overrules the policy.
+  Strategy plan(int columnsInCall, int columnsAtHand, std::optional<Phase> phase = std::nullopt);
+  /// `scales` are the divisors of the residuals; for the backward error, the norms of b.
+  std::unique_ptr<Refinement<S>> start(const Strategy& strategy, const Block& b, const Block& x,
+                                       std::vector<double> scales, bool heldOpen);
+  /// Adds the run's harvest to the space, learns from the run, and reports its systems.
+  std::vector<SystemReport> finish(const Refinement<S>& run);
+  /// Forgets the space and all experience.
+  void forget();
+  /// Replaces the space by the span of some vectors, at the next prepare(). `left` may be empty.
+  void seed(const Block& right, const Block& left);
+  /// Uses the very space of another engine, so that each sees what the other harvests.
+  void shareSpaceWith(const Engine& other);
+  /// The memory that the current options may take, in bytes over all ranks.
+  double memoryBound(int columns);
+
+  Workspace<S>& workspace() { return *workspace_; }
+  /// The bases of the space, or the seed that is about to replace it.
+  RitzVectors bases() const { return seed_.value_or(RitzVectors{{}, space_->right(), space_->left()}); }
+  /// Null outside the harvest.
+  RitzWindow<S>* window() { return window_.get(); }
+  const RitzVectors& lastHarvest() const { return lastHarvest_; }
+  /// The latest changes of course, in words.
+  const std::deque<std::string>& decisions() const { return decisions_; }
+  /// The notices that the user has not yet been given.
+  std::vector<std::string> takeNotices() { return std::exchange(notices_, {}); }
+
+ private:
+  Situation situation(int columnsInCall = 0, int columnsAtHand = 0);
+  void noticeOperator();
+  void refreshSpace();
+  void plantSeed();
+  void requireHermitian();
+  void probeAdjoint();
+  void absorb(const RitzVectors& harvest, Evidence& evidence);
+  void log(const std::string& decision);
+
+  Options options_;
+  std::unique_ptr<Backend<S>> backend_;
+  std::unique_ptr<Workspace<S>> workspace_;
+  std::unique_ptr<RitzWindow<S>> window_;
+  std::shared_ptr<RecycleSpace<S>> space_ = std::make_shared<RecycleSpace<S>>();
+  Policy policy_;
+  RitzVectors lastHarvest_;
+  std::optional<RitzVectors> seed_;
+  std::deque<std::string> decisions_;
+  std::vector<std::string> notices_;
+  bool toldOfAdjoint_ = false;
+
+  /// What has been found out about the current operator.
+  struct Knowledge {
+    std::shared_ptr<const Signature<S>> signature;
+    bool hermitian = false;
+    std::optional<bool> hasAdjoint;
+    std::optional<double> matrixNorm;
+  } known_;
+
+  /// Where the accounts of the last report ended.
+  std::chrono::steady_clock::time_point reportedTime_;
+  std::int64_t reportedProducts_ = 0;
+};
+
+}  // namespace EigBiCG

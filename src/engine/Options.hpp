@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+#include <type_traits>
+
+namespace EigBiCG {
+
+enum class Deflation { Auto, InitialGuess, Projected, Galerkin, None };
+enum class InnerPrecision { Auto, Full, Single };
+enum class Choice { Auto, Yes, No };
+enum class Scaling { Auto, InitialResidual, PreconditionedInitialResidual, Rhs, None };
+enum class Criterion { Residual, BackwardError };
+
+/// The value of a number that the solver is to choose.
+inline constexpr int automatic = -1;
+
+template <class T>
+T orElse(T value, std::common_type_t<T> choice) {
+  return value == automatic ? choice : value;
+}
+
+/// The parameters, typed. Parameters.cpp has the name, default and meaning of each.
+struct Options {
+  double tolerance{};
+  int maximumIterations{};
+  Criterion criterion{};
+  Scaling implicitScaling{};
+  Scaling explicitScaling{};
+  Scaling scaling{};
+
+  Deflation deflation{};
+  int windowSize{};
+  int eigenvectors{};
+  int harvestSolves{};
+  int spaceSize{};
+  double biorthogonalityTolerance{};
+  double restartTolerance{};
+  bool rebiorthogonalize{};
+  Choice leftVectors{};
+  bool hermitian{};
+
+  int blockSize{};
+  InnerPrecision innerPrecision{};
+  int expectedSystems{};
+  double operatorCost{};
+  double memoryLimit{};
+
+  int verbosity{};
+  int outputStyle{};
+  int outputFrequency{};
+  bool showMaximumOnly{};
+  std::string timerLabel;
+  bool recordHistory{};
+};
+
+}  // namespace EigBiCG

@@ -1,0 +1,144 @@
+#include "eigbicg/engine/ParameterTable.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace EigBiCG {
+namespace {
+
+constexpr double unbounded = std::numeric_limits<int>::max();
+constexpr double largestWindow = 10000;
+
+template <class T>
+Parameter plain(const char* name, T Options::*field, T fallback, const char* help) {
+  const auto store = [field](const Parameter::Value& value, Options& options) {
+    options.*field = std::get<T>(value);
+  };
+  return {name, fallback, help, 0, 0, {}, store};
+}
+
+template <class T>
+Parameter number(const char* name, T Options::*field, double fallback, double least, double most,
+                 const char* help) {
+  Parameter parameter = plain(name, field, static_cast<T>(fallback), help);
+  parameter.least = least;
+  parameter.most = most;
+  return parameter;
+}
+
+/// The first choice is the default.
+template <class Enum>
+Parameter choice(const char* name, Enum Options::*field, const std::vector<std::string>& choices,
+                 const char* help) {
+  const auto store = [field, choices](const Parameter::Value& value, Options& options) {
+    const auto found = std::find(choices.begin(), choices.end(), std::get<std::string>(value));
+    options.*field = static_cast<Enum>(found - choices.begin());
+  };
+  return {name, choices.front(), help, 0, 0, choices, store};
+}
+
+std::vector<Parameter> makeTable() {
+  const std::vector<std::string> scalings = {"Auto", "Norm of Initial Residual",
+                                             "Norm of Preconditioned Initial Residual",
+                                             "Norm of RHS", "None"};
+  return {
+      number("Convergence Tolerance", &Options::tolerance, 1e-8, 0, unbounded,
+             "The scaled norm of the true residual at which a system has converged."),
+      number("Maximum Iterations", &Options::maximumIterations, 1000, 0, unbounded,
+             "The most iterations for one system."),
+      choice("Convergence Criterion", &Options::criterion, {"Residual", "Backward Error"},
+             "Backward Error scales the residual by ‖A‖ ‖x‖ + ‖b‖, with a Lanczos estimate of "
+             "‖A‖ from below."),
+      choice("Explicit Residual Scaling", &Options::explicitScaling, scalings,
+             "What the residual is divided by. If several scalings are named, the strictest "
+             "holds; if none is, the norm of the initial residual."),
+      choice("Implicit Residual Scaling", &Options::implicitScaling, scalings,
+             "Likewise. The test is never on a preconditioned residual, so the preconditioned "
+             "initial residual stands for the plain one here."),
+      choice("Residual Scaling", &Options::scaling, scalings,
+             "Another name for Implicit Residual Scaling."),
+
+      choice("Deflation", &Options::deflation,
+             {"Auto", "Initial Guess", "Projected", "Galerkin", "None"},
+             "Initial Guess is the paper's oblique correction at each restart, and Galerkin the "
+             "same with right vectors only. Projected deflates at every step. None neither "
+             "harvests nor deflates."),
+      number("Num Blocks", &Options::windowSize, automatic, 3, largestWindow,
+             "The window size m. It must exceed twice Num Eigenvectors."),
+      number("Num Eigenvectors", &Options::eigenvectors, automatic, 1, largestWindow / 2 - 1,
+             "The vectors k harvested in one solve."),
+      number("Num Harvest Solves", &Options::harvestSolves, automatic, 0, unbounded,
+             "How many systems are solved with a harvest, n1."),
+      number("Num Recycled Blocks", &Options::spaceSize, automatic, 0, largestWindow,
+             "The most vectors in the space. A full space is compressed to make room."),
+      number("Biorthogonality Tolerance", &Options::biorthogonalityTolerance, automatic, 0,
+             unbounded,
+             "btol: the window stops when it has lost this much biorthogonality. 0 never stops "
+             "it."),
+      number("Restart Tolerance", &Options::restartTolerance, automatic, 0, 0.5,
+             "rtol: a deflated solve restarts and deflates again each time its residual has "
+             "fallen by this factor. 0 never restarts."),
+      plain("Rebiorthogonalize", &Options::rebiorthogonalize, false,
+            "Biorthogonalize the window and recompute its projected matrix before the final Ritz "
+            "step, at up to m products a harvest. It implies Left Vectors."),
+      choice("Left Vectors", &Options::leftVectors, {"Auto", "Yes", "No"},
+             "Whether the harvest keeps left vectors, which eigentriplets need. Auto keeps them "
+             "unless Deflation is Galerkin or Projected."),
+      plain("Hermitian", &Options::hermitian, false,
+            "Use eigCG and deflated CG. The matrix and the preconditioner must be Hermitian "
+            "positive definite."),
+
+      number("Block Size", &Options::blockSize, automatic, 1, unbounded,
+             "Columns solved together after the harvest. At most 16 are."),
+      choice("Inner Precision", &Options::innerPrecision, {"Auto", "Full", "Single"},
+             "The precision of the iterations after the harvest. Single needs a sparse matrix "
+             "with at most a diagonal preconditioner, and gives way to Full where it cannot work."),
+      number("Expected Systems", &Options::expectedSystems, automatic, 1, unbounded,
+             "A hint of how many systems will be solved in all, over all calls."),
+      number("Operator Cost", &Options::operatorCost, automatic, 1, unbounded,
+             "A hint of what the operator and preconditioners cost, as the entries a row of a "
+             "sparse matrix that costs the same."),
+      number("Memory Limit", &Options::memoryLimit, automatic, 0, unbounded,
+             "Megabytes, over all ranks, that the automatic sizes of the space and the window "
+             "stay within. The default is 2000 a rank."),
+
+      number("Verbosity", &Options::verbosity, 0, 0, 127, "A sum of Belos::MsgType values."),
+      number("Output Style", &Options::outputStyle, 0, 0, 2, "A Belos::OutputType value."),
+      number("Output Frequency", &Options::outputFrequency, -1, 0, unbounded,
+             "Iterations between status lines. Below 1, only the last is printed."),
+      plain("Show Maximum Residual Norm Only", &Options::showMaximumOnly, false,
+            "Print only the largest residual of a batch."),
+      plain("Timer Label", &Options::timerLabel, std::string("Belos"),
+            "The prefix of the timers' names."),
+      plain("Record History", &Options::recordHistory, false,
+            "Keep each system's residual at every iteration in its report."),
+  };
+}
+
+}  // namespace
+
+const std::vector<Parameter>& parameterTable() {
+  static const std::vector<Parameter> table = makeTable();
+  return table;
+}
+
+const std::vector<std::string>& foreignKeys() {
+  // clang-format off
+  static const std::vector<std::string> keys = {
+      "Adaptive Block Size", "Add Roots", "Assert Positive Definiteness", "Compute Ritz Values",
+      "Compute Ritz Values on Fly", "Condition Limit", "Damp Poly", "Damped Poly",
+      "Deflation Quorum", "Estimate Condition Number", "Explicit Residual Test", "Flexible Gmres",
+      "Fold Convergence Detection Into Allreduce", "Implicit Tolerance Scale Factor",
+      "Initialize Diagonal", "Keep Diagonal", "Keep Hessenberg", "Lambda",
+      "Max Orthogonalization Passes", "Max Size For Condest", "Maximum Degree",
+      "Maximum Restarts", "Num Deflated Blocks", "Num Saved Blocks", "Orthogonalization",
+      "Orthogonalization Constant", "Orthogonalization Parameters", "Outer Solver",
+      "Outer Solver Params", "Polynomial Tolerance", "Polynomial Type", "Random RHS",
+      "Recycle Method", "Rel Mat Err", "Rel RHS Err", "Reorthogonalize Blocks", "Residual Norm",
+      "Step Size", "Term Iter Max", "Use Single Reduction", "User Defined Residual Scaling",
+      "User Status Tests", "User Status Tests Combo Type", "VerboseObject"};
+  // clang-format on
+  return keys;
+}
+
+}  // namespace EigBiCG

@@ -1,0 +1,181 @@
+#include "eigbicg/engine/Parameters.hpp"
+
+#include <BelosTypes.hpp>
+#include <Teuchos_StandardParameterEntryValidators.hpp>
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <iostream>
+#include <numeric>
+#include <optional>
+#include <sstream>
+
+#include "eigbicg/engine/ParameterTable.hpp"
+
+namespace EigBiCG {
+namespace {
+
+using Teuchos::ParameterEntry;
+using Teuchos::ParameterList;
+using Stream = Teuchos::RCP<std::ostream>;
+
+constexpr const char* outputStreamKey = "Output Stream";
+
+template <class Error = Teuchos::Exceptions::InvalidParameterValue, class... Parts>
+[[noreturn]] void refuse(const Parts&... parts) {
+  std::ostringstream message;
+  ((message << "EigBiCG: ") << ... << parts);
+  throw Error(message.str());
+}
+
+std::size_t editDistance(const std::string& a, const std::string& b) {
+  const auto lower = [](unsigned char letter) { return std::tolower(letter); };
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (lower(letter) == lower(b[j - 1]) ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+[[noreturn]] void refuseUnknown(const std::string& key) {
+  std::vector<std::string> known = {outputStreamKey};
+  for (const Parameter& parameter : parameterTable()) known.push_back(parameter.name);
+  known.insert(known.end(), foreignKeys().begin(), foreignKeys().end());
+  const auto nearest = std::min_element(known.begin(), known.end(), [&](auto& a, auto& b) {
+    return editDistance(key, a) < editDistance(key, b);
+  });
+  refuse<Teuchos::Exceptions::InvalidParameterName>("unknown parameter \"", key,
+                                                    "\". Did you mean \"", *nearest, "\"?");
+}
+
+template <class... Types>
+std::optional<double> firstOf(const ParameterEntry& entry) {
+  std::optional<double> value;
+  ((entry.isType<Types>() ? value = static_cast<double>(Teuchos::getValue<Types>(entry)) : value),
+   ...);
+  return value;
+}
+
+[[noreturn]] void refuseType(const Parameter& parameter, const ParameterEntry& entry,
+                             const char* expected) {
+  refuse<Teuchos::Exceptions::InvalidParameterType>("\"", parameter.name, "\" must be ", expected,
+                                                    ", not ", entry.getAny(false).typeName());
+}
+
+double checkedNumber(const Parameter& parameter, const ParameterEntry& entry) {
+  const auto value = firstOf<int, long, long long, unsigned, unsigned long, double, float,
+                             Belos::MsgType, Belos::OutputType>(entry);
+  if (!value) refuseType(parameter, entry, "a number");
+  const bool whole = std::holds_alternative<int>(parameter.fallback);
+  const bool mayChoose =
+      parameter.fallback == (whole ? Parameter::Value(automatic) : Parameter::Value(-1.0));
+  const bool inRange = *value >= parameter.least && *value <= parameter.most;
+  if ((inRange && (!whole || *value == std::floor(*value))) || (mayChoose && *value == automatic)) {
+    return *value;
+  }
+  refuse("\"", parameter.name, "\" is ", *value, ", but must be a ", whole ? "whole " : "",
+         "number from ", parameter.least, " to ", parameter.most, mayChoose ? ", or -1" : "");
+}
+
+std::string checkedString(const Parameter& parameter, const ParameterEntry& entry) {
+  if (!entry.isType<std::string>()) refuseType(parameter, entry, "a string");
+  const auto& value = Teuchos::getValue<std::string>(entry);
+  if (parameter.choices.empty()) return value;
+  std::string allowed;
+  for (const std::string& choice : parameter.choices) {
+    if (editDistance(value, choice) == 0) return choice;
+    allowed += (allowed.empty() ? "\"" : ", \"") + choice + "\"";
+  }
+  refuse("\"", parameter.name, "\" is \"", value, "\", but must be one of ", allowed);
+}
+
+Parameter::Value checked(const Parameter& parameter, const ParameterEntry& entry) {
+  if (std::holds_alternative<std::string>(parameter.fallback)) {
+    return checkedString(parameter, entry);
+  }
+  if (std::holds_alternative<bool>(parameter.fallback)) {
+    if (!entry.isType<bool>()) refuseType(parameter, entry, "true or false");
+    return Teuchos::getValue<bool>(entry);
+  }
+  const double value = checkedNumber(parameter, entry);
+  if (std::holds_alternative<int>(parameter.fallback)) return static_cast<int>(value);
+  return value;
+}
+
+// Only the choices get a Teuchos validator. One for numbers would refuse the enumerations and the
+// other number types that Belos users pass; change() checks those.
+void put(ParameterList& list, const Parameter& parameter, const Parameter::Value& value,
+         bool floatMagnitudes) {
+  Teuchos::RCP<const Teuchos::ParameterEntryValidator> validator;
+  if (!parameter.choices.empty()) {
+    const Teuchos::Array<std::string> choices(parameter.choices);
+    validator = Teuchos::rcp(new Teuchos::StringValidator(choices));
+  }
+  if (floatMagnitudes && std::holds_alternative<double>(value)) {
+    list.set(parameter.name, static_cast<float>(std::get<double>(value)), parameter.help);
+  } else {
+    std::visit([&](const auto& x) { list.set(parameter.name, x, parameter.help, validator); },
+               value);
+  }
+}
+
+void checkTogether(const Options& options) {
+  if (options.windowSize != automatic && options.windowSize <= 2 * options.eigenvectors) {
+    refuse("\"Num Blocks\" (m = ", options.windowSize, ") and \"Num Eigenvectors\" (k = ",
+           options.eigenvectors, ") break the rule m > 2k");
+  }
+  if (options.leftVectors == Choice::No && options.rebiorthogonalize) {
+    refuse(R"("Rebiorthogonalize" needs left vectors, but "Left Vectors" is "No")");
+  }
+}
+
+}  // namespace
+
+Parameters::Parameters(bool floatMagnitudes) : floatMagnitudes_(floatMagnitudes) {
+  const auto list = Teuchos::parameterList("EigBiCG");
+  for (const Parameter& parameter : parameterTable()) {
+    put(*list, parameter, parameter.fallback, floatMagnitudes_);
+    parameter.store(parameter.fallback, options_);
+  }
+  list->set(outputStreamKey, Stream(&std::cout, false), "Where Belos output goes.");
+  valid_ = list;
+  current_ = list;
+}
+
+void Parameters::change(const ParameterList& changes) {
+  const auto list = Teuchos::rcp(new ParameterList(*current_));
+  Options options = options_;
+  for (const auto& item : changes) {
+    const std::string& key = item.first;
+    const ParameterEntry& entry = changes.getEntry(key);
+    const auto& table = parameterTable();
+    const auto parameter =
+        std::find_if(table.begin(), table.end(), [&](auto& row) { return row.name == key; });
+    if (parameter != table.end()) {
+      const Parameter::Value value = checked(*parameter, entry);
+      put(*list, *parameter, value, floatMagnitudes_);
+      parameter->store(value, options);
+    } else if (key == outputStreamKey) {
+      // A stream does not survive an XML file, where it becomes a string.
+      if (entry.isType<Stream>()) list->set(key, Teuchos::getValue<Stream>(entry));
+    } else if (std::count(foreignKeys().begin(), foreignKeys().end(), key) == 0) {
+      refuseUnknown(key);
+    }
+  }
+  checkTogether(options);
+  options_ = options;
+  current_ = list;
+}
+
+Stream Parameters::outputStream() const {
+  const Stream stream = current_->get<Stream>(outputStreamKey);
+  return stream.is_null() ? valid_->get<Stream>(outputStreamKey) : stream;
+}
+
+}  // namespace EigBiCG

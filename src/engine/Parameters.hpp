@@ -1,0 +1,34 @@
+#pragma once
+
+#include <Teuchos_ParameterList.hpp>
+#include <Teuchos_RCP.hpp>
+#include <ostream>
+
+#include "eigbicg/engine/Options.hpp"
+
+namespace EigBiCG {
+
+/// A solver's current parameters, as a ParameterList and as typed options.
+class Parameters {
+ public:
+  /// Belos lists hold real numbers in the magnitude type of the solver's scalars.
+  explicit Parameters(bool floatMagnitudes = false);
+
+  /// Applies the entries of a list as changes. A bad list throws
+  /// Teuchos::Exceptions::InvalidParameter and changes nothing.
+  void change(const Teuchos::ParameterList& changes);
+
+  const Options& options() const { return options_; }
+  Teuchos::RCP<std::ostream> outputStream() const;
+  Teuchos::RCP<const Teuchos::ParameterList> current() const { return current_; }
+  /// Every parameter with its default, validator and help.
+  Teuchos::RCP<const Teuchos::ParameterList> valid() const { return valid_; }
+
+ private:
+  bool floatMagnitudes_;
+  Teuchos::RCP<const Teuchos::ParameterList> valid_;
+  Teuchos::RCP<const Teuchos::ParameterList> current_;
+  Options options_;
+};
+
+}  // namespace EigBiCG

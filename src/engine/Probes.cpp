@@ -1,0 +1,97 @@
+#include "eigbicg/engine/Probes.hpp"
+
+#include <exception>
+
+#include "eigbicg/space/Orthogonalize.hpp"
+
+namespace EigBiCG {
+namespace {
+
+std::string nameOf(Part part) {
+  if (part == Part::Matrix) return "the matrix";
+  return part == Part::LeftPreconditioner ? "the left preconditioner" : "the right preconditioner";
+}
+
+}  // namespace
+
+template <class S>
+Probes<S>::Probes(Workspace<S>& workspace)
+    : workspace_(workspace), backend_(workspace.backend()), vectors_(backend_.create(4)) {
+  backend_.randomize(vectors_.leading(2), 1);
+}
+
+template <class S>
+typename Probes<S>::Map Probes<S>::partMap(Part part) {
+  return [this, part](Direction direction, const Block& x, const Block& y) {
+    backend_.apply(part, direction, x, y);
+  };
+}
+
+template <class S>
+std::optional<std::string> Probes<S>::mismatch(const Map& map, Direction second) {
+  const Block inputs = vectors_.leading(2);
+  const Block images = vectors_.columns(2, 2);
+  backend_.zero(images);
+  map(Direction::Forward, inputs.column(0), images.column(0));
+  try {
+    map(second, inputs.column(1), images.column(1));
+  } catch (const std::exception&) {
+    return "throws an exception";
+  }
+  const Matrix<S> products = backend_.inner(inputs, images);
+  const std::vector<double> norms = backend_.norms(vectors_);
+  // Products of random vectors are typically this size, and err by some epsilons of it.
+  const double typical = norms[1] * norms[2] / std::sqrt(static_cast<double>(backend_.rows()));
+  const double gap = std::abs(products(1, 0) - conjugate(products(0, 1)));
+  if (gap <= 10 * std::sqrt(backend_.epsilon()) * typical) return std::nullopt;
+  return "gives a wrong result";
+}
+
+template <class S>
+std::optional<std::string> Probes<S>::adjointFault() {
+  const Map whole = [this](Direction direction, const Block& x, const Block& y) {
+    workspace_.applyKrylovOperator(direction, x, y);
+  };
+  const std::optional<std::string> wholeFault = mismatch(whole, Direction::Adjoint);
+  if (!wholeFault) return std::nullopt;
+  for (const Part part : {Part::RightPreconditioner, Part::LeftPreconditioner}) {
+    if (!backend_.has(part)) continue;
+    if (const auto fault = mismatch(partMap(part), Direction::Adjoint)) {
+      return "the adjoint of " + nameOf(part) + " " + *fault;
+    }
+  }
+  return "the adjoint of " + nameOf(Part::Matrix) + " " + *wholeFault;
+}
+
+template <class S>
+std::optional<std::string> Probes<S>::hermitianFault() {
+  if (mismatch(partMap(Part::Matrix), Direction::Forward)) return nameOf(Part::Matrix);
+  const Map preconditioner = [this](Direction, const Block& x, const Block& y) {
+    backend_.precondition(x, y);
+  };
+  if (mismatch(preconditioner, Direction::Forward)) return "the preconditioner";
+  return std::nullopt;
+}
+
+template <class S>
+double Probes<S>::matrixNorm() {
+  constexpr int steps = 8;
+  // |A Q| bounds |A| for any orthonormal Q, so A itself can stand in for a missing adjoint.
+  const Direction back =
+      mismatch(partMap(Part::Matrix), Direction::Adjoint) ? Direction::Forward : Direction::Adjoint;
+  const Block basis = backend_.create(steps);
+  const Block images = backend_.create(steps);
+  backend_.copy(vectors_.column(0), basis.column(0));
+  int size = 0;
+  while (!orthonormalizeAgainst(backend_, basis.leading(size), basis.column(size)).empty()) {
+    backend_.apply(Part::Matrix, Direction::Forward, basis.column(size), images.column(size));
+    if (++size == steps) break;
+    backend_.apply(Part::Matrix, back, images.column(size - 1), basis.column(size));
+  }
+  if (size == 0) return 0;
+  return std::sqrt(Svd<S>(backend_.inner(images.leading(size), images.leading(size))).largest());
+}
+
+EIGBICG_INSTANTIATE(Probes)
+
+}  // namespace EigBiCG

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "eigbicg/vectors/Workspace.hpp"
+
+namespace EigBiCG {
+
+/// Finds out about the operators by applying them to random vectors. What they say of themselves
+/// cannot be trusted: some ignore a request for the adjoint and claim to support it.
+template <class S>
+class Probes {
+ public:
+  explicit Probes(Workspace<S>& workspace);
+
+  /// What is wrong with the adjoint of the Krylov operator, if anything.
+  std::optional<std::string> adjointFault();
+  /// Which operator is not Hermitian, if any.
+  std::optional<std::string> hermitianFault();
+  /// A lower bound of |A|, from a few steps of Lanczos on A^H A.
+  double matrixNorm();
+
+ private:
+  using Map = std::function<void(Direction, const Block&, const Block&)>;
+
+  /// Compares <y, M x> with <M' y, x>, where M' is the map in the second direction.
+  std::optional<std::string> mismatch(const Map& map, Direction second);
+  Map partMap(Part part);
+
+  Workspace<S>& workspace_;
+  Backend<S>& backend_;
+  Block vectors_;
+};
+
+}  // namespace EigBiCG

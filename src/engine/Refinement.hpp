@@ -1,0 +1,117 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "eigbicg/engine/Cycle.hpp"
+#include "eigbicg/engine/Recovery.hpp"
+
+namespace EigBiCG {
+
+/// Some systems A x = b and when they count as solved: |b - A x| <= tolerance * scale.
+struct Systems {
+  Block b;
+  /// The initial guesses, improved in place.
+  Block x;
+  std::vector<double> scales;
+  double tolerance = 0;
+  int maximumIterations = 0;
+  /// If positive, this times |x| is added to each scale.
+  double operatorNorm = 0;
+  /// Go on past the tolerance until stop() is called.
+  bool heldOpen = false;
+  bool recordHistory = false;
+};
+
+/// Solves some systems by cycles of a Krylov method, with a true residual after each.
+///
+/// That one loop is the paper's restart with fresh deflation, the iterative refinement that lets
+/// a cycle run in single precision, the recovery from a failed cycle, and the only place that
+/// declares convergence. x changes only to something finite and better.
+template <class S>
+class Refinement {
+ public:
+  /// The window, if any, watches the opening cycle.
+  Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, RitzWindow<S>* window,
+             const Strategy& strategy, Systems systems);
+
+  bool finished() const;
+  /// One iteration for all the systems of the current cycle.
+  void step();
+  /// Ends the current cycle, so that x is up to date and the estimates are true residuals.
+  void endCycle();
+  /// Closes every open system for this reason, or as converged if it may be and meets the
+  /// tolerance.
+  void stop(StopReason reason, bool mayConverge = true);
+
+  int size() const { return static_cast<int>(states_.size()); }
+  const Strategy& strategy() const { return strategy_; }
+  int iterations() const;
+  /// The norm of the residual: by the recurrence in a cycle, and true outside one.
+  double estimate(int system) const { return states_[system].estimate; }
+  double scaledEstimate(int system) const { return estimate(system) / scale(states_[system]); }
+  /// The y for which x + R y is the current iterate, one column a system.
+  Block pendingUpdate();
+  const SystemReport& report(int system) const { return states_[system].report; }
+  const RitzVectors& harvest() const { return harvest_; }
+  /// The products in which the opening cycle first cut a residual a thousandfold, or 0.
+  int earlyProducts() const { return earlyProducts_; }
+
+ private:
+  using Use = typename Workspace<S>::Use;
+  using Outcome = typename Cycle<S>::Outcome;
+
+  struct Measure {
+    double residual = 0;
+    /// The norm of L r, which the recurrences see.
+    double krylovResidual = 0;
+    double solution = 0;
+
+    bool finite() const {
+      return isFinite(residual) && isFinite(krylovResidual) && isFinite(solution);
+    }
+  };
+  struct State {
+    int column = 0;
+    bool open = true;
+    Measure measure;
+    double estimate = 0;
+    Rung rung = Rung::Planned;
+    /// Cycles in a row that reached their goal while the true residual did not follow.
+    int futileCycles = 0;
+    bool newShadow = false;
+    SystemReport report;
+  };
+
+  Backend<S>& backend() const { return workspace_.backend(); }
+  double scale(const State& state, double solutionNorm) const;
+  double scale(const State& state) const { return scale(state, state.measure.solution); }
+  bool meetsTolerance(const State& state) const;
+  int iterationLimit() const;
+  void beginCycle();
+  void aim(int lane, double solutionNorm);
+  Block trialSolutions();
+  std::vector<Measure> measure(const Block& x, const std::vector<State*>& owners);
+  Block measuredResiduals(int cols);
+  void judge(State& state, Outcome outcome, double gain, double promisedGain);
+  void closeIfDone(State& state);
+  void close(State& state, StopReason reason);
+
+  Workspace<S>& workspace_;
+  RecycleSpace<S>& space_;
+  RitzWindow<S>* window_;
+  Strategy strategy_;
+  Systems systems_;
+  std::vector<State> states_;
+  /// L (b - A x) of each system.
+  Block residuals_;
+  int cycles_ = 0;
+  std::optional<Cycle<S>> cycle_;
+  Strategy cycleStrategy_;
+  /// The system in each lane of the cycle.
+  std::vector<State*> members_;
+  RitzVectors harvest_;
+  int earlyProducts_ = 0;
+};
+
+}  // namespace EigBiCG

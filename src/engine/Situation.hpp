@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+
+#include "eigbicg/vectors/Backend.hpp"
+
+namespace EigBiCG {
+
+/// What a decision may depend on. It holds no timings, so all ranks and all runs decide alike.
+struct Situation {
+  std::int64_t rows = 0;
+  int bytesPerEntry = 0;
+  bool complex = false;
+  OperatorProfile profile;
+  int spaceDimension = 0;
+  /// The columns of this call, and those of them that are still to be solved.
+  int columnsInCall = 0;
+  int columnsAtHand = 0;
+  /// Without an adjoint, GMRES-DR harvests in place of BiCG.
+  bool hasAdjoint = true;
+};
+
+}  // namespace EigBiCG

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "eigbicg/engine/Options.hpp"
+#include "eigbicg/engine/Situation.hpp"
+#include "eigbicg/harvest/RitzVectors.hpp"
+
+namespace EigBiCG {
+
+/// The sizes that decide the solver's memory.
+struct Sizes {
+  WindowShape window;
+  /// The most vectors in the space between solves.
+  int space = 0;
+  /// The most systems in a batch.
+  int width = 1;
+
+  /// The sizes that the options name, and automatic ones that fit them and the memory limit.
+  static Sizes choose(const Options& options, const Situation& situation);
+
+  /// The space before it is compressed. A conjugate pair may add one vector to a harvest.
+  int spaceCapacity() const { return space + window.wanted + 1; }
+  /// A bound of the bytes, over all ranks, that the solver allocates unless a recovery needs GMRES.
+  double bytes(const Situation& situation) const;
+};
+
+}  // namespace EigBiCG

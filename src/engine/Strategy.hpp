@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+
+#include "eigbicg/engine/Report.hpp"
+#include "eigbicg/harvest/RitzVectors.hpp"
+#include "eigbicg/space/RecycleSpace.hpp"
+
+namespace EigBiCG {
+
+/// A Hermitian problem uses CG in place of BiCG and BiCGStab.
+enum class Method { BiCG, BiCGStab, GmresDR };
+
+/// How some systems are to be solved.
+struct Strategy {
+  Phase phase = Phase::Plain;
+  /// The method of the first cycle. Later ones use BiCGStab, unless a recovery needs more.
+  Method opening = Method::BiCGStab;
+  WindowShape window;
+  Projection projection = Projection::None;
+  /// Project after every product, not only at the start of a cycle.
+  bool everyStep = false;
+  /// A cycle ends once its residual has fallen by this factor. Zero sets no limit.
+  double restartDrop = 0;
+  /// Spread the work evenly over the cycles that `restartDrop` calls for.
+  bool evenCycles = true;
+  Precision precision = Precision::Full;
+  /// How many systems advance together.
+  int width = 1;
+};
+
+/// In words, for the log of decisions.
+std::string describe(const Strategy& strategy);
+
+}  // namespace EigBiCG

@@ -1,0 +1,91 @@
+#include "eigbicg/krylov/BiCGStab.hpp"
+
+#include <algorithm>
+
+namespace EigBiCG {
+
+template <class S>
+BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows)
+    : Recurrence<S>(residuals.cols()), op_(op) {
+  Batch<S>& batch = op_.batch();
+  batch.load(residuals, this->running(), Slot::r);
+  batch.load(shadows, this->running(), Slot::rHat);
+  batch.copy(Slot::r, Slot::p);
+  batch.zero(Slot::y);
+  const Lanes<Dots<S>> dots = batch.dots(Slot::r, Slot::rHat, Slot::rHat);
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    rho_[lane] = dots[lane].yx;
+    this->setNorm(lane, std::sqrt(dots[lane].xx));
+  }
+}
+
+template <class S>
+void BiCGStab<S>::step() {
+  Batch<S>& batch = op_.batch();
+  Lanes<S> alpha{};
+  Lanes<S> omega{};
+  Lanes<S> beta{};
+
+  // v = K p;  alpha = rho / <rHat, v>;  s = r - alpha v, kept in r
+  Lanes<Dots<S>> dots = op_.applyAndDot(Slot::p, Slot::v, Slot::rHat, this->running());
+  this->countProduct();
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    if (this->running()[lane]) alpha[lane] = stepLength(lane, dots[lane]);
+  }
+  batch.axpby(negated(alpha), Slot::v, inEveryLane<S>(1), Slot::r);
+
+  // t = K s;  omega = <t, s> / <t, t>;  the next rho and |r| follow from the same reduction
+  dots = op_.applyAndDot(Slot::r, Slot::t, Slot::rHat, this->running());
+  this->countProduct();
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    if (this->running()[lane]) stabilize(lane, dots[lane], alpha[lane], omega[lane], beta[lane]);
+  }
+
+  // y += alpha p + omega s;  r = s - omega t;  p = r + beta (p - omega v)
+  batch.finishBiCGStabStep(alpha, omega, beta);
+}
+
+template <class S>
+S BiCGStab<S>::stepLength(int lane, const Dots<S>& dots) {
+  const S alpha = rho_[lane] / dots.zy;
+  if (!isFinite(dots.yy)) {
+    this->halt(lane, LaneState::NotFinite);
+  } else if (stepSwampsResidual(alpha, std::sqrt(dots.yy), this->norm(lane),
+                                op_.batch().epsilon())) {
+    this->halt(lane, LaneState::Breakdown);
+  }
+  return this->running()[lane] ? alpha : S(0);
+}
+
+template <class S>
+void BiCGStab<S>::stabilize(int lane, const Dots<S>& dots, S alpha, S& omega, S& beta) {
+  const double epsilon = op_.batch().epsilon();
+  const double normS = std::sqrt(dots.xx);
+  const double normT = std::sqrt(dots.yy);
+  if (!isFinite(normS + normT)) return this->halt(lane, LaneState::NotFinite);
+  if (normS == 0 || normT == 0) {
+    this->setNorm(lane, normS);
+    return this->halt(lane, LaneState::Breakdown);
+  }
+  // Where t is orthogonal to s, the minimizing omega is zero and would end the recurrence.
+  constexpr double leastCosine = 1e-3;
+  const S cosine = dots.yx / normS / normT;
+  const double size = std::abs(cosine);
+  const double used = std::max(size, leastCosine);
+  omega = (size > 0 ? cosine / size : S(1)) * (used * normS / normT);
+  // Below epsilon this difference is rounding error.
+  this->setNorm(lane, normS * std::sqrt(std::max(1 + used * (used - 2 * size), 4 * epsilon)));
+
+  const S rho = dots.zx - omega * dots.zy;
+  // It often goes on well with a rho far below its rounding error.
+  if (std::abs(rho) > 1e-4 * epsilon * std::sqrt(dots.zz) * this->norm(lane)) {
+    beta = rho / rho_[lane] * (alpha / omega);
+    rho_[lane] = rho;
+  } else {
+    this->halt(lane, LaneState::Breakdown);
+  }
+}
+
+EIGBICG_INSTANTIATE(BiCGStab)
+
+}  // namespace EigBiCG

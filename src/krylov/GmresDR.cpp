@@ -1,0 +1,123 @@
+#include "eigbicg/krylov/GmresDR.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+GmresDR<S>::GmresDR(Backend<S>& backend, const Deflator<S>* projector, const Block& residual,
+                    int size, int kept)
+    : Recurrence<S>(1),
+      backend_(backend),
+      projector_(projector),
+      kept_(kept),
+      basis_(backend.create(size + 1)),
+      h_(size + 1, size),
+      y_(backend.create(1)) {
+  startAgain(residual);
+}
+
+template <class S>
+void GmresDR<S>::startAgain(const Block& residual) {
+  const double norm = backend_.norms(residual)[0];
+  backend_.zero(y_);
+  backend_.axpby(norm > 0 ? 1 / norm : 0, residual, 0, basis_.column(0));
+  filled_ = 0;
+  q_ = Matrix<S>::identity(1);
+  c_ = q_ * S(norm);
+  this->setNorm(0, norm);
+}
+
+template <class S>
+void GmresDR<S>::step() {
+  if (filled_ == h_.cols()) restart();
+  const int j = filled_;
+  const Block previous = basis_.leading(j + 1);
+  const Block w = basis_.column(j + 1);
+  backend_.applyKrylovOperator(Direction::Forward, basis_.column(j), w);
+  this->countProduct();
+  if (projector_) projector_->project(w);
+
+  // Classical Gram-Schmidt, twice
+  Matrix<S> h(j + 1, 1);
+  for (int pass = 0; pass < 2; ++pass) {
+    const Matrix<S> change = backend_.inner(previous, w) * S(-1);
+    backend_.combine(previous, change, 1, w);
+    h = h - change;
+  }
+  const double length = backend_.norms(w)[0];
+  if (!isFinite(length)) return this->halt(0, LaneState::NotFinite);
+  h_.setBlock(0, j, h.resized(h_.rows(), 1));
+  c_ = c_.resized(j + 2, 1);
+  ++filled_;
+
+  if (length <= backend_.epsilon() * h.norm()) {
+    // The Krylov space is invariant: what is left of the residual cannot be reached.
+    this->setNorm(0, (c_ - hessenberg() * Svd<S>(hessenberg()).solve(c_)).norm());
+    return this->halt(0, LaneState::Breakdown);
+  }
+  h_(j + 1, j) = length;
+  backend_.transform(w, Matrix<S>::identity(1) * S(1 / length));
+  const S last = -(h.adjoint() * q_)(0, 0) / length;
+  q_ = q_.resized(j + 2, 1);
+  q_(j + 1, 0) = last;
+  q_ = q_ * S(1 / q_.norm());
+  this->setNorm(0, std::abs((q_.adjoint() * c_)(0, 0)));
+}
+
+template <class S>
+void GmresDR<S>::correction(const Block& y) {
+  backend_.copy(y_, y);
+  if (filled_ > 0) backend_.combine(basis_.leading(filled_), Svd<S>(hessenberg()).solve(c_), 1, y);
+}
+
+// The eigenpairs of H + H^-H h^H h, where H is the square part and h the last row.
+template <class S>
+Spectrum<S> GmresDR<S>::harmonicRitz(int limit) const {
+  const Matrix<S> square = h_.resized(filled_, filled_);
+  const Matrix<S> lastRow = h_.block(filled_, 0, 1, filled_);
+  Spectrum<S> ritz(square - Lu<S>(square).solveAdjoint(lastRow.adjoint()) * (lastRow * S(-1)),
+                   false);
+  ritz.truncate(kept_, limit);
+  return ritz;
+}
+
+template <class S>
+void GmresDR<S>::restart() {
+  const Matrix<S> h = hessenberg();
+  backend_.combine(basis_.leading(filled_), Svd<S>(h).solve(c_), 1, y_);
+  const Matrix<S> residual = q_ * (q_.adjoint() * c_);
+
+  // The harmonic Ritz vectors and the residual span a Krylov space again.
+  Matrix<S> ritz = Svd<S>::orthonormalize(harmonicRitz(filled_ - 1).right(), 1e-12);
+  Matrix<S> p = ritz.resized(filled_ + 1, ritz.cols());
+  Matrix<S> next = q_;
+  for (int pass = 0; pass < 2; ++pass) {
+    next = next - p * (p.adjoint() * next);
+    next = next * S(1 / next.norm());
+  }
+  p = p.beside(next);
+  const Matrix<S> image = h * ritz;
+  if (!((image - p * (p.adjoint() * image)).norm() <= 1e-10 * h.norm())) {
+    // Rounding has broken that relation, so this restart is a plain one.
+    ritz = Matrix<S>(filled_, 0);
+    p = q_;
+  }
+
+  backend_.transform(basis_, p);
+  h_ = (p.adjoint() * h * ritz).resized(h_.rows(), h_.cols());
+  c_ = p.adjoint() * residual;
+  q_ = p.adjoint() * q_;
+  filled_ = ritz.cols();
+}
+
+template <class S>
+RitzVectors GmresDR<S>::ritzVectors() {
+  const Spectrum<S> ritz = harmonicRitz(filled_);
+  if (ritz.size() == 0) return {};
+  const Block right = backend_.create(ritz.size());
+  backend_.combine(basis_.leading(filled_), ritz.right(), 0, right);
+  return {ritz.values(), right, {}};
+}
+
+EIGBICG_INSTANTIATE(GmresDR)
+
+}  // namespace EigBiCG

@@ -1,0 +1,35 @@
+#include "eigbicg/space/CoarseSolver.hpp"
+
+#include <vector>
+
+#include "eigbicg/dense/Spectrum.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+CoarseSolver<S> CoarseSolver<S>::filtered(const Matrix<S>& h, const Matrix<S>& wu, const Matrix<S>& uku,
+                                          const Matrix<S>& imageGram) {
+  constexpr double largestResidual = 0.3;
+  const Lu<S> overlap(wu);
+  const Spectrum<S> ritz(overlap.solve(h), true);
+  std::vector<int> good;
+  for (int j = 0; j < ritz.size(); j += columnsOf<S>(ritz.values()[j])) {
+    const Complex value = ritz.values()[j];
+    const Matrix<S> y = ritz.right().block(0, j, h.rows(), columnsOf<S>(value));
+    const Matrix<S> scaled = y * eigenBlock<S>(value);
+    // |K U y - U y theta|^2, expanded so that no long vector is needed
+    const Matrix<S> terms = y.adjoint() * imageGram * y - scaled.adjoint() * (uku * y * S(2) - scaled);
+    double square = 0;
+    for (int i = 0; i < y.cols(); ++i) square += std::real(terms(i, i));
+    if (!(square < std::pow(largestResidual * scaled.norm(), 2))) continue;
+    for (int i = 0; i < y.cols(); ++i) good.push_back(j + i);
+  }
+  const Triplets kept{ritz.right().columns(good), overlap.solveAdjoint(ritz.left().columns(good))};
+  CoarseSolver solver(kept.left.adjoint() * h * kept.right);
+  solver.kept_ = kept;
+  return solver;
+}
+
+EIGBICG_INSTANTIATE(CoarseSolver)
+
+}  // namespace EigBiCG

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include "eigbicg/dense/Spectrum.hpp"
+#include "eigbicg/vectors/Workspace.hpp"
+
+namespace EigBiCG {
+
+struct Eigenvalue {
+  Complex value;
+  /// The true |K u - value u| and |K^H q - conj(value) q| of unit vectors. Without left vectors the
+  /// second is zero.
+  double residual = 0;
+  double leftResidual = 0;
+  /// 1 / |q^H u|, or 1 without left vectors.
+  double condition = 1;
+};
+
+/// Which Ritz pairs to return.
+struct EigenRequest {
+  /// The most values, or 0 for all. A conjugate pair that this would split stays whole.
+  int count = 0;
+  Order order = Order::SmallestMagnitude;
+  /// A value counts as an eigenvalue if its first-order error bound, the condition times the larger
+  /// residual, is at most this part of it. An unknown condition is taken to be 1 / tolerance.
+  double tolerance = 1e-3;
+};
+
+/// Verified eigenpairs of the Krylov operator, with vectors of norm one stored as in columnsOf.
+template <class S>
+struct Eigenpairs {
+  std::vector<Eigenvalue> values;
+  Block right;
+  Block left;
+
+  /// The Rayleigh-Ritz pairs of these bases that pass the request's test. `left` may be empty.
+  static Eigenpairs extract(Workspace<S>& workspace, const Block& right, const Block& left,
+                            const EigenRequest& request);
+};
+
+}  // namespace EigBiCG

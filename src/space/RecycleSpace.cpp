@@ -1,0 +1,124 @@
+#include "eigbicg/space/RecycleSpace.hpp"
+
+#include <algorithm>
+
+#include "eigbicg/space/Orthogonalize.hpp"
+#include "eigbicg/space/RayleighRitz.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+Block RecycleSpace<S>::testBasis(Projection projection) const {
+  if (projection == Projection::MinimumResidual) return image();
+  return projection != Projection::Galerkin && hasLeft() ? left() : right();
+}
+
+template <class S>
+const Matrix<S>& RecycleSpace<S>::projectedMatrix(Backend<S>& backend, Projection projection) {
+  if (projection != projection_) forgetProjectedMatrix();
+  projection_ = projection;
+  const int known = projected_.rows();
+  const int added = dimension_ - known;
+  if (added == 0) return projected_;
+  const Block test = testBasis(projection);
+  projected_ = projected_.resized(dimension_, dimension_);
+  projected_.setBlock(0, known, backend.inner(test, image_.columns(known, added)));
+  if (known > 0) {
+    projected_.setBlock(known, 0, backend.inner(test.columns(known, added), image_.leading(known)));
+  }
+  solver_.reset();
+  return projected_;
+}
+
+template <class S>
+const CoarseSolver<S>& RecycleSpace<S>::coarseSolver(Backend<S>& backend, Projection projection) {
+  const Matrix<S>& h = projectedMatrix(backend, projection);
+  if (solver_) return *solver_;
+  if (projection != Projection::Filtered || !hasLeft()) return solver_.emplace(h);
+  return solver_.emplace(CoarseSolver<S>::filtered(h, backend.inner(left(), right()), backend.inner(right(), image()),
+                                                   backend.inner(image(), image())));
+}
+
+template <class S>
+void RecycleSpace<S>::forgetProjectedMatrix() {
+  projected_ = {};
+  solver_.reset();
+}
+
+template <class S>
+void RecycleSpace<S>::reserve(Backend<S>& backend, int capacity) {
+  if (capacity <= right_.cols()) return;
+  const auto grow = [&](Block& block) {
+    const Block larger = backend.create(capacity);
+    if (!empty()) backend.copy(block.leading(dimension_), larger.leading(dimension_));
+    block = larger;
+  };
+  grow(right_);
+  grow(image_);
+  if (hasLeft()) grow(left_);
+}
+
+template <class S>
+void RecycleSpace<S>::append(Workspace<S>& workspace, const Block& right, const Block& left) {
+  if (right.empty()) return;
+  Backend<S>& backend = workspace.backend();
+  reserve(backend, dimension_ + right.cols());
+  if (empty() && !left.empty()) left_ = backend.create(right_.cols());
+
+  // The candidates are built in the spare columns, and count only once all has gone well.
+  const auto stage = [&](const Block& basis, const Block& vectors) {
+    const Block spare = basis.columns(dimension_, vectors.cols());
+    backend.copy(vectors, spare);
+    return orthonormalizeAgainst(backend, basis.leading(dimension_), spare).cols();
+  };
+  int added = stage(right_, right);
+  if (hasLeft() && !left.empty()) added = std::min(added, stage(left_, left));
+  if (added == 0) return;
+  const Block image = image_.columns(dimension_, added);
+  workspace.applyKrylovOperator(Direction::Forward, right_.columns(dimension_, added), image);
+  if (!allFinite(backend, image)) return;
+  if (hasLeft() && left.empty()) {
+    left_ = {};
+    forgetProjectedMatrix();
+  }
+  dimension_ += added;
+}
+
+template <class S>
+void RecycleSpace<S>::compress(Backend<S>& backend, int size) {
+  if (dimension_ <= size) return;
+  if (size == 0) return clear();
+  // Harmonic Ritz values are small only for good vectors, so the spurious ones go first.
+  RayleighRitz<S> ritz(backend, right(), image(), hasLeft() ? left() : image(), Order::SmallestMagnitude);
+  ritz.spectrum().truncate(size, size);
+  constexpr double dependent = 1e-12;
+  Matrix<S> keptRight = Svd<S>::orthonormalize(ritz.spectrum().right(), dependent);
+  const Matrix<S> keptLeft =
+      hasLeft() ? Svd<S>::orthonormalize(ritz.leftCoefficients(size), dependent) : keptRight;
+  // Without an eigendecomposition the oldest vectors stay.
+  int kept = std::min(keptRight.cols(), keptLeft.cols());
+  if (kept == 0) {
+    kept = size;
+  } else {
+    keptRight = keptRight.resized(dimension_, kept);
+    backend.transform(right(), keptRight);
+    backend.transform(image(), keptRight);
+    if (hasLeft()) backend.transform(left(), keptLeft.resized(dimension_, kept));
+  }
+  dimension_ = kept;
+  forgetProjectedMatrix();
+}
+
+template <class S>
+bool RecycleSpace<S>::refresh(Workspace<S>& workspace) {
+  const Block image = workspace.backend().create(image_.cols());
+  workspace.applyKrylovOperator(Direction::Forward, right(), image.leading(dimension_));
+  if (!allFinite(workspace.backend(), image.leading(dimension_))) return false;
+  image_ = image;
+  forgetProjectedMatrix();
+  return true;
+}
+
+EIGBICG_INSTANTIATE(RecycleSpace)
+
+}  // namespace EigBiCG

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "eigbicg/space/CoarseSolver.hpp"
+#include "eigbicg/space/Signature.hpp"
+#include "eigbicg/vectors/Workspace.hpp"
+
+namespace EigBiCG {
+
+/// What a deflated residual is made orthogonal to: the right vectors, the left vectors, or the
+/// image of the right vectors. Filtered is oblique, on the Ritz triplets that are good enough.
+enum class Projection { None, Galerkin, Oblique, Filtered, MinimumResidual };
+
+/// The space that persists between solves: right vectors U, their image K U, optional left
+/// vectors W, and the projected matrix H.
+///
+/// U and W are each orthonormal. The projector depends only on their spans, so it equals that of
+/// biorthogonal bases and is better conditioned.
+template <class S>
+class RecycleSpace {
+ public:
+  int dimension() const { return dimension_; }
+  bool empty() const { return dimension_ == 0; }
+  bool hasLeft() const { return !left_.empty(); }
+  Block right() const { return right_.leading(dimension_); }
+  Block image() const { return image_.leading(dimension_); }
+  Block left() const { return hasLeft() ? left_.leading(dimension_) : Block(); }
+  /// The vectors that this projection tests a residual with.
+  Block testBasis(Projection projection) const;
+  /// H = testBasis^H K U
+  const Matrix<S>& projectedMatrix(Backend<S>& backend, Projection projection);
+  const CoarseSolver<S>& coarseSolver(Backend<S>& backend, Projection projection);
+
+  /// The operator that image() belongs to.
+  const std::shared_ptr<const Signature<S>>& signature() const { return signature_; }
+  void setSignature(std::shared_ptr<const Signature<S>> signature) {
+    signature_ = std::move(signature);
+  }
+
+  /// Makes room, so that the space grows to this size without moving.
+  void reserve(Backend<S>& backend, int capacity);
+  /// Adds what is new in the vectors, at one product each. The space keeps left vectors only if
+  /// every addition brings them. If the operator fails, the space stays as it was.
+  void append(Workspace<S>& workspace, const Block& right, const Block& left);
+  /// Shrinks the space to its `size` Ritz vectors of smallest magnitude.
+  void compress(Backend<S>& backend, int size);
+  /// Recomputes the image for another operator. False, with nothing changed, if that fails.
+  bool refresh(Workspace<S>& workspace);
+  void clear() { *this = RecycleSpace(); }
+
+ private:
+  void forgetProjectedMatrix();
+
+  int dimension_ = 0;
+  Block right_;
+  Block image_;
+  Block left_;
+  std::shared_ptr<const Signature<S>> signature_;
+  /// The leading part of H that is known, for the projection last asked for.
+  Matrix<S> projected_;
+  Projection projection_ = Projection::None;
+  std::optional<CoarseSolver<S>> solver_;
+};
+
+}  // namespace EigBiCG

@@ -1,0 +1,97 @@
+#include "eigbicg/vectors/Backend.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "eigbicg/vectors/ColumnBatch.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+void Backend<S>::transform(const Block& x, const Matrix<S>& c) {
+  const Block result = create(c.cols());
+  combine(x, c, 0, result);
+  copy(result, x.leading(c.cols()));
+}
+
+template <class S>
+std::unique_ptr<Batch<S>> Backend<S>::createBatch(int lanes, Precision /*precision*/) {
+  return std::make_unique<ColumnBatch<S>>(*this, lanes);
+}
+
+template <class S>
+Block Backend<S>::clone(const Block& x) {
+  if (x.empty()) return {};
+  Block result = create(x.cols());
+  copy(x, result);
+  return result;
+}
+
+template <class S>
+std::vector<double> Backend<S>::norms(const Block& x) {
+  const bool single = epsilon() > std::numeric_limits<double>::epsilon();
+  const double smallestSafeSquare = single ? 0x1p-80 : 0x1p-900;
+  const double rescue = single ? 0x1p90 : 0x1p600;
+  std::vector<double> result;
+  for (const S& dot : dots(x, x)) {
+    const double square = std::real(dot);
+    if (square > smallestSafeSquare && !std::isinf(square)) {
+      result.push_back(std::sqrt(square));
+      continue;
+    }
+    const double scale = square > 1 ? 1 / rescue : rescue;
+    const Block scaled = between_.get(*this, 1);
+    axpby(scale, x.column(static_cast<int>(result.size())), 0, scaled);
+    result.push_back(std::sqrt(std::real(dots(scaled, scaled)[0])) / scale);
+  }
+  return result;
+}
+
+template <class S>
+double Backend<S>::frobeniusNorm(const Block& x) {
+  double total = 0;
+  for (const double norm : norms(x)) total = std::hypot(total, norm);
+  return total;
+}
+
+template <class S>
+void Backend<S>::apply(Part part, Direction direction, const Block& x, const Block& y) {
+  applyPart(part, direction, x, y);
+  if (part == Part::Matrix) countProducts(x.cols());
+}
+
+template <class S>
+void Backend<S>::applyKrylovOperator(Direction direction, const Block& x, const Block& y) {
+  std::vector<Part> parts;
+  for (const Part part : {Part::RightPreconditioner, Part::Matrix, Part::LeftPreconditioner}) {
+    if (inKrylovOperator(part)) parts.push_back(part);
+  }
+  if (direction == Direction::Adjoint) std::reverse(parts.begin(), parts.end());
+  applyChain(parts, direction, x, y);
+}
+
+template <class S>
+void Backend<S>::precondition(const Block& x, const Block& y) {
+  std::vector<Part> parts;
+  for (const Part part : {Part::LeftPreconditioner, Part::RightPreconditioner}) {
+    if (has(part)) parts.push_back(part);
+  }
+  applyChain(parts, Direction::Forward, x, y);
+}
+
+template <class S>
+void Backend<S>::applyChain(const std::vector<Part>& parts, Direction direction, const Block& x,
+                            const Block& y) {
+  if (parts.empty()) copy(x, y);
+  Block source = x;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    // The targets alternate so that the last one is y.
+    const Block target = (parts.size() - i) % 2 == 1 ? y : between_.get(*this, x.cols());
+    apply(parts[i], direction, source, target);
+    source = target;
+  }
+}
+
+EIGBICG_INSTANTIATE(Backend)
+
+}  // namespace EigBiCG

@@ -1,0 +1,68 @@
+#include "eigbicg/vectors/Batch.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+void Batch<S>::apply(Direction direction, Slot x, Slot y, LaneMask active) {
+  throughColumns(x, y, active, [&](const Block& input, const Block& output) {
+    backend_.applyKrylovOperator(direction, input, output);
+  });
+}
+
+template <class S>
+Lanes<Dots<S>> Batch<S>::applyAndDot(Slot x, Slot y, Slot z, LaneMask active) {
+  apply(Direction::Forward, x, y, active);
+  return dots(x, y, z);
+}
+
+template <class S>
+void Batch<S>::finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega,
+                                  const Lanes<S>& beta) {
+  const Lanes<S> one = inEveryLane<S>(1);
+  axpby(alpha, Slot::p, one, Slot::y);
+  axpby(omega, Slot::r, one, Slot::y);
+  axpby(negated(omega), Slot::t, one, Slot::r);
+  axpby(negated(omega), Slot::v, one, Slot::p);
+  axpby(one, Slot::r, beta, Slot::p);
+}
+
+template <class S>
+Lanes<Dots<S>> Batch<S>::updateBiCGResiduals(const Lanes<S>& alpha) {
+  const Lanes<S> one = inEveryLane<S>(1);
+  axpby(negated(alpha), Slot::v, one, Slot::r);
+  axpby(negated(conjugated(alpha)), Slot::t, one, Slot::rHat);
+  return dots(Slot::r, Slot::rHat, Slot::rHat);
+}
+
+template <class S>
+void Batch<S>::updateBiCGDirections(const Lanes<S>& alpha, const Lanes<S>& beta) {
+  const Lanes<S> one = inEveryLane<S>(1);
+  axpby(alpha, Slot::p, one, Slot::y);
+  axpby(one, Slot::r, beta, Slot::p);
+  axpby(one, Slot::rHat, conjugated(beta), Slot::pHat);
+}
+
+template <class S>
+void Batch<S>::throughColumns(Slot x, Slot y, LaneMask active,
+                              const std::function<void(const Block&, const Block&)>& map) {
+  const int count = static_cast<int>(active.count());
+  if (count == 0) return zero(y);
+  const Block input = input_.get(backend_, count);
+  const Block output = output_.get(backend_, count);
+  store(x, active, input);
+  map(input, output);
+  load(output, active, y);
+}
+
+template <class S>
+void Batch<S>::inColumns(Slot x, LaneMask active, const std::function<void(const Block&)>& map) {
+  if (active.none()) return zero(x);
+  const Block columns = input_.get(backend_, static_cast<int>(active.count()));
+  store(x, active, columns);
+  map(columns);
+  load(columns, active, x);
+}
+
+EIGBICG_INSTANTIATE(Batch)
+
+}  // namespace EigBiCG

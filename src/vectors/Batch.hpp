@@ -1,0 +1,100 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <functional>
+
+#include "eigbicg/vectors/Backend.hpp"
+
+namespace EigBiCG {
+
+/// Systems that advance together each have a *lane*: their own column of every work vector and
+/// their own coefficients.
+inline constexpr int maxLanes = 16;
+template <class T>
+using Lanes = std::array<T, maxLanes>;
+using LaneMask = std::bitset<maxLanes>;
+
+inline LaneMask firstLanes(int count) { return {(1ULL << count) - 1}; }
+
+template <class T>
+Lanes<T> inEveryLane(T value) {
+  Lanes<T> lanes;
+  lanes.fill(value);
+  return lanes;
+}
+
+/// The work vectors: correction y, residual r, direction p, their shadows, and the products v, t.
+enum class Slot { y, r, p, rHat, pHat, v, t };
+inline constexpr int slotCount = 7;
+
+/// The inner products of three vectors, conjugating the first letter. One reduction gives all.
+template <class S>
+struct Dots {
+  S zy, zx, yx;
+  double xx, yy, zz;
+};
+
+/// The named vector operations that every short recurrence is written in. The compound ones are
+/// defined here by the simple ones; a tuned batch overrides them with one pass over memory.
+template <class S>
+class Batch {
+ public:
+  explicit Batch(Backend<S>& backend) : backend_(backend) {}
+  virtual ~Batch() = default;
+
+  virtual double epsilon() const = 0;
+  /// Spreads the columns over the given lanes, in order, and clears the other lanes.
+  virtual void load(const Block& columns, LaneMask lanes, Slot to) = 0;
+  /// Gathers the given lanes into the columns, in order.
+  virtual void store(Slot from, LaneMask lanes, const Block& columns) = 0;
+  virtual void zero(Slot x) = 0;
+  virtual void copy(Slot from, Slot to) = 0;
+  /// y = a x + b y
+  virtual void axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y) = 0;
+  virtual Lanes<Dots<S>> dots(Slot x, Slot y, Slot z) = 0;
+
+  /// y = K x or K^H x for the Krylov operator K. Only the active lanes count as products.
+  virtual void apply(Direction direction, Slot x, Slot y, LaneMask active);
+  /// y = K x, then dots(x, y, z)
+  virtual Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Slot z, LaneMask active);
+  /// y += alpha p + omega r;  r -= omega t;  p = r + beta (p - omega v)
+  virtual void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega,
+                                  const Lanes<S>& beta);
+  /// r -= alpha v;  rHat -= conj(alpha) t;  then dots(r, rHat, rHat)
+  virtual Lanes<Dots<S>> updateBiCGResiduals(const Lanes<S>& alpha);
+  /// y += alpha p;  p = r + beta p;  pHat = rHat + conj(beta) pHat
+  virtual void updateBiCGDirections(const Lanes<S>& alpha, const Lanes<S>& beta);
+
+  /// Runs a map between blocks on the active lanes of x, and puts its result in y.
+  void throughColumns(Slot x, Slot y, LaneMask active,
+                      const std::function<void(const Block&, const Block&)>& map);
+  /// Likewise for a map that works in place on x.
+  void inColumns(Slot x, LaneMask active, const std::function<void(const Block&)>& map);
+
+  Backend<S>& backend() const { return backend_; }
+
+ private:
+  Backend<S>& backend_;
+  Scratch input_;
+  Scratch output_;
+};
+
+/// The lanes' values with a function applied to each.
+template <class S, class Function>
+Lanes<S> mapLanes(Lanes<S> lanes, Function function) {
+  for (S& value : lanes) value = function(value);
+  return lanes;
+}
+
+template <class S>
+Lanes<S> negated(const Lanes<S>& lanes) {
+  return mapLanes(lanes, [](S value) { return -value; });
+}
+
+template <class S>
+Lanes<S> conjugated(const Lanes<S>& lanes) {
+  return mapLanes(lanes, [](S value) { return conjugate(value); });
+}
+
+}  // namespace EigBiCG

@@ -1,0 +1,57 @@
+#include "eigbicg/vectors/ColumnBatch.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+void ColumnBatch<S>::load(const Block& columns, LaneMask lanes, Slot to) {
+  for (int lane = 0, next = 0; lane < lanes_; ++lane) {
+    if (lanes[lane]) {
+      this->backend().copy(columns.column(next++), block(to).column(lane));
+    } else {
+      this->backend().zero(block(to).column(lane));
+    }
+  }
+}
+
+template <class S>
+void ColumnBatch<S>::store(Slot from, LaneMask lanes, const Block& columns) {
+  for (int lane = 0, next = 0; lane < lanes_; ++lane) {
+    if (lanes[lane]) this->backend().copy(block(from).column(lane), columns.column(next++));
+  }
+}
+
+template <class S>
+void ColumnBatch<S>::axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y) {
+  for (int lane = 0; lane < lanes_; ++lane) {
+    this->backend().axpby(a[lane], block(x).column(lane), b[lane], block(y).column(lane));
+  }
+}
+
+template <class S>
+Lanes<Dots<S>> ColumnBatch<S>::dots(Slot x, Slot y, Slot z) {
+  const auto dot = [&](Slot a, Slot b) { return this->backend().dots(block(a), block(b)); };
+  const std::vector<S> zy = dot(z, y);
+  const std::vector<S> zx = dot(z, x);
+  const std::vector<S> yx = dot(y, x);
+  const std::vector<S> xx = dot(x, x);
+  const std::vector<S> yy = dot(y, y);
+  const std::vector<S> zz = dot(z, z);
+  Lanes<Dots<S>> result{};
+  for (int i = 0; i < lanes_; ++i) {
+    result[i] = {zy[i], zx[i], yx[i], std::real(xx[i]), std::real(yy[i]), std::real(zz[i])};
+  }
+  return result;
+}
+
+template <class S>
+void ColumnBatch<S>::apply(Direction direction, Slot x, Slot y, LaneMask active) {
+  if (active == firstLanes(lanes_)) {
+    this->backend().applyKrylovOperator(direction, block(x), block(y));
+  } else {
+    Batch<S>::apply(direction, x, y, active);
+  }
+}
+
+EIGBICG_INSTANTIATE(ColumnBatch)
+
+}  // namespace EigBiCG

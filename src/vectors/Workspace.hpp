@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <utility>
+
+#include "eigbicg/vectors/Batch.hpp"
+
+namespace EigBiCG {
+
+/// Owns the work vectors that outlive a solve, so that later solves allocate nothing.
+template <class S>
+class Workspace {
+ public:
+  /// What a work block is for. No two uses that overlap in time share one.
+  enum class Use { Residuals, Packed, Update, Trial };
+
+  explicit Workspace(Backend<S>& backend) : backend_(backend) {}
+
+  Backend<S>& backend() const { return backend_; }
+  Block block(Use use, int cols) { return blocks_[use].get(backend_, cols); }
+  /// A batch with at least this many lanes. It stays valid until one of another shape is asked
+  /// for, or for good if it has one lane.
+  Batch<S>& batch(int lanes, Precision precision);
+  /// y = K x or K^H x for any number of columns, by the fastest route. It may end a batch.
+  void applyKrylovOperator(Direction direction, const Block& x, const Block& y);
+
+ private:
+  using Shape = std::pair<int, Precision>;
+
+  Backend<S>& backend_;
+  std::map<Use, Scratch> blocks_;
+  std::map<Shape, std::unique_ptr<Batch<S>>> batches_;
+};
+
+}  // namespace EigBiCG

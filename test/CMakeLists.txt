@@ -1,0 +1,63 @@
+find_package(GTest REQUIRED)
+find_package(ZLIB REQUIRED)
+
+# Debian's own interpreter comes first, since it is the one that has h5py.
+find_program(EIGBICG_PYTHON python3 HINTS /usr/bin)
+
+set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+                     OMPI_MCA_rmaps_base_oversubscribe=1 OPENBLAS_NUM_THREADS=1)
+
+# Adds a test that runs a program on some ranks.
+function(eigbicg_add_test name ranks program)
+  if(ranks EQUAL 1)
+    add_test(NAME ${name} COMMAND ${program} ${ARGN})
+  elseif(MPIEXEC_EXECUTABLE)
+    add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+                                  $<TARGET_FILE:${program}> ${ARGN})
+  else()
+    return()
+  endif()
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" PROCESSORS ${ranks}
+                                          TIMEOUT 900)
+endfunction()
+
+# Tests written against the rig are compiled once, and run on both the generic and the tuned path.
+file(GLOB_RECURSE rig_tests CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB serial_tests CONFIGURE_DEPENDS src/belos/*.cpp src/dense/*.cpp packages/io/*.cpp
+     packages/gallery/*.cpp)
+list(REMOVE_ITEM rig_tests ${serial_tests})
+add_library(eigbicg_rig_tests OBJECT ${rig_tests} support/Matrices.cpp)
+eigbicg_configure(eigbicg_rig_tests)
+target_include_directories(eigbicg_rig_tests PUBLIC .)
+target_link_libraries(eigbicg_rig_tests PUBLIC EigBiCG::gallery GTest::gmock)
+target_compile_definitions(eigbicg_rig_tests PUBLIC EIGBICG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# Test bodies gain nothing from the optimizer, and take it long.
+set_source_files_properties(${rig_tests} ${serial_tests} PROPERTIES COMPILE_OPTIONS -O0)
+
+add_executable(test_serial ${serial_tests} support/PlainRig.cpp)
+eigbicg_configure(test_serial)
+target_link_libraries(test_serial PRIVATE eigbicg_rig_tests ZLIB::ZLIB)
+eigbicg_add_test(serial 1 test_serial)
+
+file(GLOB tpetra_tests CONFIGURE_DEPENDS packages/tpetra/*.cpp)
+set_source_files_properties(${tpetra_tests} support/TpetraRig.cpp PROPERTIES COMPILE_OPTIONS -O0)
+add_executable(test_tpetra ${tpetra_tests} support/TpetraRig.cpp)
+eigbicg_configure(test_tpetra)
+target_link_libraries(test_tpetra PRIVATE eigbicg_rig_tests EigBiCG::ifpack2)
+foreach(ranks 1 2 3)
+  eigbicg_add_test(tpetra_${ranks}_ranks ${ranks} test_tpetra)
+endforeach()
+
+add_subdirectory(packages/kokkos)
+eigbicg_add_test(kernels 1 test_kernels)
+
+if(TARGET eigbicg_command)
+  file(GLOB command_tests CONFIGURE_DEPENDS packages/cli/test_*.py)
+  foreach(script ${command_tests})
+    get_filename_component(name ${script} NAME_WE)
+    string(REPLACE test_ command_ name ${name})
+    eigbicg_add_test(${name} 1 ${EIGBICG_PYTHON} -B ${script} -v)
+    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT EIGBICG=$<TARGET_FILE:eigbicg_command>
+                 MPIEXEC=${MPIEXEC_EXECUTABLE})
+  endforeach()
+endif()

@@ -1,0 +1,21 @@
+# The kernels need only Kokkos, so this folder is also a project of its own:
+#   cmake -S test/packages/kokkos -B build-kernels -DKokkos_ROOT=<prefix>
+if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+  cmake_minimum_required(VERSION 3.23)
+  project(EigBiCGKernels LANGUAGES CXX)
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  find_package(Kokkos REQUIRED)
+  find_package(GTest REQUIRED)
+  include(../../../cmake/Targets.cmake)
+  eigbicg_expose_headers(../../../packages/kokkos)
+  enable_testing()
+  add_test(NAME kernels COMMAND test_kernels)
+  set(kokkos Kokkos::kokkos)
+else()
+  set(kokkos EigBiCG::Tpetra)
+endif()
+
+add_executable(test_kernels KernelsTest.cpp)
+eigbicg_configure(test_kernels)
+target_include_directories(test_kernels PRIVATE ${PROJECT_BINARY_DIR}/include)
+target_link_libraries(test_kernels PRIVATE ${kokkos} GTest::gtest)

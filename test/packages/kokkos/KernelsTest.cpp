@@ -1,0 +1,192 @@
+// The kernels in Kokkos' default execution space, against loops over std::complex.
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "eigbicg/kokkos/SparseMatrix.hpp"
+#include "eigbicg/kokkos/Updates.hpp"
+
+namespace EigBiCG::Kernels {
+namespace {
+
+using Number = std::complex<double>;
+using Device = Kokkos::DefaultExecutionSpace::device_type;
+
+/// Entry (row, lane) is at row + lane * rows.
+using Table = std::vector<Number>;
+
+template <class Layout>
+class Kernels : public testing::Test {
+ protected:
+  using Value = std::conditional_t<Layout::complex, Kokkos::complex<double>, double>;
+  using HostValue = std::conditional_t<Layout::complex, Number, double>;
+  using Columns = Kokkos::View<Value**, Kokkos::LayoutLeft, Device>;
+  using Vector = typename Layout::Vector;
+  static constexpr int rows = 2503;
+  static constexpr double tolerance = 50 * std::numeric_limits<typename Layout::Real>::epsilon();
+
+  Number draw() { return {uniform(engine), Layout::complex ? uniform(engine) : 0}; }
+  template <class Container>
+  Container drawn(Container values) {
+    for (Number& value : values) value = draw();
+    return values;
+  }
+  Table table() { return drawn(Table(static_cast<std::size_t>(rows) * layout.width)); }
+  static HostValue narrow(Number value) { return reinterpret_cast<HostValue&>(value); }
+
+  LaneColumns inOrder() const {
+    LaneColumns columns{};
+    for (int lane = 0; lane < packSize; ++lane) columns[lane] = lane;
+    return columns;
+  }
+  Vector toLanes(const Table& values) const {
+    const Columns columns("columns", rows, layout.width);
+    const auto host = Kokkos::create_mirror_view(columns);
+    for (std::size_t i = 0; i < values.size(); ++i) host(i % rows, i / rows) = narrow(values[i]);
+    Kokkos::deep_copy(columns, host);
+    Vector lanes = layout.allocate(0);
+    interleave(layout, columns, inOrder(), lanes);
+    return lanes;
+  }
+  /// Expects entry i to be formula(i, its lane).
+  template <class Formula>
+  void expect(const Vector& lanes, Formula formula) const {
+    const Columns columns("columns", rows, layout.width);
+    deinterleave(layout, lanes, inOrder(), columns);
+    const auto host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), columns);
+    for (int i = 0; i < rows * layout.width; ++i) {
+      const HostValue value = host(i % rows, i / rows);
+      ASSERT_LT(std::abs(Number(value) - formula(i, i / rows)), tolerance) << i << " at width " << layout.width;
+    }
+  }
+  void expectDots(DotSums sums, const Table& x, const Table& y, const Table& z) const {
+    for (int lane = 0; lane < layout.width; ++lane) {
+      const auto check = [&](const Table& a, const Table& b, int real, int imaginary) {
+        Number dot = 0;
+        for (int i = lane * rows; i < (lane + 1) * rows; ++i) dot += std::conj(a[i]) * b[i];
+        const Number found(sums.at(lane, real), imaginary < 0 ? 0 : sums.at(lane, imaginary));
+        EXPECT_LT(std::abs(found - dot), tolerance * rows) << "term " << real;
+      };
+      check(z, y, DotSums::zy, DotSums::zyImaginary);
+      check(z, x, DotSums::zx, DotSums::zxImaginary);
+      check(y, x, DotSums::yx, DotSums::yxImaginary);
+      check(x, x, DotSums::xx, -1);
+      check(y, y, DotSums::yy, -1);
+      check(z, z, DotSums::zz, -1);
+    }
+  }
+
+  /// Banded in its first half, which takes the path by diagonals, and scattered in the second.
+  HostMatrix<HostValue> matrix() {
+    HostMatrix<HostValue> made;
+    made.cols = rows;
+    for (int row = 0; row < rows; ++row) {
+      for (int k = 0; k < (row < rows / 2 ? 5 : row % 8); ++k) {
+        made.columns.push_back(row < rows / 2 ? row + 7 * k : static_cast<int>(engine() % rows));
+        made.values.push_back(narrow(draw()));
+      }
+      made.starts.push_back(static_cast<int>(made.columns.size()));
+    }
+    return made;
+  }
+
+  Layout layout{rows, 1};
+  std::mt19937 engine;  // NOLINT(cert-msc51-cpp): tests are to repeat
+  std::uniform_real_distribution<double> uniform{-1, 1};
+};
+
+using Layouts = testing::Types<LaneLayout<double, false, Device>, LaneLayout<float, false, Device>,
+                               LaneLayout<double, true, Device>, LaneLayout<float, true, Device>>;
+TYPED_TEST_SUITE(Kernels, Layouts, );
+
+TYPED_TEST(Kernels, UpdatesFollowTheirFormulas) {
+  for (int& width = this->layout.width; width <= packSize; width *= 2) {
+    const Updates<TypeParam> updates(this->layout);
+    const LaneValues a = this->drawn(LaneValues());
+    const LaneValues b = this->drawn(LaneValues());
+    const LaneValues c = this->drawn(LaneValues());
+    const std::array<Table, 5> in = {this->table(), this->table(), this->table(), this->table(), this->table()};
+    std::array<typename TypeParam::Vector, 5> at;
+    const auto reload = [&] { std::transform(in.begin(), in.end(), at.begin(), [&](auto& x) { return this->toLanes(x); }); };
+
+    reload();
+    updates.axpby(a, at[0], b, at[1]);
+    this->expect(at[1], [&](int i, int l) { return a[l] * in[0][i] + b[l] * in[1][i]; });
+
+    reload();
+    updates.finishBiCGStabStep(a, b, c, at[0], at[1], at[2], at[3], at[4]);
+    this->expect(at[2], [&](int i, int l) { return in[2][i] + a[l] * in[4][i] + b[l] * in[3][i]; });
+    this->expect(at[3], [&](int i, int l) { return in[3][i] - b[l] * in[1][i]; });
+    this->expect(at[4], [&](int i, int l) { return in[3][i] - b[l] * in[1][i] + c[l] * (in[4][i] - b[l] * in[0][i]); });
+
+    reload();
+    updates.updateBiCGDirections(a, b, at[0], at[1], at[2], at[3], at[4]);
+    this->expect(at[2], [&](int i, int l) { return in[2][i] + a[l] * in[3][i]; });
+    this->expect(at[3], [&](int i, int l) { return in[0][i] + b[l] * in[3][i]; });
+    this->expect(at[4], [&](int i, int l) { return in[1][i] + std::conj(b[l]) * in[4][i]; });
+
+    reload();
+    Table r = in[2];
+    Table rHat = in[3];
+    for (std::size_t i = 0; i < r.size(); ++i) {
+      r[i] -= a[i / this->rows] * in[0][i];
+      rHat[i] -= std::conj(a[i / this->rows]) * in[1][i];
+    }
+    this->expectDots(updates.updateBiCGResiduals(a, at[0], at[1], at[2], at[3]), r, rHat, rHat);
+    this->expectDots(dots(this->layout, at[0], at[1], at[4]), in[0], in[1], in[4]);
+  }
+}
+
+TYPED_TEST(Kernels, SparseProductAndItsAdjoint) {
+  const auto host = this->matrix();
+  const SparseMatrix<TypeParam> forward(host);
+  const SparseMatrix<TypeParam> adjoint(host.adjoint());
+  for (int& width = this->layout.width; width <= packSize; width *= 2) {
+    const Table x = this->table();
+    const Table z = this->table();
+    Table y(x.size());
+    Table back(x.size());
+    for (int i = 0; i < static_cast<int>(x.size()); ++i) {
+      const int row = i % this->rows;
+      y[i] = 0.5 * z[i];
+      for (int k = host.starts[row]; k < host.starts[row + 1]; ++k) {
+        y[i] += host.values[k] * x[i - row + host.columns[k]];
+        back[i - row + host.columns[k]] += std::conj(host.values[k]) * x[i];
+      }
+    }
+    const auto xLanes = this->toLanes(x);
+    const auto zLanes = this->toLanes(z);
+    const auto result = this->layout.allocate(0);
+    this->expectDots(forward.applyAndDot(width, xLanes, result, xLanes, zLanes, {0.5, zLanes}), x, y, z);
+    this->expect(result, [&](int i, int /*lane*/) { return y[i]; });
+    adjoint.apply(width, xLanes, result);
+    this->expect(result, [&](int i, int /*lane*/) { return back[i]; });
+  }
+}
+
+TYPED_TEST(Kernels, RowsMoveThroughABuffer) {
+  for (int& width = this->layout.width; width <= packSize; width *= 2) {
+    const Table x = this->table();
+    const auto lanes = this->toLanes(x);
+    const typename TypeParam::Vector buffer("buffer", 3 * TypeParam::packStride);
+    moveRows(RowMove::ToBuffer, this->layout, makeRowList<Device>({5, 40, 5}), lanes, buffer);
+    moveRows(RowMove::AddFromBuffer, this->layout, makeRowList<Device>({17, 17, 2}), lanes, buffer);
+    moveRows(RowMove::FromBuffer, this->layout, makeRowList<Device>({0}), lanes, buffer);
+    this->expect(lanes, [&](int i, int lane) {
+      const int row = i % this->rows;
+      const Number* column = &x[static_cast<std::size_t>(lane) * this->rows];
+      return row == 0 ? column[5] : row == 17 ? x[i] + column[5] + column[40] : row == 2 ? x[i] + column[5] : x[i];
+    });
+  }
+}
+
+}  // namespace
+}  // namespace EigBiCG::Kernels
+
+int main(int argc, char** argv) {
+  const Kokkos::ScopeGuard scope(argc, argv);
+  testing::InitGoogleTest(&argc, argv);
+  std::cout << Kokkos::DefaultExecutionSpace::name() << " with concurrency "
+            << Kokkos::DefaultExecutionSpace().concurrency() << ", Kokkos " << KOKKOS_VERSION << '\n';
+  return RUN_ALL_TESTS();
+}

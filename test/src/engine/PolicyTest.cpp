@@ -1,0 +1,151 @@
+// What the solver chooses by itself, and what it does with a space over time.
+#include <gmock/gmock.h>
+
+#include "support/Rig.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+
+template <class S>
+class Choices : public RigTest<S> {
+ protected:
+  double plainProducts(const Matrix<S>& b) {
+    const auto plain = makeRig<S>();
+    plain->setOperators(this->matrix, {}, {}, Layout::Contiguous);
+    plain->setParameters(Teuchos::ParameterList().set("Deflation", "None").set("Inner Precision", "Full"));
+    return meanProducts(plain->solve(b, b * S(0)).reports, b.cols());
+  }
+  static int harvests(const Result<S>& result) {
+    return static_cast<int>(std::count_if(result.reports.begin(), result.reports.end(),
+                                          [](auto& report) { return report.phase == Phase::Harvest; }));
+  }
+};
+TYPED_TEST_SUITE(Choices, Fields, );
+
+TYPED_TEST(Choices, EveryKindOfDeflationSavesProducts) {
+  this->use(pdMatrix<TypeParam>(24, 2));
+  const double plain = this->plainProducts(this->randomColumns(4));
+  for (const char* deflation : {"Auto", "Initial Guess", "Projected", "Galerkin"}) {
+    this->rig = makeRig<TypeParam>();
+    this->use(this->matrix);
+    this->set("Deflation", deflation);
+    const auto result = this->expectSolved(this->randomColumns(12));
+    EXPECT_EQ(result.reports.back().phase, Phase::Deflated);
+    EXPECT_LT(meanProducts(result.reports, 4), 0.75 * plain) << deflation;
+    EXPECT_THAT(result.decisions, Contains(HasSubstr("because")));
+  }
+}
+
+TYPED_TEST(Choices, AFullSpaceIsCompressedAndGoesOnImproving) {
+  this->use(pdMatrix<TypeParam>(24, 8));
+  this->set("Deflation", "Projected");
+  this->set("Num Recycled Blocks", 12);
+  this->set("Num Eigenvectors", 12);
+  const Matrix<TypeParam> later = this->randomColumns(4);
+  std::vector<double> products;
+  for (const int total : {1, 8}) {
+    this->set("Num Harvest Solves", total);
+    const auto result = this->expectSolved(this->randomColumns(total).beside(later));
+    EXPECT_NEAR(result.spaceDimension, 11.5, 0.5);
+    products.push_back(meanProducts(result.reports, 4));
+  }
+  EXPECT_LT(products[1], 0.9 * products[0]);
+}
+
+TYPED_TEST(Choices, TheHintsDecideHowLongToHarvest) {
+  const auto harvestsWith = [&](int expected) {
+    this->rig = makeRig<TypeParam>();
+    this->use(pdMatrix<TypeParam>(30));
+    this->set("Expected Systems", expected);
+    this->set("Operator Cost", 5000);
+    return this->harvests(this->expectSolved(this->randomColumns(std::min(expected, 6))));
+  };
+  EXPECT_EQ(harvestsWith(1), 0);
+  EXPECT_EQ(harvestsWith(6), 2);
+  EXPECT_GT(harvestsWith(100000), 3);
+}
+
+TYPED_TEST(Choices, ASpaceThatHurtsIsDropped) {
+  // The spectrum is an even cloud, so no few eigenvalues stand out, and a space only costs time.
+  const Matrix<TypeParam> noise = randomMatrix<TypeParam>(400, 400);
+  this->use(tabulate(400, [&](int i, int j) { return i == j ? 3.0 : (i * 7 + j * 3) % 100 == 0 ? noise(i, j) : 0.0; }));
+  this->set("Operator Cost", 1);
+  this->set("Block Size", 1);
+  const auto result = this->expectSolved(this->randomColumns(30));
+  EXPECT_EQ(this->harvests(result), 2);
+  EXPECT_EQ(result.reports.back().phase, Phase::Plain) << testing::PrintToString(result.decisions);
+}
+
+TYPED_TEST(Choices, TheSameInputGivesTheSameIterations) {
+  if (!this->rig->hasOwnRandomNumbers()) GTEST_SKIP() << "this vector type draws from a global generator";
+  const Matrix<TypeParam> b = randomMatrix<TypeParam>(400, 20);
+  std::vector<Matrix<TypeParam>> solutions;
+  for (int run = 0; run < 2; ++run) {
+    this->rig = makeRig<TypeParam>();
+    this->use(pdMatrix<TypeParam>(20, 10));
+    solutions.push_back(this->expectSolved(b).x);
+  }
+  EXPECT_EQ((solutions[0] - solutions[1]).norm(), 0);
+}
+
+TYPED_TEST(Choices, SinglePrecisionGivesWayWhenItStalls) {
+  // A condition number of 1e9 is out of single precision's reach.
+  const SparseRows laplacian = tabulate(30, [](int i, int j) {
+    return i == j ? (i == 0 || i == 29 ? 1 : 2) + 3e-9 : std::abs(i - j) == 1 ? -1 : 0;
+  });
+  this->use(laplacian);
+  if (!this->rig->backend(false)->profile().singlePrecisionFits) GTEST_SKIP() << "no single precision on this path";
+  this->set("Deflation", "None");
+  this->set("Inner Precision", "Single");
+  this->set("Convergence Tolerance", 1e-5);
+  EXPECT_GT(this->expectSolved(this->randomColumns(4), 1e-5).reports[0].recoveries, 0);
+  const auto later = this->expectSolved(this->randomColumns(4), 1e-5);
+  EXPECT_THAT(later.decisions, Contains(HasSubstr("single precision has stalled")));
+  this->use(scaled(laplacian, 1e30));
+  EXPECT_FALSE(this->rig->backend(false)->profile().singlePrecisionFits);
+}
+
+TYPED_TEST(Choices, AnUnchangedMatrixCostsOneProductAndNoRefresh) {
+  this->use(pdMatrix<TypeParam>(16));
+  this->set("Num Harvest Solves", 2);
+  const int dimension = this->expectSolved(this->randomColumns(3)).spaceDimension;
+  const Matrix<TypeParam> zero(256, 1);
+  EXPECT_EQ(this->solve(zero).reports[0].products, 1);
+  this->use(this->matrix);
+  EXPECT_LE(this->solve(zero).reports[0].products, 2);
+  this->set("Num Recycled Blocks", dimension);
+  this->rig->changeInPlace(scaled(this->matrix, 1 + 1e-9));
+  EXPECT_GE(this->solve(zero).reports[0].products, dimension);
+}
+
+TYPED_TEST(Choices, ADriftingMatrixStillGains) {
+  this->use(pdMatrix<TypeParam>(40));
+  const SparseRows original = this->matrix;
+  std::vector<double> conductivity(1600, 1);
+  double ours = 0;
+  double plain = 0;
+  for (int step = 0; step < 20; ++step) {
+    // Each point's coefficient takes a random step of up to 1%.
+    const Matrix<double> change = randomMatrix<double>(1600, 1, step);
+    for (int i = 0; i < 1600; ++i) {
+      conductivity[i] *= 1 + 0.01 * change(i, 0);
+      for (std::size_t k = original.starts[i]; k < original.starts[i + 1]; ++k) {
+        this->matrix.entries[k].value = original.entries[k].value * conductivity[i];
+      }
+    }
+    this->rig->changeInPlace(this->matrix);
+    const Matrix<TypeParam> b = this->randomColumns(2);
+    const auto result = this->expectSolved(b);
+    if (step < 4) continue;
+    ours += meanProducts(result.reports, 2);
+    plain += this->plainProducts(b);
+  }
+  this->RecordProperty("ratio", std::to_string(ours / plain));
+  EXPECT_LE(ours, plain * 2 / 3);
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test

@@ -1,0 +1,131 @@
+// Random matrices, scalings, partitions, parameters and call sequences. EIGBICG_PROPERTY_CASES sets
+// how many run for each scalar type, and a failure names its seed.
+#include <cstdlib>
+#include <random>
+
+#include "support/Rig.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+template <class S>
+class Properties : public RigTest<S> {
+ protected:
+  int below(int limit) { return static_cast<int>(engine() % limit); }
+  template <class T>
+  T oneOf(std::initializer_list<T> choices) {
+    return choices.begin()[below(static_cast<int>(choices.size()))];
+  }
+
+  /// Easy, indefinite, skew, singular or badly scaled.
+  SparseRows drawMatrix(int n) {
+    const Matrix<S> noise = randomMatrix<S>(n, n, engine());
+    const double shift = oneOf({0.0, 0.5, 3.0, 6.0, 6.0});
+    const double mirror = oneOf({0.0, 0.0, 1.0, -1.0});
+    const int band = oneOf({0, 1, 2, 5});
+    const int emptyRow = below(8) == 0 ? below(n) : -1;
+    const double grading = oneOf({1.0, 1.0, 1.0, 10.0});
+    const double scale = oneOf({1.0, 1.0, 1.0, 1e-9, 1e30, 1e-100});
+    return tabulate(n, [&](int i, int j) -> Complex {
+      if (std::abs(i - j) > band || i == emptyRow) return 0;
+      const Complex value = noise(i, j) + mirror * conjugate(noise(j, i)) + (i == j ? shift : 0);
+      return value * scale * std::pow(grading, i % 5);
+    });
+  }
+
+  std::optional<Operator> drawPreconditioner(int n) {
+    if (below(3) != 0) return std::nullopt;
+    const Matrix<S> noise = randomMatrix<S>(n, n, engine());
+    const int band = below(2);
+    const SparseRows entries = tabulate(n, [&](int i, int j) -> Complex {
+      return i == j ? 2.0 + noise(i, j) : std::abs(i - j) <= band ? 0.3 * noise(i, j) : S(0);
+    });
+    if (below(2) == 0) return Operator(entries);
+    return matrixFree(entries, oneOf({Adjoint::Works, Adjoint::Ignored, Adjoint::Throws}));
+  }
+
+  void drawOperators() {
+    const int n = oneOf({1, 2, 3, 5, 12, 17, 33, 60});
+    const SparseRows entries = drawMatrix(n);
+    const std::optional<Operator> left = drawPreconditioner(n);
+    const std::optional<Operator> right = drawPreconditioner(n);
+    this->use(entries, left, right, static_cast<Layout>(below(4)));
+  }
+
+  void drawParameters() {
+    tolerance = oneOf({1e-2, 1e-6, 1e-10, 1e-13, 1e-17});
+    const int k = oneOf({-1, 1, 2, 5});
+    Teuchos::ParameterList list;
+    list.set("Convergence Tolerance", tolerance).set("Explicit Residual Scaling", "Norm of RHS");
+    list.set("Maximum Iterations", oneOf({0, 1, 7, 150, 150}));
+    list.set("Deflation", oneOf({"Auto", "Initial Guess", "Projected", "Galerkin", "None"}));
+    list.set("Num Eigenvectors", k).set("Num Blocks", k < 0 ? oneOf({-1, 3, 9}) : 2 * k + oneOf({1, 2, 8}));
+    list.set("Num Harvest Solves", oneOf({-1, 0, 1, 3})).set("Num Recycled Blocks", oneOf({-1, -1, 0, 1, 6}));
+    list.set("Restart Tolerance", oneOf({-1.0, -1.0, 0.0, 0.1}));
+    list.set("Block Size", oneOf({-1, 1, 3})).set("Rebiorthogonalize", below(4) == 0);
+    list.set("Inner Precision", oneOf({"Auto", "Full", "Single"}));
+    list.set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream));
+    this->rig->setParameters(list);
+  }
+
+  void solveAndCheck() {
+    const int n = this->order();
+    const int columns = oneOf({1, 2, 5, 18});
+    Matrix<S> b = randomMatrix<S>(n, columns, engine()) * S(oneOf({1.0, 1.0, 1e-100, 1e100}));
+    if (below(6) == 0) b(below(n), below(columns)) = NAN;
+    if (below(6) == 0) b.setBlock(0, below(columns), Matrix<S>(n, 1));
+    const Matrix<S> guess = randomMatrix<S>(n, columns, engine()) * S(oneOf({0.0, 0.0, 1.0}));
+    const Result<S> result = this->rig->solve(b, guess);
+    ASSERT_TRUE(result.x.finite());
+    bool all = true;
+    for (int j = 0; j < columns; ++j) {
+      all = all && result.reports[j].converged();
+      if (!result.reports[j].converged()) continue;
+      ++successes;
+      EXPECT_LE(trueResidual(this->matrix, b, result.x, j), tolerance + roundingOfResidual(b, result.x, j));
+    }
+    EXPECT_EQ(result.converged, all);
+  }
+
+  /// What computing b - A x in double can be wrong by, relative to b.
+  double roundingOfResidual(const Matrix<S>& b, const Matrix<S>& x, int j) const {
+    SparseRows sizes = this->matrix;
+    for (SparseRows::Entry& entry : sizes.entries) entry.value = std::abs(entry.value);
+    Matrix<double> magnitudes(x.rows(), 1);
+    for (int i = 0; i < x.rows(); ++i) magnitudes(i, 0) = std::abs(x(i, j));
+    const double normB = b.block(0, j, b.rows(), 1).norm();
+    return 1e-15 * times(sizes, magnitudes).norm() / (normB > 0 ? normB : 1);
+  }
+
+  /// Whatever went before, the same solver and its space still solve an easy problem.
+  void expectUsable() {
+    this->use(tabulate(this->order(), [](int i, int j) { return i == j ? 4 : std::abs(i - j) == 1 ? j % 3 - 1 : 0; }));
+    this->rig->setParameters(Teuchos::ParameterList().set("Convergence Tolerance", 1e-8).set("Maximum Iterations", 5000));
+    this->expectSolved(this->randomColumns(2));
+  }
+
+  std::mt19937 engine;  // NOLINT(cert-msc51-cpp): seeded for each case
+  double tolerance = 0;
+  int successes = 0;
+};
+TYPED_TEST_SUITE(Properties, Fields, );
+
+TYPED_TEST(Properties, NoFalseSuccess) {
+  const char* requested = std::getenv("EIGBICG_PROPERTY_CASES");
+  const int cases = requested != nullptr ? std::stoi(requested) : 40;
+  for (int draw = 0; draw < cases && !this->HasFailure(); ++draw) {
+    SCOPED_TRACE(testing::Message() << "seed " << draw);
+    this->engine.seed(draw);
+    this->rig = makeRig<TypeParam>();
+    for (int call = 0, calls = 1 + this->below(4); call < calls; ++call) {
+      if (call == 0 || this->below(3) == 0) this->drawOperators();
+      if (call == 0 || this->below(2) == 0) this->drawParameters();
+      this->solveAndCheck();
+    }
+    this->expectUsable();
+  }
+  EXPECT_GT(this->successes, cases);
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test

@@ -1,0 +1,151 @@
+#include "support/Matrices.hpp"
+
+#include <Teuchos_LAPACK.hpp>
+#include <algorithm>
+#include <random>
+#include <stdexcept>
+
+#include "eigbicg/gallery/Gallery.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+std::vector<Complex> byMagnitude(std::vector<Complex> values) {
+  std::sort(values.begin(), values.end(), [](Complex a, Complex b) { return std::abs(a) < std::abs(b); });
+  return values;
+}
+
+}  // namespace
+
+SparseRows tabulate(int order, const std::function<Complex(int, int)>& entry) {
+  SparseRows matrix;
+  matrix.shape = {order, order, true};
+  for (int i = 0; i < order; ++i) {
+    for (int j = 0; j < order; ++j) {
+      if (const Complex value = entry(i, j); value != 0.0) matrix.entries.push_back({j, value});
+    }
+    matrix.closeRow();
+  }
+  return matrix;
+}
+
+SparseRows diagonal(const std::vector<Complex>& entries) {
+  return tabulate(static_cast<int>(entries.size()), [&](int i, int j) { return i == j ? entries[i] : 0.0; });
+}
+
+SparseRows scaled(SparseRows matrix, Complex factor) {
+  for (SparseRows::Entry& entry : matrix.entries) entry.value *= factor;
+  return matrix;
+}
+
+SparseRows rotationBlocks(int count) {
+  return tabulate(2 * count, [](int i, int j) {
+    const int block = i / 2;
+    return block != j / 2 ? 0 : i == j ? block + 1 : j - i;
+  });
+}
+
+Complex entryOf(const SparseRows& matrix, int row, int column) {
+  for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+    if (matrix.entries[k].column == column) return matrix.entries[k].value;
+  }
+  return 0;
+}
+
+SparseRows adjointOf(const SparseRows& matrix) {
+  return tabulate(static_cast<int>(matrix.shape.rows), [&](int i, int j) { return std::conj(entryOf(matrix, j, i)); });
+}
+
+template <class S>
+SparseRows pdMatrix(int l, double beta) {
+  return scaled(convectionDiffusion(2, l, beta, {}), twist<S>());
+}
+
+template <class S>
+std::vector<Complex> pdEigenvalues(int l, double beta) {
+  const double h = 1.0 / (l + 1);
+  const double angle = std::acos(-1.0) * h;
+  const Complex root = std::sqrt(Complex(1 - std::pow(beta * h / 2, 2)));
+  std::vector<Complex> values;
+  for (int i = 1; i <= l; ++i) {
+    for (int j = 1; j <= l; ++j) {
+      values.push_back(twist<S>() * (4.0 - 2.0 * root * (std::cos(i * angle) + std::cos(j * angle))));
+    }
+  }
+  return byMagnitude(values);
+}
+
+std::vector<Complex> denseEigenvalues(const SparseRows& matrix) {
+  const int n = static_cast<int>(matrix.shape.rows);
+  Matrix<Complex> dense = times(matrix, Matrix<Complex>::identity(n));
+  std::vector<double> real(n);
+  std::vector<double> imaginary(n);
+  const int workSize = 40 * n;
+  std::vector<Complex> work(workSize);
+  std::vector<double> realWork(workSize);
+  int info = 0;
+  Teuchos::LAPACK<int, Complex>().GEEV('N', 'N', n, dense.data(), n, real.data(), imaginary.data(), nullptr, 1,
+                                       nullptr, 1, work.data(), workSize, realWork.data(), &info);
+  if (info != 0) throw std::runtime_error("GEEV failed");
+  std::vector<Complex> values(n);
+  for (int i = 0; i < n; ++i) values[i] = {real[i], imaginary[i]};
+  return byMagnitude(values);
+}
+
+double distanceTo(const std::vector<Complex>& values, Complex value) {
+  double nearest = HUGE_VAL;
+  for (const Complex exact : values) nearest = std::min(nearest, std::abs(value - exact) / std::abs(exact));
+  return nearest;
+}
+
+template <class S>
+Matrix<S> randomMatrix(int rows, int cols, unsigned seed) {
+  std::mt19937 engine(seed);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  Matrix<S> result(rows, cols);
+  std::generate_n(result.data(), rows * cols, [&] { return toField<S>({uniform(engine), uniform(engine)}); });
+  return result;
+}
+
+template <class S>
+Matrix<S> times(const SparseRows& matrix, const Matrix<S>& x) {
+  Matrix<S> y(x.rows(), x.cols());
+  for (int j = 0; j < x.cols(); ++j) {
+    for (int i = 0; i < x.rows(); ++i) {
+      for (std::size_t k = matrix.starts[i]; k < matrix.starts[i + 1]; ++k) {
+        y(i, j) += toField<S>(matrix.entries[k].value) * x(static_cast<int>(matrix.entries[k].column), j);
+      }
+    }
+  }
+  return y;
+}
+
+template <class S>
+double trueResidual(const SparseRows& matrix, const Matrix<S>& b, const Matrix<S>& x, int column) {
+  using Wide = std::complex<long double>;
+  const auto wide = [](Complex value) { return Wide(value.real(), value.imag()); };
+  long double residual = 0;
+  long double size = 0;
+  for (int i = 0; i < b.rows(); ++i) {
+    Wide r = wide(b(i, column));
+    size += std::norm(r);
+    for (std::size_t k = matrix.starts[i]; k < matrix.starts[i + 1]; ++k) {
+      r -= wide(matrix.entries[k].value) * wide(x(static_cast<int>(matrix.entries[k].column), column));
+    }
+    residual += std::norm(r);
+  }
+  return static_cast<double>(std::sqrt(size > 0 ? residual / size : residual));
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
+#define EIGBICG_TEST_MATRICES(S)                                    \
+  template SparseRows pdMatrix<S>(int, double);                     \
+  template std::vector<Complex> pdEigenvalues<S>(int, double);      \
+  template Matrix<S> randomMatrix(int, int, unsigned);              \
+  template Matrix<S> times(const SparseRows&, const Matrix<S>&);    \
+  template double trueResidual(const SparseRows&, const Matrix<S>&, const Matrix<S>&, int);
+// NOLINTEND(bugprone-macro-parentheses)
+EIGBICG_TEST_MATRICES(double)
+EIGBICG_TEST_MATRICES(Complex)
+
+}  // namespace EigBiCG::Test

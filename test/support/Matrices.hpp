@@ -1,0 +1,46 @@
+// Test matrices, whole on every rank, and checks that do not use the solver's code.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "eigbicg/dense/Matrix.hpp"
+#include "eigbicg/io/LocalRows.hpp"
+
+namespace EigBiCG::Test {
+
+/// The matrix with the nonzero values of a function of the row and the column.
+SparseRows tabulate(int order, const std::function<Complex(int, int)>& entry);
+SparseRows diagonal(const std::vector<Complex>& entries);
+SparseRows scaled(SparseRows matrix, Complex factor);
+SparseRows adjointOf(const SparseRows& matrix);
+/// Blocks [j 1; -1 j] for j from 1, whose eigenvalues are j + i and j - i.
+SparseRows rotationBlocks(int count);
+Complex entryOf(const SparseRows& matrix, int row, int column);
+
+/// What makes a real test matrix a complex one, with the same eigenvectors.
+template <class S>
+Complex twist() {
+  return isComplex<S> ? std::polar(1.0, 0.3) : 1.0;
+}
+
+/// The paper's PD matrix times twist<S>(), and its eigenvalues by magnitude, from the closed form.
+template <class S>
+SparseRows pdMatrix(int l, double beta = 1);
+template <class S>
+std::vector<Complex> pdEigenvalues(int l, double beta = 1);
+
+/// From dense LAPACK, smallest magnitude first.
+std::vector<Complex> denseEigenvalues(const SparseRows& matrix);
+/// The distance to the nearest of the values, relative to that value.
+double distanceTo(const std::vector<Complex>& values, Complex value);
+
+template <class S>
+Matrix<S> randomMatrix(int rows, int cols, unsigned seed = 1);
+template <class S>
+Matrix<S> times(const SparseRows& matrix, const Matrix<S>& x);
+/// |b - A x| / |b| of one column, in long double. It is absolute if b is zero.
+template <class S>
+double trueResidual(const SparseRows& matrix, const Matrix<S>& b, const Matrix<S>& x, int column);
+
+}  // namespace EigBiCG::Test

@@ -1,0 +1,139 @@
+// A solver and its problem, seen through whole dense matrices. Tests written against it are linked
+// twice: with a user's own vector type on the generic path, and with Tpetra on the tuned one.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <Teuchos_ParameterList.hpp>
+#include <memory>
+#include <optional>
+
+#include "eigbicg/belos/Subspace.hpp"
+#include "eigbicg/engine/Report.hpp"
+#include "eigbicg/vectors/Backend.hpp"
+#include "support/Matrices.hpp"
+
+namespace EigBiCG::Test {
+
+enum class Adjoint { Works, Ignored, Throws, Zero };
+
+/// How rows are dealt to the ranks. Mixed gives the row, domain and range maps one each.
+enum class Layout { Contiguous, Cyclic, FirstRankEmpty, Mixed };
+
+struct Operator {
+  Operator(SparseRows entries) : matrix(std::move(entries)) {}  // NOLINT(google-explicit-constructor)
+
+  SparseRows matrix;
+  Adjoint adjoint = Adjoint::Works;
+  /// Called with the number of columns before each product, which is NaN if it returns false.
+  /// Any such function hides the operator's entries from the solver.
+  std::function<bool(int)> watcher;
+};
+
+inline Operator matrixFree(SparseRows matrix, Adjoint adjoint = Adjoint::Works) {
+  Operator op(std::move(matrix));
+  op.adjoint = adjoint;
+  op.watcher = [](int /*columns*/) { return true; };
+  return op;
+}
+
+template <class S>
+struct Result {
+  bool converged = false;
+  Matrix<S> x;
+  std::vector<SystemReport> reports;
+  double achievedTolerance = 0;
+  bool lossOfAccuracy = false;
+  int spaceDimension = 0;
+  std::vector<std::string> decisions;
+};
+
+template <class S>
+struct DenseEigenpairs {
+  std::vector<Eigenvalue> values;
+  Matrix<S> right;
+  Matrix<S> left;
+};
+
+template <class S>
+class Rig {
+ public:
+  virtual ~Rig() = default;
+
+  virtual void setParameters(const Teuchos::ParameterList& list) = 0;
+  virtual void setOperators(const Operator& matrix, const std::optional<Operator>& left,
+                            const std::optional<Operator>& right, Layout layout) = 0;
+  /// Gives the matrix new values in the same pattern, without telling the solver.
+  virtual void changeInPlace(const SparseRows& matrix) = 0;
+  virtual Result<S> solve(const Matrix<S>& b, const Matrix<S>& guess) = 0;
+  virtual DenseEigenpairs<S> eigenpairsOf(const EigenRequest& request, Source source) = 0;
+  DenseEigenpairs<S> eigenpairs(const EigenRequest& request, Source source = Source::Space) {
+    return eigenpairsOf(request, source);
+  }
+  /// The right and the left vectors.
+  virtual std::pair<Matrix<S>, Matrix<S>> space() = 0;
+  virtual void setSpace(const Matrix<S>& right, const Matrix<S>& left) = 0;
+  virtual bool hasOwnRandomNumbers() const = 0;
+
+  /// A new backend for the operators: the one that the solver would use, or the generic one.
+  virtual std::unique_ptr<Backend<S>> backend(bool generic) = 0;
+  virtual Block toBlock(const Matrix<S>& columns) = 0;
+  virtual Matrix<S> toMatrix(const Block& columns) = 0;
+};
+
+/// The file that is linked in decides what this makes.
+template <class S>
+std::unique_ptr<Rig<S>> makeRig();
+
+/// The fixture of tests that run for real and for complex scalars.
+template <class S>
+class RigTest : public testing::Test {
+ protected:
+  template <class T>
+  void set(const std::string& name, T value) {
+    rig->setParameters(Teuchos::ParameterList().set(name, value));
+  }
+  void use(const Operator& op, const std::optional<Operator>& left = std::nullopt,
+           const std::optional<Operator>& right = std::nullopt, Layout layout = Layout::Contiguous) {
+    matrix = op.matrix;
+    rig->setOperators(op, left, right, layout);
+  }
+  int order() const { return static_cast<int>(matrix.shape.rows); }
+  /// Other columns at each call.
+  Matrix<S> randomColumns(int count) { return randomMatrix<S>(order(), count, ++seed); }
+  Result<S> solve(const Matrix<S>& b) { return rig->solve(b, Matrix<S>(b.rows(), b.cols())); }
+
+  /// Solves, and expects success that the independent residual confirms.
+  Result<S> expectSolved(const Matrix<S>& b, double tolerance = 1e-8) {
+    Result<S> result = solve(b);
+    EXPECT_TRUE(result.converged);
+    for (int j = 0; j < b.cols(); ++j) {
+      EXPECT_STREQ(toString(result.reports[j].reason), "converged") << "column " << j;
+      EXPECT_LE(trueResidual(matrix, b, result.x, j), tolerance * 1.001) << "column " << j;
+    }
+    return result;
+  }
+
+  std::unique_ptr<Rig<S>> rig = makeRig<S>();
+  SparseRows matrix;
+  unsigned seed = 0;
+};
+
+using Fields = testing::Types<double, Complex>;
+
+// The empty last argument keeps -Wpedantic quiet about the variadic macro.
+#define EIGBICG_RIG_SUITE(Name)                 \
+  template <class Field>                        \
+  class Name : public RigTest<Field> {};        \
+  TYPED_TEST_SUITE(Name, Fields, )
+
+/// The mean products of the last `count` systems.
+inline double meanProducts(const std::vector<SystemReport>& reports, int count) {
+  double sum = 0;
+  for (auto report = reports.end() - count; report != reports.end(); ++report) {
+    sum += static_cast<double>(report->products);
+  }
+  return sum / count;
+}
+
+}  // namespace EigBiCG::Test
