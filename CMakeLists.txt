@@ -3,9 +3,10 @@ project(EigBiCG VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A Belos solver for one sparse nonsymmetric matrix and many right-hand sides")
 
 option(EIGBICG_BUILD_COMMAND "Build the eigbicg command" ${PROJECT_IS_TOP_LEVEL})
-option(EIGBICG_BUILD_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
+option(EIGBICG_BUILD_TESTS "Build the tests, examples and benchmarks" OFF)
 option(EIGBICG_COMPLEX "Solve complex problems, even on a Trilinos built without them" ON)
 option(EIGBICG_PORTABLE "Do not use this machine's own vector instructions" OFF)
+option(EIGBICG_SANITIZE "Also run the core tests under ASan and UBSan" OFF)
 option(EIGBICG_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -19,6 +20,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 
+include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 include(cmake/FindTrilinosParts.cmake)
 
@@ -30,8 +32,13 @@ configure_file(cmake/Config.hpp.in include/eigbicg/Config.hpp)
 
 add_subdirectory(src)
 add_subdirectory(packages)
+include(cmake/Install.cmake)
 
 if(EIGBICG_BUILD_TESTS)
+  if(NOT EIGBICG_BUILD_COMMAND OR NOT TARGET EigBiCG::stratimikos)
+    message(FATAL_ERROR "The tests need the command and every package.")
+  endif()
   enable_testing()
   add_subdirectory(test)
+  add_subdirectory(bench)
 endif()

@@ -8,6 +8,8 @@ function(eigbicg_add_package name)
   add_library(eigbicg_${name} ${sources})
   add_library(EigBiCG::${name} ALIAS eigbicg_${name})
   eigbicg_configure(eigbicg_${name})
+  set_property(GLOBAL APPEND PROPERTY EIGBICG_LIBRARIES eigbicg_${name})
+  set_target_properties(eigbicg_${name} PROPERTIES EXPORT_NAME ${name})
   target_link_libraries(eigbicg_${name} PUBLIC eigbicg ${ARGN})
 endfunction()
 

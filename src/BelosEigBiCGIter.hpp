@@ -23,7 +23,9 @@ class EigBiCGIter : public EigBiCG::RefinementIter<Scalar, MV, OP> {
       : Base(EigBiCG::Phase::Harvest, problem, tester, std::move(binding)) {}
 
   /// The window, or null if the harvest runs without one.
-  EigBiCG::RitzWindow<typename Base::S>* window() const { return this->binding()->engine().window(); }
+  EigBiCG::RitzWindow<typename Base::S>* window() const {
+    return this->binding()->engine().window();
+  }
   /// The final Ritz triplets, once BiCG has ended.
   const EigBiCG::RitzVectors& ritzVectors() const { return this->run().harvest(); }
 };

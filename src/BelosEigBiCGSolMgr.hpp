@@ -50,8 +50,9 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
 
   /// With SEQ or AND, a system converges when this test passes as well. With OR, the test ends the
   /// iteration, but the system has converged only if its true residual meets the tolerance.
-  void setUserConvStatusTest(const Teuchos::RCP<Test>& test,
-                             const ComboType& combo = StatusTestCombo<Scalar, MV, OP>::SEQ) override {
+  void setUserConvStatusTest(
+      const Teuchos::RCP<Test>& test,
+      const ComboType& combo = StatusTestCombo<Scalar, MV, OP>::SEQ) override {
     userTests_.convergence = test;
     userTests_.required = !test.is_null() && combo != StatusTestCombo<Scalar, MV, OP>::OR;
   }
@@ -176,7 +177,9 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
   const int first = static_cast<int>(reports_.size());
   const EigBiCG::Strategy strategy = binding_->engine().plan(columns, columns - first);
   for (const std::string& notice : binding_->engine().takeNotices()) {
-    printer.stream(Errors) << "EigBiCG: " << notice << '\n';
+    // Belos' stream for errors is silent at every verbosity, and a notice is not to be.
+    OutputManager<Scalar>(Warnings, parameters_.outputStream()).stream(Warnings)
+        << "EigBiCG: " << notice << '\n';
   }
   const bool harvest = strategy.phase == EigBiCG::Phase::Harvest;
   const Teuchos::TimeMonitor monitor(timer(harvest ? "harvest" : "deflated solve"));
@@ -184,7 +187,8 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
   if (harvest) {
     iteration = std::make_unique<EigBiCGIter<Scalar, MV, OP>>(problem_, supervisor, binding_);
   } else {
-    iteration = std::make_unique<DeflatedBiCGStabIter<Scalar, MV, OP>>(problem_, supervisor, binding_);
+    iteration =
+        std::make_unique<DeflatedBiCGStabIter<Scalar, MV, OP>>(problem_, supervisor, binding_);
   }
   iteration->start(strategy, first, userTests_.required);
   supervisor->drive(*iteration);
@@ -200,7 +204,8 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
 }
 
 template <class Scalar, class MV, class OP>
-typename EigBiCGSolMgr<Scalar, MV, OP>::Magnitude EigBiCGSolMgr<Scalar, MV, OP>::achievedTol() const {
+typename EigBiCGSolMgr<Scalar, MV, OP>::Magnitude EigBiCGSolMgr<Scalar, MV, OP>::achievedTol()
+    const {
   double worst = 0;
   for (const EigBiCG::SystemReport& report : reports_) {
     // std::max would lose a NaN.
@@ -230,12 +235,14 @@ double EigBiCGSolMgr<Scalar, MV, OP>::getMemoryBound() {
 }
 
 template <class Scalar, class MV, class OP>
-EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(const EigBiCG::EigenRequest& request,
-                                                                     EigBiCG::Source source) {
+EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
+    const EigBiCG::EigenRequest& request, EigBiCG::Source source) {
   binding_->prepare(problem_);
   auto& engine = binding_->engine();
-  const EigBiCG::RitzVectors basis = source == EigBiCG::Source::Space ? engine.bases()                                         : engine.lastHarvest();
-  const auto pairs = EigBiCG::Eigenpairs<typename Backend::S>::extract(engine.workspace(), basis.right, basis.left, request);
+  const EigBiCG::RitzVectors basis =
+      source == EigBiCG::Source::Space ? engine.bases() : engine.lastHarvest();
+  const auto pairs = EigBiCG::Eigenpairs<typename Backend::S>::extract(
+      engine.workspace(), basis.right, basis.left, request);
   return {{Backend::copyOut(pairs.right), Backend::copyOut(pairs.left)}, pairs.values};
 }
 
@@ -250,7 +257,8 @@ void EigBiCGSolMgr<Scalar, MV, OP>::setSpace(const EigBiCG::Subspace<MV>& space)
   const EigBiCG::Block right = Backend::copyIn(space.right);
   const EigBiCG::Block left = Backend::copyIn(space.left);
   if (!left.empty() && left.cols() != right.cols()) {
-    throw std::invalid_argument("EigBiCG: a space needs as many left vectors as right ones, or none");
+    throw std::invalid_argument(
+        "EigBiCG: a space needs as many left vectors as right ones, or none");
   }
   binding_->engine().seed(right, left);
 }

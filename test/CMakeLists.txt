@@ -5,7 +5,8 @@ find_package(ZLIB REQUIRED)
 find_program(EIGBICG_PYTHON python3 HINTS /usr/bin)
 
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-                     OMPI_MCA_rmaps_base_oversubscribe=1 OPENBLAS_NUM_THREADS=1)
+                     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+                     OPENBLAS_NUM_THREADS=1)
 
 # Adds a test that runs a program on some ranks.
 function(eigbicg_add_test name ranks program)
@@ -39,25 +40,58 @@ eigbicg_configure(test_serial)
 target_link_libraries(test_serial PRIVATE eigbicg_rig_tests ZLIB::ZLIB)
 eigbicg_add_test(serial 1 test_serial)
 
+if(EIGBICG_SANITIZE)
+  # Everything that does not need Tpetra, compiled once more
+  file(GLOB_RECURSE core CONFIGURE_DEPENDS ../src/*.cpp ../packages/io/*.cpp
+       ../packages/gallery/*.cpp)
+  if(EIGBICG_SUPPLIES_COMPLEX)
+    list(APPEND core ../packages/tpetra/complex/Blas.cpp ../packages/tpetra/complex/Lapack.cpp)
+  endif()
+  add_executable(test_sanitized ${core} ${rig_tests} ${serial_tests} support/Matrices.cpp
+                                support/PlainRig.cpp)
+  eigbicg_configure(test_sanitized)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  # Warnings are the other targets' job, and instrumented code gives false ones.
+  target_compile_options(test_sanitized PRIVATE ${sanitizers} -Og -w -D_GLIBCXX_ASSERTIONS)
+  target_link_options(test_sanitized PRIVATE ${sanitizers})
+  target_include_directories(test_sanitized PRIVATE . ../src ${PROJECT_BINARY_DIR}/include
+                                                    ${EIGBICG_HDF5_INCLUDE_DIR})
+  target_compile_definitions(test_sanitized PRIVATE
+                             $<TARGET_PROPERTY:eigbicg_rig_tests,COMPILE_DEFINITIONS>)
+  target_link_libraries(test_sanitized PRIVATE EigBiCG::Belos GTest::gmock ZLIB::ZLIB
+                                               ${EIGBICG_HDF5_LIBRARY})
+  set_target_properties(test_sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  # The tests left out are long runs through code that the others cover.
+  eigbicg_add_test(sanitized 1 test_sanitized
+                   --gtest_filter=-*PapersSettings*:*Drifting*:*Plaquette*:*Hints*:*PublicCollection)
+  # Open MPI leaks.
+  set_property(TEST sanitized APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
+endif()
+
 file(GLOB tpetra_tests CONFIGURE_DEPENDS packages/tpetra/*.cpp)
 set_source_files_properties(${tpetra_tests} support/TpetraRig.cpp PROPERTIES COMPILE_OPTIONS -O0)
 add_executable(test_tpetra ${tpetra_tests} support/TpetraRig.cpp)
 eigbicg_configure(test_tpetra)
-target_link_libraries(test_tpetra PRIVATE eigbicg_rig_tests EigBiCG::ifpack2)
+target_link_libraries(test_tpetra PRIVATE eigbicg_rig_tests EigBiCG::ifpack2 EigBiCG::anasazi
+                                          EigBiCG::stratimikos)
 foreach(ranks 1 2 3)
-  eigbicg_add_test(tpetra_${ranks}_ranks ${ranks} test_tpetra)
+  eigbicg_add_test(tpetra_${ranks}_ranks ${ranks} test_tpetra --gtest_brief=1)
 endforeach()
 
 add_subdirectory(packages/kokkos)
 eigbicg_add_test(kernels 1 test_kernels)
 
-if(TARGET eigbicg_command)
-  file(GLOB command_tests CONFIGURE_DEPENDS packages/cli/test_*.py)
-  foreach(script ${command_tests})
-    get_filename_component(name ${script} NAME_WE)
-    string(REPLACE test_ command_ name ${name})
-    eigbicg_add_test(${name} 1 ${EIGBICG_PYTHON} -B ${script} -v)
-    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT EIGBICG=$<TARGET_FILE:eigbicg_command>
-                 MPIEXEC=${MPIEXEC_EXECUTABLE})
-  endforeach()
-endif()
+file(GLOB command_tests CONFIGURE_DEPENDS packages/cli/test_*.py)
+foreach(script ${command_tests})
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ command_ name ${name})
+  eigbicg_add_test(${name} 1 ${EIGBICG_PYTHON} -B ${script} -v)
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT EIGBICG=$<TARGET_FILE:eigbicg_command>
+               MPIEXEC=${MPIEXEC_EXECUTABLE})
+endforeach()
+
+add_subdirectory(../example example)
+foreach(route installed deb git)
+  eigbicg_add_test(consumer_${route} 1 ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh ${route}
+                   ${PROJECT_BINARY_DIR})
+endforeach()

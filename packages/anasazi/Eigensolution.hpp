@@ -16,7 +16,9 @@ Anasazi::Eigensolution<Scalar, MV> toEigensolution(const Eigenbasis<MV>& pairs) 
   solution.numVecs = static_cast<int>(pairs.values.size());
   for (const Eigenvalue& found : pairs.values) {
     const double imaginary = found.value.imag();
-    solution.Evals.emplace_back(static_cast<Magnitude>(found.value.real()), static_cast<Magnitude>(imaginary));
+    solution.Evals.emplace_back();
+    solution.Evals.back().set(static_cast<Magnitude>(found.value.real()),
+                              static_cast<Magnitude>(imaginary));
     solution.index.push_back(isComplex<Scalar> || imaginary == 0 ? 0 : imaginary > 0 ? 1 : -1);
   }
   return solution;

@@ -21,25 +21,40 @@ CLI::Validator positive() {
 }
 
 void addProblemOptions(CLI::App& command, Arguments& arguments) {
-  command.add_option("MATRIX", arguments.matrix, "A matrix file, or gallery:SPEC such as gallery:convdiff2d,l=50,beta=1")
+  command
+      .add_option("MATRIX", arguments.matrix,
+                  "A matrix file, or gallery:SPEC such as gallery:convdiff2d,l=50,beta=1")
       ->required();
-  auto* rhs = command.add_option("--rhs", arguments.rhs, "A file of right-hand sides, one column a system");
-  command.add_option("--random-rhs", arguments.randomRhs, "Solve this many random right-hand sides")
+  auto* rhs =
+      command.add_option("--rhs", arguments.rhs, "A file of right-hand sides, one column a system");
+  command
+      .add_option("--random-rhs", arguments.randomRhs, "Solve this many random right-hand sides")
       ->check(positive())
       ->excludes(rhs);
-  command.add_option("--seed", arguments.seed, "The seed of the random right-hand sides")->capture_default_str();
-  command.add_option("--tol", arguments.tolerance, "The true residual to reach, relative to |b| [1e-8]")
-      ->check(positive());
-  command.add_option("--max-iters", arguments.maximumIterations, "The most iterations for one system [20000]")
-      ->check(CLI::Range(0, std::numeric_limits<int>::max()));
-  command.add_option("--prec", arguments.preconditioner, "The preconditioner, applied on the right")
-      ->transform(CLI::IsMember({"none", "jacobi", "ilu0", "ilut", "muelu", "ifpack2"}, CLI::ignore_case))
+  command.add_option("--seed", arguments.seed, "The seed of the random right-hand sides")
       ->capture_default_str();
-  command.add_option("--prec-params", arguments.preconditionerFile,
-                     "An XML or YAML list for the preconditioner. For ifpack2, its \"Prec Type\" names the type");
-  command.add_option("--params", arguments.parameterFile, "An XML or YAML list of solver parameters");
-  command.add_option("--set", arguments.settings, "One solver parameter, as 'Name=value'")->allow_extra_args(false);
-  command.add_flag("--one-at-a-time", arguments.oneAtATime, "Call solve() once a column, as a time stepper would");
+  command
+      .add_option("--tol", arguments.tolerance,
+                  "The true residual to reach, relative to |b| [1e-8]")
+      ->check(positive());
+  command
+      .add_option("--max-iters", arguments.maximumIterations,
+                  "The most iterations for one system [20000]")
+      ->check(CLI::Range(0, std::numeric_limits<int>::max()));
+  command
+      .add_option("--prec", arguments.preconditioner, "The preconditioner, applied on the right")
+      ->transform(
+          CLI::IsMember({"none", "jacobi", "ilu0", "ilut", "muelu", "ifpack2"}, CLI::ignore_case))
+      ->capture_default_str();
+  command.add_option(
+      "--prec-params", arguments.preconditionerFile,
+      "An XML or YAML list for the preconditioner. For ifpack2, its \"Prec Type\" names the type");
+  command.add_option("--params", arguments.parameterFile,
+                     "An XML or YAML list of solver parameters");
+  command.add_option("--set", arguments.settings, "One solver parameter, as 'Name=value'")
+      ->allow_extra_args(false);
+  command.add_flag("--one-at-a-time", arguments.oneAtATime,
+                   "Call solve() once a column, as a time stepper would");
   command.add_option("--report", arguments.report, "Write a JSON report");
   command.add_option("--html", arguments.html, "Write the report as a self-contained page");
   command.add_option("--save-space", arguments.saveSpace, "Save the final space as HDF5");
@@ -56,45 +71,69 @@ void addSolve(CLI::App& app, Arguments& arguments) {
 }
 
 void addEigs(CLI::App& app, Arguments& arguments) {
-  CLI::App& eigs = *app.add_subcommand("eigs", "Find the smallest eigenvalues, with left and right vectors");
+  CLI::App& eigs =
+      *app.add_subcommand("eigs", "Find the smallest eigenvalues, with left and right vectors");
   addProblemOptions(eigs, arguments);
   EigenRequest& request = arguments.eigenRequest;
-  eigs.add_option("--solver", arguments.solver, "Only this solver finds eigenvalues")->check(CLI::IsMember({"eigbicg"}));
-  eigs.add_option("--count", request.count, "The most eigenvalues to report")->check(positive())->capture_default_str();
-  eigs.add_option("--eig-tol", request.tolerance, "The relative error bound that an eigenvalue must meet")
-      ->check(positive())->capture_default_str();
+  eigs.add_option("--solver", arguments.solver, "Only this solver finds eigenvalues")
+      ->check(CLI::IsMember({"eigbicg"}));
+  eigs.add_option("--count", request.count, "The most eigenvalues to report")
+      ->check(positive())
+      ->capture_default_str();
+  eigs.add_option("--eig-tol", request.tolerance,
+                  "The relative error bound that an eigenvalue must meet")
+      ->check(positive())
+      ->capture_default_str();
   const auto setOrder = [&request](const std::string& name) {
     request.order = name == "real" ? Order::SmallestRealPart : Order::SmallestMagnitude;
   };
-  eigs.add_option_function<std::string>("--order", setOrder, "Smallest magnitude or smallest real part first")
+  eigs.add_option_function<std::string>("--order", setOrder,
+                                        "Smallest magnitude or smallest real part first")
       ->check(CLI::IsMember({"magnitude", "real"}));
   eigs.add_option("--out", arguments.out, "Write the right eigenvectors in Matrix Market format");
   eigs.add_option("--left-out", arguments.leftOut, "Write the left eigenvectors");
 }
 
 void addCompare(CLI::App& app, Arguments& arguments) {
-  CLI::App& compare = *app.add_subcommand("compare", "Run the same systems through several solvers");
+  CLI::App& compare =
+      *app.add_subcommand("compare", "Run the same systems through several solvers");
   addProblemOptions(compare, arguments);
   compare.add_option("--peers", arguments.peers, "The solvers to compare with")
-      ->delimiter(',')->allow_extra_args(false)->check(CLI::IsMember(std::vector(arguments.peers)));
-  compare.add_option("--peer-systems", arguments.peerSystems, "Time a slow peer on this many systems, and scale")
-      ->check(positive())->capture_default_str();
-  compare.add_option("--patience", arguments.patience, "Stop a peer that is this many times slower than the fastest Belos solver")
-      ->check(positive())->capture_default_str();
-  compare.add_option("--out", arguments.out, "Write this solver's solutions in Matrix Market format");
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::IsMember(std::vector(arguments.peers)));
+  compare
+      .add_option("--peer-systems", arguments.peerSystems,
+                  "Time a slow peer on this many systems, and scale")
+      ->check(positive())
+      ->capture_default_str();
+  compare
+      .add_option("--patience", arguments.patience,
+                  "Stop a peer that is this many times slower than the fastest Belos solver")
+      ->check(positive())
+      ->capture_default_str();
+  compare.add_option("--out", arguments.out,
+                     "Write this solver's solutions in Matrix Market format");
 }
 
 void addGalleryAndPaper(CLI::App& app, Arguments& arguments) {
   CLI::App& gallery = *app.add_subcommand("gallery", "Write a model problem to a file");
-  gallery.add_option("SPEC", arguments.matrix, "convdiff2d or convdiff3d with l, beta; wilson with l, beta, mass, seed, sweeps")->required();
+  gallery
+      .add_option("SPEC", arguments.matrix,
+                  "convdiff2d or convdiff3d with l, beta; wilson with l, beta, mass, seed, sweeps")
+      ->required();
   gallery.add_option("--out", arguments.out, "The Matrix Market file to write")->required();
 
   CLI::App& paper = *app.add_subcommand("paper", "Run the experiments of the eigBiCG paper");
   paper.add_option("--out", arguments.out, "The folder for the tables and figures [eigbicg-paper]");
   paper.add_option("--orsreg", arguments.orsreg, "The matrix file orsreg_1");
-  paper.add_option("--light-in-tissue", arguments.lightInTissue, "The matrix file light_in_tissue, or a stand-in");
+  paper.add_option("--light-in-tissue", arguments.lightInTissue,
+                   "The matrix file light_in_tissue, or a stand-in");
   auto* large = paper.add_flag("--large", arguments.large, "Add the 12^4 lattice");
-  paper.add_flag("--quick", arguments.quick, "Use a 4^4 lattice in place of the paper's, to try the command")->excludes(large);
+  paper
+      .add_flag("--quick", arguments.quick,
+                "Use a 4^4 lattice in place of the paper's, to try the command")
+      ->excludes(large);
 }
 
 }  // namespace

@@ -45,7 +45,8 @@ class BelosPeer : public Peer<Scalar> {
     manager_->setParameters(list_);
   }
 
-  std::vector<SystemReport> solve(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) override {
+  std::vector<SystemReport> solve(const Teuchos::RCP<const MV>& b,
+                                  const Teuchos::RCP<MV>& x) override {
     const auto problem = Teuchos::rcp(new CountingProblem(system_.matrix, x, b));
     problem->counter = &counter_;
     problem->setRightPrec(system_.preconditioner);
@@ -87,8 +88,10 @@ class BelosPeer : public Peer<Scalar> {
   };
 
   int fitToOrder(int& blocks) const {
-    const auto order = static_cast<std::int64_t>(system_.matrix->getRangeMap()->getGlobalNumElements());
-    return blocks = static_cast<int>(std::min<std::int64_t>(blocks, std::max<std::int64_t>(order, 2)));
+    const auto order =
+        static_cast<std::int64_t>(system_.matrix->getRangeMap()->getGlobalNumElements());
+    return blocks =
+               static_cast<int>(std::min<std::int64_t>(blocks, std::max<std::int64_t>(order, 2)));
   }
 
   /// The reason to give if the true residual turns out too large.
@@ -101,7 +104,8 @@ class BelosPeer : public Peer<Scalar> {
       // Belos throws on NaN and on a failed orthogonalization.
       return StopReason::Breakdown;
     }
-    const bool exhausted = manager_->getNumIters() >= list_->template get<int>("Maximum Iterations");
+    const bool exhausted =
+        manager_->getNumIters() >= list_->template get<int>("Maximum Iterations");
     return exhausted ? StopReason::MaximumIterations : StopReason::Breakdown;
   }
 
@@ -116,11 +120,14 @@ class BelosPeer : public Peer<Scalar> {
 }  // namespace
 
 template <class Scalar>
-std::unique_ptr<Peer<Scalar>> makeBelosPeer(const Job& job, const System<Scalar>& system, ProductCounter& counter) {
+std::unique_ptr<Peer<Scalar>> makeBelosPeer(const Job& job, const System<Scalar>& system,
+                                            ProductCounter& counter) {
   return std::make_unique<BelosPeer<Scalar>>(job, system, counter);
 }
 
-template std::unique_ptr<Peer<double>> makeBelosPeer(const Job&, const System<double>&, ProductCounter&);
-template std::unique_ptr<Peer<Complex>> makeBelosPeer(const Job&, const System<Complex>&, ProductCounter&);
+template std::unique_ptr<Peer<double>> makeBelosPeer(const Job&, const System<double>&,
+                                                     ProductCounter&);
+template std::unique_ptr<Peer<Complex>> makeBelosPeer(const Job&, const System<Complex>&,
+                                                      ProductCounter&);
 
 }  // namespace EigBiCG::Cli

@@ -12,7 +12,10 @@ constexpr int defaultSystems = 32;
 
 Json toJson(const Trial& trial, const Trial& ours) {
   Json row = Cli::toJson(trial.run);
-  row.update({{"setting", trial.setting}, {"note", trial.note}, {"scaled", trial.scaled()}, {"break_even", nullptr}});
+  row.update({{"setting", trial.setting},
+              {"note", trial.note},
+              {"scaled", trial.scaled()},
+              {"break_even", nullptr}});
   if (trial.cumulativeSeconds.empty()) {
     row.update({{"systems", Json::array()}, {"converged", false}});
     return row;
@@ -30,8 +33,9 @@ void print(const Trial& trial, const Trial& ours) {
   World::out() << format("%-17s %-28s", trial.run.solver.c_str(), trial.setting.c_str());
   if (!trial.cumulativeSeconds.empty()) {
     const std::optional<int> systems = breakEven(ours, trial);
-    World::out() << format(" %9.3g %6.1fx %9.0f %8.0f %9.1e %10s", trial.seconds(), trial.seconds() / ours.seconds(),
-                           trial.totalProducts, trial.peakMegabytes, trial.run.worstResidual(),
+    World::out() << format(" %9.3g %6.1fx %9.0f %8.0f %9.1e %10s", trial.seconds(),
+                           trial.seconds() / ours.seconds(), trial.totalProducts,
+                           trial.peakMegabytes, trial.run.worstResidual(),
                            systems ? std::to_string(*systems).c_str() : "-");
   }
   World::out() << "  " << trial.note << '\n';
@@ -59,15 +63,18 @@ ExitStatus compareCommand(const Arguments& arguments) {
   Json report = describe(arguments, *problem);
   report.update(Cli::toJson(ours.run));
   report["memory_bound_megabytes"] = problem->memoryBound() / 1e6;
-  if (!arguments.html.empty()) report["eigenvalues"] = Cli::toJson(problem->findEigenpairs(arguments.eigenRequest));
+  if (!arguments.html.empty())
+    report["eigenvalues"] = Cli::toJson(problem->findEigenpairs(arguments.eigenRequest));
   // The peers overwrite the solutions and the space.
-  writeOutputs(arguments, report,
-               {{arguments.out, [&solved = *problem](auto& path) { solved.writeSolutions(path); }},
-                {arguments.saveSpace, [&solved = *problem](auto& path) { solved.saveSpace(path); }}});
+  writeOutputs(
+      arguments, report,
+      {{arguments.out, [&solved = *problem](auto& path) { solved.writeSolutions(path); }},
+       {arguments.saveSpace, [&solved = *problem](auto& path) { solved.saveSpace(path); }}});
 
   const std::vector<Trial> peers = runPeers(*problem, job, arguments);
   const Trial* fastest = fastestBelos(peers);
-  World::out() << "\nsolver            best setting                   seconds   ratio  products  peak MB  residual break-even\n";
+  World::out() << "\nsolver            best setting                   seconds   ratio  products  "
+                  "peak MB  residual break-even\n";
   print(ours, ours);
   report["runs"] = Json::array({toJson(ours, ours)});
   for (const Trial& peer : peers) {
@@ -79,7 +86,8 @@ ExitStatus compareCommand(const Arguments& arguments) {
     const double total = fastest->seconds() / ours.seconds();
     const double later = speedupAfterHarvest(ours, *fastest);
     report.update({{"speedup", total}, {"speedup_after_harvest", later}});
-    World::out() << format("\nspeed relative to %s, the fastest Belos solver: %.1fx in all", fastest->run.solver.c_str(), total)
+    World::out() << format("\nspeed relative to %s, the fastest Belos solver: %.1fx in all",
+                           fastest->run.solver.c_str(), total)
                  << (std::isfinite(later) ? format(", %.1fx after the harvest\n", later) : "\n");
   }
   writeOutputs(arguments, report, {});

@@ -15,11 +15,15 @@ class DirectPeer : public Peer<double> {
   DirectPeer(const Job& job, const System<double>& system)
       : system_(system), tolerance_(job.parameters.get<double>("Convergence Tolerance")) {
     const auto matrix = Teuchos::rcp_dynamic_cast<const CrsMatrix>(system.matrix);
-    if (matrix.is_null() || matrix->getGlobalNumRows() > mostRows) throw Refusal("it takes matrices of up to 100000 rows");
-    solver_ = Amesos2::create<CrsMatrix, Vectors>(Amesos2::query("MUMPS") ? "MUMPS" : "KLU2", matrix);
+    if (matrix.is_null() || matrix->getGlobalNumRows() > mostRows)
+      throw Refusal("it takes matrices of up to 100000 rows");
+    // On several ranks, the MUMPS interface of Trilinos 13.2 gives wrong solutions.
+    const bool mumps = Amesos2::query("MUMPS") && matrix->getComm()->getSize() == 1;
+    solver_ = Amesos2::create<CrsMatrix, Vectors>(mumps ? "MUMPS" : "KLU2", matrix);
   }
 
-  std::vector<SystemReport> solve(const Teuchos::RCP<const Vectors>& b, const Teuchos::RCP<Vectors>& x) override {
+  std::vector<SystemReport> solve(const Teuchos::RCP<const Vectors>& b,
+                                  const Teuchos::RCP<Vectors>& x) override {
     std::vector<SystemReport> reports(b->getNumVectors());
     try {
       if (!std::exchange(factored_, true)) solver_->symbolicFactorization().numericFactorization();

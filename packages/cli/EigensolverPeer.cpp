@@ -15,11 +15,17 @@ constexpr double eigenTolerance = 1e-2;
 /// The matrix times its preconditioner.
 class Preconditioned : public OP {
  public:
-  Preconditioned(System<double> system, ProductCounter& counter) : system_(std::move(system)), counter_(counter) {}
+  Preconditioned(System<double> system, ProductCounter& counter)
+      : system_(std::move(system)), counter_(counter) {}
 
-  Teuchos::RCP<const Tpetra::Map<>> getDomainMap() const override { return system_.matrix->getDomainMap(); }
-  Teuchos::RCP<const Tpetra::Map<>> getRangeMap() const override { return system_.matrix->getRangeMap(); }
-  void apply(const MV& x, MV& y, Teuchos::ETransp /*mode*/, double alpha, double beta) const override {
+  Teuchos::RCP<const Tpetra::Map<>> getDomainMap() const override {
+    return system_.matrix->getDomainMap();
+  }
+  Teuchos::RCP<const Tpetra::Map<>> getRangeMap() const override {
+    return system_.matrix->getRangeMap();
+  }
+  void apply(const MV& x, MV& y, Teuchos::ETransp /*mode*/, double alpha,
+             double beta) const override {
     counter_.count(x.getNumVectors());
     MV z(x, Teuchos::Copy);
     if (!system_.preconditioner.is_null()) system_.preconditioner->apply(x, z);
@@ -34,12 +40,17 @@ class Preconditioned : public OP {
 class EigensolverPeer : public Peer<double> {
  public:
   EigensolverPeer(const Job& job, const System<double>& system, ProductCounter& counter)
-      : system_(system), counter_(counter), manager_(Teuchos::null, Teuchos::parameterList(job.parameters)) {
-    if (system.matrix->getRangeMap()->getGlobalNumElements() < std::size_t(8) * eigenvectors) throw Refusal("the matrix is too small");
-    manager_.setParameters(Teuchos::parameterList(Teuchos::ParameterList().set("Num Harvest Solves", 0).set("Deflation", "Galerkin")));
+      : system_(system),
+        counter_(counter),
+        manager_(Teuchos::null, Teuchos::parameterList(job.parameters)) {
+    if (system.matrix->getRangeMap()->getGlobalNumElements() < std::size_t(8) * eigenvectors)
+      throw Refusal("the matrix is too small");
+    manager_.setParameters(Teuchos::parameterList(
+        Teuchos::ParameterList().set("Num Harvest Solves", 0).set("Deflation", "Galerkin")));
   }
 
-  std::vector<SystemReport> solve(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) override {
+  std::vector<SystemReport> solve(const Teuchos::RCP<const MV>& b,
+                                  const Teuchos::RCP<MV>& x) override {
     if (!std::exchange(seeded_, true)) seed();
     manager_.setProblem(system_.fromZero(b, x));
     manager_.solve();
@@ -52,7 +63,8 @@ class EigensolverPeer : public Peer<double> {
  private:
   void seed() {
     try {
-      manager_.setSpace(toSubspace(smallestByKrylovSchur(Teuchos::rcp(new Preconditioned(system_, counter_)), eigenvectors, eigenTolerance)));
+      manager_.setSpace(toSubspace(smallestByKrylovSchur(
+          Teuchos::rcp(new Preconditioned(system_, counter_)), eigenvectors, eigenTolerance)));
     } catch (const std::logic_error&) {
       throw Refusal("Anasazi failed");
     }
@@ -66,7 +78,8 @@ class EigensolverPeer : public Peer<double> {
 
 }  // namespace
 
-std::unique_ptr<Peer<double>> makeEigensolverPeer(const Job& job, const System<double>& system, ProductCounter& counter) {
+std::unique_ptr<Peer<double>> makeEigensolverPeer(const Job& job, const System<double>& system,
+                                                  ProductCounter& counter) {
   return std::make_unique<EigensolverPeer>(job, system, counter);
 }
 

@@ -57,7 +57,8 @@ std::string histories(const Json& systems) {
     if ((j >= 4 && j != count / 2 && j + 1 != count) || !systems[j].contains("history")) continue;
     std::vector<double> history;
     for (const Json& value : systems[j]["history"]) history.push_back(numberOf(value));
-    plot.add(format("system %zu (%s)", j + 1, systems[j]["phase"].get<std::string>().c_str()), history, 0, Plot::Style::Line);
+    plot.add(format("system %zu (%s)", j + 1, systems[j]["phase"].get<std::string>().c_str()),
+             history, 0, Plot::Style::Line);
   }
   return plot.series.empty() ? "" : plot.svg();
 }
@@ -67,7 +68,8 @@ std::string costs(const Json& runs) {
   Plot time{"Cumulative time", "systems solved", "seconds"};
   for (const Json& run : runs) {
     if (run["systems"].empty()) continue;
-    const std::string name = run["solver"].get<std::string>() + (run.value("scaled", false) ? " (scaled)" : "");
+    const std::string name =
+        run["solver"].get<std::string>() + (run.value("scaled", false) ? " (scaled)" : "");
     if (run["products"] > 0) products.add(run["solver"], field(run["systems"], "products"), 1);
     std::vector<double> total = field(run["systems"], "seconds");
     std::partial_sum(total.begin(), total.end(), total.begin());
@@ -81,8 +83,13 @@ std::string costs(const Json& runs) {
 
 std::string spectrum(const Json& eigenvalues) {
   if (eigenvalues.empty()) return "";
-  Plot plot{"Verified eigenvalues", "real part", "imaginary part", false, {{"of the preconditioned operator", {}, Plot::Style::Dots}}};
-  for (const Json& value : eigenvalues) plot.series[0].points.push_back({numberOf(value["re"]), numberOf(value["im"])});
+  Plot plot{"Verified eigenvalues",
+            "real part",
+            "imaginary part",
+            false,
+            {{"of the preconditioned operator", {}, Plot::Style::Dots}}};
+  for (const Json& value : eigenvalues)
+    plot.series[0].points.push_back({numberOf(value["re"]), numberOf(value["im"])});
   return plot.svg();
 }
 
@@ -94,24 +101,49 @@ std::string toHtml(const Json& report) {
   const Json eigenvalues = report.value("eigenvalues", Json::array());
   std::string html = head + ("<title>" + title + "</title>\n<h1>" + title + "</h1>\n");
   html += table(Json::array({report}),
-                {{"rows", "rows"}, {"complex", "complex"}, {"preconditioner", "preconditioner"}, {"ranks", "ranks"},
-                 {"solver", "solver"}, {"converged", "all converged"}, {"seconds", "seconds"}, {"products", "products"},
-                 {"space_dim", "vectors in the space"}}, false);
+                {{"rows", "rows"},
+                 {"complex", "complex"},
+                 {"preconditioner", "preconditioner"},
+                 {"ranks", "ranks"},
+                 {"solver", "solver"},
+                 {"converged", "all converged"},
+                 {"seconds", "seconds"},
+                 {"products", "products"},
+                 {"space_dim", "vectors in the space"}},
+                false);
   if (report.contains("runs")) {
-    html += "<h2>Solvers</h2>" + table(runs, {{"solver", "solver"}, {"setting", "best setting"}, {"total_seconds", "seconds"},
-                                              {"total_products", "products"}, {"peak_megabytes", "peak MB"},
-                                              {"worst_residual", "worst residual"}, {"break_even", "break-even"}, {"note", "note"}}, false);
+    html += "<h2>Solvers</h2>" + table(runs,
+                                       {{"solver", "solver"},
+                                        {"setting", "best setting"},
+                                        {"total_seconds", "seconds"},
+                                        {"total_products", "products"},
+                                        {"peak_megabytes", "peak MB"},
+                                        {"worst_residual", "worst residual"},
+                                        {"break_even", "break-even"},
+                                        {"note", "note"}},
+                                       false);
   }
   html += histories(report["systems"]) + costs(runs) + spectrum(eigenvalues);
   if (!report["decisions"].empty()) html += "<h2>What the solver chose</h2><ol>";
   for (const Json& decision : report["decisions"]) html += "<li>" + cell(decision);
   if (!report["decisions"].empty()) html += "</ol>\n";
   if (!eigenvalues.empty()) {
-    html += "<h2>Eigenvalues</h2>" + table(eigenvalues, {{"re", "real part"}, {"im", "imaginary part"}, {"residual", "residual"},
-                                                         {"left_residual", "left residual"}, {"condition", "condition"}}, true);
+    html += "<h2>Eigenvalues</h2>" + table(eigenvalues,
+                                           {{"re", "real part"},
+                                            {"im", "imaginary part"},
+                                            {"residual", "residual"},
+                                            {"left_residual", "left residual"},
+                                            {"condition", "condition"}},
+                                           true);
   }
-  html += "<h2>Systems</h2>" + table(report["systems"], {{"phase", "phase"}, {"reason", "result"}, {"iterations", "iterations"},
-                                                         {"products", "products"}, {"seconds", "seconds"}, {"residual", "true residual"}}, true);
+  html += "<h2>Systems</h2>" + table(report["systems"],
+                                     {{"phase", "phase"},
+                                      {"reason", "result"},
+                                      {"iterations", "iterations"},
+                                      {"products", "products"},
+                                      {"seconds", "seconds"},
+                                      {"residual", "true residual"}},
+                                     true);
   return html + "</html>\n";
 }
 

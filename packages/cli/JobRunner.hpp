@@ -26,7 +26,8 @@ class JobRunner {
     try {
       makeSolver(b);
       for (int first = 0; first < job_.systems; first += job_.columnsPerCall) {
-        const Teuchos::Range1D columns(first, std::min(first + job_.columnsPerCall, job_.systems) - 1);
+        const Teuchos::Range1D columns(first,
+                                       std::min(first + job_.columnsPerCall, job_.systems) - 1);
         call(b.subView(columns), x.subViewNonConst(columns));
         if (job_.enough && (abandoned_ || job_.enough(run_))) break;
       }
@@ -54,9 +55,13 @@ class JobRunner {
       if (iteration->getNumIters() % iterationsBetweenQuestions == 0) runner.abandoning();
       return getStatus();
     }
-    Belos::StatusType getStatus() const override { return runner.abandoned_ ? Belos::Passed : Belos::Failed; }
+    Belos::StatusType getStatus() const override {
+      return runner.abandoned_ ? Belos::Passed : Belos::Failed;
+    }
     void reset() override {}
-    void print(std::ostream& out, int /*indent*/) const override { this->printStatus(out, getStatus()); }
+    void print(std::ostream& out, int /*indent*/) const override {
+      this->printStatus(out, getStatus());
+    }
 
     JobRunner& runner;
   };
@@ -66,8 +71,8 @@ class JobRunner {
   void makeSolver(const MV& b) {
     if (job_.solver == "eigbicg") {
       Belos::registerEigBiCG<Scalar, MV, OP>();
-      manager_ = Teuchos::rcp_dynamic_cast<Manager>(
-          Belos::SolverFactory<Scalar, MV, OP>().create("EigBiCG", Teuchos::parameterList(job_.parameters)));
+      manager_ = Teuchos::rcp_dynamic_cast<Manager>(Belos::SolverFactory<Scalar, MV, OP>().create(
+          "EigBiCG", Teuchos::parameterList(job_.parameters)));
       manager_->setDebugStatusTest(Teuchos::rcp(new AbandonTest(*this)));
       manager_->setProgress([this](int column, const SystemReport& report) {
         if (job_.progress) job_.progress(static_cast<int>(run_.systems.size()) + column, report);
@@ -78,7 +83,8 @@ class JobRunner {
     } else if constexpr (isComplex<Scalar>) {
       throw Refusal("it takes real problems only");
     } else {
-      peer_ = job_.solver == "direct" ? makeDirectPeer(job_, system_) : makeEigensolverPeer(job_, system_, counter_);
+      peer_ = job_.solver == "direct" ? makeDirectPeer(job_, system_)
+                                      : makeEigensolverPeer(job_, system_, counter_);
     }
   }
 
@@ -102,7 +108,8 @@ class JobRunner {
   void call(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) {
     const auto start = std::chrono::steady_clock::now();
     std::vector<SystemReport> reports = solve(b, x);
-    double unassigned = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    double unassigned =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     for (const SystemReport& report : reports) unassigned -= report.seconds;
     for (std::size_t j = 0; j < reports.size(); ++j) {
       reports[j].seconds += unassigned / static_cast<double>(reports.size());

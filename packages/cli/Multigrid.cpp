@@ -4,10 +4,12 @@
 
 namespace EigBiCG::Cli {
 
-Teuchos::RCP<Tpetra::Operator<double>> makeMultigrid(Teuchos::ParameterList parameters,
-                                                     const Teuchos::RCP<const Tpetra::CrsMatrix<double>>& matrix) {
+Teuchos::RCP<Tpetra::Operator<double>> makeMultigrid(
+    Teuchos::ParameterList parameters,
+    const Teuchos::RCP<const Tpetra::CrsMatrix<double>>& matrix) {
   parameters.get("verbosity", "none");
-  const Teuchos::RCP<Tpetra::Operator<double>> op = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(matrix);
+  const Teuchos::RCP<Tpetra::Operator<double>> op =
+      Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(matrix);
   return MueLu::CreateTpetraPreconditioner(op, parameters);
 }
 

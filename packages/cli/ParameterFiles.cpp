@@ -32,7 +32,8 @@ std::string asNamedYamlList(const std::string& text) {
     std::replace(line.begin(), line.end(), '\t', ' ');
     line = line.substr(0, line.find(" #"));
     const std::string_view content = trimmed(line);
-    if (content.empty() || content[0] == '#' || content[0] == '%' || content == "---" || content == "...") {
+    if (content.empty() || content[0] == '#' || content[0] == '%' || content == "---" ||
+        content == "...") {
       line.clear();
     }
     result += line.empty() ? "\n" : "  " + line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
@@ -60,7 +61,8 @@ std::string causeOf(const std::exception& error) {
 // The type is guessed from the text. Belos' own solvers insist on theirs, which fitTypes gives.
 void applySetting(const std::string& setting, ParameterList& list) {
   const std::size_t equals = setting.find('=');
-  if (equals == std::string::npos) throw InputError("--set " + excerpt(setting) + " is not 'Name=value'");
+  if (equals == std::string::npos)
+    throw InputError("--set " + excerpt(setting) + " is not 'Name=value'");
   const std::string name(trimmed(setting.substr(0, equals)));
   const std::string text(trimmed(setting.substr(equals + 1)));
   const std::optional<std::int64_t> whole = toInteger(text);
@@ -106,7 +108,8 @@ ParameterList solverParameters(const Arguments& arguments) {
   list.set("Output Stream", Teuchos::RCP<std::ostream>(&std::cerr, false));
   if (!arguments.html.empty()) list.set("Record History", true);
   list.set("Maximum Iterations", 20000);
-  if (!arguments.parameterFile.empty()) list.setParameters(readParameterFile(arguments.parameterFile));
+  if (!arguments.parameterFile.empty())
+    list.setParameters(readParameterFile(arguments.parameterFile));
   for (const std::string& setting : arguments.settings) applySetting(setting, list);
   if (arguments.tolerance) list.set("Convergence Tolerance", *arguments.tolerance);
   if (arguments.maximumIterations) list.set("Maximum Iterations", *arguments.maximumIterations);

@@ -21,7 +21,8 @@ class PeakMemory {
     malloc_trim(0);
 #endif
     // Writing 5 resets the high-water mark.
-    const bool reset = static_cast<bool>(std::ofstream("/proc/self/clear_refs") << "5" << std::flush);
+    const bool reset =
+        static_cast<bool>(std::ofstream("/proc/self/clear_refs") << "5" << std::flush);
     start_ = reset ? kilobytes("VmRSS:") : std::numeric_limits<double>::quiet_NaN();
   }
 

@@ -51,12 +51,14 @@ class ProductCounter {
 
 /// Belos' "bicgstab", "gcrodr" or "gmres".
 template <class Scalar>
-std::unique_ptr<Peer<Scalar>> makeBelosPeer(const Job& job, const System<Scalar>& system, ProductCounter& counter);
+std::unique_ptr<Peer<Scalar>> makeBelosPeer(const Job& job, const System<Scalar>& system,
+                                            ProductCounter& counter);
 
 /// A sparse factorization by Amesos2.
 std::unique_ptr<Peer<double>> makeDirectPeer(const Job& job, const System<double>& system);
 
 /// Anasazi finds the eigenvectors first, and this solver then deflates with them.
-std::unique_ptr<Peer<double>> makeEigensolverPeer(const Job& job, const System<double>& system, ProductCounter& counter);
+std::unique_ptr<Peer<double>> makeEigensolverPeer(const Job& job, const System<double>& system,
+                                                  ProductCounter& counter);
 
 }  // namespace EigBiCG::Cli

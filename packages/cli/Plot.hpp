@@ -28,7 +28,8 @@ struct Plot {
   std::optional<std::pair<double, std::string>> mark = std::nullopt;
 
   /// Adds values at x = first, first + 1, and so on.
-  void add(const std::string& name, const std::vector<double>& values, double first, Style style = Style::LineAndDots);
+  void add(const std::string& name, const std::vector<double>& values, double first,
+           Style style = Style::LineAndDots);
   std::string svg() const;
 };
 

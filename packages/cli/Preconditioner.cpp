@@ -15,32 +15,39 @@ using Pointer = Teuchos::RCP<const Tpetra::Operator<Scalar>>;
 template <class Scalar>
 using MatrixPointer = Teuchos::RCP<const Tpetra::CrsMatrix<Scalar>>;
 
-Pointer<double> build(const std::string& name, Teuchos::ParameterList list, const MatrixPointer<double>& matrix) {
+Pointer<double> build(const std::string& name, Teuchos::ParameterList list,
+                      const MatrixPointer<double>& matrix) {
   if (name == "muelu") return makeMultigrid(list, matrix);
   std::string type = name == "ilu0" ? "RILUK" : "ILUT";
   if (name == "ifpack2") {
-    if (!list.isType<std::string>("Prec Type")) throw std::invalid_argument(R"(--prec-params must give a "Prec Type")");
+    if (!list.isType<std::string>("Prec Type"))
+      throw std::invalid_argument(R"(--prec-params must give a "Prec Type")");
     type = list.get<std::string>("Prec Type");
     list.remove("Prec Type");
   }
   // As in Stratimikos, the settings may stand in a sublist.
-  return makeIfpack2(type, list.isSublist("Ifpack2 Settings") ? list.sublist("Ifpack2 Settings") : list, matrix);
+  return makeIfpack2(
+      type, list.isSublist("Ifpack2 Settings") ? list.sublist("Ifpack2 Settings") : list, matrix);
 }
 
-Pointer<Complex> build(const std::string& name, const Teuchos::ParameterList& list, const MatrixPointer<Complex>& matrix) {
+Pointer<Complex> build(const std::string& name, const Teuchos::ParameterList& list,
+                       const MatrixPointer<Complex>& matrix) {
   if (name != "ilu0" || list.numParams() > 0) {
-    throw std::invalid_argument("a complex problem takes only jacobi and ilu0, without --prec-params");
+    throw std::invalid_argument(
+        "a complex problem takes only jacobi and ilu0, without --prec-params");
   }
   return makeComplexIlu(*matrix);
 }
 
 template <class Scalar>
-void requireFinite(const Tpetra::Operator<Scalar>& preconditioner) {
-  Tpetra::Vector<Scalar> ones(preconditioner.getDomainMap());
-  Tpetra::Vector<Scalar> image(preconditioner.getRangeMap());
+void requireFinite(const Tpetra::Operator<Scalar>& preconditioner,
+                   const Tpetra::Operator<Scalar>& matrix) {
+  Tpetra::Vector<Scalar> ones(matrix.getRangeMap());
+  Tpetra::Vector<Scalar> image(matrix.getDomainMap());
   ones.putScalar(1);
   preconditioner.apply(ones, image);
-  if (!isFinite(image.norm1())) throw std::invalid_argument("it met a zero pivot, and gives NaN or Inf");
+  if (!isFinite(image.norm1()))
+    throw std::invalid_argument("it met a zero pivot, and gives NaN or Inf");
 }
 
 }  // namespace
@@ -60,8 +67,9 @@ Pointer<Scalar> makePreconditioner(const Arguments& arguments, const Pointer<Sca
     // Ifpack2 meets a missing diagonal on one rank alone, and the others would wait for ever.
     Pointer<Scalar> result;
     if (arguments.preconditioner != "ifpack2") result = Teuchos::rcp(new Jacobi<Scalar>(*entries));
-    if (arguments.preconditioner != "jacobi") result = build(arguments.preconditioner, list, entries);
-    requireFinite(*result);
+    if (arguments.preconditioner != "jacobi")
+      result = build(arguments.preconditioner, list, entries);
+    requireFinite(*result, *matrix);
     return result;
   } catch (const std::logic_error& error) {
     throw InputError(arguments.matrix, "--prec " + arguments.preconditioner + ": " + error.what());

@@ -10,7 +10,8 @@
 namespace EigBiCG::Cli {
 
 bool Run::converged() const {
-  return std::all_of(systems.begin(), systems.end(), [](auto& system) { return system.converged(); });
+  return std::all_of(systems.begin(), systems.end(),
+                     [](auto& system) { return system.converged(); });
 }
 
 double Run::seconds() const {
@@ -44,8 +45,7 @@ std::unique_ptr<Problem> loadProblem(const Arguments& arguments, int defaultSyst
   ProblemData data;
   World::agree([&] {
     if (const auto spec = gallerySpec(arguments.matrix)) {
-      data.matrix = makeModelProblem(*spec, partition,
-                                     arguments.preconditioner != "none");
+      data.matrix = makeModelProblem(*spec, partition, arguments.preconditioner != "none");
     } else {
       MatrixFile file = readMatrix(arguments.matrix, partition);
       data.matrix.outer = std::move(file.matrix);
@@ -54,8 +54,10 @@ std::unique_ptr<Problem> loadProblem(const Arguments& arguments, int defaultSyst
     const std::int64_t rows = data.matrix.outer.shape.rows;
     if (!arguments.rhs.empty()) data.rhs = readColumns(arguments.rhs, rows, partition);
     data.randomColumns = arguments.randomRhs.value_or(defaultSystems);
-    const auto shortage = memoryShortage((32.0 * static_cast<double>(partition.count(rows)) + 1024) * data.randomColumns);
-    if (shortage && !data.rhs) throw InputError("--random-rhs " + std::to_string(data.randomColumns) + " " + *shortage);
+    const auto shortage = memoryShortage(
+        (32.0 * static_cast<double>(partition.count(rows)) + 1024) * data.randomColumns);
+    if (shortage && !data.rhs)
+      throw InputError("--random-rhs " + std::to_string(data.randomColumns) + " " + *shortage);
   });
   if (data.matrix.outer.shape.complex || (data.rhs && data.rhs->shape.complex)) {
     return makeTpetraProblem<Complex>(data, arguments);

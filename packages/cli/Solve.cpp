@@ -13,14 +13,16 @@ namespace {
 constexpr int defaultEigsSystems = 10;
 
 void printEigenvalues(const Arguments& arguments, const std::vector<Eigenvalue>& values) {
-  World::out() << "verified eigenvalues of " << (arguments.preconditioner == "none" ? "A" : "A times the preconditioner")
-               << ": " << values.size() << " of the " << arguments.eigenRequest.count << " asked for\n";
+  World::out() << "verified eigenvalues of "
+               << (arguments.preconditioner == "none" ? "A" : "A times the preconditioner") << ": "
+               << values.size() << " of the " << arguments.eigenRequest.count << " asked for\n";
   if (values.empty()) return;
   World::out() << "   #       real part  imaginary part  residual  left residual  condition\n";
   int number = 0;
   for (const Eigenvalue& found : values) {
-    World::out() << format("%4d  %14.7e  %14.7e  %8.1e  %13.1e  %9.2g\n", ++number, found.value.real(), found.value.imag(),
-                           found.residual, found.leftResidual, found.condition);
+    World::out() << format("%4d  %14.7e  %14.7e  %8.1e  %13.1e  %9.2g\n", ++number,
+                           found.value.real(), found.value.imag(), found.residual,
+                           found.leftResidual, found.condition);
   }
 }
 
@@ -28,7 +30,8 @@ void printEigenvalues(const Arguments& arguments, const std::vector<Eigenvalue>&
 
 ExitStatus solveCommand(const Arguments& arguments) {
   const bool eigs = arguments.command == "eigs";
-  if (arguments.solver != "eigbicg" && !(arguments.saveSpace.empty() && arguments.loadSpace.empty())) {
+  if (arguments.solver != "eigbicg" &&
+      !(arguments.saveSpace.empty() && arguments.loadSpace.empty())) {
     throw InputError("--save-space and --load-space need --solver eigbicg");
   }
   auto [problem, job] = prepare(arguments, eigs ? defaultEigsSystems : 1);
@@ -46,12 +49,15 @@ ExitStatus solveCommand(const Arguments& arguments) {
     report["eigenvalues"] = toJson(values);
   }
 
-  writeOutputs(arguments, report,
-               {{arguments.out, [&, &solved = *problem](auto& path) {
-                   eigs ? solved.writeEigenvectors(path, false) : solved.writeSolutions(path);
-                 }},
-                {arguments.leftOut, [&solved = *problem](auto& path) { solved.writeEigenvectors(path, true); }},
-                {arguments.saveSpace, [&solved = *problem](auto& path) { solved.saveSpace(path); }}});
+  writeOutputs(
+      arguments, report,
+      {{arguments.out,
+        [&, &solved = *problem](auto& path) {
+          eigs ? solved.writeEigenvectors(path, false) : solved.writeSolutions(path);
+        }},
+       {arguments.leftOut,
+        [&solved = *problem](auto& path) { solved.writeEigenvectors(path, true); }},
+       {arguments.saveSpace, [&solved = *problem](auto& path) { solved.saveSpace(path); }}});
   return run.converged() ? success : unconverged;
 }
 

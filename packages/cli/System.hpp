@@ -14,8 +14,10 @@ struct System {
   Teuchos::RCP<const Tpetra::Operator<Scalar>> preconditioner;
 
   /// The problem for an x that is zero, which needs no product to set up.
-  auto fromZero(const Teuchos::RCP<const Tpetra::MultiVector<Scalar>>& b, const Teuchos::RCP<Tpetra::MultiVector<Scalar>>& x) const {
-    using Linear = Belos::LinearProblem<Scalar, Tpetra::MultiVector<Scalar>, Tpetra::Operator<Scalar>>;
+  auto fromZero(const Teuchos::RCP<const Tpetra::MultiVector<Scalar>>& b,
+                const Teuchos::RCP<Tpetra::MultiVector<Scalar>>& x) const {
+    using Linear =
+        Belos::LinearProblem<Scalar, Tpetra::MultiVector<Scalar>, Tpetra::Operator<Scalar>>;
     auto problem = Teuchos::rcp(new Linear(matrix, x, b));
     problem->setRightPrec(preconditioner);
     problem->setInitResVec(b);

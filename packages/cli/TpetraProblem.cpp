@@ -44,12 +44,15 @@ class TpetraProblem : public Problem {
 
   std::variant<Bench<double>, Bench<Complex>> bench() override {
     using Tuned = typename BackendFor<Scalar, MV, Tpetra::Operator<Scalar>>::Type;
-    return Bench<Scalar>{[problem = system_.fromZero(b_, x_)] { return std::make_unique<Tuned>(problem); }, Tuned::wrap(b_)};
+    return Bench<Scalar>{
+        [problem = system_.fromZero(b_, x_)] { return std::make_unique<Tuned>(problem); },
+        Tuned::wrap(b_)};
   }
 
   void writeSolutions(const std::string& path) const override {
     ColumnGatherer<MV> gatherer(*x_);
-    writeColumns(path, {shape().rows, systems(), isComplex<Scalar>}, [&](int j) { return gatherer.column(j); });
+    writeColumns(path, {shape().rows, systems(), isComplex<Scalar>},
+                 [&](int j) { return gatherer.column(j); });
   }
 
   std::vector<Eigenvalue> findEigenpairs(const EigenRequest& request) override {
@@ -59,23 +62,30 @@ class TpetraProblem : public Problem {
 
   void writeEigenvectors(const std::string& path, bool left) const override {
     const auto& values = eigenpairs_.values;
-    const bool selfAdjoint = manager_->getCurrentParameters()->template get<bool>("Hermitian") && system_.preconditioner.is_null();
-    const Teuchos::RCP<const MV> vectors = left && !selfAdjoint ? eigenpairs_.left : eigenpairs_.right;
+    const bool selfAdjoint = manager_->getCurrentParameters()->template get<bool>("Hermitian") &&
+                             system_.preconditioner.is_null();
+    const Teuchos::RCP<const MV> vectors =
+        left && !selfAdjoint ? eigenpairs_.left : eigenpairs_.right;
     std::optional<ColumnGatherer<MV>> gatherer;
     if (!vectors.is_null()) gatherer.emplace(*vectors);
-    const bool pairs = std::any_of(values.begin(), values.end(), [](auto& found) { return found.value.imag() != 0; });
-    const Shape written{shape().rows, gatherer ? static_cast<std::int64_t>(values.size()) : 0, isComplex<Scalar> || pairs};
+    const bool pairs = std::any_of(values.begin(), values.end(),
+                                   [](auto& found) { return found.value.imag() != 0; });
+    const Shape written{shape().rows, gatherer ? static_cast<std::int64_t>(values.size()) : 0,
+                        isComplex<Scalar> || pairs};
     writeColumns(path, written, [&](int j) {
       const double side = isComplex<Scalar> ? 0 : values[j].value.imag();
       std::vector<Complex> column = gatherer->column(side < 0 ? j - 1 : j);
       if (side == 0) return column;
       const std::vector<Complex> imaginary = gatherer->column(side < 0 ? j : j + 1);
-      for (std::size_t i = 0; i < column.size(); ++i) column[i].imag(std::copysign(1, side) * imaginary[i].real());
+      for (std::size_t i = 0; i < column.size(); ++i)
+        column[i].imag(std::copysign(1, side) * imaginary[i].real());
       return column;
     });
   }
 
-  void saveSpace(const std::string& path) const override { EigBiCG::saveSpace(path, manager_->getSpace(), *b_->getMap()); }
+  void saveSpace(const std::string& path) const override {
+    EigBiCG::saveSpace(path, manager_->getSpace(), *b_->getMap());
+  }
   double memoryBound() override { return manager_->getMemoryBound(); }
   void releaseSolver() override {
     manager_ = Teuchos::null;
@@ -85,7 +95,8 @@ class TpetraProblem : public Problem {
  private:
   using MV = Tpetra::MultiVector<Scalar>;
 
-  static void writeColumns(const std::string& path, const Shape& shape, const std::function<std::vector<Complex>(int)>& gather) {
+  static void writeColumns(const std::string& path, const Shape& shape,
+                           const std::function<std::vector<Complex>(int)>& gather) {
     std::optional<ColumnWriter> writer;
     World::onRoot([&] { writer.emplace(path, shape); });
     for (int j = 0; j < shape.cols; ++j) {

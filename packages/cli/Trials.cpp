@@ -23,19 +23,23 @@ struct Setting {
 std::vector<Setting> settingsOf(const std::string& solver) {
   using List = Teuchos::ParameterList;
   if (solver == "bicgstab") return {{"1 column a call", {}}, {"8 columns a call", {}, 8}};
-  if (solver == "gmres") return {{"m = 30", List().set("Num Blocks", 30)}, {"m = 100", List().set("Num Blocks", 100)}};
+  if (solver == "gmres")
+    return {{"m = 30", List().set("Num Blocks", 30)}, {"m = 100", List().set("Num Blocks", 100)}};
   if (solver == "gcrodr") {
     return {{"m = 40, k = 20", List().set("Num Blocks", 40).set("Num Recycled Blocks", 20)},
             {"m = 100, k = 50", List().set("Num Blocks", 100).set("Num Recycled Blocks", 50)}};
   }
-  return {{solver == "direct" ? "Amesos2" : "Krylov-Schur, then deflation", {}, solver == "direct" ? 1 : 16}};
+  return {{solver == "direct" ? "Amesos2" : "Krylov-Schur, then deflation",
+           {},
+           solver == "direct" ? 1 : 16}};
 }
 
 Job peerJob(const Job& ours, const std::string& solver, const Setting& setting) {
   Job job = ours;
   job.solver = solver;
   job.parameters = setting.parameters;
-  for (const char* key : {"Convergence Tolerance", "Maximum Iterations"}) job.parameters.setEntry(key, ours.parameters.getEntry(key));
+  for (const char* key : {"Convergence Tolerance", "Maximum Iterations"})
+    job.parameters.setEntry(key, ours.parameters.getEntry(key));
   job.columnsPerCall = std::min(setting.columnsPerCall, ours.columnsPerCall);
   job.spaceFile.clear();
   job.progress = progressLine(solver + ", " + setting.name, job.systems);
@@ -45,17 +49,23 @@ Job peerJob(const Job& ours, const std::string& solver, const Setting& setting) 
 /// Lets a peer stop early once it has shown its pace, or has fallen far behind the fastest.
 void limitTime(Job& job, const Arguments& arguments, double fastestEach) {
   const auto start = std::chrono::steady_clock::now();
-  const auto elapsed = [start] { return World::largest(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count()); };
+  const auto elapsed = [start] {
+    return World::largest(
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  };
   job.enough = [=](const Run& soFar) {
     const int solved = static_cast<int>(soFar.systems.size());
-    const bool losing = 2 * solved >= arguments.peerSystems && World::largest(soFar.systems.back().seconds) > fastestEach;
-    return (solved >= arguments.peerSystems || losing || !soFar.converged()) && elapsed() > graceSeconds;
+    const bool losing = 2 * solved >= arguments.peerSystems &&
+                        World::largest(soFar.systems.back().seconds) > fastestEach;
+    return (solved >= arguments.peerSystems || losing || !soFar.converged()) &&
+           elapsed() > graceSeconds;
   };
   // Set-up is paid once, so it may take as long as a good part of the fastest solver's whole run.
   const bool setsUp = job.solver == "eigensolver-first";
   const double ahead = job.columnsPerCall + (setsUp ? job.systems / 16.0 : 1);
   job.abandon = [=](const Run& soFar) {
-    const double allowed = arguments.patience * fastestEach * (static_cast<double>(soFar.systems.size()) + ahead);
+    const double allowed =
+        arguments.patience * fastestEach * (static_cast<double>(soFar.systems.size()) + ahead);
     return interrupted() || elapsed() > std::max(graceSeconds, allowed);
   };
 }
@@ -76,13 +86,16 @@ Trial runTrial(Problem& problem, const Job& job, const std::string& setting) {
     return trial;
   }
   Run later;
-  later.systems.assign(systems.begin() + static_cast<std::ptrdiff_t>(systems.size() / 2), systems.end());
+  later.systems.assign(systems.begin() + static_cast<std::ptrdiff_t>(systems.size() / 2),
+                       systems.end());
   const auto count = static_cast<double>(later.systems.size());
   double seconds = 0;
   for (std::size_t j = 0; j < static_cast<std::size_t>(job.systems); ++j) {
     const bool measured = j < systems.size();
-    trial.cumulativeSeconds.push_back(seconds += measured ? systems[j].seconds : later.seconds() / count);
-    trial.totalProducts += measured ? static_cast<double>(systems[j].products) : static_cast<double>(later.products()) / count;
+    trial.cumulativeSeconds.push_back(seconds +=
+                                      measured ? systems[j].seconds : later.seconds() / count);
+    trial.totalProducts += measured ? static_cast<double>(systems[j].products)
+                                    : static_cast<double>(later.products()) / count;
   }
   // All ranks must rank the trials alike.
   World::takeFromRoot(trial.cumulativeSeconds);
@@ -103,7 +116,8 @@ std::vector<Trial> runPeers(Problem& problem, const Job& ours, const Arguments& 
       Trial trial = runTrial(problem, job, setting.name);
       if (first) {
         peers.push_back(std::move(trial));
-      } else if (trial.usable() && (!peers.back().usable() || trial.seconds() < peers.back().seconds())) {
+      } else if (trial.usable() &&
+                 (!peers.back().usable() || trial.seconds() < peers.back().seconds())) {
         peers.back() = std::move(trial);
       }
     }
@@ -115,7 +129,8 @@ const Trial* fastestBelos(const std::vector<Trial>& peers) {
   const Trial* fastest = nullptr;
   for (const Trial& peer : peers) {
     const bool belos = peer.run.solver != "direct" && peer.run.solver != "eigensolver-first";
-    if (belos && peer.usable() && (!fastest || peer.seconds() < fastest->seconds())) fastest = &peer;
+    if (belos && peer.usable() && (!fastest || peer.seconds() < fastest->seconds()))
+      fastest = &peer;
   }
   return fastest;
 }
@@ -123,7 +138,8 @@ const Trial* fastestBelos(const std::vector<Trial>& peers) {
 std::optional<int> breakEven(const Trial& ours, const Trial& peer) {
   if (!ours.usable() || !peer.usable() || ours.seconds() >= peer.seconds()) return std::nullopt;
   int systems = static_cast<int>(ours.cumulativeSeconds.size());
-  while (systems > 1 && ours.cumulativeSeconds[systems - 2] < peer.cumulativeSeconds[systems - 2]) --systems;
+  while (systems > 1 && ours.cumulativeSeconds[systems - 2] < peer.cumulativeSeconds[systems - 2])
+    --systems;
   return systems;
 }
 

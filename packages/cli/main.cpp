@@ -22,7 +22,12 @@ void pinBlasToOneThread() {
 }
 
 ExitStatus run(int argc, char** argv) {
-  const std::map<std::string, ExitStatus (*)(const Arguments&)> commands = {{"solve", solveCommand}, {"eigs", solveCommand}, {"compare", compareCommand}, {"gallery", galleryCommand}, {"paper", paperCommand}};
+  const std::map<std::string, ExitStatus (*)(const Arguments&)> commands = {
+      {"solve", solveCommand},
+      {"eigs", solveCommand},
+      {"compare", compareCommand},
+      {"gallery", galleryCommand},
+      {"paper", paperCommand}};
   try {
     const std::optional<Arguments> arguments = parseArguments(argc, argv);
     return arguments ? commands.at(arguments->command)(*arguments) : success;

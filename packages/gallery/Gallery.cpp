@@ -41,7 +41,9 @@ class Spec {
   void requireMemory(double bytes) const {
     if (const auto shortage = memoryShortage(bytes)) fail("a problem of this size " + *shortage);
   }
-  [[noreturn]] void fail(const std::string& cause) const { throw InputError("gallery:" + text_, cause); }
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw InputError("gallery:" + text_, cause);
+  }
 
  private:
   template <class Map>
@@ -54,8 +56,10 @@ class Spec {
   void set(const std::string& setting) {
     const std::size_t equals = setting.find('=');
     const std::string key = lowerCase(trimmed(setting.substr(0, equals)));
-    if (values_.count(key) == 0) fail("unknown setting " + excerpt(key) + "; there are" + keys(values_));
-    const auto value = equals == std::string::npos ? std::nullopt : toReal(trimmed(setting.substr(equals + 1)));
+    if (values_.count(key) == 0)
+      fail("unknown setting " + excerpt(key) + "; there are" + keys(values_));
+    const auto value =
+        equals == std::string::npos ? std::nullopt : toReal(trimmed(setting.substr(equals + 1)));
     if (!value || !std::isfinite(*value)) fail(key + " needs a finite number, as in " + key + "=8");
     values_[key] = *value;
   }
@@ -77,7 +81,8 @@ ModelProblem makeWilson(const Spec& spec, const Partition& partition, bool assem
 
 }  // namespace
 
-SparseRows convectionDiffusion(int dimensions, std::int64_t l, double beta, const Partition& partition) {
+SparseRows convectionDiffusion(int dimensions, std::int64_t l, double beta,
+                               const Partition& partition) {
   const std::int64_t order = dimensions == 2 ? l * l : l * l * l;
   const double drift = beta / (2.0 * static_cast<double>(l + 1));
   SparseRows matrix;

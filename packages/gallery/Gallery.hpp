@@ -21,6 +21,7 @@ ModelProblem makeModelProblem(const std::string& spec, const Partition& partitio
 
 /// -Laplace(u) + beta (the sum of the first derivatives) on the unit square or cube, by central
 /// differences on l interior points a side, times h^2.
-SparseRows convectionDiffusion(int dimensions, std::int64_t l, double beta, const Partition& partition);
+SparseRows convectionDiffusion(int dimensions, std::int64_t l, double beta,
+                               const Partition& partition);
 
 }  // namespace EigBiCG

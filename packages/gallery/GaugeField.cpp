@@ -86,7 +86,8 @@ void GaugeField::thermalize(double beta, int sweeps, std::uint64_t seed) {
       for (int mu = 0; mu < dimensions; ++mu) {
         const Su3 surroundings = staples(site, mu);
         Su3& u = links_[site][mu];
-        for (int i = 0; i < 3; ++i) u = drawSubgroupElement(u * surroundings, i, (i + 1) % 3, beta, uniform) * u;
+        for (int i = 0; i < 3; ++i)
+          u = drawSubgroupElement(u * surroundings, i, (i + 1) % 3, beta, uniform) * u;
         u.reunitarize();
       }
     }

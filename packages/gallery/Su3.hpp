@@ -50,7 +50,8 @@ struct Su3 {
       for (Complex& entry : row) entry /= length;
     };
     normalize(a);
-    const Complex overlap = std::conj(a[0]) * b[0] + std::conj(a[1]) * b[1] + std::conj(a[2]) * b[2];
+    const Complex overlap =
+        std::conj(a[0]) * b[0] + std::conj(a[1]) * b[1] + std::conj(a[2]) * b[2];
     for (int i = 0; i < 3; ++i) b[i] -= overlap * a[i];
     normalize(b);
     for (int i = 0; i < 3; ++i) {

@@ -8,10 +8,12 @@ namespace EigBiCG {
 
 /// A CrsMatrix, or a FactoredOperator if the problem has factors.
 template <class Scalar>
-Teuchos::RCP<Tpetra::Operator<Scalar>> toTpetra(const ModelProblem& problem, const MapPointer& map) {
+Teuchos::RCP<Tpetra::Operator<Scalar>> toTpetra(const ModelProblem& problem,
+                                                const MapPointer& map) {
   const auto outer = toTpetra<Scalar>(problem.outer, map);
   if (!problem.inner) return outer;
-  return Teuchos::rcp(new FactoredOperator<Scalar>(problem.shift, outer, toTpetra<Scalar>(*problem.inner, map)));
+  return Teuchos::rcp(
+      new FactoredOperator<Scalar>(problem.shift, outer, toTpetra<Scalar>(*problem.inner, map)));
 }
 
 }  // namespace EigBiCG

@@ -37,7 +37,8 @@ void addHoppingRow(const GaugeField& field, std::int64_t row, Complex factor, En
         const Complex value = factor * (wraps ? -1.0 : 1.0) * link.at[row % 3][colour];
         const std::int64_t first = unknownsPerSite * other + colour;
         entries.push_back({first + std::int64_t(3) * spin, value});
-        entries.push_back({first + std::int64_t(3) * gamma.spin, value * gamma.value * (-1.0 * step)});
+        entries.push_back(
+            {first + std::int64_t(3) * gamma.spin, value * gamma.value * (-1.0 * step)});
       }
     }
   }
@@ -65,15 +66,17 @@ SparseRows build(std::int64_t order, const Partition& partition, AddRow addRow) 
 
 /// Likewise on the sites of one parity, with `addRow` in the numbers of the whole lattice.
 template <class AddRow>
-SparseRows buildHalf(const GaugeField& field, int parity, const Partition& partition, AddRow addRow) {
-  return build(unknownsPerSite * field.sites() / 2, partition, [&](std::int64_t row, Entries& entries) {
-    std::size_t k = entries.size();
-    addRow(onWholeLattice(field, parity, row), entries);
-    for (; k < entries.size(); ++k) {
-      std::int64_t& column = entries[k].column;
-      column = column / unknownsPerSite / 2 * unknownsPerSite + column % unknownsPerSite;
-    }
-  });
+SparseRows buildHalf(const GaugeField& field, int parity, const Partition& partition,
+                     AddRow addRow) {
+  return build(
+      unknownsPerSite * field.sites() / 2, partition, [&](std::int64_t row, Entries& entries) {
+        std::size_t k = entries.size();
+        addRow(onWholeLattice(field, parity, row), entries);
+        for (; k < entries.size(); ++k) {
+          std::int64_t& column = entries[k].column;
+          column = column / unknownsPerSite / 2 * unknownsPerSite + column % unknownsPerSite;
+        }
+      });
 }
 
 /// Products of opposite spin projectors vanish, but only up to rounding.

@@ -20,15 +20,18 @@ Teuchos::RCP<const Tpetra::CrsMatrix<double>> realForm(const Tpetra::CrsMatrix<C
   Tpetra::Vector<Complex> diagonal(matrix.getRowMap());
   matrix.getLocalDiagCopy(diagonal);
   const auto pivots = diagonal.getData();
-  const auto map = Teuchos::rcp(new Map(2 * rows.getGlobalNumElements(), 2 * diagonal.getLocalLength(), 0, rows.getComm()));
-  const auto real = Teuchos::rcp(new Tpetra::CrsMatrix<double>(map, map, 2 * matrix.getGlobalMaxNumRowEntries()));
+  const auto map = Teuchos::rcp(
+      new Map(2 * rows.getGlobalNumElements(), 2 * diagonal.getLocalLength(), 0, rows.getComm()));
+  const auto real =
+      Teuchos::rcp(new Tpetra::CrsMatrix<double>(map, map, 2 * matrix.getGlobalMaxNumRowEntries()));
   const auto local = matrix.getLocalMatrixHost();
   for (int row = 0; row < pivots.size(); ++row) {
     std::vector<Map::local_ordinal_type> columns;
     std::vector<double> upper;
     std::vector<double> lower;
     for (auto k = local.graph.row_map(row); k < local.graph.row_map(row + 1); ++k) {
-      const int column = rows.getLocalElement(matrix.getColMap()->getGlobalElement(local.graph.entries(k)));
+      const int column =
+          rows.getLocalElement(matrix.getColMap()->getGlobalElement(local.graph.entries(k)));
       if (column < 0) continue;
       const Complex value = Complex(local.values(k)) / pivots[row];
       columns.insert(columns.end(), {2 * column, 2 * column + 1});
@@ -51,8 +54,10 @@ class ComplexIlu : public Tpetra::Operator<Complex> {
   Teuchos::RCP<const Map> getRangeMap() const override { return scaling_.getRangeMap(); }
   bool hasTransposeApply() const override { return true; }
 
-  void apply(const Vectors& x, Vectors& y, Teuchos::ETransp mode, Complex alpha, Complex beta) const override {
-    if (mode == Teuchos::TRANS) throw std::invalid_argument("complex ILU has an adjoint, but no plain transpose");
+  void apply(const Vectors& x, Vectors& y, Teuchos::ETransp mode, Complex alpha,
+             Complex beta) const override {
+    if (mode == Teuchos::TRANS)
+      throw std::invalid_argument("complex ILU has an adjoint, but no plain transpose");
     Vectors work(x, Teuchos::Copy);
     if (mode == Teuchos::NO_TRANS) {
       scaling_.apply(x, work);
@@ -69,11 +74,13 @@ class ComplexIlu : public Tpetra::Operator<Complex> {
     Tpetra::MultiVector<double> input(factors_->getDomainMap(), x.getNumVectors(), false);
     Tpetra::MultiVector<double> output(factors_->getRangeMap(), x.getNumVectors(), false);
     for (std::size_t j = 0; j < x.getNumVectors(); ++j) {
-      std::copy_n(reinterpret_cast<const double*>(x.getData(j).get()), input.getLocalLength(), input.getDataNonConst(j).get());
+      std::copy_n(reinterpret_cast<const double*>(x.getData(j).get()), input.getLocalLength(),
+                  input.getDataNonConst(j).get());
     }
     factors_->apply(input, output, mode);
     for (std::size_t j = 0; j < x.getNumVectors(); ++j) {
-      std::copy_n(output.getData(j).get(), output.getLocalLength(), reinterpret_cast<double*>(x.getDataNonConst(j).get()));
+      std::copy_n(output.getData(j).get(), output.getLocalLength(),
+                  reinterpret_cast<double*>(x.getDataNonConst(j).get()));
     }
   }
 

@@ -28,7 +28,8 @@ class Jacobi : public Tpetra::Operator<Scalar> {
     for (int i = 0; i < entries.size(); ++i) {
       entries[i] = Scalar(1) / entries[i];
       conjugates[i] = conjugate(entries[i]);
-      if (!isFinite(entries[i])) zeroRow = std::min<long long>(zeroRow, inverse_.getMap()->getGlobalElement(i));
+      if (!isFinite(entries[i]))
+        zeroRow = std::min<long long>(zeroRow, inverse_.getMap()->getGlobalElement(i));
     }
     long long first = none;
     Teuchos::reduceAll(*matrix.getComm(), Teuchos::REDUCE_MIN, 1, &zeroRow, &first);
@@ -44,7 +45,8 @@ class Jacobi : public Tpetra::Operator<Scalar> {
 
   void apply(const Vectors& x, Vectors& y, Teuchos::ETransp mode = Teuchos::NO_TRANS,
              Scalar alpha = Scalar(1), Scalar beta = Scalar(0)) const override {
-    y.elementWiseMultiply(alpha, mode == Teuchos::CONJ_TRANS ? conjugateInverse_ : inverse_, x, beta);
+    y.elementWiseMultiply(alpha, mode == Teuchos::CONJ_TRANS ? conjugateInverse_ : inverse_, x,
+                          beta);
   }
 
  private:

@@ -24,7 +24,8 @@ bool isStream(const std::string& path) {
 AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
   std::error_code error;
   if (path_.empty()) throw InputError("an output path is empty");
-  if (fs::is_directory(path_, error)) throw InputError(path_, "cannot be written: it is a directory");
+  if (fs::is_directory(path_, error))
+    throw InputError(path_, "cannot be written: it is a directory");
   if (isStream(path_)) {
     file_.reset(std::fopen(path_.c_str(), "ab"));
   } else {
@@ -32,10 +33,13 @@ AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
     const bool exists = fs::exists(path_, error);
     if (exists && access(path_.c_str(), W_OK) != 0) fail();
     target_ = exists ? fs::canonical(path_, error).string() : path_;
-    temporary_ = (fs::path(target_).parent_path() / (".eigbicg-" + std::to_string(getpid()) + "-" +
-                  std::to_string(std::hash<std::string>()(target_)))).string();
+    temporary_ =
+        (fs::path(target_).parent_path() / (".eigbicg-" + std::to_string(getpid()) + "-" +
+                                            std::to_string(std::hash<std::string>()(target_))))
+            .string();
     file_.reset(std::fopen(temporary_.c_str(), "wbx"));
-    if (file_ && exists) fs::permissions(temporary_, fs::status(target_, error).permissions(), error);
+    if (file_ && exists)
+      fs::permissions(temporary_, fs::status(target_, error).permissions(), error);
   }
   if (!file_) fail();
 }

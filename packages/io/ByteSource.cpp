@@ -38,7 +38,8 @@ bool ByteSource::read(std::string& buffer) {
   int status = Z_OK;
   gzerror(file_.get(), &status);
   if (status == Z_BUF_ERROR) throw InputError(path_, "the gzip stream is truncated");
-  if (status == Z_ERRNO) throw InputError(path_, std::string("cannot be read: ") + std::strerror(errno));
+  if (status == Z_ERRNO)
+    throw InputError(path_, std::string("cannot be read: ") + std::strerror(errno));
   if (status != Z_OK) throw InputError(path_, "the gzip stream is damaged");
   delivered_ += count;
   if (gzdirect(file_.get()) == 0 &&

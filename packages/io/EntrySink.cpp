@@ -13,10 +13,8 @@ void addStored(const LineReader& reader, EntrySink& sink, Symmetry symmetry, std
                                                              : -value;
   if (row != column) {
     sink.add(column, row, mirrored);  // NOLINT(readability-suspicious-call-argument): the mirror
-  } else if (mirrored != value) {
-    reader.fail(symmetry == Symmetry::Hermitian
-                    ? "a Hermitian matrix has a diagonal entry that is not real"
-                    : "a skew-symmetric matrix has a nonzero diagonal entry");
+  } else if (symmetry == Symmetry::SkewSymmetric && value != 0.0) {
+    reader.fail("a skew-symmetric matrix has a nonzero diagonal entry");
   }
 }
 

@@ -33,7 +33,8 @@ std::string withExponentLetter(std::string_view word) {
 
 std::string lowerCase(std::string_view text) {
   std::string result(text);
-  for (char& letter : result) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  for (char& letter : result)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   return result;
 }
 
@@ -48,7 +49,8 @@ std::string_view trimmed(std::string_view text) {
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string shown(text.substr(0, longest));
-  std::replace_if(shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  std::replace_if(
+      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
   return '"' + shown + (text.size() > longest ? "...\"" : "\"");
 }
 
@@ -75,7 +77,8 @@ std::int64_t parseInteger(const LineReader& reader, std::string_view word, const
   if (word.empty()) reader.fail(std::string("the ") + what + " is missing");
   // MATLAB and NumPy write whole numbers as 1.0e+00 unless told otherwise.
   const std::optional<double> real = toReal(word);
-  if (real && std::abs(*real) < 1e15 && *real == std::floor(*real)) return static_cast<std::int64_t>(*real);
+  if (real && std::abs(*real) < 1e15 && *real == std::floor(*real))
+    return static_cast<std::int64_t>(*real);
   reader.fail(std::string("the ") + what + " " + excerpt(word) + " is not a whole number in range");
 }
 
@@ -85,8 +88,9 @@ double parseReal(const LineReader& reader, std::string_view word) {
   if (value) reader.fail("the value " + excerpt(word) + " is NaN or infinite");
   if (word.empty()) reader.fail("a value is missing");
   if (word.find(',') != std::string_view::npos) {
-    reader.fail("the value " + excerpt(word) +
-                " has a comma; write a decimal point, not a decimal comma, and blanks between values");
+    reader.fail(
+        "the value " + excerpt(word) +
+        " has a comma; write a decimal point, not a decimal comma, and blanks between values");
   }
   reader.fail("the value " + excerpt(word) + " is not a number");
 }

@@ -34,7 +34,9 @@ class Words {
 
   /// Empty when none is left.
   std::string_view next() {
-    const auto blank = [](char letter) { return letter == ' ' || letter == '\t' || letter == '\f'; };
+    const auto blank = [](char letter) {
+      return letter == ' ' || letter == '\t' || letter == '\f';
+    };
     std::size_t start = 0;
     while (start < rest_.size() && blank(rest_[start])) ++start;
     std::size_t end = start;

@@ -33,7 +33,8 @@ void FortranFields::readLine() {
                    " more numbers were expected in this section");
     }
   }
-  const auto expected = static_cast<std::size_t>(std::min<std::int64_t>(format_.perLine, remaining_));
+  const auto expected =
+      static_cast<std::size_t>(std::min<std::int64_t>(format_.perLine, remaining_));
   used_ = 0;
   fields_.clear();
   // Many files do not keep to their widths. Blanks decide where they give the right count.
@@ -56,8 +57,9 @@ double FortranFields::nextReal() {
   std::string_view field = next();
   std::string patched;
   // Old compilers left a blank for the plus of an exponent.
-  if (const std::size_t gap = field.find(' '); gap != std::string_view::npos &&
-                                               std::string_view("eEdD").find(field[gap - 1]) != std::string_view::npos) {
+  if (const std::size_t gap = field.find(' ');
+      gap != std::string_view::npos &&
+      std::string_view("eEdD").find(field[gap - 1]) != std::string_view::npos) {
     patched = field;
     patched[gap] = '+';
     field = patched;

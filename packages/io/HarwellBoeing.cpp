@@ -62,7 +62,9 @@ void parseType(LineReader& reader, Header& header) {
   header.shape.cols = parseInteger(reader, words.next(), "number of columns");
   header.entries = parseInteger(reader, words.next(), "number of entries");
   checkHeader(reader, header.shape, header.symmetry,
-              header.entries < 0 ? -1 : static_cast<double>(header.entries) + static_cast<double>(header.shape.cols));
+              header.entries < 0
+                  ? -1
+                  : static_cast<double>(header.entries) + static_cast<double>(header.shape.cols));
 }
 
 void parseFormats(LineReader& reader, Header& header, std::size_t needed) {
@@ -75,7 +77,8 @@ void parseFormats(LineReader& reader, Header& header, std::size_t needed) {
     }
   }
   // A pattern with right-hand sides leaves the format of its values blank.
-  if (header.pattern && header.formats.size() == rhsValues) header.formats.push_back(header.formats.back());
+  if (header.pattern && header.formats.size() == rhsValues)
+    header.formats.push_back(header.formats.back());
   if (header.formats.size() < needed) reader.fail("a Fortran format is missing");
 }
 
@@ -87,15 +90,17 @@ Header parseHeader(LineReader& reader, EntrySink& matrix) {
 
   Header header;
   parseType(reader, header);
-  matrix.begin(reader, header.shape,
-               static_cast<double>(header.entries) * (header.symmetry == Symmetry::General ? 1 : 2));
+  matrix.begin(
+      reader, header.shape,
+      static_cast<double>(header.entries) * (header.symmetry == Symmetry::General ? 1 : 2));
   parseFormats(reader, header, 1 + (hasRhs ? rhsValues : header.pattern ? indices : values));
   if (hasRhs) {
     const std::string_view line = trimmed(headerLine(reader));
     header.sparseRhs = lowerCase(line)[0] == 'm';
     Words words(line.substr(std::min(line.find_first_of("+-0123456789"), line.size())));
     header.rhsCount = parseInteger(reader, words.next(), "number of right-hand sides");
-    if (header.sparseRhs) header.rhsEntries = parseInteger(reader, words.next(), "number of entries");
+    if (header.sparseRhs)
+      header.rhsEntries = parseInteger(reader, words.next(), "number of entries");
   }
   return header;
 }
@@ -110,7 +115,8 @@ std::vector<std::int64_t> parsePointers(LineReader& reader, const FortranFormat&
       reader.fail("the column pointers must start at 1 and never decrease");
     }
   }
-  if (starts.back() != entries) reader.fail("the last column pointer does not match the number of entries");
+  if (starts.back() != entries)
+    reader.fail("the last column pointer does not match the number of entries");
   return starts;
 }
 
@@ -144,7 +150,8 @@ void parseRightHandSides(LineReader& reader, Header header, EntrySink& sink) {
   header.symmetry = Symmetry::General;
   header.entries = header.rhsEntries;
   const double numbers = header.sparseRhs ? static_cast<double>(header.entries)
-                                          : static_cast<double>(header.shape.rows) * static_cast<double>(header.rhsCount);
+                                          : static_cast<double>(header.shape.rows) *
+                                                static_cast<double>(header.rhsCount);
   checkHeader(reader, header.shape, header.symmetry, numbers);
   sink.begin(reader, header.shape, numbers);
   if (header.sparseRhs) return parseColumns(reader, header, &header.formats[rhsValues], sink);
@@ -164,7 +171,8 @@ bool isHarwellBoeing(LineReader& reader) { return linesBeforeCounts(reader).has_
 void parseHarwellBoeing(LineReader& reader, EntrySink& matrix, EntrySink* rightHandSides) {
   const Header header = parseHeader(reader, matrix);
   parseColumns(reader, header, header.pattern ? nullptr : &header.formats[values], matrix);
-  if (rightHandSides != nullptr && header.rhsCount != 0) parseRightHandSides(reader, header, *rightHandSides);
+  if (rightHandSides != nullptr && header.rhsCount != 0)
+    parseRightHandSides(reader, header, *rightHandSides);
 }
 
 }  // namespace EigBiCG

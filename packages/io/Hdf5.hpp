@@ -16,17 +16,19 @@ class Hdf5Checker {
   class Handle {
    public:
     Handle() = default;
-    explicit Handle(hid_t id) : id_(new hid_t(id), [](const hid_t* held) {
-                                  H5Idec_ref(*held);
-                                  delete held;
-                                }) {}
+    explicit Handle(hid_t id)
+        : id_(new hid_t(id), [](const hid_t* held) {
+            H5Idec_ref(*held);
+            delete held;
+          }) {}
     operator hid_t() const { return *id_; }  // NOLINT(google-explicit-constructor): for the C API
 
    private:
     std::shared_ptr<hid_t> id_;
   };
 
-  Hdf5Checker(std::string path, std::string cause) : path_(std::move(path)), cause_(std::move(cause)) {
+  Hdf5Checker(std::string path, std::string cause)
+      : path_(std::move(path)), cause_(std::move(cause)) {
     H5Eget_auto2(H5E_DEFAULT, &printer_, &printerData_);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }

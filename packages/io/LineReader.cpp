@@ -14,7 +14,8 @@ void appendUtf8(std::uint32_t code, std::string& text) {
   const unsigned trailing = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
   constexpr std::array<unsigned, 4> leads = {0x00, 0xC0, 0xE0, 0xF0};
   text += static_cast<char>(leads[trailing] | (code >> (6 * trailing)));
-  for (unsigned i = trailing; i-- > 0;) text += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
+  for (unsigned i = trailing; i-- > 0;)
+    text += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
 }
 
 }  // namespace
@@ -50,7 +51,8 @@ void LineReader::decodeWide() {
   const auto unit = [&](std::size_t at) {
     std::uint32_t code = 0;
     for (std::size_t i = 0; i < unitBytes_; ++i) {
-      code = code << 8U | static_cast<unsigned char>(raw_[at + (bigEndian_ ? i : unitBytes_ - 1 - i)]);
+      code =
+          code << 8U | static_cast<unsigned char>(raw_[at + (bigEndian_ ? i : unitBytes_ - 1 - i)]);
     }
     return code;
   };

@@ -44,7 +44,8 @@ struct SparseRows {
   void closeRow() {
     const auto first = entries.begin() + static_cast<std::ptrdiff_t>(starts.back());
     const auto byColumn = [](const Entry& a, const Entry& b) { return a.column < b.column; };
-    if (!std::is_sorted(first, entries.end(), byColumn)) std::stable_sort(first, entries.end(), byColumn);
+    if (!std::is_sorted(first, entries.end(), byColumn))
+      std::stable_sort(first, entries.end(), byColumn);
     auto kept = first;
     for (auto entry = first; entry != entries.end(); ++entry) {
       if (kept != first && (kept - 1)->column == entry->column) {

@@ -26,7 +26,8 @@ class RowRange {
     if (const auto shortage = memoryShortage(bytesOnAllRanks / partition_.ranks)) {
       reader.fail("the header claims a size that " + *shortage);
     }
-    if (rows / partition_.ranks >= std::numeric_limits<int>::max()) reader.fail("too many rows for one rank");
+    if (rows / partition_.ranks >= std::numeric_limits<int>::max())
+      reader.fail("too many rows for one rank");
   }
   std::int64_t count() const { return count_; }
   std::optional<std::int64_t> local(std::int64_t row) const {
@@ -45,8 +46,8 @@ class SparseSink : public EntrySink {
 
   void begin(const LineReader& reader, const Shape& shape, double entries) override {
     if (shape.rows != shape.cols) {
-      reader.fail("the matrix is " + std::to_string(shape.rows) + " x " + std::to_string(shape.cols) +
-                  ", not square");
+      reader.fail("the matrix is " + std::to_string(shape.rows) + " x " +
+                  std::to_string(shape.cols) + ", not square");
     }
     // A solve holds some forty vectors at the least.
     range_.set(reader, shape.rows, 320 * static_cast<double>(shape.rows) + 64 * entries);
@@ -95,11 +96,13 @@ class DenseSink : public EntrySink {
                   " rows, but the matrix has " + std::to_string(*rows_));
     }
     // They are held as read, as B and as X, and each has a report.
-    range_.set(reader, shape.rows, (48 * static_cast<double>(shape.rows) + 1024) * static_cast<double>(shape.cols));
+    range_.set(reader, shape.rows,
+               (48 * static_cast<double>(shape.rows) + 1024) * static_cast<double>(shape.cols));
     columns = {shape, std::vector<Complex>(range_.count() * shape.cols)};
   }
   void add(std::int64_t row, std::int64_t column, Complex value) override {
-    if (const auto local = range_.local(row)) columns->values[*local + column * range_.count()] += value;
+    if (const auto local = range_.local(row))
+      columns->values[*local + column * range_.count()] += value;
   }
 
   std::optional<DenseRows> columns;
@@ -131,15 +134,18 @@ void parsePlainColumns(LineReader& reader, EntrySink& sink) {
   }
   if (numbers.empty()) reader.fail("the file holds no numbers");
   sink.begin(reader, shape, static_cast<double>(numbers.size()));
-  for (std::int64_t k = 0; k < shape.rows * shape.cols; ++k) sink.add(k / shape.cols, k % shape.cols, numbers[k]);
+  for (std::int64_t k = 0; k < shape.rows * shape.cols; ++k)
+    sink.add(k / shape.cols, k % shape.cols, numbers[k]);
 }
 
 }  // namespace
 
 std::optional<std::string> memoryShortage(double bytes) {
-  double available = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double available =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) == 0) available = std::min(available, static_cast<double>(limit.rlim_cur));
+  if (getrlimit(RLIMIT_AS, &limit) == 0)
+    available = std::min(available, static_cast<double>(limit.rlim_cur));
   if (bytes <= available) return std::nullopt;
   std::ostringstream text;
   text.precision(3);
@@ -156,8 +162,9 @@ MatrixFile readMatrix(const std::string& path, const Partition& partition) {
   } else if (isHarwellBoeing(reader)) {
     parseHarwellBoeing(reader, matrix, &rightHandSides);
   } else {
-    reader.fail(reader.next() ? "there is neither a %%MatrixMarket banner nor a Harwell-Boeing header"
-                              : "the file is empty");
+    reader.fail(reader.next()
+                    ? "there is neither a %%MatrixMarket banner nor a Harwell-Boeing header"
+                    : "the file is empty");
   }
   return {matrix.finish(), std::move(rightHandSides.columns)};
 }

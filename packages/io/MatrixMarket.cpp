@@ -26,7 +26,8 @@ int choose(const LineReader& reader, std::string_view word, const char* what,
            const std::vector<std::string>& choices) {
   const auto found = std::find(choices.begin(), choices.end(), lowerCase(word));
   if (found != choices.end()) return static_cast<int>(found - choices.begin());
-  std::string cause = std::string("the banner's ") + what + " is " + excerpt(word) + ", not one of:";
+  std::string cause =
+      std::string("the banner's ") + what + " is " + excerpt(word) + ", not one of:";
   for (const std::string& choice : choices) cause += " " + choice;
   reader.fail(cause);
 }
@@ -50,8 +51,8 @@ Header parseBanner(LineReader& reader) {
       choose(reader, words.next(), "field", {"complex", "pattern", "real", "double", "integer"});
   header.shape.complex = field == 0;
   header.pattern = field == 1;
-  header.symmetry = static_cast<Symmetry>(choose(reader, words.next(), "symmetry",
-                                                 {"general", "symmetric", "skew-symmetric", "hermitian"}));
+  header.symmetry = static_cast<Symmetry>(choose(
+      reader, words.next(), "symmetry", {"general", "symmetric", "skew-symmetric", "hermitian"}));
   if (header.array && header.pattern) reader.fail("an array cannot be a pattern");
   return header;
 }
@@ -121,9 +122,9 @@ void parseMatrixMarket(LineReader& reader, EntrySink& sink) {
   Header header = parseBanner(reader);
   parseSizes(reader, header);
   const double copies = header.symmetry == Symmetry::General ? 1 : 2;
-  const double stored =
-      header.array ? static_cast<double>(header.shape.rows) * static_cast<double>(header.shape.cols) / copies
-                   : static_cast<double>(header.entries);
+  const double stored = header.array ? static_cast<double>(header.shape.rows) *
+                                           static_cast<double>(header.shape.cols) / copies
+                                     : static_cast<double>(header.entries);
   checkHeader(reader, header.shape, header.symmetry, stored * (header.array ? 1 : 2));
   sink.begin(reader, header.shape, stored * copies);
   (header.array ? parseArray : parseCoordinates)(reader, header, sink);

@@ -8,7 +8,8 @@ namespace {
 
 void appendNumber(std::string& text, double value) {
   std::array<char, 32> digits{};
-  text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+  text.append(digits.data(),
+              std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
 }
 
 void appendValue(std::string& text, Complex value, bool complex) {
@@ -26,7 +27,8 @@ std::string header(const std::string& format, const Shape& shape) {
 
 void writeMatrix(const std::string& path, const SparseRows& matrix) {
   AtomicFile file(path);
-  file.write(header("coordinate", matrix.shape) + " " + std::to_string(matrix.entries.size()) + "\n");
+  file.write(header("coordinate", matrix.shape) + " " + std::to_string(matrix.entries.size()) +
+             "\n");
   for (std::size_t row = 0; row + 1 < matrix.starts.size(); ++row) {
     std::string text;
     for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {

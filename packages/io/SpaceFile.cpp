@@ -27,8 +27,8 @@ Handle numberType(const Hdf5Checker& check, bool complex) {
 
 /// Moves one vector between a dataset and an array of complex numbers, by H5Dread or H5Dwrite.
 template <class Transfer, class Number>
-void transfer(const Hdf5Checker& check, Transfer function, hid_t file, const Shape& shape, Side side,
-              std::int64_t index, Number* numbers) {
+void transfer(const Hdf5Checker& check, Transfer function, hid_t file, const Shape& shape,
+              Side side, std::int64_t index, Number* numbers) {
   const Handle dataset = check.own(H5Dopen2(file, nameOf(side), H5P_DEFAULT));
   const Handle inFile = check.own(H5Dget_space(dataset));
   const Extent start = {static_cast<hsize_t>(index), 0};
@@ -39,17 +39,20 @@ void transfer(const Hdf5Checker& check, Transfer function, hid_t file, const Sha
   const hsize_t length = stride * count[1];
   const Handle inMemory = check.own(H5Screate_simple(1, &length, nullptr));
   check(H5Sselect_hyperslab(inMemory, H5S_SELECT_SET, &start[1], &stride, &count[1], nullptr));
-  check(function(dataset, numberType(check, shape.complex), inMemory, inFile, H5P_DEFAULT, numbers));
+  check(
+      function(dataset, numberType(check, shape.complex), inMemory, inFile, H5P_DEFAULT, numbers));
 }
 
 std::string describe(const Shape& shape) {
-  return std::string(shape.complex ? "complex" : "real") + " of order " + std::to_string(shape.rows);
+  return std::string(shape.complex ? "complex" : "real") + " of order " +
+         std::to_string(shape.rows);
 }
 
 }  // namespace
 
 struct SpaceWriter::State {
-  State(const std::string& path, const Shape& saved) : target(path), check(path, "cannot be written"), shape(saved) {}
+  State(const std::string& path, const Shape& saved)
+      : target(path), check(path, "cannot be written"), shape(saved) {}
 
   AtomicFile target;
   Hdf5Checker check;
@@ -62,14 +65,17 @@ SpaceWriter::SpaceWriter(const std::string& path, const SpaceHeader& header)
   const Hdf5Checker& check = state_->check;
   const Shape& shape = header.shape;
   // HDF5 cannot close a file on a full disk, so the room is tried first.
-  const std::int64_t bytes = (shape.rows * (shape.complex ? 16 : 8) + 256) * shape.cols * (header.hasLeft ? 2 : 1);
+  const std::int64_t bytes =
+      (shape.rows * (shape.complex ? 16 : 8) + 256) * shape.cols * (header.hasLeft ? 2 : 1);
   const std::string& temporary = state_->target.temporaryPath(bytes + (1 << 16));
   // From format 1.10 on, all the metadata has checksums.
   const Handle access = check.own(H5Pcreate(H5P_FILE_ACCESS));
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
   state_->file = check.own(H5Fcreate(temporary.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
 
-  const Handle version = check.own(H5Acreate2(state_->file, versionKey, H5T_STD_I32LE, check.own(H5Screate(H5S_SCALAR)), H5P_DEFAULT, H5P_DEFAULT));
+  const Handle version =
+      check.own(H5Acreate2(state_->file, versionKey, H5T_STD_I32LE,
+                           check.own(H5Screate(H5S_SCALAR)), H5P_DEFAULT, H5P_DEFAULT));
   check(H5Awrite(version, H5T_NATIVE_INT, &SpaceHeader::version));
   const Extent extent = {static_cast<hsize_t>(shape.cols), static_cast<hsize_t>(shape.rows)};
   const Handle layout = check.own(H5Pcreate(H5P_DATASET_CREATE));
@@ -83,7 +89,8 @@ SpaceWriter::SpaceWriter(const std::string& path, const SpaceHeader& header)
   for (const Side side : {Side::Right, Side::Left}) {
     if (side == Side::Left && !header.hasLeft) continue;
     check.own(H5Dcreate2(state_->file, nameOf(side), numberType(check, shape.complex),
-                         check.own(H5Screate_simple(2, extent.data(), nullptr)), H5P_DEFAULT, layout, H5P_DEFAULT));
+                         check.own(H5Screate_simple(2, extent.data(), nullptr)), H5P_DEFAULT,
+                         layout, H5P_DEFAULT));
   }
 }
 
@@ -116,11 +123,13 @@ struct SpaceReader::State {
     if (check(H5Aexists(file, versionKey)) == 0) check.fail("this HDF5 file is not a saved space");
     const Handle attribute = check.own(H5Aopen(file, versionKey, H5P_DEFAULT));
     int version = 0;
-    if (H5Sget_simple_extent_npoints(check.own(H5Aget_space(attribute))) == 1) check(H5Aread(attribute, H5T_NATIVE_INT, &version));
+    if (H5Sget_simple_extent_npoints(check.own(H5Aget_space(attribute))) == 1)
+      check(H5Aread(attribute, H5T_NATIVE_INT, &version));
     if (version < 1) check.fail("the saved space has no valid format version");
     if (version > SpaceHeader::version) {
-      check.fail("the space has format version " + std::to_string(version) + ", which is newer than the version " +
-                 std::to_string(SpaceHeader::version) + " that this EigBiCG reads");
+      check.fail("the space has format version " + std::to_string(version) +
+                 ", which is newer than the version " + std::to_string(SpaceHeader::version) +
+                 " that this EigBiCG reads");
     }
   }
 
@@ -129,7 +138,8 @@ struct SpaceReader::State {
   SpaceHeader header;
 };
 
-SpaceReader::SpaceReader(const std::string& path, const Shape& expected) : state_(std::make_unique<State>(path)) {
+SpaceReader::SpaceReader(const std::string& path, const Shape& expected)
+    : state_(std::make_unique<State>(path)) {
   const Hdf5Checker& check = state_->check;
   const ByteSource opens(path);
   if (H5Fis_hdf5(path.c_str()) <= 0) check.fail("this is not an HDF5 file, or it is damaged");
@@ -137,13 +147,15 @@ SpaceReader::SpaceReader(const std::string& path, const Shape& expected) : state
   state_->checkVersion();
   const Shape shape = state_->shapeOf(Side::Right);
   if (shape.rows != expected.rows || shape.complex != expected.complex) {
-    check.fail("the space does not match: it is " + describe(shape) + ", and the problem " + describe(expected));
+    check.fail("the space does not match: it is " + describe(shape) + ", and the problem " +
+               describe(expected));
   }
   if (shape.cols < 0 || shape.cols > shape.rows) check.fail("the space has more vectors than rows");
   state_->header = {shape, check(H5Lexists(state_->file, nameOf(Side::Left), H5P_DEFAULT)) > 0};
   if (!state_->header.hasLeft) return;
   const Shape left = state_->shapeOf(Side::Left);
-  if (left.cols != shape.cols || describe(left) != describe(shape)) check.fail("the left and right vectors do not match");
+  if (left.cols != shape.cols || describe(left) != describe(shape))
+    check.fail("the left and right vectors do not match");
 }
 
 SpaceReader::~SpaceReader() = default;

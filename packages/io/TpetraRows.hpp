@@ -34,7 +34,8 @@ Teuchos::RCP<Tpetra::CrsMatrix<Scalar>> toTpetra(const SparseRows& rows, const M
       columns.push_back(rows.entries[k].column);
       values.push_back(toField<Scalar>(rows.entries[k].value));
     }
-    if (lengths[i] > 0) matrix->insertGlobalValues(map->getGlobalElement(static_cast<int>(i)), columns, values);
+    if (lengths[i] > 0)
+      matrix->insertGlobalValues(map->getGlobalElement(static_cast<int>(i)), columns, values);
   }
   matrix->fillComplete();
   return matrix;
@@ -55,7 +56,9 @@ template <class MV>
 class ColumnGatherer {
  public:
   explicit ColumnGatherer(const MV& vectors)
-      : vectors_(vectors), column_(rootMap(*vectors.getMap()), 1), import_(vectors.getMap(), column_.getMap()) {}
+      : vectors_(vectors),
+        column_(rootMap(*vectors.getMap()), 1),
+        import_(vectors.getMap(), column_.getMap()) {}
 
   std::vector<Complex> column(std::size_t j) {
     column_.doImport(*vectors_.getVector(j), import_, Tpetra::INSERT);
@@ -68,12 +71,15 @@ class ColumnGatherer {
 
   static Teuchos::RCP<const Map> rootMap(const Map& map) {
     const auto rows = map.getGlobalNumElements();
-    return Teuchos::rcp(new Map(rows, map.getComm()->getRank() == 0 ? rows : 0, map.getIndexBase(), map.getComm()));
+    return Teuchos::rcp(
+        new Map(rows, map.getComm()->getRank() == 0 ? rows : 0, map.getIndexBase(), map.getComm()));
   }
 
   const MV& vectors_;
   MV column_;
-  Tpetra::Import<typename MV::local_ordinal_type, typename MV::global_ordinal_type, typename MV::node_type> import_;
+  Tpetra::Import<typename MV::local_ordinal_type, typename MV::global_ordinal_type,
+                 typename MV::node_type>
+      import_;
 };
 
 }  // namespace EigBiCG

@@ -26,9 +26,11 @@ Shape spaceShape(const std::string& path, const typename MV::map_type& map, std:
 
 /// The map is that of the right-hand sides.
 template <class MV>
-void saveSpace(const std::string& path, const Subspace<MV>& space, const typename MV::map_type& map) {
+void saveSpace(const std::string& path, const Subspace<MV>& space,
+               const typename MV::map_type& map) {
   const Teuchos::Comm<int>& comm = *map.getComm();
-  const Shape shape = spaceShape<MV>(path, map, space.right.is_null() ? 0 : space.right->getNumVectors());
+  const Shape shape =
+      spaceShape<MV>(path, map, space.right.is_null() ? 0 : space.right->getNumVectors());
   std::optional<SpaceWriter> writer;
   onRoot(comm, [&] { writer.emplace(path, SpaceHeader{shape, !space.left.is_null()}); });
   for (const Side side : {Side::Right, Side::Left}) {
@@ -44,15 +46,18 @@ void saveSpace(const std::string& path, const Subspace<MV>& space, const typenam
 }
 
 template <class MV>
-Subspace<MV> loadSpace(const std::string& path, const Teuchos::RCP<const typename MV::map_type>& map) {
+Subspace<MV> loadSpace(const std::string& path,
+                       const Teuchos::RCP<const typename MV::map_type>& map) {
   using Scalar = typename MV::scalar_type;
   const Teuchos::Comm<int>& comm = *map->getComm();
   const Shape expected = spaceShape<MV>(path, *map, 0);
   std::optional<SpaceReader> reader;
   agree(comm, [&] {
     const Shape shape = reader.emplace(path, expected).header().shape;
-    const double bytes = 4.0 * sizeof(Scalar) * static_cast<double>(shape.rows) * static_cast<double>(shape.cols);
-    if (const auto shortage = memoryShortage(bytes / comm.getSize())) throw InputError(path, "the space " + *shortage);
+    const double bytes =
+        4.0 * sizeof(Scalar) * static_cast<double>(shape.rows) * static_cast<double>(shape.cols);
+    if (const auto shortage = memoryShortage(bytes / comm.getSize()))
+      throw InputError(path, "the space " + *shortage);
   });
   const auto load = [&](Side side) -> Teuchos::RCP<const MV> {
     const std::int64_t count = reader->header().shape.cols;
@@ -63,7 +68,8 @@ Subspace<MV> loadSpace(const std::string& path, const Teuchos::RCP<const typenam
         const std::vector<Complex> column = reader->read(side, j);
         const auto local = vectors->getDataNonConst(j);
         for (int i = 0; i < local.size(); ++i) {
-          local[i] = static_cast<Scalar>(toField<FieldOf<Scalar>>(column[map->getGlobalElement(i) - map->getMinAllGlobalIndex()]));
+          local[i] = static_cast<Scalar>(toField<FieldOf<Scalar>>(
+              column[map->getGlobalElement(i) - map->getMinAllGlobalIndex()]));
         }
       }
     });

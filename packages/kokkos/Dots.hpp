@@ -20,13 +20,16 @@ struct NoUpdate {
   KOKKOS_INLINE_FUNCTION void operator()(Index /*chunk*/) const {}
 };
 
+/// The chunks that one work item of a reduction takes.
+inline constexpr Index chunksPerGroup = 8;
+
 template <class Layout, class Update>
 struct UpdateAndDot {
   using Real = typename Layout::Real;
   using Full = typename Layout::Full;
   // Kokkos looks for these two names.
-  using value_type = double[];     // NOLINT(readability-identifier-naming)
-  const unsigned value_count;      // NOLINT(readability-identifier-naming)
+  using value_type = double[];  // NOLINT(readability-identifier-naming)
+  const unsigned value_count;   // NOLINT(readability-identifier-naming)
 
   Layout layout;
   Update update;
@@ -35,25 +38,31 @@ struct UpdateAndDot {
   const Real* z;
 
   // Short sums in the working precision add up in double, which keeps single precision accurate.
-  KOKKOS_INLINE_FUNCTION void operator()(Index chunk, double* sums) const {
-    update(chunk);
+  KOKKOS_INLINE_FUNCTION void operator()(Index group, double* sums) const {
     Full terms[DotSums::zyImaginary];
-    const Index end = layout.firstPack(chunk + 1) * Layout::packStride;
-    for (Index i = layout.firstPack(chunk) * Layout::packStride; i < end; i += Layout::packStride) {
-      const Full xi = Full::load(x + i);
-      const Full yi = Full::load(y + i);
-      const Full zi = Full::load(z + i);
-      terms[DotSums::zy].addConjugate(zi, yi);
-      terms[DotSums::zx].addConjugate(zi, xi);
-      terms[DotSums::yx].addConjugate(yi, xi);
-      terms[DotSums::xx].addSquare(xi);
-      terms[DotSums::yy].addSquare(yi);
-      terms[DotSums::zz].addSquare(zi);
+    for (Index chunk = group * chunksPerGroup;
+         chunk < (group + 1) * chunksPerGroup && chunk < layout.chunkCount(); ++chunk) {
+      update(chunk);
+      const Index end = layout.firstPack(chunk + 1) * Layout::packStride;
+      for (Index i = layout.firstPack(chunk) * Layout::packStride; i < end;
+           i += Layout::packStride) {
+        prefetchAhead<sizeof(Real) * Layout::packStride>(z + i);
+        const Full xi = Full::load(x + i);
+        const Full yi = Full::load(y + i);
+        const Full zi = Full::load(z + i);
+        terms[DotSums::zy].addConjugate(zi, yi);
+        terms[DotSums::zx].addConjugate(zi, xi);
+        terms[DotSums::yx].addConjugate(yi, xi);
+        terms[DotSums::xx].addSquare(xi);
+        terms[DotSums::yy].addSquare(yi);
+        terms[DotSums::zz].addSquare(zi);
+      }
     }
     Real reals[DotSums::terms * packSize];
     for (Index term = 0; term < DotSums::zyImaginary; ++term) {
       terms[term].re.store(reals + term * packSize);
-      if (term <= DotSums::yx) terms[term].im.store(reals + (DotSums::zyImaginary + term) * packSize);
+      if (term <= DotSums::yx)
+        terms[term].im.store(reals + (DotSums::zyImaginary + term) * packSize);
     }
     constexpr int used = (Layout::complex ? DotSums::terms : DotSums::zyImaginary) * packSize;
     for (int i = 0; i < used; ++i) sums[i] += reals[i];
@@ -67,13 +76,14 @@ DotSums updateAndDot(const char* name, const Layout& layout, const Update& updat
   constexpr unsigned count = DotSums::terms * packSize;
   double sums[count] = {};
   Kokkos::parallel_reduce(
-      name, layout.chunks(),
+      name, typename Layout::Range(0, (layout.chunkCount() + chunksPerGroup - 1) / chunksPerGroup),
       UpdateAndDot<Layout, Update>{count, layout, update, x.data(), y.data(), z.data()},
       Kokkos::View<double*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>(sums, count));
   if (!std::is_same_v<typename Layout::Space, Kokkos::DefaultHostExecutionSpace>) Kokkos::fence();
   DotSums result;
   for (int term = 0; term < DotSums::terms; ++term) {
-    for (int i = 0; i < packSize; ++i) result.at(i % layout.width, term) += sums[term * packSize + i];
+    for (int i = 0; i < packSize; ++i)
+      result.at(i % layout.width, term) += sums[term * packSize + i];
   }
   return result;
 }

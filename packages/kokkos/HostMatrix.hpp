@@ -39,7 +39,7 @@ struct HostMatrix {
   }
 };
 
-/// Where consecutive rows have their entries on the same few diagonals, as on a grid, one column
+/// Where consecutive rows have their entries on the same few diagonals, as on a grid, they
 /// can be multiplied a slice of 16 rows at a time, with no index for each entry.
 template <class Real>
 struct HostDiagonals {
@@ -85,8 +85,9 @@ struct HostDiagonals {
 
 template <class Device, class T>
 Kokkos::View<T*, Device> toDevice(const std::vector<T>& values) {
-  const Kokkos::View<T*, Device> view(Kokkos::view_alloc("EigBiCG::matrix", Kokkos::WithoutInitializing),
-                                      values.size());
+  Kokkos::View<T*, Device> view(Kokkos::view_alloc("EigBiCG::matrix", Kokkos::WithoutInitializing),
+                                values.size());
+  preferHugePages(view);
   Kokkos::deep_copy(view, Kokkos::View<const T*, Kokkos::HostSpace>(values.data(), values.size()));
   return view;
 }

@@ -17,9 +17,11 @@ void preferHugePages([[maybe_unused]] const View& view) {
   if constexpr (std::is_same_v<typename View::memory_space, Kokkos::HostSpace>) {
     constexpr std::size_t page = std::size_t(1) << 21U;
     const std::size_t bytes = view.span() * sizeof(typename View::value_type);
-    const std::size_t skipped = (page - reinterpret_cast<std::uintptr_t>(view.data()) % page) % page;
+    const std::size_t skipped =
+        (page - reinterpret_cast<std::uintptr_t>(view.data()) % page) % page;
     if (bytes < skipped + page) return;
-    madvise(reinterpret_cast<char*>(view.data()) + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+    madvise(reinterpret_cast<char*>(view.data()) + skipped, (bytes - skipped) / page * page,
+            MADV_HUGEPAGE);
   }
 #endif
 }

@@ -34,10 +34,10 @@ struct LaneLayout {
   static constexpr bool complex = Complex;
   static constexpr int parts = Complex ? 2 : 1;
   static constexpr int packStride = parts * packSize;
-  /// A work item takes this many packs. On a CPU that is what stays in the first-level cache
-  /// between a sparse product and its dots. It is a whole number of rows at any width.
+  /// Kernels take this many packs at a time. On a CPU a product and its dots then alternate often
+  /// enough for memory and arithmetic to overlap. It is a whole number of rows at any width.
   static constexpr int packsPerChunk =
-      Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible ? 64 : 1;
+      Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible ? 16 : 1;
 
   int rows = 0;
   int width = 1;
@@ -47,8 +47,13 @@ struct LaneLayout {
     const Index number = row * lanes;
     return Complex ? number + (number & ~Index(packSize - 1)) : number;
   }
-  KOKKOS_INLINE_FUNCTION Index packs() const { return Index(rows + packSize - 1) / packSize * width; }
-  Range chunks() const { return Range(0, (packs() + packsPerChunk - 1) / packsPerChunk); }
+  KOKKOS_INLINE_FUNCTION Index packs() const {
+    return Index(rows + packSize - 1) / packSize * width;
+  }
+  KOKKOS_INLINE_FUNCTION Index chunkCount() const {
+    return (packs() + packsPerChunk - 1) / packsPerChunk;
+  }
+  Range chunks() const { return Range(0, chunkCount()); }
   KOKKOS_INLINE_FUNCTION Index firstPack(Index chunk) const {
     return chunk * packsPerChunk < packs() ? chunk * packsPerChunk : packs();
   }

@@ -16,6 +16,17 @@ inline constexpr int registerBytes = 32;
 inline constexpr int registerBytes = 16;
 #endif
 
+/// Asks a CPU for the cache lines that a stream now at `position` will reach shortly.
+template <int Bytes>
+KOKKOS_FORCEINLINE_FUNCTION void prefetchAhead([[maybe_unused]] const void* position) {
+  if constexpr (registerBytes > 1) {
+    constexpr int distance = 2048;
+    constexpr int line = 64;
+    for (int i = 0; i < Bytes; i += line)
+      __builtin_prefetch(static_cast<const char*>(position) + distance + i);
+  }
+}
+
 template <class Real, int Count>
 struct Register {
   // The alignment of Real lets a register be read from any address.

@@ -29,7 +29,7 @@ struct RowProducts {
     const int end = layout.endRow(chunk);
     const RowProducts local = *this;
     switch (layout.width) {
-      case 1: return local.multiplySlices(first, end);
+      case 1: return local.multiply<1>(first, end);
       case 2: return local.multiply<2>(first, end);
       case 4: return local.multiply<4>(first, end);
       case 8: return local.multiply<8>(first, end);
@@ -37,25 +37,65 @@ struct RowProducts {
     }
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void multiplySlices(int first, int end) const {
-    using Full = typename Layout::Full;
-    if constexpr (Layout::complex) return multiply<1>(first, end);
-    for (int row = first; row < end; row += packSize) {
-      Index k = diagonalStarts[row / packSize];
-      const Index last = diagonalStarts[row / packSize + 1];
-      if (k == last) {
-        multiply<1>(row, row + packSize < end ? row + packSize : end);
-        continue;
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void multiply(int first, int end) const {
+    constexpr bool wholeSlices = Layout::packsPerChunk % Width == 0;
+    if constexpr (Layout::complex || !wholeSlices) {
+      byRows<Width>(first, end);
+    } else {
+      for (int row = first; row < end; row += packSize) {
+        if (diagonalStarts[row / packSize] < diagonalStarts[row / packSize + 1]) {
+          byDiagonals<Width>(row);
+        } else {
+          byRows<Width>(row, row + packSize < end ? row + packSize : end);
+        }
       }
-      Full sum;
-      for (; k < last; ++k) sum.add(Full::load(diagonalValues + k * packSize), Full::load(x + diagonalColumns[k]));
-      if (s != nullptr) sum.addScaled(shift, Full::load(s + row));
-      sum.store(y + row);
+    }
+  }
+
+  // The streams take turns within a chunk, which the hardware's prefetcher does not follow. Of x,
+  // only the leading edge is new.
+  template <int Bytes>
+  KOKKOS_FORCEINLINE_FUNCTION void prefetchStreams(Index at, Index edge) const {
+    prefetchAhead<Bytes>(x + edge);
+    prefetchAhead<Bytes>(y + at);
+  }
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void byDiagonals(Index firstRow) const {
+    // A register holds the whole slice of one column, or one row of several. Eight rows at a time
+    // leave enough registers, and keep many loads in flight.
+    constexpr Index rowsPerSum = Width == 1 ? packSize : 1;
+    constexpr Index sumCount = Width == 1 ? 1 : 8;
+    using Sum = Numbers<Real, false, rowsPerSum * Width>;
+    const Index slice = firstRow / packSize;
+    for (Index top = 0; top < packSize; top += rowsPerSum * sumCount) {
+      constexpr int bytes = sizeof(Real) * Width * rowsPerSum * sumCount;
+      const Index edge = diagonalColumns[diagonalStarts[slice + 1] - 1];
+      prefetchStreams<bytes>((firstRow + top) * Width, (edge + top) * Width);
+      Sum sums[sumCount];
+      for (Index k = diagonalStarts[slice]; k < diagonalStarts[slice + 1]; ++k) {
+        const Real* entries = diagonalValues + k * packSize + top;
+        const Real* input = x + (diagonalColumns[k] + top) * Width;
+        if (top == 0) prefetchAhead<packSize * sizeof(Real)>(entries);
+        for (Index i = 0; i < sumCount; ++i) {
+          if constexpr (Width == 1) {
+            sums[i].add(Sum::load(entries), Sum::load(input));
+          } else {
+            sums[i].addScaled(entries[i], Sum::load(input + i * Width));
+          }
+        }
+      }
+      for (Index i = 0; i < sumCount; ++i) {
+        const Index at = (firstRow + top + i) * Width;
+        if (s != nullptr) sums[i].addScaled(shift, Sum::load(s + at));
+        sums[i].store(y + at);
+      }
     }
   }
 
   template <int Width>
-  KOKKOS_FORCEINLINE_FUNCTION void multiply(int first, int end) const {
+  KOKKOS_FORCEINLINE_FUNCTION void byRows(int first, int end) const {
     using Row = Numbers<Real, Layout::complex, Width>;
     const auto input = [&](Index k) { return Row::load(x + Layout::offset(columns[k], Width)); };
     for (int row = first; row < end; ++row) {
@@ -64,6 +104,12 @@ struct RowProducts {
       Row other;
       Index k = starts[row];
       const Index last = starts[row + 1];
+      if (Width >= 8 && k < last) {
+        prefetchStreams<sizeof(Real) * Width * Layout::parts>(
+            Index(row) * Width * Layout::parts, Index(columns[last - 1]) * Width * Layout::parts);
+        prefetchAhead<1>(values + k * Layout::parts);
+        prefetchAhead<1>(columns + k);
+      }
       if constexpr (Layout::complex) {
         for (; k < last; ++k) {
           const Row entry = input(k);
@@ -134,8 +180,17 @@ class SparseMatrix {
  private:
   RowProducts<Layout> products(int width, const Vector& x, const Vector& y,
                                const Addend& addend) const {
-    return {Layout{rows_, width}, starts_.data(), columns_.data(), values_.data(), diagonalStarts_.data(), diagonalColumns_.data(), diagonalValues_.data(), x.data(), y.data(),
-            static_cast<Real>(addend.factor), addend.factor != 0 ? addend.vector.data() : nullptr};
+    return {Layout{rows_, width},
+            starts_.data(),
+            columns_.data(),
+            values_.data(),
+            diagonalStarts_.data(),
+            diagonalColumns_.data(),
+            diagonalValues_.data(),
+            x.data(),
+            y.data(),
+            static_cast<Real>(addend.factor),
+            addend.factor != 0 ? addend.vector.data() : nullptr};
   }
 
   int rows_;

@@ -65,7 +65,8 @@ struct Deinterleave {
   }
 };
 
-/// Fills a lane vector from a column-major view. Lanes without a column and the padding become zero.
+/// Fills a lane vector from a column-major view. Lanes without a column and the padding become
+/// zero.
 template <class Layout, class Columns>
 void interleave(const Layout& layout, const Columns& columns, const LaneColumns& columnOf,
                 const typename Layout::Vector& lanes) {

@@ -12,11 +12,9 @@ struct EachPack {
   Step step;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index chunk) const {
-    // A local copy tells the compiler that the stores do not change the coefficients.
-    const Step local = step;
     const Index end = layout.firstPack(chunk + 1) * Layout::packStride;
     for (Index i = layout.firstPack(chunk) * Layout::packStride; i < end; i += Layout::packStride) {
-      local(i);
+      step(i);
     }
   }
 };
@@ -39,9 +37,15 @@ class Updates {
   void finishBiCGStabStep(const LaneValues& alpha, const LaneValues& omega, const LaneValues& beta,
                           const Vector& v, const Vector& t, const Vector& y, const Vector& r,
                           const Vector& p) const {
-    run("EigBiCG::finishBiCGStabStep",
-        FinishBiCGStabStep{{layout_, alpha}, {layout_, omega}, {layout_, negated(omega)},
-                           {layout_, beta}, v.data(), t.data(), y.data(), r.data(), p.data()});
+    run("EigBiCG::finishBiCGStabStep", FinishBiCGStabStep{{layout_, alpha},
+                                                          {layout_, omega},
+                                                          {layout_, negated(omega)},
+                                                          {layout_, beta},
+                                                          v.data(),
+                                                          t.data(),
+                                                          y.data(),
+                                                          r.data(),
+                                                          p.data()});
   }
 
   /// r -= alpha v;  rHat -= conj(alpha) t;  then dots(r, rHat, rHat)
@@ -56,9 +60,13 @@ class Updates {
   void updateBiCGDirections(const LaneValues& alpha, const LaneValues& beta, const Vector& r,
                             const Vector& rHat, const Vector& y, const Vector& p,
                             const Vector& pHat) const {
-    run("EigBiCG::updateBiCGDirections",
-        BiCGDirections{{layout_, alpha}, {layout_, beta}, r.data(), rHat.data(), y.data(), p.data(),
-                       pHat.data()});
+    run("EigBiCG::updateBiCGDirections", BiCGDirections{{layout_, alpha},
+                                                        {layout_, beta},
+                                                        r.data(),
+                                                        rHat.data(),
+                                                        y.data(),
+                                                        p.data(),
+                                                        pHat.data()});
   }
 
   // CUDA needs the types of a kernel to be public.

@@ -33,7 +33,8 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
   }
 
   bool acceptsPreconditionerFactory() const override { return true; }
-  void setPreconditionerFactory(const PreconditionerFactory& factory, const std::string& name) override {
+  void setPreconditionerFactory(const PreconditionerFactory& factory,
+                                const std::string& name) override {
     factory_ = factory;
     factoryName_ = name;
   }
@@ -57,14 +58,17 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
   }
   void initializeAndReuseOp(const Source& source, Solver* op) const override {
     ThyraSolver::Parts parts = own(op).parts();
-    if (parts.preconditioner.is_null()) return initializeOp(source, op, Thyra::SUPPORT_SOLVE_UNSPECIFIED);
+    if (parts.preconditioner.is_null())
+      return initializeOp(source, op, Thyra::SUPPORT_SOLVE_UNSPECIFIED);
     parts.source = source;
     initialize(op, parts);
   }
-  void initializePreconditionedOp(const Source& source, const Preconditioner& preconditioner, Solver* op, Use use) const override {
+  void initializePreconditionedOp(const Source& source, const Preconditioner& preconditioner,
+                                  Solver* op, Use use) const override {
     initialize(op, {source, Teuchos::null, preconditioner, Teuchos::null, use});
   }
-  void initializeApproxPreconditionedOp(const Source& source, const Source& approximation, Solver* op, Use use) const override {
+  void initializeApproxPreconditionedOp(const Source& source, const Source& approximation,
+                                        Solver* op, Use use) const override {
     RCP<Thyra::PreconditionerBase<double>> made = own(op).parts().made;
     if (!factory_.is_null()) {
       if (made.is_null()) made = factory_->createPrec();
@@ -72,10 +76,12 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
     }
     initialize(op, {source, approximation, made, made, use});
   }
-  void uninitializeOp(Solver* op, Source* source, Preconditioner* preconditioner, Source* approximation, Use* use) const override {
+  void uninitializeOp(Solver* op, Source* source, Preconditioner* preconditioner,
+                      Source* approximation, Use* use) const override {
     const ThyraSolver::Parts& parts = own(op).parts();
     if (source) *source = parts.source;
-    if (preconditioner) *preconditioner = parts.made.is_null() ? parts.preconditioner : Teuchos::null;
+    if (preconditioner)
+      *preconditioner = parts.made.is_null() ? parts.preconditioner : Teuchos::null;
     if (approximation) *approximation = parts.approximation;
     if (use) *use = parts.use;
   }
@@ -83,7 +89,8 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
  private:
   static ThyraSolver& own(Solver* op) { return dynamic_cast<ThyraSolver&>(*op); }
   void initialize(Solver* op, const ThyraSolver::Parts& parts) const {
-    own(op).initialize(parts, getMyParamList().is_null() ? Teuchos::ParameterList() : *getMyParamList());
+    own(op).initialize(parts,
+                       getMyParamList().is_null() ? Teuchos::ParameterList() : *getMyParamList());
   }
 
   PreconditionerFactory factory_;
@@ -94,7 +101,8 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
 
 void enableEigBiCG(Stratimikos::DefaultLinearSolverBuilder& builder) {
   builder.setLinearSolveStrategyFactory(
-      Teuchos::abstractFactoryStd<Thyra::LinearOpWithSolveFactoryBase<double>, Factory>(), "EigBiCG");
+      Teuchos::abstractFactoryStd<Thyra::LinearOpWithSolveFactoryBase<double>, Factory>(),
+      "EigBiCG");
 }
 
 }  // namespace EigBiCG

@@ -37,10 +37,12 @@ class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
   using Criteria = Teuchos::Ptr<const Thyra::SolveCriteria<double>>;
 
   bool opSupportedImpl(Thyra::EOpTransp mode) const override;
-  void applyImpl(Thyra::EOpTransp mode, const Vectors& x, const Teuchos::Ptr<Vectors>& y, double alpha,
-                 double beta) const override;
-  bool solveSupportsSolveMeasureTypeImpl(Thyra::EOpTransp mode, const Thyra::SolveMeasureType& measure) const override;
-  Thyra::SolveStatus<double> solveImpl(Thyra::EOpTransp mode, const Vectors& b, const Teuchos::Ptr<Vectors>& x,
+  void applyImpl(Thyra::EOpTransp mode, const Vectors& x, const Teuchos::Ptr<Vectors>& y,
+                 double alpha, double beta) const override;
+  bool solveSupportsSolveMeasureTypeImpl(Thyra::EOpTransp mode,
+                                         const Thyra::SolveMeasureType& measure) const override;
+  Thyra::SolveStatus<double> solveImpl(Thyra::EOpTransp mode, const Vectors& b,
+                                       const Teuchos::Ptr<Vectors>& x,
                                        Criteria criteria) const override;
 
  private:

@@ -138,9 +138,12 @@ class LaneBatch : public Batch<typename Owner::S> {
       const auto number = [&](int real, int imaginary) {
         return toField<S>({sums.at(lane, real), sums.at(lane, imaginary)});
       };
-      result[lane] = {number(Sums::zy, Sums::zyImaginary), number(Sums::zx, Sums::zxImaginary),
-                      number(Sums::yx, Sums::yxImaginary), sums.at(lane, Sums::xx),
-                      sums.at(lane, Sums::yy), sums.at(lane, Sums::zz)};
+      result[lane] = {number(Sums::zy, Sums::zyImaginary),
+                      number(Sums::zx, Sums::zxImaginary),
+                      number(Sums::yx, Sums::yxImaginary),
+                      sums.at(lane, Sums::xx),
+                      sums.at(lane, Sums::yy),
+                      sums.at(lane, Sums::zz)};
     }
     return result;
   }

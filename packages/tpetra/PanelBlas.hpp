@@ -46,8 +46,8 @@ class PanelBlas {
   void combine(const Tall& x, const Matrix<S>& c, S b, const Tall& y) {
     const std::vector<Scalar> coefficients = narrowed(c);
     forEachPanel(x.rows, longPanel, [&](int /*worker*/, int first, int rows) {
-      multiply(Teuchos::NO_TRANS, rows, y.cols, x.cols, x.data + first, x.stride, coefficients.data(),
-               c.stride(), static_cast<Scalar>(b), y.data + first, y.stride);
+      multiply(Teuchos::NO_TRANS, rows, y.cols, x.cols, x.data + first, x.stride,
+               coefficients.data(), c.stride(), static_cast<Scalar>(b), y.data + first, y.stride);
     });
   }
 
@@ -95,12 +95,13 @@ class PanelBlas {
   template <class Function>
   void forEachPanel(int rows, int panel, const Function& function) const {
     const int share = (rows + workers_ - 1) / workers_;
-    Kokkos::parallel_for("EigBiCG::panels", Kokkos::RangePolicy<Space>(0, workers_), [&](int worker) {
-      const int end = std::min(rows, (worker + 1) * share);
-      for (int first = worker * share; first < end; first += panel) {
-        function(worker, first, std::min(panel, end - first));
-      }
-    });
+    Kokkos::parallel_for("EigBiCG::panels", Kokkos::RangePolicy<Space>(0, workers_),
+                         [&](int worker) {
+                           const int end = std::min(rows, (worker + 1) * share);
+                           for (int first = worker * share; first < end; first += panel) {
+                             function(worker, first, std::min(panel, end - first));
+                           }
+                         });
     Space().fence();
   }
 

@@ -54,7 +54,8 @@ class Recognizer {
     if (sparse.factors.empty()) {
       // A preconditioner typically costs two or three products.
       const auto* matrix = dynamic_cast<const CrsMatrix*>(&op);
-      if (matrix) result.entriesPerRow = 10 + 4 * static_cast<double>(matrix->getGlobalNumEntries()) / rows;
+      if (matrix)
+        result.entriesPerRow = 10 + 4 * static_cast<double>(matrix->getGlobalNumEntries()) / rows;
       return result;
     }
     // Squares of products, summed over many rows, must stay inside the range of float.
@@ -65,14 +66,16 @@ class Recognizer {
       entryCount += static_cast<double>(factor.matrix->getGlobalNumEntries());
       std::vector<double> rowSizes(factor.rows());
       factor.forEachEntry([&](int row, auto /*column*/, S value) {
-        rowSizes[row] = std::max(rowSizes[row], std::abs(std::real(value)) + std::abs(std::imag(value)));
+        rowSizes[row] =
+            std::max(rowSizes[row], std::abs(std::real(value)) + std::abs(std::imag(value)));
       });
       for (const double size : rowSizes) {
         extremes = {std::max(extremes[0], size), std::max(extremes[1], size > 0 ? 1 / size : 0)};
       }
     }
     const double extreme = largestOverRanks(std::max(extremes[0], extremes[1]));
-    const bool fits = std::pow(extreme, sparse.factors.size()) < widest && std::abs(sparse.shift) < widest;
+    const bool fits =
+        std::pow(extreme, sparse.factors.size()) < widest && std::abs(sparse.shift) < widest;
     result.entriesPerRow = entryCount / rows;
     result.fused = true;
     result.singlePrecisionFits = fits && owner_.epsilon() < std::numeric_limits<float>::epsilon();
@@ -89,7 +92,8 @@ class Recognizer {
   }
 
   bool suitable(const Teuchos::RCP<const CrsMatrix>& matrix) const {
-    if (!matrix->isFillComplete() || !matrix->getRowMap()->isSameAs(*matrix->getRangeMap())) return false;
+    if (!matrix->isFillComplete() || !matrix->getRowMap()->isSameAs(*matrix->getRangeMap()))
+      return false;
     return largestOverRanks(static_cast<double>(matrix->getLocalMatrixDevice().nnz())) <
            std::numeric_limits<int>::max();
   }
@@ -99,7 +103,8 @@ class Recognizer {
     return {values.begin(), values.end()};
   }
 
-  static Teuchos::RCP<MV> onColumnMap(const SparseFactor<CrsMatrix>& factor, Teuchos::RCP<MV> vector) {
+  static Teuchos::RCP<MV> onColumnMap(const SparseFactor<CrsMatrix>& factor,
+                                      Teuchos::RCP<MV> vector) {
     if (factor.importer().is_null()) return vector;
     auto imported = Teuchos::rcp(new MV(factor.matrix->getColMap(), 1));
     imported->doImport(*vector, *factor.importer(), Tpetra::INSERT);
@@ -112,13 +117,15 @@ class Recognizer {
     const Block images = owner_.create(2);
     Owner::view(probes.column(0))->putScalar(1);
     owner_.randomize(probes.column(1), 2);
-    for (int j = 0; j < 2; ++j) owner_.apply(part, Direction::Forward, probes.column(j), images.column(j));
+    for (int j = 0; j < 2; ++j)
+      owner_.apply(part, Direction::Forward, probes.column(j), images.column(j));
     const std::vector<S> diagonal = entries(*Owner::view(images.column(0)));
     const std::vector<S> probe = entries(*Owner::view(probes.column(1)));
     const std::vector<S> image = entries(*Owner::view(images.column(1)));
     bool differs = false;
     for (std::size_t i = 0; i < image.size() && !differs; ++i) {
-      differs = !(std::norm(diagonal[i] * probe[i] / image[i] - S(1)) <= std::pow(16 * owner_.epsilon(), 2));
+      differs = !(std::norm(diagonal[i] * probe[i] / image[i] - S(1)) <=
+                  std::pow(16 * owner_.epsilon(), 2));
     }
     if (largestOverRanks(differs ? 1 : 0) > 0) return std::nullopt;
     return images.column(0);

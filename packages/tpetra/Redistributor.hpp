@@ -56,7 +56,10 @@ class Redistributor {
     }
     constexpr std::size_t remembered = 8;
     if (routes_.size() == remembered) routes_.pop_front();
-    routes_.push_back({map, map->isSameAs(*home_) ? nullptr : std::make_shared<Import>(home_, map)});
+    routes_.push_back(
+        {map, map->getComm()->getSize() != home_->getComm()->getSize() || map->isSameAs(*home_)
+                  ? nullptr
+                  : std::make_shared<Import>(home_, map)});
     return routes_.back().importer.get();
   }
 

@@ -22,9 +22,10 @@ struct SparseFactor {
   std::vector<S> rowScales;
   std::vector<S> columnScales;
 
+  // The function that gives this directly has changed its name between versions.
   template <class Map>
   static int localSize(const Map& map) {
-    return static_cast<int>(map->getMyGlobalIndices().extent(0));
+    return static_cast<int>(map->getMaxLocalIndex() + 1);
   }
   int rows() const { return localSize(matrix->getRowMap()); }
   int ownedColumns() const { return localSize(matrix->getDomainMap()); }

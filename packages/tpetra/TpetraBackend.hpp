@@ -93,11 +93,13 @@ struct BackendFor<Scalar, Tpetra::MultiVector<Scalar, LO, GO, Node>,
 };
 
 template <class Scalar, class LO, class GO, class Node>
-TpetraBackend<Scalar, LO, GO, Node>::TpetraBackend(const Teuchos::RCP<const typename Base::Problem>& problem)
+TpetraBackend<Scalar, LO, GO, Node>::TpetraBackend(
+    const Teuchos::RCP<const typename Base::Problem>& problem)
     : Base(problem), redistributor_(map()) {}
 
 template <class Scalar, class LO, class GO, class Node>
-bool TpetraBackend<Scalar, LO, GO, Node>::rebind(const Teuchos::RCP<const typename Base::Problem>& problem) {
+bool TpetraBackend<Scalar, LO, GO, Node>::rebind(
+    const Teuchos::RCP<const typename Base::Problem>& problem) {
   // The kernels' copy of a matrix refers to it, so another matrix needs another backend.
   if (recognized_ && recognized_->source.get() != problem->getOperator().get()) return false;
   return Base::rebind(problem);
@@ -106,7 +108,7 @@ bool TpetraBackend<Scalar, LO, GO, Node>::rebind(const Teuchos::RCP<const typena
 template <class Scalar, class LO, class GO, class Node>
 Block TpetraBackend<Scalar, LO, GO, Node>::adopt(const Teuchos::RCP<MV>& x) {
   if (!redistributor_.foreign(x->getMap())) return Base::wrap(x);
-  const Block adopted = this->create(static_cast<int>(x->getNumVectors()));
+  Block adopted = this->create(static_cast<int>(x->getNumVectors()));
   redistributor_.bringHome(*x, *Base::view(adopted));
   return adopted;
 }
@@ -117,14 +119,21 @@ void TpetraBackend<Scalar, LO, GO, Node>::publish(const Block& adopted, MV& x) {
 }
 
 template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::applyPart(Part part, Direction direction, const Block& x, const Block& y) {
+void TpetraBackend<Scalar, LO, GO, Node>::applyPart(Part part, Direction direction, const Block& x,
+                                                    const Block& y) {
   const Teuchos::RCP<const OP> op = this->operatorOf(part);
+  const Teuchos::RCP<const OP> matrix = this->operatorOf(Part::Matrix);
+  // Some preconditioners, such as RILUK, name the maps of their local block. Those are believed
+  // only where the matrix's own maps differ.
+  if (!redistributor_.foreign(matrix->getDomainMap()) &&
+      !redistributor_.foreign(matrix->getRangeMap())) {
+    return Base::applyPart(part, direction, x, y);
+  }
   const bool forward = direction == Direction::Forward;
-  redistributor_.through(forward ? op->getDomainMap() : op->getRangeMap(),
-                         forward ? op->getRangeMap() : op->getDomainMap(), *Base::view(x),
-                         *Base::view(y), [&](const MV& input, MV& output) {
-                           this->applyTo(part, direction, input, output);
-                         });
+  redistributor_.through(
+      forward ? op->getDomainMap() : op->getRangeMap(),
+      forward ? op->getRangeMap() : op->getDomainMap(), *Base::view(x), *Base::view(y),
+      [&](const MV& input, MV& output) { this->applyTo(part, direction, input, output); });
 }
 
 template <class Scalar, class LO, class GO, class Node>
@@ -162,7 +171,8 @@ Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::inner(const Block& 
 }
 
 template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::combine(const Block& x, const Matrix<S>& c, S b, const Block& y) {
+void TpetraBackend<Scalar, LO, GO, Node>::combine(const Block& x, const Matrix<S>& c, S b,
+                                                  const Block& y) {
   if constexpr (!onHost) return Base::combine(x, c, b, y);
   blas_.combine(readView(x), c, b, writeView(y));
 }
@@ -174,7 +184,8 @@ void TpetraBackend<Scalar, LO, GO, Node>::transform(const Block& x, const Matrix
 }
 
 template <class Scalar, class LO, class GO, class Node>
-typename TpetraBackend<Scalar, LO, GO, Node>::Recognized& TpetraBackend<Scalar, LO, GO, Node>::recognized() {
+typename TpetraBackend<Scalar, LO, GO, Node>::Recognized&
+TpetraBackend<Scalar, LO, GO, Node>::recognized() {
   if (!recognized_) {
     Recognizer<TpetraBackend> recognizer(*this);
     const Teuchos::RCP<const OP> source = this->operatorOf(Part::Matrix);
@@ -187,7 +198,8 @@ typename TpetraBackend<Scalar, LO, GO, Node>::Recognized& TpetraBackend<Scalar, 
 }
 
 template <class Scalar, class LO, class GO, class Node>
-std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node>::createBatch(int lanes, Precision precision) {
+std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node>::createBatch(
+    int lanes, Precision precision) {
   if (precision == Precision::Single) {
     return std::make_unique<SingleBatch>(*this, lanes, recognized().single);
   }

@@ -45,8 +45,8 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
     std::iota(adjacent.begin(), adjacent.end(), first);
     strategy.width = static_cast<int>(adjacent.size());
     if (first < 0 || (!index.empty() && index != adjacent) || strategy.width > widest()) {
-      throw std::invalid_argument("EigBiCG: this iteration takes up to " + std::to_string(widest()) +
-                                  " adjacent columns");
+      throw std::invalid_argument("EigBiCG: this iteration takes up to " +
+                                  std::to_string(widest()) + " adjacent columns");
     }
     start(strategy, first, false);
   }
@@ -58,9 +58,9 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
     problem_->setLSIndex(index);
     blockSize_ = strategy.width;
     x_ = binding_->backend().adopt(problem_->getLHS());
-    run_ = binding_->engine().start(strategy, Typed::wrap(problem_->getRHS()).columns(first, blockSize_),
-                                    x_.columns(first, blockSize_),
-                                    binding_->scales(*problem_, first, blockSize_), heldOpen);
+    run_ = binding_->engine().start(
+        strategy, Typed::wrap(problem_->getRHS()).columns(first, blockSize_),
+        x_.columns(first, blockSize_), binding_->scales(*problem_, first, blockSize_), heldOpen);
     iterationOffset_ = 0;
   }
 
@@ -73,13 +73,16 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   }
 
   int getNumIters() const override { return run_ ? run_->iterations() + iterationOffset_ : 0; }
-  void resetNumIters(int iterations = 0) override { iterationOffset_ += iterations - getNumIters(); }
+  void resetNumIters(int iterations = 0) override {
+    iterationOffset_ += iterations - getNumIters();
+  }
 
   /// Fills in the norms and returns null, which spares the status test a reduction.
   Teuchos::RCP<const MV> getNativeResiduals(std::vector<Magnitude>* norms) const override {
     if (norms != nullptr) {
       norms->resize(run().size());
-      for (int j = 0; j < run().size(); ++j) (*norms)[j] = static_cast<Magnitude>(run().estimate(j));
+      for (int j = 0; j < run().size(); ++j)
+        (*norms)[j] = static_cast<Magnitude>(run().estimate(j));
     }
     return Teuchos::null;
   }

@@ -30,9 +30,10 @@ class Supervisor : public Belos::StatusTest<Scalar, MV, OP> {
     using Combo = Belos::StatusTestCombo<Scalar, MV, OP>;
     const auto limit = Teuchos::rcp(
         new Belos::StatusTestMaxIters<Scalar, MV, OP>(std::max(options.maximumIterations, 1)));
-    output_ = Belos::StatusTestOutputFactory<Scalar, MV, OP>(options.outputStyle)
-                  .create(printer, Teuchos::rcp(new Combo(Combo::OR, limit, residual_)),
-                          options.outputFrequency, Belos::Passed + Belos::Failed + Belos::Undefined);
+    output_ =
+        Belos::StatusTestOutputFactory<Scalar, MV, OP>(options.outputStyle)
+            .create(printer, Teuchos::rcp(new Combo(Combo::OR, limit, residual_)),
+                    options.outputFrequency, Belos::Passed + Belos::Failed + Belos::Undefined);
     output_->setSolverDesc(" EigBiCG ");
   }
 

@@ -48,8 +48,12 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
     return Traits::CloneViewNonConst(*whole, index);
   }
   /// Deep copies. A null multivector corresponds to an empty block.
-  static Block copyIn(const Teuchos::RCP<const MV>& x) { return x.is_null() ? Block() : wrap(Traits::CloneCopy(*x)); }
-  static Teuchos::RCP<MV> copyOut(const Block& x) { return x.empty() ? Teuchos::null : Traits::CloneCopy(*view(x)); }
+  static Block copyIn(const Teuchos::RCP<const MV>& x) {
+    return x.is_null() ? Block() : wrap(Traits::CloneCopy(*x));
+  }
+  static Teuchos::RCP<MV> copyOut(const Block& x) {
+    return x.empty() ? Teuchos::null : Traits::CloneCopy(*view(x));
+  }
   /// The solution vectors as a block like all others. publish() makes changes to it visible.
   virtual Block adopt(const Teuchos::RCP<MV>& x) { return wrap(x); }
   virtual void publish(const Block& /*adopted*/, MV& /*x*/) {}

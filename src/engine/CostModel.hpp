@@ -20,7 +20,8 @@ class CostModel {
 
   /// A system that takes this many products and cycles with a space of this dimension.
   double solve(const Strategy& strategy, double products, double cycles, int dimension) const {
-    const double projection = strategy.projection == Projection::None ? 0 : project(dimension, strategy.width);
+    const double projection =
+        strategy.projection == Projection::None ? 0 : project(dimension, strategy.width);
     return products * (product(strategy) + (strategy.everyStep ? projection + 4 * stream(8) : 0)) +
            cycles * (1.5 * projection + entries_ * perEntry() + 40 * stream(8));
   }
@@ -30,8 +31,10 @@ class CostModel {
     const double m = strategy.window.size;
     const double kept = 1.5 * strategy.window.wanted;
     const double sides = strategy.window.leftVectors ? 2 : 1;
-    const double restart = parts_ * parts_ * (sides * 2 * m * kept * flop + 6 * m * m * m / rowsPerRank_);
-    return solve(strategy, products, 1, dimension) + products / 2 * restart / std::max(m - kept, 1.0) +
+    const double restart =
+        parts_ * parts_ * (sides * 2 * m * kept * flop + 6 * m * m * m / rowsPerRank_);
+    return solve(strategy, products, 1, dimension) +
+           products / 2 * restart / std::max(m - kept, 1.0) +
            4 * sides * strategy.window.wanted * project(dimension, maxLanes);
   }
 

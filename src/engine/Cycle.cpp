@@ -20,8 +20,10 @@ Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy&
   }
   if (deflator_) start_ = deflator_->project(residuals);
   everyStep_ = deflator_ && strategy.everyStep;
+  restartsWhenSlow_ = deflator_ && strategy.adaptive && strategy.restartDrop > 0;
   startRecurrence(strategy, window, residuals, shadowSeed);
-  for (int lane = 0; lane < residuals.cols(); ++lane) progress_.push_back({0, norm(lane), 0});
+  for (int lane = 0; lane < residuals.cols(); ++lane)
+    progress_.push_back({0, norm(lane), 0, norm(lane), 0});
 }
 
 template <class S>
@@ -66,12 +68,22 @@ void Cycle<S>::setGoal(int lane, double goal) {
   if (running()[lane] && norm(lane) <= goal) halt(lane);
 }
 
+// A deflated run slows down when what the correction left of the small eigenvectors has come to
+// dominate the residual. That is just when another correction helps most.
+template <class S>
+bool Cycle<S>::slowed(const Progress& progress, double norm) const {
+  return restartsWhenSlow_ && norm < 0.05 && norm < 2 * progress.best &&
+         steps_ - progress.halvedStep > 2 + 0.6 * progress.halvedStep;
+}
+
 template <class S>
 bool Cycle<S>::hopeless(const Progress& progress, double norm) const {
   // Plateaus grow with the time already spent, and end within a few times the order.
   const bool single = epsilon_ > workspace_.backend().epsilon();
-  const auto patience = std::min<std::int64_t>(single ? 300 : 1000, 4 * workspace_.backend().rows() + 20);
-  return steps_ > 2 * static_cast<std::int64_t>(progress.bestStep) + patience || norm * epsilon_ > 0.1;
+  const auto patience =
+      std::min<std::int64_t>(single ? 300 : 1000, 4 * workspace_.backend().rows() + 20);
+  return steps_ > 2 * static_cast<std::int64_t>(progress.bestStep) + patience ||
+         norm * epsilon_ > 0.1;
 }
 
 template <class S>
@@ -85,6 +97,11 @@ void Cycle<S>::step() {
       progress.best = norm(lane);
       progress.bestStep = steps_;
     }
+    if (norm(lane) < 0.5 * progress.halved) {
+      progress.halved = norm(lane);
+      progress.halvedStep = steps_;
+    }
+    if (slowed(progress, norm(lane))) progress.goal = norm(lane);
     if (norm(lane) <= progress.goal || hopeless(progress, norm(lane))) halt(lane);
   }
 }

@@ -41,15 +41,20 @@ class Cycle {
     double goal = 0;
     double best = 0;
     int bestStep = 0;
+    /// The norm at the last halving, and its step.
+    double halved = 0;
+    int halvedStep = 0;
   };
 
   void startRecurrence(const Strategy& strategy, RitzWindow<S>* window, const Block& residuals,
                        std::uint64_t shadowSeed);
+  bool slowed(const Progress& progress, double norm) const;
   bool hopeless(const Progress& progress, double norm) const;
 
   Workspace<S>& workspace_;
   std::optional<Deflator<S>> deflator_;
   bool everyStep_ = false;
+  bool restartsWhenSlow_ = false;
   /// The coefficients of the correction from the space at the start.
   Matrix<S> start_;
   std::unique_ptr<Recurrence<S>> recurrence_;

@@ -8,6 +8,26 @@
 #include "eigbicg/space/Orthogonalize.hpp"
 
 namespace EigBiCG {
+namespace {
+
+/// Whether the Ritz values lie to one side of zero, and the first few left vectors, which are the
+/// best, point along the right ones. A Galerkin projector then does better than an oblique one.
+template <class S>
+bool nearlyDefinite(Backend<S>& backend, const RitzVectors& harvest) {
+  const std::vector<Complex>& values = harvest.values;
+  const auto opposite = std::count_if(values.begin(), values.end(), [&](Complex value) {
+    return std::real(value / values.back()) < 0;
+  });
+  if (6 * static_cast<std::size_t>(opposite) > values.size()) return false;
+  const int count = std::min(harvest.right.cols(), 4);
+  const Block right =
+      orthonormalizeAgainst(backend, {}, backend.clone(harvest.right.leading(count)));
+  const Block left = orthonormalizeAgainst(backend, {}, backend.clone(harvest.left.leading(count)));
+  return !right.empty() && !left.empty() &&
+         2 * Svd<S>(backend.inner(left, right)).rank(0.9) > count;
+}
+
+}  // namespace
 
 template <class S>
 void Engine<S>::setOptions(const Options& options) {
@@ -96,7 +116,8 @@ void Engine<S>::refreshSpace() {
   }
   if (!space_->empty()) {
     lastHarvest_ = {};
-    if (const auto worthKeeping = policy_.operatorChanged(options_)) space_->compress(*backend_, *worthKeeping);
+    if (const auto worthKeeping = policy_.operatorChanged(options_))
+      space_->compress(*backend_, *worthKeeping);
     if (!space_->refresh(*workspace_)) return;
     log("the operator has changed, so the space is refreshed");
   }
@@ -142,8 +163,10 @@ void Engine<S>::probeAdjoint() {
 
 template <class S>
 Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
-  return {backend_->rows(),    backend_->bytesPerEntry(), isComplex<S>,  backend_->profile(),
-          space_->dimension(), columnsInCall,             columnsAtHand, known_.hasAdjoint.value_or(true)};
+  return {backend_->rows(),    backend_->bytesPerEntry(),
+          isComplex<S>,        backend_->profile(),
+          space_->dimension(), columnsInCall,
+          columnsAtHand,       known_.hasAdjoint.value_or(true)};
 }
 
 template <class S>
@@ -157,7 +180,9 @@ template <class S>
 Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Phase> phase) {
   const auto now = [&] { return situation(columnsInCall, columnsAtHand); };
   if (phase ? *phase == Phase::Harvest : policy_.harvestsNext(options_, now())) probeAdjoint();
-  if (phase) return *phase == Phase::Harvest ? policy_.harvest(options_, now()) : policy_.deflate(options_, now());
+  if (phase)
+    return *phase == Phase::Harvest ? policy_.harvest(options_, now())
+                                    : policy_.deflate(options_, now());
   const Policy::Decision decision = policy_.next(options_, now());
   if (!decision.reason.empty()) log(decision.reason);
   if (decision.dropSpace) {
@@ -194,15 +219,15 @@ template <class S>
 void Engine<S>::absorb(const RitzVectors& harvest, Evidence& evidence) {
   if (harvest.right.empty() || space_->signature() != known_.signature) return;
   const Sizes sizes = Sizes::choose(options_, situation());
-  const int limit = std::max(sizes.space, options_.spaceSize == automatic ? space_->dimension() : 0);
+  const int limit =
+      std::max(sizes.space, options_.spaceSize == automatic ? space_->dimension() : 0);
   // Memory is reserved for all the harvests at once, but not for a paper's space without an end.
-  space_->reserve(*backend_, std::min(sizes.spaceCapacity(), (space_->dimension() / 512 + 2) * 512));
+  space_->reserve(*backend_,
+                  std::min(sizes.spaceCapacity(), (space_->dimension() / 512 + 2) * 512));
   space_->append(*workspace_, harvest.right, harvest.left);
   evidence.added = space_->dimension() - evidence.dimensionBefore;
-  if (evidence.dimensionBefore == 0 && evidence.added > 0 && space_->hasLeft()) {
-    const Svd<S> cosines(backend_->inner(space_->left(), space_->right()));
-    evidence.nearlyNormal = 2 * cosines.rank(0.85) > evidence.added;
-  }
+  if (evidence.dimensionBefore == 0 && !harvest.left.empty())
+    evidence.nearlyDefinite = nearlyDefinite(*backend_, harvest);
   if (limit > 0) space_->compress(*backend_, limit);
   lastHarvest_ = harvest;
 }
@@ -212,13 +237,15 @@ std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
   Evidence evidence;
   evidence.dimensionBefore = space_->dimension();
   evidence.earlyProducts = run.earlyProducts();
-  for (int system = 0; system < run.size(); ++system) evidence.reports.push_back(run.report(system));
+  for (int system = 0; system < run.size(); ++system)
+    evidence.reports.push_back(run.report(system));
   absorb(run.harvest(), evidence);
   policy_.record(run.strategy(), evidence);
 
   const auto time = std::chrono::steady_clock::now();
   const std::chrono::duration<double> elapsed = time - std::exchange(reportedTime_, time);
-  std::int64_t setUpProducts = backend_->products() - std::exchange(reportedProducts_, backend_->products());
+  std::int64_t setUpProducts =
+      backend_->products() - std::exchange(reportedProducts_, backend_->products());
   for (SystemReport& report : evidence.reports) {
     report.seconds = elapsed.count() / run.size();
     setUpProducts -= report.products;

@@ -42,7 +42,9 @@ class Engine {
 
   Workspace<S>& workspace() { return *workspace_; }
   /// The bases of the space, or the seed that is about to replace it.
-  RitzVectors bases() const { return seed_.value_or(RitzVectors{{}, space_->right(), space_->left()}); }
+  RitzVectors bases() const {
+    return seed_.value_or(RitzVectors{{}, space_->right(), space_->left()});
+  }
   /// Null outside the harvest.
   RitzWindow<S>* window() { return window_.get(); }
   const RitzVectors& lastHarvest() const { return lastHarvest_; }

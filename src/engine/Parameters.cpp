@@ -127,8 +127,8 @@ void put(ParameterList& list, const Parameter& parameter, const Parameter::Value
 
 void checkTogether(const Options& options) {
   if (options.windowSize != automatic && options.windowSize <= 2 * options.eigenvectors) {
-    refuse("\"Num Blocks\" (m = ", options.windowSize, ") and \"Num Eigenvectors\" (k = ",
-           options.eigenvectors, ") break the rule m > 2k");
+    refuse("\"Num Blocks\" (m = ", options.windowSize,
+           ") and \"Num Eigenvectors\" (k = ", options.eigenvectors, ") break the rule m > 2k");
   }
   if (options.leftVectors == Choice::No && options.rebiorthogonalize) {
     refuse(R"("Rebiorthogonalize" needs left vectors, but "Left Vectors" is "No")");

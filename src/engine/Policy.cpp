@@ -18,17 +18,23 @@ constexpr double assumedSystems = 100;
 constexpr double stabilizedShare = 0.8;
 /// Products fall about as this power of the dimension of the space: 1/2 on a plane, 1/3 in space.
 constexpr double gainExponent = 0.4;
+/// The products of an undeflated solve for each vector that its harvest is worth.
+constexpr double productsPerVector = 40;
 
-double digitsOf(const Options& options) { return -std::log10(std::clamp(options.tolerance, 1e-15, 0.1)); }
+double digitsOf(const Options& options) {
+  return -std::log10(std::clamp(options.tolerance, 1e-15, 0.1));
+}
 
 }  // namespace
 
 double Policy::remainingSystems(const Options& options, const Situation& situation) const {
   const auto solved = static_cast<double>(solved_);
-  const double unhinted = situation.columnsInCall == 1 ? std::max(assumedSystems, solved)
-                                                       : solved + 2 * situation.columnsAtHand - situation.columnsInCall;
-  return std::max<double>(situation.columnsAtHand,
-                          options.expectedSystems != automatic ? options.expectedSystems - solved : unhinted);
+  const double unhinted = situation.columnsInCall == 1
+                              ? std::max(assumedSystems, solved)
+                              : solved + 2 * situation.columnsAtHand - situation.columnsInCall;
+  return std::max<double>(situation.columnsAtHand, options.expectedSystems != automatic
+                                                       ? options.expectedSystems - solved
+                                                       : unhinted);
 }
 
 Strategy Policy::strategyFor(Way way, const Options& options, const Situation& situation) const {
@@ -36,19 +42,26 @@ Strategy Policy::strategyFor(Way way, const Options& options, const Situation& s
   Strategy strategy;
   strategy.width = std::min(situation.columnsAtHand, Sizes::choose(options, situation).width);
   if (way != undeflated && situation.spaceDimension > 0) {
-    const bool oblique = paper || (options.deflation == Deflation::Auto && way == restarted && !nearlyNormal_ && !drifting_);
+    const bool oblique = paper || (options.deflation == Deflation::Auto && way == restarted &&
+                                   !nearlyDefinite_ && !drifting_);
     strategy.phase = Phase::Deflated;
-    strategy.projection = paper ? Projection::Oblique : oblique ? Projection::Filtered : Projection::Galerkin;
+    strategy.projection = paper     ? Projection::Oblique
+                          : oblique ? Projection::Filtered
+                                    : Projection::Galerkin;
     strategy.everyStep = way == projected;
-    strategy.restartDrop = orElse(options.restartTolerance, way == projected ? 0 : way == restarted ? 1e-3 : 3e-2);
-    strategy.evenCycles = options.restartTolerance == automatic;
+    strategy.restartDrop = orElse(options.restartTolerance, way == projected   ? 0
+                                                            : way == restarted ? 1e-3
+                                                                               : 3e-2);
+    strategy.adaptive = options.restartTolerance == automatic;
   }
   // Single precision forces restarts. They are free where deflation restarts anyway, and otherwise
   // pay only in a batch.
-  const bool singlePays = !paper && !strategy.everyStep && (strategy.restartDrop > 0 || strategy.width >= 4);
+  const bool singlePays =
+      !paper && !strategy.everyStep && (strategy.restartDrop > 0 || strategy.width >= 4);
   const bool wanted = options.innerPrecision == InnerPrecision::Single ||
                       (options.innerPrecision == InnerPrecision::Auto && singlePays);
-  if (wanted && situation.profile.singlePrecisionFits && !singleFailed_) strategy.precision = Precision::Single;
+  if (wanted && situation.profile.singlePrecisionFits && !singleFailed_)
+    strategy.precision = Precision::Single;
   return strategy;
 }
 
@@ -61,8 +74,10 @@ Policy::Record Policy::expected(Way way, const Options& options) const {
   if (seen_[restarted]) {
     first = seen_[restarted]->products;
   } else if (lastHarvest_.dimensionBefore > 0 && lastHarvest_.earlyProducts > 0) {
-    const double growth = 1 + static_cast<double>(lastHarvest_.added) / lastHarvest_.dimensionBefore;
-    first = std::min(0.8 * plain, stabilizedShare * lastHarvest_.earlyProducts * digits / 3 / std::pow(growth, gainExponent));
+    const double growth =
+        1 + static_cast<double>(lastHarvest_.added) / lastHarvest_.dimensionBefore;
+    first = std::min(0.8 * plain, stabilizedShare * lastHarvest_.earlyProducts * digits / 3 /
+                                      std::pow(growth, gainExponent));
   }
   switch (way) {
     case restarted: return {first, std::ceil(digits / 3)};
@@ -77,7 +92,8 @@ double Policy::cost(Way way, const Options& options, const Situation& situation)
   Situation withSpace = situation;
   withSpace.spaceDimension = std::max(situation.spaceDimension, 1);
   return CostModel(options, situation)
-      .solve(strategyFor(way, options, withSpace), record.products, record.cycles, situation.spaceDimension);
+      .solve(strategyFor(way, options, withSpace), record.products, record.cycles,
+             situation.spaceDimension);
 }
 
 Policy::Way Policy::cheapestWay(const Options& options, const Situation& situation) const {
@@ -86,7 +102,8 @@ Policy::Way Policy::cheapestWay(const Options& options, const Situation& situati
   if (options.deflation != Deflation::Auto) return restarted;
   if (baseline_ == 0) return situation.profile.fused ? restarted : projected;
   // Another way is tried only after a first, and when enough systems remain to repay a loss.
-  const bool mayExplore = seen_[way_] && remainingSystems(options, situation) >= 2 * strategyFor(way_, options, situation).width;
+  const bool mayExplore = seen_[way_] && remainingSystems(options, situation) >=
+                                             2 * strategyFor(way_, options, situation).width;
   Way best = way_;
   for (const Way way : {restarted, oftenRestarted, projected, undeflated}) {
     const bool open = seen_[way] || mayExplore || (way == projected && !seen_[way_]);
@@ -108,17 +125,28 @@ Strategy Policy::harvest(const Options& options, const Situation& situation) con
   Options harvesting = options;
   if (options.deflation == Deflation::None) harvesting.deflation = Deflation::Auto;
   strategy.window = Sizes::choose(harvesting, situation).window;
+  const bool free = options.eigenvectors == automatic && options.windowSize == automatic &&
+                    options.spaceSize == automatic;
+  if (free && options.deflation == Deflation::Auto && !project) {
+    // A run resolves eigenvalues in proportion to its length, and more vectors only cost.
+    const double resolved = baseline_ > 0 ? std::max(baseline_ / productsPerVector, 10.0) : 14;
+    strategy.window.wanted = std::min(strategy.window.wanted, static_cast<int>(resolved));
+    strategy.window.size = std::min(strategy.window.size, 4 * strategy.window.wanted);
+  }
   strategy.precision = Precision::Full;
   strategy.restartDrop = 0;
   strategy.width = 1;
   return strategy;
 }
 
-std::pair<bool, std::string> Policy::harvestPays(const Options& options, const Situation& situation) const {
+std::pair<bool, std::string> Policy::harvestPays(const Options& options,
+                                                 const Situation& situation) const {
   const int dimension = situation.spaceDimension;
   if (dimension == 0 || lastHarvest_.added == 0) return {false, "the last harvest added nothing"};
-  if (harvests_ > 1 && lastHarvest_.earlyProducts == 0) return {false, "the last harvest did not converge"};
-  if (harvests_ > 1 && stabilizedShare * lastHarvest_.earlyProducts * digitsOf(options) / 3 > 1.5 * baseline_) {
+  if (harvests_ > 1 && lastHarvest_.earlyProducts == 0)
+    return {false, "the last harvest did not converge"};
+  if (harvests_ > 1 &&
+      stabilizedShare * lastHarvest_.earlyProducts * digitsOf(options) / 3 > 1.5 * baseline_) {
     return {false, "the space has not sped up the harvest"};
   }
   Situation later = situation;
@@ -126,30 +154,43 @@ std::pair<bool, std::string> Policy::harvestPays(const Options& options, const S
   const Way way = cheapestWay(options, later);
   const Strategy strategy = strategyFor(way, options, later);
   const Record now = expected(way, options);
-  const int grown = std::min(dimension + lastHarvest_.added, Sizes::choose(options, situation).space);
-  const double fewer = now.products * std::pow(static_cast<double>(dimension) / grown, gainExponent);
+  const int grown =
+      std::min(dimension + lastHarvest_.added, Sizes::choose(options, situation).space);
+  const double fewer =
+      now.products * std::pow(static_cast<double>(dimension) / grown, gainExponent);
   const CostModel model(options, situation);
   const double each = model.solve(strategy, now.products, now.cycles, dimension);
-  const double saving = (remainingSystems(options, situation) - 1) * (each - model.solve(strategy, fewer, now.cycles, grown));
-  const double price = model.harvest(harvest(options, situation), static_cast<double>(lastHarvest_.reports[0].products), dimension) - each;
+  const double saving = (remainingSystems(options, situation) - 1) *
+                        (each - model.solve(strategy, fewer, now.cycles, grown));
+  const double price =
+      model.harvest(harvest(options, situation),
+                    static_cast<double>(lastHarvest_.reports[0].products), dimension) -
+      each;
   // A harvest that has ended resumes only for a clear gain.
-  if (saving > (harvestEnded_ ? 2 : 1) * price) return {true, "more vectors should save more than they cost"};
+  if (saving > (harvestEnded_ ? 2 : 1) * price)
+    return {true, "more vectors should save more than they cost"};
   return {false, "more vectors would cost more than they save"};
 }
 
-std::pair<bool, std::string> Policy::wantsHarvest(const Options& options, const Situation& situation) const {
+std::pair<bool, std::string> Policy::wantsHarvest(const Options& options,
+                                                  const Situation& situation) const {
   const Sizes sizes = Sizes::choose(options, situation);
   if (sizes.space == 0) return {false, "the parameters ask for no space"};
-  if (stale_ && seen_[way_] && seen_[way_]->products > 1.4 * bestProducts_ && options.harvestSolves != 0 && way_ != undeflated) {
+  if (stale_ && seen_[way_] && seen_[way_]->products > 1.4 * bestProducts_ &&
+      options.harvestSolves != 0 && way_ != undeflated) {
     return {true, "the operator has changed and the space helps less"};
   }
-  if (options.harvestSolves != automatic) return {harvests_ < options.harvestSolves, "Num Harvest Solves says so"};
+  if (options.harvestSolves != automatic)
+    return {harvests_ < options.harvestSolves, "Num Harvest Solves says so"};
   if (given_) return {false, "a space was given"};
   if (options.spaceSize != automatic) {
-    const bool filling = surplusHarvests_ < polishingHarvests && harvests_ < 2 * sizes.space / sizes.window.wanted + polishingHarvests;
-    return {filling, filling ? "Num Recycled Blocks asks for a larger or better space" : "the space is as good as it gets"};
+    const bool filling = surplusHarvests_ < polishingHarvests &&
+                         harvests_ < 2 * sizes.space / sizes.window.wanted + polishingHarvests;
+    return {filling, filling ? "Num Recycled Blocks asks for a larger or better space"
+                             : "the space is as good as it gets"};
   }
-  if (remainingSystems(options, situation) < 2 && options.expectedSystems != automatic) return {false, "no systems are to follow"};
+  if (remainingSystems(options, situation) < 2 && options.expectedSystems != automatic)
+    return {false, "no systems are to follow"};
   if (harvests_ < fewestHarvests) return {true, "the first solves show what a space gains"};
   return harvestPays(options, situation);
 }
@@ -160,15 +201,21 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
   harvestEnded_ = !harvesting && harvests_ > 0;
   if (harvesting) {
     decision.strategy = harvest(options, situation);
-    surplusHarvests_ += situation.spaceDimension + 1 >= Sizes::choose(options, situation).space ? 1 : 0;
+    surplusHarvests_ +=
+        situation.spaceDimension + 1 >= Sizes::choose(options, situation).space ? 1 : 0;
   } else {
     way_ = cheapestWay(options, situation);
     decision.strategy = strategyFor(way_, options, situation);
-    const auto hurt = [&](auto& record) { return !record || record->products >= seen_[undeflated]->products; };
-    decision.dropSpace = options.deflation == Deflation::Auto && way_ == undeflated && situation.spaceDimension > 0 &&
-                         seen_[undeflated] && (drifting_ || std::all_of(seen_.begin(), seen_.begin() + undeflated, hurt));
+    const auto hurt = [&](auto& record) {
+      return !record || record->products >= seen_[undeflated]->products;
+    };
+    decision.dropSpace =
+        options.deflation == Deflation::Auto && way_ == undeflated &&
+        situation.spaceDimension > 0 && seen_[undeflated] &&
+        (drifting_ || std::all_of(seen_.begin(), seen_.begin() + undeflated, hurt));
   }
-  std::string reason = describe(decision.strategy) + (harvesting ? ", because " : "; no harvest, because ") + why;
+  std::string reason =
+      describe(decision.strategy) + (harvesting ? ", because " : "; no harvest, because ") + why;
   if (decision.dropSpace) reason += "; the space does not help and is dropped";
   if (singleFailed_) reason += "; single precision has stalled";
   if (reason != lastReason_) decision.reason = lastReason_ = reason;
@@ -177,8 +224,9 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
 
 void Policy::recordHarvest(const Evidence& evidence) {
   const SystemReport& report = evidence.reports[0];
-  if (evidence.dimensionBefore == 0) baseline_ = stabilizedShare * static_cast<double>(report.products);
-  if (harvests_++ == 0) nearlyNormal_ = evidence.nearlyNormal.value_or(true);
+  if (evidence.dimensionBefore == 0)
+    baseline_ = stabilizedShare * static_cast<double>(report.products);
+  if (harvests_++ == 0) nearlyDefinite_ = evidence.nearlyDefinite.value_or(true);
   lastHarvest_ = evidence;
   std::fill(seen_.begin(), seen_.begin() + undeflated, std::nullopt);
   if (way_ == undeflated) way_ = restarted;
@@ -193,7 +241,9 @@ void Policy::record(const Strategy& strategy, const Evidence& evidence) {
   int count = 0;
   int recovered = 0;
   for (const SystemReport& report : evidence.reports) {
-    if (report.iterations == 0 || report.reason == StopReason::NotFinite || report.reason == StopReason::StatusTest) continue;
+    if (report.iterations == 0 || report.reason == StopReason::NotFinite ||
+        report.reason == StopReason::StatusTest)
+      continue;
     sum.products += static_cast<double>(report.products);
     sum.cycles += report.cycles;
     recovered += report.recoveries > 0 ? 1 : 0;
@@ -211,7 +261,8 @@ void Policy::record(const Strategy& strategy, const Evidence& evidence) {
   const Record old = seen_[way].value_or(Record());
   seen_[way] = {(1 - weight) * old.products + weight * sum.products / count,
                 (1 - weight) * old.cycles + weight * sum.cycles / count};
-  if (way != undeflated && (bestProducts_ == 0 || seen_[way]->products < bestProducts_)) bestProducts_ = seen_[way]->products;
+  if (way != undeflated && (bestProducts_ == 0 || seen_[way]->products < bestProducts_))
+    bestProducts_ = seen_[way]->products;
 }
 
 std::optional<int> Policy::operatorChanged(const Options& options) {

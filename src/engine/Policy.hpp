@@ -19,8 +19,8 @@ struct Evidence {
   /// For a harvest: the vectors that it added, and the dimension of the space before.
   int added = 0;
   int dimensionBefore = 0;
-  /// For a two-sided harvest: whether the left and right vectors nearly coincide.
-  std::optional<bool> nearlyNormal;
+  /// For a two-sided harvest: whether the operator looks nearly Hermitian and definite.
+  std::optional<bool> nearlyDefinite;
 };
 
 /// Decides how the next systems are solved: what the options name, and otherwise whatever the cost
@@ -60,8 +60,10 @@ class Policy {
   double cost(Way way, const Options& options, const Situation& situation) const;
   Way cheapestWay(const Options& options, const Situation& situation) const;
   /// Whether to harvest next, and why.
-  std::pair<bool, std::string> wantsHarvest(const Options& options, const Situation& situation) const;
-  std::pair<bool, std::string> harvestPays(const Options& options, const Situation& situation) const;
+  std::pair<bool, std::string> wantsHarvest(const Options& options,
+                                            const Situation& situation) const;
+  std::pair<bool, std::string> harvestPays(const Options& options,
+                                           const Situation& situation) const;
   void recordHarvest(const Evidence& evidence);
 
   std::int64_t solved_ = 0;
@@ -71,7 +73,7 @@ class Policy {
   int surplusHarvests_ = 0;
   bool harvestEnded_ = false;
   Evidence lastHarvest_;
-  bool nearlyNormal_ = false;
+  bool nearlyDefinite_ = false;
   bool singleFailed_ = false;
   /// The products of an undeflated solve, as the first harvest suggests. Zero if unknown.
   double baseline_ = 0;

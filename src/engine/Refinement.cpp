@@ -74,9 +74,11 @@ void Refinement<S>::step() {
     State& state = *members_[lane];
     state.estimate = state.measure.residual * cycle_->norm(lane);
     if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
-    if (++state.report.iterations >= iterationLimit() && cycle_->running()[lane]) cycle_->halt(lane);
+    if (++state.report.iterations >= iterationLimit() && cycle_->running()[lane])
+      cycle_->halt(lane);
   }
-  if (cycles_ == 1 && earlyProducts_ == 0 && cycle_->norm(0) <= 1e-3) earlyProducts_ = cycle_->products(0);
+  if (cycles_ == 1 && earlyProducts_ == 0 && cycle_->norm(0) <= 1e-3)
+    earlyProducts_ = cycle_->products(0);
   // The backward error's target moves with |x|, which is too costly to follow at every step.
   constexpr int stepsBetweenAims = 8;
   if (systems_.operatorNorm > 0 && iterations() % stepsBetweenAims == 0) {
@@ -119,7 +121,7 @@ void Refinement<S>::aim(int lane, double solutionNorm) {
   const double needed = std::min(0.9 * target / state.measure.residual, 0.5);
   const double allowed = std::max(cycleStrategy_.restartDrop, cycle_->attainable());
   double goal = std::max(needed, allowed);
-  if (cycleStrategy_.evenCycles && needed > backend().epsilon() && needed < allowed) {
+  if (cycleStrategy_.adaptive && needed > backend().epsilon() && needed < allowed) {
     goal = std::pow(needed, 1 / std::ceil(std::log(needed) / std::log(allowed)));
   }
   cycle_->setGoal(lane, goal);
@@ -169,7 +171,8 @@ template <class S>
 std::vector<typename Refinement<S>::Measure> Refinement<S>::measure(
     const Block& x, const std::vector<State*>& owners) {
   const std::vector<double> solutions = backend().norms(x);
-  const bool zero = std::all_of(solutions.begin(), solutions.end(), [](double n) { return n == 0; });
+  const bool zero =
+      std::all_of(solutions.begin(), solutions.end(), [](double n) { return n == 0; });
   const Block r = workspace_.block(Use::Packed, x.cols());
   if (!zero) backend().apply(Part::Matrix, Direction::Forward, x, r);
   for (int j = 0; j < x.cols(); ++j) {
@@ -273,7 +276,8 @@ template <class S>
 void Refinement<S>::stop(StopReason reason, bool mayConverge) {
   endCycle();
   for (State& state : states_) {
-    if (state.open) close(state, mayConverge && meetsTolerance(state) ? StopReason::Converged : reason);
+    if (state.open)
+      close(state, mayConverge && meetsTolerance(state) ? StopReason::Converged : reason);
   }
 }
 

@@ -43,7 +43,8 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
     space = paper ? all : std::min(all, 2 * space);
   }
   sizes.space = static_cast<int>(std::min<double>(orElse<double>(options.spaceSize, space), rows));
-  sizes.width = std::min(orElse(options.blockSize, wanted > fewestEigenvectors ? maxLanes : 4), maxLanes);
+  sizes.width =
+      std::min(orElse(options.blockSize, wanted > fewestEigenvectors ? maxLanes : 4), maxLanes);
   if (options.deflation == Deflation::None) sizes = {{}, 0, sizes.width};
   return sizes;
 }
@@ -51,19 +52,23 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
 }  // namespace
 
 Sizes Sizes::choose(const Options& options, const Situation& situation) {
-  const double limit = 1e6 * orElse(options.memoryLimit, defaultMegabytesPerRank * situation.profile.ranks);
+  const double limit =
+      1e6 * orElse(options.memoryLimit, defaultMegabytesPerRank * situation.profile.ranks);
   // On a small problem the window's dense eigenproblems would outweigh everything else.
   const bool small = situation.rows < 8000 && options.spaceSize == automatic;
   int wanted = options.deflation == Deflation::InitialGuess ? papersEigenvectors
                : small                                      ? 2 * defaultEigenvectors / 3
                                                             : defaultEigenvectors;
-  while (wanted > fewestEigenvectors && sizesFor(wanted, options, situation).bytes(situation) > limit) --wanted;
+  while (wanted > fewestEigenvectors &&
+         sizesFor(wanted, options, situation).bytes(situation) > limit)
+    --wanted;
   return sizesFor(wanted, options, situation);
 }
 
 double Sizes::bytes(const Situation& situation) const {
   const int sides = window.leftVectors ? 2 : 1;
-  const int harvest = space > 0 ? (sides + 1) * spaceCapacity() + sides * (window.size + window.wanted + 1) : 0;
+  const int harvest =
+      space > 0 ? (sides + 1) * spaceCapacity() + sides * (window.size + window.wanted + 1) : 0;
   const int vectors = harvest + 12 * width + 20;
   // The kernels' copies of the matrix: itself, its adjoint, and one in single precision.
   const double matrices = situation.profile.fused ? 6 * situation.profile.entriesPerRow : 0;

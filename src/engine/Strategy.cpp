@@ -6,10 +6,12 @@ namespace EigBiCG {
 
 std::string describe(const Strategy& strategy) {
   std::ostringstream text;
-  const char* projection = strategy.projection == Projection::Oblique ? "oblique" : strategy.projection == Projection::Filtered ? "filtered oblique" : "Galerkin";
+  const char* projection = strategy.projection == Projection::Oblique    ? "oblique"
+                           : strategy.projection == Projection::Filtered ? "filtered oblique"
+                                                                         : "Galerkin";
   if (strategy.phase == Phase::Harvest) {
-    text << (strategy.opening == Method::GmresDR ? "harvest by GMRES-DR" : "harvest") << " with k = "
-         << strategy.window.wanted << ", m = " << strategy.window.size;
+    text << (strategy.opening == Method::GmresDR ? "harvest by GMRES-DR" : "harvest")
+         << " with k = " << strategy.window.wanted << ", m = " << strategy.window.size;
     return text.str();
   }
   if (strategy.projection == Projection::None) {

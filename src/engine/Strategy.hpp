@@ -22,8 +22,8 @@ struct Strategy {
   bool everyStep = false;
   /// A cycle ends once its residual has fallen by this factor. Zero sets no limit.
   double restartDrop = 0;
-  /// Spread the work evenly over the cycles that `restartDrop` calls for.
-  bool evenCycles = true;
+  /// Spread the work evenly over the cycles that `restartDrop` calls for, and end a slow one early.
+  bool adaptive = true;
   Precision precision = Precision::Full;
   /// How many systems advance together.
   int width = 1;

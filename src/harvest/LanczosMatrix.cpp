@@ -59,7 +59,8 @@ typename LanczosMatrix<S>::Restart LanczosMatrix<S>::keptSpans(const WindowShape
   Spectrum<S> before(t.resized(size_ - 1, size_ - 1), shape.leftVectors);
   before.truncate(shape.wanted, limit);
   const auto span = [&](const Matrix<S>& current, const Matrix<S>& previous) {
-    return Svd<S>::orthonormalize(current.beside(previous.resized(size_, previous.cols())), dependent);
+    return Svd<S>::orthonormalize(current.beside(previous.resized(size_, previous.cols())),
+                                  dependent);
   };
   return {span(now.right(), before.right()), span(now.left(), before.left())};
 }

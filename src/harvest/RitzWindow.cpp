@@ -7,7 +7,7 @@ namespace EigBiCG {
 
 template <class S>
 void RitzWindow<S>::Basis::reset(Backend<S>& backend, int capacity) {
-  if (columns_.cols() != capacity) {
+  if (columns_.cols() < capacity || capacity == 0) {
     columns_ = {};
     if (capacity > 0) columns_ = backend.create(capacity);
   }

@@ -7,8 +7,8 @@
 namespace EigBiCG {
 
 template <class S>
-CoarseSolver<S> CoarseSolver<S>::filtered(const Matrix<S>& h, const Matrix<S>& wu, const Matrix<S>& uku,
-                                          const Matrix<S>& imageGram) {
+CoarseSolver<S> CoarseSolver<S>::filtered(const Matrix<S>& h, const Matrix<S>& wu,
+                                          const Matrix<S>& uku, const Matrix<S>& imageGram) {
   constexpr double largestResidual = 0.3;
   const Lu<S> overlap(wu);
   const Spectrum<S> ritz(overlap.solve(h), true);
@@ -18,7 +18,8 @@ CoarseSolver<S> CoarseSolver<S>::filtered(const Matrix<S>& h, const Matrix<S>& w
     const Matrix<S> y = ritz.right().block(0, j, h.rows(), columnsOf<S>(value));
     const Matrix<S> scaled = y * eigenBlock<S>(value);
     // |K U y - U y theta|^2, expanded so that no long vector is needed
-    const Matrix<S> terms = y.adjoint() * imageGram * y - scaled.adjoint() * (uku * y * S(2) - scaled);
+    const Matrix<S> terms =
+        y.adjoint() * imageGram * y - scaled.adjoint() * (uku * y * S(2) - scaled);
     double square = 0;
     for (int i = 0; i < y.cols(); ++i) square += std::real(terms(i, i));
     if (!(square < std::pow(largestResidual * scaled.norm(), 2))) continue;

@@ -23,7 +23,8 @@ class CoarseSolver {
     return kept_ ? kept_->right * factors_.solve(kept_->left.adjoint() * rhs) : factors_.solve(rhs);
   }
   Matrix<S> solveAdjoint(const Matrix<S>& rhs) const {
-    return kept_ ? kept_->left * factors_.solveAdjoint(kept_->right.adjoint() * rhs) : factors_.solveAdjoint(rhs);
+    return kept_ ? kept_->left * factors_.solveAdjoint(kept_->right.adjoint() * rhs)
+                 : factors_.solveAdjoint(rhs);
   }
 
  private:

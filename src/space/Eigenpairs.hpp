@@ -13,7 +13,7 @@ struct Eigenvalue {
   /// second is zero.
   double residual = 0;
   double leftResidual = 0;
-  /// 1 / |q^H u|, or 1 without left vectors.
+  /// 1 / |q^H u|. Without left vectors, q is the best in the span of the right ones.
   double condition = 1;
 };
 
@@ -22,8 +22,9 @@ struct EigenRequest {
   /// The most values, or 0 for all. A conjugate pair that this would split stays whole.
   int count = 0;
   Order order = Order::SmallestMagnitude;
-  /// A value counts as an eigenvalue if its first-order error bound, the condition times the larger
-  /// residual, is at most this part of it. An unknown condition is taken to be 1 / tolerance.
+  /// A value counts as an eigenvalue if its first-order error bound, the condition times a
+  /// residual, is at most this part of it. The other residual need only meet the square root.
+  /// Without left vectors the condition is uncertain, and the bound must meet the square.
   double tolerance = 1e-3;
 };
 

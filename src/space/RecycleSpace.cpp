@@ -35,7 +35,8 @@ const CoarseSolver<S>& RecycleSpace<S>::coarseSolver(Backend<S>& backend, Projec
   const Matrix<S>& h = projectedMatrix(backend, projection);
   if (solver_) return *solver_;
   if (projection != Projection::Filtered || !hasLeft()) return solver_.emplace(h);
-  return solver_.emplace(CoarseSolver<S>::filtered(h, backend.inner(left(), right()), backend.inner(right(), image()),
+  return solver_.emplace(CoarseSolver<S>::filtered(h, backend.inner(left(), right()),
+                                                   backend.inner(right(), image()),
                                                    backend.inner(image(), image())));
 }
 
@@ -66,13 +67,23 @@ void RecycleSpace<S>::append(Workspace<S>& workspace, const Block& right, const 
   if (empty() && !left.empty()) left_ = backend.create(right_.cols());
 
   // The candidates are built in the spare columns, and count only once all has gone well.
-  const auto stage = [&](const Block& basis, const Block& vectors) {
-    const Block spare = basis.columns(dimension_, vectors.cols());
+  const auto stage = [&](const Block& basis, int staged, const Block& vectors) {
+    const Block spare = basis.columns(dimension_ + staged, vectors.cols());
     backend.copy(vectors, spare);
-    return orthonormalizeAgainst(backend, basis.leading(dimension_), spare).cols();
+    return staged +
+           orthonormalizeAgainst(backend, basis.leading(dimension_ + staged), spare).cols();
   };
-  int added = stage(right_, right);
-  if (hasLeft() && !left.empty()) added = std::min(added, stage(left_, left));
+  int added = stage(right_, 0, right);
+  if (hasLeft() && !left.empty()) {
+    // The side with fewer new directions borrows from the other, so that none is lost.
+    int addedLeft = stage(left_, 0, left);
+    if (added < addedLeft)
+      added = stage(right_, added, left_.columns(dimension_ + added, addedLeft - added));
+    if (addedLeft < added)
+      addedLeft =
+          stage(left_, addedLeft, right_.columns(dimension_ + addedLeft, added - addedLeft));
+    added = std::min(added, addedLeft);
+  }
   if (added == 0) return;
   const Block image = image_.columns(dimension_, added);
   workspace.applyKrylovOperator(Direction::Forward, right_.columns(dimension_, added), image);
@@ -89,7 +100,8 @@ void RecycleSpace<S>::compress(Backend<S>& backend, int size) {
   if (dimension_ <= size) return;
   if (size == 0) return clear();
   // Harmonic Ritz values are small only for good vectors, so the spurious ones go first.
-  RayleighRitz<S> ritz(backend, right(), image(), hasLeft() ? left() : image(), Order::SmallestMagnitude);
+  RayleighRitz<S> ritz(backend, right(), image(), hasLeft() ? left() : image(),
+                       Order::SmallestMagnitude);
   ritz.spectrum().truncate(size, size);
   constexpr double dependent = 1e-12;
   Matrix<S> keptRight = Svd<S>::orthonormalize(ritz.spectrum().right(), dependent);

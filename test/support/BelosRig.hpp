@@ -30,7 +30,8 @@ class BelosRig : public Rig<FieldOf<Scalar>> {
   /// Sets the systems, and gives the problem to the manager.
   void pose(const Matrix<S>& b, const Matrix<S>& guess) {
     // LinearProblem would keep a residual of the old size.
-    const auto fresh = Teuchos::rcp(new Problem(problem->getOperator(), scatter(guess, true), scatter(b, false)));
+    const auto fresh =
+        Teuchos::rcp(new Problem(problem->getOperator(), scatter(guess, true), scatter(b, false)));
     fresh->setLeftPrec(problem->getLeftPrec());
     fresh->setRightPrec(problem->getRightPrec());
     problem = fresh;
@@ -41,8 +42,13 @@ class BelosRig : public Rig<FieldOf<Scalar>> {
   Result<S> solve(const Matrix<S>& b, const Matrix<S>& guess) override {
     pose(b, guess);
     const bool converged = manager.solve() == Belos::Converged;
-    return {converged, gather(*problem->getLHS()), manager.getSystemReports(), manager.achievedTol(),
-            manager.isLOADetected(), manager.getSpaceDimension(), manager.getDecisions()};
+    return {converged,
+            gather(*problem->getLHS()),
+            manager.getSystemReports(),
+            manager.achievedTol(),
+            manager.isLOADetected(),
+            manager.getSpaceDimension(),
+            manager.getDecisions()};
   }
 
   DenseEigenpairs<S> eigenpairsOf(const EigenRequest& request, Source source) override {
@@ -64,7 +70,9 @@ class BelosRig : public Rig<FieldOf<Scalar>> {
     if (generic) return std::make_unique<Generic>(problem);
     return std::make_unique<typename BackendFor<Scalar, MV, OP>::Type>(problem);
   }
-  Block toBlock(const Matrix<S>& columns) override { return Generic::wrap(scatter(columns, false)); }
+  Block toBlock(const Matrix<S>& columns) override {
+    return Generic::wrap(scatter(columns, false));
+  }
   Matrix<S> toMatrix(const Block& columns) override { return gather(*Generic::view(columns)); }
 
   virtual Teuchos::RCP<MV> scatter(const Matrix<S>& columns, bool solution) = 0;
@@ -78,7 +86,9 @@ class BelosRig : public Rig<FieldOf<Scalar>> {
   virtual Teuchos::RCP<const OP> makeOperator(const Operator& op, bool isMatrix) = 0;
 
  private:
-  Matrix<S> gatherOrNone(const Teuchos::RCP<const MV>& x) { return x.is_null() ? Matrix<S>() : gather(*x); }
+  Matrix<S> gatherOrNone(const Teuchos::RCP<const MV>& x) {
+    return x.is_null() ? Matrix<S>() : gather(*x);
+  }
 
   int order_ = 0;
 };

@@ -11,7 +11,8 @@ namespace EigBiCG::Test {
 namespace {
 
 std::vector<Complex> byMagnitude(std::vector<Complex> values) {
-  std::sort(values.begin(), values.end(), [](Complex a, Complex b) { return std::abs(a) < std::abs(b); });
+  std::sort(values.begin(), values.end(),
+            [](Complex a, Complex b) { return std::abs(a) < std::abs(b); });
   return values;
 }
 
@@ -30,7 +31,8 @@ SparseRows tabulate(int order, const std::function<Complex(int, int)>& entry) {
 }
 
 SparseRows diagonal(const std::vector<Complex>& entries) {
-  return tabulate(static_cast<int>(entries.size()), [&](int i, int j) { return i == j ? entries[i] : 0.0; });
+  return tabulate(static_cast<int>(entries.size()),
+                  [&](int i, int j) { return i == j ? entries[i] : 0.0; });
 }
 
 SparseRows scaled(SparseRows matrix, Complex factor) {
@@ -53,7 +55,8 @@ Complex entryOf(const SparseRows& matrix, int row, int column) {
 }
 
 SparseRows adjointOf(const SparseRows& matrix) {
-  return tabulate(static_cast<int>(matrix.shape.rows), [&](int i, int j) { return std::conj(entryOf(matrix, j, i)); });
+  return tabulate(static_cast<int>(matrix.shape.rows),
+                  [&](int i, int j) { return std::conj(entryOf(matrix, j, i)); });
 }
 
 template <class S>
@@ -69,7 +72,8 @@ std::vector<Complex> pdEigenvalues(int l, double beta) {
   std::vector<Complex> values;
   for (int i = 1; i <= l; ++i) {
     for (int j = 1; j <= l; ++j) {
-      values.push_back(twist<S>() * (4.0 - 2.0 * root * (std::cos(i * angle) + std::cos(j * angle))));
+      values.push_back(twist<S>() *
+                       (4.0 - 2.0 * root * (std::cos(i * angle) + std::cos(j * angle))));
     }
   }
   return byMagnitude(values);
@@ -84,8 +88,9 @@ std::vector<Complex> denseEigenvalues(const SparseRows& matrix) {
   std::vector<Complex> work(workSize);
   std::vector<double> realWork(workSize);
   int info = 0;
-  Teuchos::LAPACK<int, Complex>().GEEV('N', 'N', n, dense.data(), n, real.data(), imaginary.data(), nullptr, 1,
-                                       nullptr, 1, work.data(), workSize, realWork.data(), &info);
+  Teuchos::LAPACK<int, Complex>().GEEV('N', 'N', n, dense.data(), n, real.data(), imaginary.data(),
+                                       nullptr, 1, nullptr, 1, work.data(), workSize,
+                                       realWork.data(), &info);
   if (info != 0) throw std::runtime_error("GEEV failed");
   std::vector<Complex> values(n);
   for (int i = 0; i < n; ++i) values[i] = {real[i], imaginary[i]};
@@ -94,7 +99,8 @@ std::vector<Complex> denseEigenvalues(const SparseRows& matrix) {
 
 double distanceTo(const std::vector<Complex>& values, Complex value) {
   double nearest = HUGE_VAL;
-  for (const Complex exact : values) nearest = std::min(nearest, std::abs(value - exact) / std::abs(exact));
+  for (const Complex exact : values)
+    nearest = std::min(nearest, std::abs(value - exact) / std::abs(exact));
   return nearest;
 }
 
@@ -103,7 +109,9 @@ Matrix<S> randomMatrix(int rows, int cols, unsigned seed) {
   std::mt19937 engine(seed);
   std::uniform_real_distribution<double> uniform(-1, 1);
   Matrix<S> result(rows, cols);
-  std::generate_n(result.data(), rows * cols, [&] { return toField<S>({uniform(engine), uniform(engine)}); });
+  std::generate_n(result.data(), rows * cols, [&] {
+    return toField<S>({uniform(engine), uniform(engine)});
+  });
   return result;
 }
 
@@ -113,7 +121,8 @@ Matrix<S> times(const SparseRows& matrix, const Matrix<S>& x) {
   for (int j = 0; j < x.cols(); ++j) {
     for (int i = 0; i < x.rows(); ++i) {
       for (std::size_t k = matrix.starts[i]; k < matrix.starts[i + 1]; ++k) {
-        y(i, j) += toField<S>(matrix.entries[k].value) * x(static_cast<int>(matrix.entries[k].column), j);
+        y(i, j) +=
+            toField<S>(matrix.entries[k].value) * x(static_cast<int>(matrix.entries[k].column), j);
       }
     }
   }
@@ -130,7 +139,8 @@ double trueResidual(const SparseRows& matrix, const Matrix<S>& b, const Matrix<S
     Wide r = wide(b(i, column));
     size += std::norm(r);
     for (std::size_t k = matrix.starts[i]; k < matrix.starts[i + 1]; ++k) {
-      r -= wide(matrix.entries[k].value) * wide(x(static_cast<int>(matrix.entries[k].column), column));
+      r -= wide(matrix.entries[k].value) *
+           wide(x(static_cast<int>(matrix.entries[k].column), column));
     }
     residual += std::norm(r);
   }
@@ -138,11 +148,11 @@ double trueResidual(const SparseRows& matrix, const Matrix<S>& b, const Matrix<S
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
-#define EIGBICG_TEST_MATRICES(S)                                    \
-  template SparseRows pdMatrix<S>(int, double);                     \
-  template std::vector<Complex> pdEigenvalues<S>(int, double);      \
-  template Matrix<S> randomMatrix(int, int, unsigned);              \
-  template Matrix<S> times(const SparseRows&, const Matrix<S>&);    \
+#define EIGBICG_TEST_MATRICES(S)                                 \
+  template SparseRows pdMatrix<S>(int, double);                  \
+  template std::vector<Complex> pdEigenvalues<S>(int, double);   \
+  template Matrix<S> randomMatrix(int, int, unsigned);           \
+  template Matrix<S> times(const SparseRows&, const Matrix<S>&); \
   template double trueResidual(const SparseRows&, const Matrix<S>&, const Matrix<S>&, int);
 // NOLINTEND(bugprone-macro-parentheses)
 EIGBICG_TEST_MATRICES(double)

@@ -11,7 +11,8 @@ template <class Scalar>
 struct PlainOperator : Belos::Operator<Scalar> {
   explicit PlainOperator(Test::Operator described) : op(std::move(described)) {}
 
-  void Apply(const Belos::MultiVec<Scalar>& x, Belos::MultiVec<Scalar>& y, Belos::ETrans mode) const override {
+  void Apply(const Belos::MultiVec<Scalar>& x, Belos::MultiVec<Scalar>& y,
+             Belos::ETrans mode) const override {
     const Response response = respond(op, mode != Belos::NOTRANS, x.GetNumberVecs());
     y.MvInit(response == Response::NotANumber ? Scalar(NAN) : Scalar(0));
     for (int j = 0; j < x.GetNumberVecs() && response != Response::Zero; ++j) {

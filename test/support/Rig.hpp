@@ -21,7 +21,8 @@ enum class Adjoint { Works, Ignored, Throws, Zero };
 enum class Layout { Contiguous, Cyclic, FirstRankEmpty, Mixed };
 
 struct Operator {
-  Operator(SparseRows entries) : matrix(std::move(entries)) {}  // NOLINT(google-explicit-constructor)
+  Operator(SparseRows entries)
+      : matrix(std::move(entries)) {}  // NOLINT(google-explicit-constructor)
 
   SparseRows matrix;
   Adjoint adjoint = Adjoint::Works;
@@ -94,7 +95,8 @@ class RigTest : public testing::Test {
     rig->setParameters(Teuchos::ParameterList().set(name, value));
   }
   void use(const Operator& op, const std::optional<Operator>& left = std::nullopt,
-           const std::optional<Operator>& right = std::nullopt, Layout layout = Layout::Contiguous) {
+           const std::optional<Operator>& right = std::nullopt,
+           Layout layout = Layout::Contiguous) {
     matrix = op.matrix;
     rig->setOperators(op, left, right, layout);
   }
@@ -122,10 +124,12 @@ class RigTest : public testing::Test {
 using Fields = testing::Types<double, Complex>;
 
 // The empty last argument keeps -Wpedantic quiet about the variadic macro.
-#define EIGBICG_RIG_SUITE(Name)                 \
-  template <class Field>                        \
-  class Name : public RigTest<Field> {};        \
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a class name
+#define EIGBICG_RIG_SUITE(Name)          \
+  template <class Field>                 \
+  class Name : public RigTest<Field> {}; \
   TYPED_TEST_SUITE(Name, Fields, )
+// NOLINTEND(bugprone-macro-parentheses)
 
 /// The mean products of the last `count` systems.
 inline double meanProducts(const std::vector<SystemReport>& reports, int count) {

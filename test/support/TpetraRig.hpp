@@ -16,12 +16,15 @@ class OpaqueOperator : public Tpetra::Operator<Scalar> {
   OpaqueOperator(Teuchos::RCP<const Tpetra::Operator<Scalar>> matrix, Test::Operator op)
       : matrix_(std::move(matrix)), op_(std::move(op)) {}
 
-  Teuchos::RCP<const Tpetra::Map<>> getDomainMap() const override { return matrix_->getDomainMap(); }
+  Teuchos::RCP<const Tpetra::Map<>> getDomainMap() const override {
+    return matrix_->getDomainMap();
+  }
   Teuchos::RCP<const Tpetra::Map<>> getRangeMap() const override { return matrix_->getRangeMap(); }
   bool hasTransposeApply() const override { return true; }
 
   void apply(const MV& x, MV& y, Teuchos::ETransp mode, Scalar alpha, Scalar beta) const override {
-    const Response response = respond(op_, mode != Teuchos::NO_TRANS, static_cast<int>(x.getNumVectors()));
+    const Response response =
+        respond(op_, mode != Teuchos::NO_TRANS, static_cast<int>(x.getNumVectors()));
     matrix_->apply(x, y, response == Response::Adjoint ? mode : Teuchos::NO_TRANS, alpha, beta);
     if (response == Response::Zero) y.putScalar(0);
     // Only one rank sees the fault.
@@ -43,7 +46,9 @@ class TpetraRig : public BelosRig<Scalar, Tpetra::MultiVector<Scalar>, Tpetra::O
 
   void changeInPlace(const SparseRows& matrix) override {
     crs->resumeFill();
-    forEachRow(matrix, [&](Global row, auto& columns, auto& values) { crs->replaceGlobalValues(row, columns, values); });
+    forEachRow(matrix, [&](Global row, auto& columns, auto& values) {
+      crs->replaceGlobalValues(row, columns, values);
+    });
     crs->fillComplete(domain_, range_);
   }
 
@@ -57,22 +62,28 @@ class TpetraRig : public BelosRig<Scalar, Tpetra::MultiVector<Scalar>, Tpetra::O
   }
 
   Matrix<Scalar> gather(const MV& columns) override {
-    Matrix<Scalar> mine(static_cast<int>(columns.getGlobalLength()), static_cast<int>(columns.getNumVectors()));
+    Matrix<Scalar> mine(static_cast<int>(columns.getGlobalLength()),
+                        static_cast<int>(columns.getNumVectors()));
     for (int j = 0; j < mine.cols(); ++j) {
       const auto values = columns.getData(j);
       for (int i = 0; i < values.size(); ++i) mine(globalRow(columns, i), j) = values[i];
     }
     Matrix<Scalar> all = mine;
-    Teuchos::reduceAll(*comm, Teuchos::REDUCE_SUM, mine.rows() * mine.cols() * (isComplex<Scalar> ? 2 : 1),
-                       reinterpret_cast<const double*>(mine.data()), reinterpret_cast<double*>(all.data()));
+    Teuchos::reduceAll(
+        *comm, Teuchos::REDUCE_SUM, mine.rows() * mine.cols() * (isComplex<Scalar> ? 2 : 1),
+        reinterpret_cast<const double*>(mine.data()), reinterpret_cast<double*>(all.data()));
     return all;
   }
 
   Teuchos::RCP<Tpetra::CrsMatrix<Scalar>> assemble(const SparseRows& matrix) const {
     std::size_t longest = 0;
-    forEachRow(matrix, [&](Global /*row*/, auto& columns, auto& /*values*/) { longest = std::max(longest, columns.size()); });
+    forEachRow(matrix, [&](Global /*row*/, auto& columns, auto& /*values*/) {
+      longest = std::max(longest, columns.size());
+    });
     auto made = Teuchos::rcp(new Tpetra::CrsMatrix<Scalar>(rows_, longest));
-    forEachRow(matrix, [&](Global row, auto& columns, auto& values) { made->insertGlobalValues(row, columns, values); });
+    forEachRow(matrix, [&](Global row, auto& columns, auto& values) {
+      made->insertGlobalValues(row, columns, values);
+    });
     made->fillComplete(domain_, range_);
     return made;
   }
@@ -96,14 +107,17 @@ class TpetraRig : public BelosRig<Scalar, Tpetra::MultiVector<Scalar>, Tpetra::O
   }
 
  private:
-  static int globalRow(const MV& vectors, int row) { return static_cast<int>(vectors.getMap()->getGlobalElement(row)); }
+  static int globalRow(const MV& vectors, int row) {
+    return static_cast<int>(vectors.getMap()->getGlobalElement(row));
+  }
 
   Map makeMap(int order, Layout layout) const {
     const int ranks = comm->getSize();
     const int skipped = layout == Layout::FirstRankEmpty && ranks > 1 ? 1 : 0;
     std::vector<Global> mine;
     for (int row = 0; row < order; ++row) {
-      const int owner = layout == Layout::Cyclic ? row % ranks : skipped + row * (ranks - skipped) / order;
+      const int owner =
+          layout == Layout::Cyclic ? row % ranks : skipped + row * (ranks - skipped) / order;
       if (owner == comm->getRank()) mine.push_back(row);
     }
     if (layout == Layout::Cyclic) std::reverse(mine.begin(), mine.end());

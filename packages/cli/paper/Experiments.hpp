@@ -24,6 +24,7 @@ void runEigenExperiments(const Bench<S>& bench, const Study& study, Notebook& no
 
 /// Many solves: the growing space, and the race against GMRES-DR and GCRODR.
 template <class S>
-void runIncrementalExperiments(Problem& problem, const Bench<S>& bench, const Study& study, Notebook& notebook);
+void runIncrementalExperiments(Problem& problem, const Bench<S>& bench, const Study& study,
+                               Notebook& notebook);
 
 }  // namespace EigBiCG::Cli

@@ -23,15 +23,20 @@ std::unique_ptr<Problem> load(const std::string& matrix, int systems) {
 
 std::vector<Subject> subjectsOf(const Arguments& arguments) {
   std::vector<Subject> subjects = {{"PD", "gallery:convdiff2d,l=50,beta=1", {}}};
-  if (!arguments.lightInTissue.empty()) subjects.push_back({"complex", arguments.lightInTissue, {}});
+  if (!arguments.lightInTissue.empty())
+    subjects.push_back({"complex", arguments.lightInTissue, {}});
   if (!arguments.orsreg.empty()) subjects.push_back({"orsreg", arguments.orsreg, {0}});
   if (arguments.quick) {
-    subjects.push_back({"QCD-4", "gallery:wilson,l=4,beta=5.5,mass=-1.25", {15, 5, {4, 10}, {30, 60}, 10, 2}});
+    subjects.push_back(
+        {"QCD-4", "gallery:wilson,l=4,beta=5.5,mass=-1.25", {15, 5, {4, 10}, {30, 60}, 10, 2}});
     return subjects;
   }
-  subjects.push_back({"QCD-8", "gallery:wilson,l=8,beta=5.5,mass=-1.25", {15, 10, {4, 7, 10, 15}, {25, 30, 40, 60}, 10, 6}});
+  subjects.push_back({"QCD-8",
+                      "gallery:wilson,l=8,beta=5.5,mass=-1.25",
+                      {15, 10, {4, 7, 10, 15}, {25, 30, 40, 60}, 10, 6}});
   if (arguments.large) {
-    subjects.push_back({"QCD-12", "gallery:wilson,l=12,beta=5.8,mass=-0.95", {15, 5, {5, 15}, {35, 60}, 15, 2}});
+    subjects.push_back(
+        {"QCD-12", "gallery:wilson,l=12,beta=5.8,mass=-0.95", {15, 5, {5, 15}, {35, 60}, 15, 2}});
   }
   return subjects;
 }
@@ -44,22 +49,31 @@ ExitStatus paperCommand(const Arguments& arguments) {
     if (!file.empty()) load(file, 1);
   }
   Notebook notebook(arguments.out.empty() ? "eigbicg-paper" : arguments.out);
-  notebook.paragraph(format("Written by `eigbicg paper` on %d rank(s). The right-hand sides are random, uniform in [-1, 1).", World::partition().ranks));
-  if (arguments.orsreg.empty()) notebook.paragraph("orsreg_1 was not given (`--orsreg`), and is left out.");
-  if (arguments.lightInTissue.empty()) notebook.paragraph("light_in_tissue was not given (`--light-in-tissue`), and is left out.");
+  notebook.paragraph(
+      format("Written by `eigbicg paper` on %d rank(s). The right-hand sides are random, uniform "
+             "in [-1, 1).",
+             World::partition().ranks));
+  if (arguments.orsreg.empty())
+    notebook.paragraph("orsreg_1 was not given (`--orsreg`), and is left out.");
+  if (arguments.lightInTissue.empty())
+    notebook.paragraph("light_in_tissue was not given (`--light-in-tissue`), and is left out.");
 
   for (const Subject& subject : subjectsOf(arguments)) {
-    const auto problem = load(subject.matrix, subject.study.raceSample > 0 ? 100 : subject.study.harvests + 1);
+    const auto problem =
+        load(subject.matrix, subject.study.raceSample > 0 ? 100 : subject.study.harvests + 1);
     const std::string name = std::filesystem::path(subject.matrix).filename().string();
-    notebook.section(subject.key, subject.key + ": " + name + ", " + std::to_string(problem->shape().rows) + " unknowns");
+    notebook.section(subject.key, subject.key + ": " + name + ", " +
+                                      std::to_string(problem->shape().rows) + " unknowns");
     constexpr std::int64_t orderOfLightInTissue = 29282;
     if (subject.key == "complex" && problem->shape().rows != orderOfLightInTissue) {
       notebook.paragraph("This matrix is not light_in_tissue. It stands in for it.");
     }
-    std::visit([&](const auto& bench) {
-      runEigenExperiments(bench, subject.study, notebook);
-      runIncrementalExperiments(*problem, bench, subject.study, notebook);
-    }, problem->bench());
+    std::visit(
+        [&](const auto& bench) {
+          runEigenExperiments(bench, subject.study, notebook);
+          runIncrementalExperiments(*problem, bench, subject.study, notebook);
+        },
+        problem->bench());
   }
   return success;
 }

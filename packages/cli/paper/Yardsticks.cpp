@@ -33,8 +33,12 @@ class BiorthogonalizingBatch : public ColumnBatch<S> {
     this->store(Slot::rHat, firstLanes(1), w);
     backend.transform(v, Matrix<S>::identity(1) * (S(1) / backend.dots(w, v)[0]));
     ColumnBatch<S>::updateBiCGResiduals(alpha);
-    this->inColumns(Slot::r, firstLanes(1), [&](auto& r) { projectOut(backend, v_.leading(stored_), w_.leading(stored_), r); });
-    this->inColumns(Slot::rHat, firstLanes(1), [&](auto& r) { projectOut(backend, w_.leading(stored_), v_.leading(stored_), r); });
+    this->inColumns(Slot::r, firstLanes(1), [&](auto& r) {
+      projectOut(backend, v_.leading(stored_), w_.leading(stored_), r);
+    });
+    this->inColumns(Slot::rHat, firstLanes(1), [&](auto& r) {
+      projectOut(backend, w_.leading(stored_), v_.leading(stored_), r);
+    });
     return this->dots(Slot::r, Slot::rHat, Slot::rHat);
   }
 
@@ -59,19 +63,23 @@ RitzList Yardsticks<S>::verify(const std::vector<Complex>& values, const Block& 
     const Block r = image.leading(u.cols());
     backend_.applyKrylovOperator(Direction::Forward, u, r);
     backend_.combine(u, eigenBlock<S>(values[j]) * S(-1), 1, r);
-    list.residuals.insert(list.residuals.end(), u.cols(), backend_.frobeniusNorm(r) / backend_.frobeniusNorm(u));
+    list.residuals.insert(list.residuals.end(), u.cols(),
+                          backend_.frobeniusNorm(r) / backend_.frobeniusNorm(u));
   }
   return list;
 }
 
 template <class S>
-EigenRun Yardsticks<S>::eigBiCG(const Block& b, const WindowShape& shape, Variant variant, double backwardError, int steps) {
+EigenRun Yardsticks<S>::eigBiCG(const Block& b, const WindowShape& shape, Variant variant,
+                                double backwardError, int steps) {
   std::optional<BiorthogonalizingBatch<S>> biorthogonalizing;
   if (variant == Variant::Biorthogonalized) biorthogonalizing.emplace(backend_, steps);
   const double normA = Probes<S>(workspace_).matrixNorm();
   const double normB = backend_.norms(b)[0];
   RitzWindow<S> window(workspace_, shape);
-  BiCG<S> bicg({biorthogonalizing ? *biorthogonalizing : workspace_.batch(1, Precision::Full), nullptr}, b, b, &window);
+  BiCG<S> bicg(
+      {biorthogonalizing ? *biorthogonalizing : workspace_.batch(1, Precision::Full), nullptr}, b,
+      b, &window);
   const Block x = backend_.create(1);
   const auto ritzList = [&] {
     const RitzVectors ritz = window.ritzVectors();
@@ -79,13 +87,17 @@ EigenRun Yardsticks<S>::eigBiCG(const Block& b, const WindowShape& shape, Varian
   };
 
   EigenRun run;
-  for (; bicg.running().any() && run.iterations < (steps > 0 ? steps : mostSteps); ++run.iterations) {
+  for (; bicg.running().any() && run.iterations < (steps > 0 ? steps : mostSteps);
+       ++run.iterations) {
     bicg.correction(x);
     if (steps == 0 && bicg.norm(0) < backwardError * (normA * backend_.norms(x)[0] + normB)) break;
     bicg.step();
-    if (variant != Variant::Tracked || window.restarts() == static_cast<int>(run.snapshots.size())) continue;
+    if (variant != Variant::Tracked || window.restarts() == static_cast<int>(run.snapshots.size()))
+      continue;
     const Matrix<S> overlap = backend_.inner(window.leftBasis(), window.rightBasis());
-    run.snapshots.push_back({run.iterations + 1, Svd<S>(overlap - Matrix<S>::identity(window.size())).largest(), ritzList()});
+    run.snapshots.push_back({run.iterations + 1,
+                             Svd<S>(overlap - Matrix<S>::identity(window.size())).largest(),
+                             ritzList()});
   }
   run.ritz = ritzList();
   return run;
@@ -126,7 +138,8 @@ EigenRun Yardsticks<S>::biLanczos(const Block& b, int steps, int wanted, bool bi
 template <class S>
 int Yardsticks<S>::plainBiCG(const Block& b, double tolerance) {
   BiCG<S> bicg({workspace_.batch(1, Precision::Full), nullptr}, b, b, nullptr);
-  for (const double target = tolerance * bicg.norm(0); bicg.running().any() && bicg.norm(0) > target && bicg.products(0) < 2 * mostSteps;) {
+  for (const double target = tolerance * bicg.norm(0);
+       bicg.running().any() && bicg.norm(0) > target && bicg.products(0) < 2 * mostSteps;) {
     bicg.step();
   }
   return bicg.products(0);
@@ -153,7 +166,9 @@ SolveRun Yardsticks<S>::gmresProj(const Block& b, RecycleSpace<S>& space, int m,
   while (run.residual > tolerance && run.products < mostSteps) {
     deflator.correct(deflator.project(r), x);
     gmres.startAgain(r);
-    for (int step = 0; step < m && gmres.running().any() && gmres.norm(0) > target; ++step, ++run.products) gmres.step();
+    for (int step = 0; step < m && gmres.running().any() && gmres.norm(0) > target;
+         ++step, ++run.products)
+      gmres.step();
     gmres.correction(y);
     backend_.axpby(1, y, 1, x);
     run.residual = relativeResidual(b, x, r);
@@ -164,14 +179,16 @@ SolveRun Yardsticks<S>::gmresProj(const Block& b, RecycleSpace<S>& space, int m,
 }
 
 template <class S>
-std::vector<SolveRun> Yardsticks<S>::gmresDRThenProj(const Block& b, int m, int k, double tolerance, RitzList& ritz) {
+std::vector<SolveRun> Yardsticks<S>::gmresDRThenProj(const Block& b, int m, int k, double tolerance,
+                                                     RitzList& ritz) {
   const auto start = std::chrono::steady_clock::now();
   const std::int64_t before = backend_.products();
   RecycleSpace<S> space;
   std::vector<SolveRun> runs;
   {
     GmresDR<S> gmres(backend_, nullptr, b.column(0), m, k);
-    for (const double target = 0.99 * tolerance * gmres.norm(0); gmres.running().any() && gmres.norm(0) > target && gmres.products(0) < mostSteps;) {
+    for (const double target = 0.99 * tolerance * gmres.norm(0);
+         gmres.running().any() && gmres.norm(0) > target && gmres.products(0) < mostSteps;) {
       gmres.step();
     }
     const Block x = backend_.create(2);
@@ -179,10 +196,12 @@ std::vector<SolveRun> Yardsticks<S>::gmresDRThenProj(const Block& b, int m, int 
     const double residual = relativeResidual(b.column(0), x.column(0), x.column(1));
     const RitzVectors harvest = gmres.ritzVectors();
     space.append(workspace_, harvest.right, {});
-    runs.push_back({static_cast<double>(backend_.products() - before), secondsSince(start), residual});
+    runs.push_back(
+        {static_cast<double>(backend_.products() - before), secondsSince(start), residual});
     ritz = verify(harvest.values, harvest.right);
   }
-  for (int j = 1; j < b.cols() && !space.empty(); ++j) runs.push_back(gmresProj(b.column(j), space, m - k, tolerance));
+  for (int j = 1; j < b.cols() && !space.empty(); ++j)
+    runs.push_back(gmresProj(b.column(j), space, m - k, tolerance));
   return runs;
 }
 

@@ -41,13 +41,15 @@ class Yardsticks {
   explicit Yardsticks(Backend<S>& backend) : backend_(backend), workspace_(backend) {}
 
   /// eigBiCG to this backward error, or biortho-eigBiCG for exactly `steps` steps.
-  EigenRun eigBiCG(const Block& b, const WindowShape& shape, Variant variant, double backwardError, int steps = 0);
+  EigenRun eigBiCG(const Block& b, const WindowShape& shape, Variant variant, double backwardError,
+                   int steps = 0);
   /// Unrestarted bi-Lanczos by its own three-term recurrence.
   EigenRun biLanczos(const Block& b, int steps, int wanted, bool biorthogonalize);
   /// The products of BiCG without a window.
   int plainBiCG(const Block& b, double tolerance);
   /// GMRES-DR(m, k) on the first column, and GMRES(m - k)-Proj(k) on the others.
-  std::vector<SolveRun> gmresDRThenProj(const Block& b, int m, int k, double tolerance, RitzList& ritz);
+  std::vector<SolveRun> gmresDRThenProj(const Block& b, int m, int k, double tolerance,
+                                        RitzList& ritz);
 
   RitzList verify(const std::vector<Complex>& values, const Block& right);
 

@@ -21,17 +21,24 @@ GaugeField roughField() {
 }
 
 TEST(Gallery, ConvectionDiffusionHasTheClosedFormSpectrum) {
-  const std::vector<Complex> plane = denseEigenvalues(makeModelProblem("convdiff2d,l=7,beta=3", {}, false).outer);
-  for (int j = 0; j < 49; ++j) EXPECT_LT(std::abs(plane[j] - pdEigenvalues<double>(7, 3)[j]), 1e-10);
-  const std::vector<Complex> cube = denseEigenvalues(makeModelProblem("convdiff3d,l=4,beta=2", {}, false).outer);
+  const std::vector<Complex> plane =
+      denseEigenvalues(makeModelProblem("convdiff2d,l=7,beta=3", {}, false).outer);
+  for (int j = 0; j < 49; ++j)
+    EXPECT_LT(std::abs(plane[j] - pdEigenvalues<double>(7, 3)[j]), 1e-10);
+  const std::vector<Complex> cube =
+      denseEigenvalues(makeModelProblem("convdiff3d,l=4,beta=2", {}, false).outer);
   EXPECT_NEAR(cube[0].real(), 6 - 6 * std::sqrt(1 - 0.2 * 0.2) * std::cos(pi / 5), 1e-12);
 }
 
 TEST(Gallery, BadSpecsNameTheirFault) {
-  for (const auto& [spec, cause] : {std::pair("convdiff", "convdiff2d, convdiff3d, wilson"), {"convdiff2d,n=4", "beta, l"},
-                                    {"convdiff2d,l=0", "whole number"}, {"convdiff2d,l=x", "finite number"},
-                                    {"convdiff3d,l=100000", "memory"}, {"wilson,l=3", "even"}}) {
-    EXPECT_THAT([text = spec] { makeModelProblem(text, {}, false); }, testing::ThrowsMessage<InputError>(testing::HasSubstr(cause)));
+  for (const auto& [spec, cause] : {std::pair("convdiff", "convdiff2d, convdiff3d, wilson"),
+                                    {"convdiff2d,n=4", "beta, l"},
+                                    {"convdiff2d,l=0", "whole number"},
+                                    {"convdiff2d,l=x", "finite number"},
+                                    {"convdiff3d,l=100000", "memory"},
+                                    {"wilson,l=3", "even"}}) {
+    EXPECT_THAT([text = spec] { makeModelProblem(text, {}, false); },
+                testing::ThrowsMessage<InputError>(testing::HasSubstr(cause)));
   }
 }
 
@@ -46,7 +53,8 @@ TEST(Wilson, PlaquetteMatchesThePublishedValueAndStrongCoupling) {
 
 TEST(Wilson, IsGamma5Hermitian) {
   const GaugeField field = roughField();
-  for (const SparseRows& d : {wilsonDirac(field, -1.25, {}), wilsonSchurComplement(field, -1.25, {}, true).outer}) {
+  for (const SparseRows& d :
+       {wilsonDirac(field, -1.25, {}), wilsonSchurComplement(field, -1.25, {}, true).outer}) {
     const auto x = randomMatrix<Complex>(static_cast<int>(d.shape.rows), 1, 1);
     const auto y = randomMatrix<Complex>(x.rows(), 1, 2);
     EXPECT_LT((y.adjoint() * gamma5(times(d, x)) - gamma5(times(d, y)).adjoint() * x).norm(), 1e-9);
@@ -68,10 +76,12 @@ TEST(Wilson, HasTheFreeFieldSpectrum) {
       const double p = (field.coordinate(wave, mu) + (mu == 3 ? 0.5 : 0)) * pi / 2;
       a += 1 - std::cos(p);
       s2 += std::pow(std::sin(p), 2);
-      for (int site = 0; site < field.sites(); ++site) phases[site] += p * field.coordinate(site, mu);
+      for (int site = 0; site < field.sites(); ++site)
+        phases[site] += p * field.coordinate(site, mu);
     }
     Matrix<Complex> x(12 * field.sites(), 1);
-    for (int i = 0; i < x.rows(); ++i) x(i, 0) = std::polar(1.0, phases[i / 12]) * spinor(i % 12, 0);
+    for (int i = 0; i < x.rows(); ++i)
+      x(i, 0) = std::polar(1.0, phases[i / 12]) * spinor(i % 12, 0);
     const auto shifted = [&](const Matrix<Complex>& v) { return times(d, v) - v * a; };
     EXPECT_LT((shifted(shifted(x)) - x * -s2).norm(), 1e-11) << wave;
   }
@@ -90,9 +100,11 @@ TEST(Wilson, TheSchurComplementEliminatesTheOddSites) {
 
   const ModelProblem factors = wilsonSchurComplement(field, -1, {}, false);
   const auto factored = times(factors.outer, times(*factors.inner, even)) - even * -factors.shift;
-  EXPECT_LT((times(wilsonSchurComplement(field, -1, {}, true).outer, even) - factored).norm(), 1e-11);
+  EXPECT_LT((times(wilsonSchurComplement(field, -1, {}, true).outer, even) - factored).norm(),
+            1e-11);
   for (int i = 0; i < 3072; ++i) {
-    ASSERT_LT(std::abs(3.0 * image(i, 0) - (isEven(i) ? factored(i / 24 * 12 + i % 12, 0) : 0)), 1e-12);
+    ASSERT_LT(std::abs(3.0 * image(i, 0) - (isEven(i) ? factored(i / 24 * 12 + i % 12, 0) : 0)),
+              1e-12);
   }
 }
 
@@ -100,7 +112,8 @@ TEST(Wilson, ASeedGivesOneMatrixOnAnyRanks) {
   const auto values = [](const std::string& spec, int ranks) {
     std::vector<std::pair<std::int64_t, Complex>> all;
     for (int rank = 0; rank < ranks; ++rank) {
-      for (const auto& entry : makeModelProblem(spec, {rank, ranks}, false).outer.entries) all.emplace_back(entry.column, entry.value);
+      for (const auto& entry : makeModelProblem(spec, {rank, ranks}, false).outer.entries)
+        all.emplace_back(entry.column, entry.value);
     }
     return all;
   };

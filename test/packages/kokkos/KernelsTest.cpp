@@ -56,7 +56,8 @@ class Kernels : public testing::Test {
     const auto host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), columns);
     for (int i = 0; i < rows * layout.width; ++i) {
       const HostValue value = host(i % rows, i / rows);
-      ASSERT_LT(std::abs(Number(value) - formula(i, i / rows)), tolerance) << i << " at width " << layout.width;
+      ASSERT_LT(std::abs(Number(value) - formula(i, i / rows)), tolerance)
+          << i << " at width " << layout.width;
     }
   }
   void expectDots(DotSums sums, const Table& x, const Table& y, const Table& z) const {
@@ -105,9 +106,12 @@ TYPED_TEST(Kernels, UpdatesFollowTheirFormulas) {
     const LaneValues a = this->drawn(LaneValues());
     const LaneValues b = this->drawn(LaneValues());
     const LaneValues c = this->drawn(LaneValues());
-    const std::array<Table, 5> in = {this->table(), this->table(), this->table(), this->table(), this->table()};
+    const std::array<Table, 5> in = {this->table(), this->table(), this->table(), this->table(),
+                                     this->table()};
     std::array<typename TypeParam::Vector, 5> at;
-    const auto reload = [&] { std::transform(in.begin(), in.end(), at.begin(), [&](auto& x) { return this->toLanes(x); }); };
+    const auto reload = [&] {
+      std::transform(in.begin(), in.end(), at.begin(), [&](auto& x) { return this->toLanes(x); });
+    };
 
     reload();
     updates.axpby(a, at[0], b, at[1]);
@@ -117,7 +121,9 @@ TYPED_TEST(Kernels, UpdatesFollowTheirFormulas) {
     updates.finishBiCGStabStep(a, b, c, at[0], at[1], at[2], at[3], at[4]);
     this->expect(at[2], [&](int i, int l) { return in[2][i] + a[l] * in[4][i] + b[l] * in[3][i]; });
     this->expect(at[3], [&](int i, int l) { return in[3][i] - b[l] * in[1][i]; });
-    this->expect(at[4], [&](int i, int l) { return in[3][i] - b[l] * in[1][i] + c[l] * (in[4][i] - b[l] * in[0][i]); });
+    this->expect(at[4], [&](int i, int l) {
+      return in[3][i] - b[l] * in[1][i] + c[l] * (in[4][i] - b[l] * in[0][i]);
+    });
 
     reload();
     updates.updateBiCGDirections(a, b, at[0], at[1], at[2], at[3], at[4]);
@@ -157,7 +163,8 @@ TYPED_TEST(Kernels, SparseProductAndItsAdjoint) {
     const auto xLanes = this->toLanes(x);
     const auto zLanes = this->toLanes(z);
     const auto result = this->layout.allocate(0);
-    this->expectDots(forward.applyAndDot(width, xLanes, result, xLanes, zLanes, {0.5, zLanes}), x, y, z);
+    this->expectDots(forward.applyAndDot(width, xLanes, result, xLanes, zLanes, {0.5, zLanes}), x,
+                     y, z);
     this->expect(result, [&](int i, int /*lane*/) { return y[i]; });
     adjoint.apply(width, xLanes, result);
     this->expect(result, [&](int i, int /*lane*/) { return back[i]; });
@@ -175,7 +182,10 @@ TYPED_TEST(Kernels, RowsMoveThroughABuffer) {
     this->expect(lanes, [&](int i, int lane) {
       const int row = i % this->rows;
       const Number* column = &x[static_cast<std::size_t>(lane) * this->rows];
-      return row == 0 ? column[5] : row == 17 ? x[i] + column[5] + column[40] : row == 2 ? x[i] + column[5] : x[i];
+      return row == 0    ? column[5]
+             : row == 17 ? x[i] + column[5] + column[40]
+             : row == 2  ? x[i] + column[5]
+                         : x[i];
     });
   }
 }
@@ -187,6 +197,7 @@ int main(int argc, char** argv) {
   const Kokkos::ScopeGuard scope(argc, argv);
   testing::InitGoogleTest(&argc, argv);
   std::cout << Kokkos::DefaultExecutionSpace::name() << " with concurrency "
-            << Kokkos::DefaultExecutionSpace().concurrency() << ", Kokkos " << KOKKOS_VERSION << '\n';
+            << Kokkos::DefaultExecutionSpace().concurrency() << ", Kokkos " << KOKKOS_VERSION
+            << '\n';
   return RUN_ALL_TESTS();
 }

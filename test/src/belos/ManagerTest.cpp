@@ -24,7 +24,9 @@ class Manager : public testing::Test {
     rig.setOperators(matrix, {}, diagonal(std::vector<Complex>(256, 0.25)), Layout::Contiguous);
     rig.pose(b, Matrix<double>(256, 5));
   }
-  double residual(int column) { return trueResidual(matrix, b, rig.gather(*rig.problem->getLHS()), column); }
+  double residual(int column) {
+    return trueResidual(matrix, b, rig.gather(*rig.problem->getLHS()), column);
+  }
 
   const SparseRows matrix = pdMatrix<double>(16);
   const Matrix<double> b = randomMatrix<double>(256, 5);
@@ -64,7 +66,8 @@ TEST_F(Manager, ReportsItsLastSolve) {
 TEST_F(Manager, ResetsAndClones) {
   manager.solve();
   const int dimension = manager.getSpaceDimension();
-  const auto clone = Teuchos::rcp_dynamic_cast<Belos::EigBiCGSolMgr<double, MV, OP>>(manager.clone(), true);
+  const auto clone =
+      Teuchos::rcp_dynamic_cast<Belos::EigBiCGSolMgr<double, MV, OP>>(manager.clone(), true);
   EXPECT_EQ(clone->getSpaceDimension(), 0);
 
   std::vector<double> norms(5);
@@ -78,9 +81,11 @@ TEST_F(Manager, ResetsAndClones) {
 }
 
 TEST_F(Manager, RefusesAProblemThatIsNotReady) {
-  EXPECT_THAT([&] { manager.clone()->solve(); }, ThrowsMessage<std::invalid_argument>(HasSubstr("not ready")));
+  EXPECT_THAT([&] { manager.clone()->solve(); },
+              ThrowsMessage<std::invalid_argument>(HasSubstr("not ready")));
   rig.problem->setLHS(rig.scatter(Matrix<double>(256, 2), true));
-  EXPECT_THAT([&] { manager.solve(); }, ThrowsMessage<std::invalid_argument>(HasSubstr("setProblem")));
+  EXPECT_THAT([&] { manager.solve(); },
+              ThrowsMessage<std::invalid_argument>(HasSubstr("setProblem")));
 }
 
 TEST_F(Manager, ARequiredUserTestCarriesTheSolvePastTheTolerance) {
@@ -112,15 +117,19 @@ TEST_F(Manager, ATestThatStopsEarlyCannotClaimSuccess) {
 
 TEST_F(Manager, PrintsAndTimesAsBelosDoes) {
   const auto text = Teuchos::rcp(new std::ostringstream);
-  rig.setParameters(List().set("Output Stream", Teuchos::RCP<std::ostream>(text)).set("Timer Label", "Mine"));
+  rig.setParameters(
+      List().set("Output Stream", Teuchos::RCP<std::ostream>(text)).set("Timer Label", "Mine"));
   manager.solve();
   EXPECT_EQ(text->str(), "");
-  rig.setParameters(List().set("Output Style", Belos::Brief).set("Output Frequency", 5).set(
-      "Verbosity", Belos::StatusTestDetails + Belos::FinalSummary + Belos::TimingDetails + Belos::IterationDetails));
+  rig.setParameters(List()
+                        .set("Output Style", Belos::Brief)
+                        .set("Output Frequency", 5)
+                        .set("Verbosity", Belos::StatusTestDetails + Belos::FinalSummary +
+                                              Belos::TimingDetails + Belos::IterationDetails));
   SetUp();
   manager.solve();
-  for (const char* part : {"Belos Iterative Solver:  EigBiCG", " 10, [", "system 4", "residual [ 4 ]",
-                           "Mine: EigBiCGSolMgr total solve time"}) {
+  for (const char* part : {"Belos Iterative Solver:  EigBiCG", " 10, [", "system 4",
+                           "residual [ 4 ]", "Mine: EigBiCGSolMgr total solve time"}) {
     EXPECT_THAT(text->str(), HasSubstr(part));
   }
 }
@@ -136,7 +145,8 @@ TEST_F(Manager, SharesItsSpaceAndRefusesABadOne) {
   EXPECT_LT(shared.reports[0].products, shared.reports[1].products + dimension);
 
   manager.setSpace({rig.scatter(randomMatrix<double>(99, 2), false), Teuchos::null});
-  EXPECT_THAT([&] { manager.solve(); }, ThrowsMessage<std::invalid_argument>(HasSubstr("given space")));
+  EXPECT_THAT([&] { manager.solve(); },
+              ThrowsMessage<std::invalid_argument>(HasSubstr("given space")));
   EXPECT_EQ(manager.getSpaceDimension(), dimension);
 }
 
@@ -144,7 +154,8 @@ TEST_F(Manager, KnowsItsMemoryInAdvance) {
   const double unlimited = manager.getMemoryBound();
   rig.setParameters(List().set("Memory Limit", 0.7e-6 * unlimited));
   EXPECT_LE(manager.getMemoryBound(), 0.7 * unlimited);
-  rig.setParameters(List().set("Memory Limit", -1).set("Num Recycled Blocks", 100).set("Num Eigenvectors", 5));
+  rig.setParameters(
+      List().set("Memory Limit", -1).set("Num Recycled Blocks", 100).set("Num Eigenvectors", 5));
   const double small = manager.getMemoryBound();
   rig.setParameters(List().set("Num Recycled Blocks", 110));
   EXPECT_EQ(manager.getMemoryBound() - small, 3 * 10 * 256 * 8);
@@ -153,20 +164,23 @@ TEST_F(Manager, KnowsItsMemoryInAdvance) {
 TEST_F(Manager, TheIterationsWorkWithoutIt) {
   const auto printer = Teuchos::rcp(new Belos::OutputManager<double>);
   const auto limit = Teuchos::rcp(new Limit(20));
-  Belos::EigBiCGIter<double, MV, OP> harvest(rig.problem, printer, limit, List().set("Deflation", "Initial Guess"));
+  Belos::EigBiCGIter<double, MV, OP> harvest(rig.problem, printer, limit,
+                                             List().set("Deflation", "Initial Guess"));
   EXPECT_FALSE(harvest.isInitialized());
   harvest.iterate();
   EXPECT_EQ(harvest.getNumIters(), 20);
   EXPECT_EQ(harvest.window()->size(), 20);
   std::vector<double> norms;
   harvest.getNativeResiduals(&norms);
-  const Matrix<double> iterate = rig.gather(*rig.problem->updateSolution(harvest.getCurrentUpdate()));
+  const Matrix<double> iterate =
+      rig.gather(*rig.problem->updateSolution(harvest.getCurrentUpdate()));
   EXPECT_NEAR(norms.at(0), (b.resized(256, 1) - times(matrix, iterate)).norm(), 1e-10);
 
   limit->setMaxIters(1000);
   harvest.iterate();
   const SystemReport first = harvest.finish().at(0);
-  EXPECT_NEAR(4 * harvest.ritzVectors().values.at(0).real(), pdEigenvalues<double>(16)[0].real(), 1e-7);
+  EXPECT_NEAR(4 * harvest.ritzVectors().values.at(0).real(), pdEigenvalues<double>(16)[0].real(),
+              1e-7);
 
   Belos::DeflatedBiCGStabIter<double, MV, OP> deflated(rig.problem, limit, harvest.binding());
   rig.problem->setLSIndex({2, 3, 4});

@@ -28,11 +28,13 @@ std::string refusal(const List& list) {
 }
 
 TEST(Parameters, BadListsAreRefusedWithTheirCause) {
-  EXPECT_THAT(refusal(List().set("Block Size", 4).set("Maximum Iteratons", 5)), HasSubstr("Did you mean \"Maximum Iterations\""));
+  EXPECT_THAT(refusal(List().set("Block Size", 4).set("Maximum Iteratons", 5)),
+              HasSubstr("Did you mean \"Maximum Iterations\""));
   EXPECT_THAT(refusal(List().set("Num Eigenvectors", 6).set("Num Blocks", 12)),
               AllOf(HasSubstr("Num Eigenvectors"), HasSubstr("Num Blocks"), HasSubstr("m > 2k")));
   EXPECT_THAT(refusal(List().set("Deflation", "Some")), HasSubstr("\"Projected\""));
-  EXPECT_THAT(refusal(List().set("Convergence Tolerance", std::nan(""))), HasSubstr("Convergence Tolerance"));
+  EXPECT_THAT(refusal(List().set("Convergence Tolerance", std::nan(""))),
+              HasSubstr("Convergence Tolerance"));
   EXPECT_THAT(refusal(List().set("Convergence Tolerance", -1.0)), HasSubstr("from 0"));
   EXPECT_THAT(refusal(List().set("Num Blocks", 40.5)), HasSubstr("whole number"));
   EXPECT_THAT(refusal(List().set("Hermitian", "yes")), HasSubstr("true or false"));
@@ -41,7 +43,8 @@ TEST(Parameters, BadListsAreRefusedWithTheirCause) {
 
 TEST(Parameters, AListIsAChange) {
   Parameters parameters;
-  parameters.change(List().set("Num Blocks", 50).set("Verbosity", Belos::Warnings).set("Deflation", "projected"));
+  parameters.change(
+      List().set("Num Blocks", 50).set("Verbosity", Belos::Warnings).set("Deflation", "projected"));
   parameters.change(List().set("Convergence Tolerance", 1e-10));
   parameters.change(*parameters.current());
   EXPECT_EQ(parameters.current()->get<double>("Convergence Tolerance"), 1e-10);
@@ -57,7 +60,8 @@ TEST(Parameters, WhatIsUnsetFitsWhatIsSet) {
     parameters.change(list);
     return Sizes::choose(parameters.options(), {100000, 8, false, {}});
   };
-  for (const List& list : {List(), List().set("Num Blocks", 3), List().set("Num Eigenvectors", 300), List().set("Num Recycled Blocks", 2)}) {
+  for (const List& list : {List(), List().set("Num Blocks", 3), List().set("Num Eigenvectors", 300),
+                           List().set("Num Recycled Blocks", 2)}) {
     EXPECT_GT(sizes(list).window.size, 2 * sizes(list).window.wanted);
     EXPECT_GE(sizes(list).space, sizes(list).window.wanted);
     EXPECT_GE(sizes(list).window.wanted, 1);
@@ -71,7 +75,8 @@ TEST(Parameters, TheReferencePageIsTheTable) {
     row << std::boolalpha << "| `" << parameter.name << "` | ";
     std::visit([&](const auto& value) { row << value; }, parameter.fallback);
     row << " | ";
-    for (const std::string& choice : parameter.choices) row << (&choice == parameter.choices.data() ? "" : ", ") << choice;
+    for (const std::string& choice : parameter.choices)
+      row << (&choice == parameter.choices.data() ? "" : ", ") << choice;
     if (parameter.most > 0) row << parameter.least << (parameter.most > 1e9 ? " or more" : " to ");
     if (parameter.most > 0 && parameter.most <= 1e9) row << parameter.most;
     row << " | " << parameter.help << " |\n";

@@ -1,4 +1,6 @@
 // Kinds of input that have broken other Krylov solvers, in every phase, alone and in batches.
+#include <Teuchos_GlobalMPISession.hpp>
+
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {
@@ -10,11 +12,12 @@ class Faults : public RigTest<S> {
   /// Runs a check with a new solver in each mode.
   void inEveryMode(const std::function<void()>& check) {
     using List = Teuchos::ParameterList;
-    for (const List& mode : {List(), List().set("Deflation", "None"),
-                             List().set("Deflation", "None").set("Block Size", 1),
-                             List().set("Deflation", "Initial Guess").set("Num Harvest Solves", 1),
-                             List().set("Deflation", "Projected").set("Num Harvest Solves", 1).set("Block Size", 1),
-                             List().set("Num Harvest Solves", 1).set("Inner Precision", "Single")}) {
+    for (const List& mode :
+         {List(), List().set("Deflation", "None"),
+          List().set("Deflation", "None").set("Block Size", 1),
+          List().set("Deflation", "Initial Guess").set("Num Harvest Solves", 1),
+          List().set("Deflation", "Projected").set("Num Harvest Solves", 1).set("Block Size", 1),
+          List().set("Num Harvest Solves", 1).set("Inner Precision", "Single")}) {
       SCOPED_TRACE(testing::Message() << mode);
       this->rig = makeRig<S>();
       this->rig->setParameters(mode);
@@ -81,7 +84,8 @@ TYPED_TEST(Faults, OrdersFarBelowTheWindowAndTheRanks) {
   for (const int n : {1, 2, 3}) {
     this->inEveryMode([&] {
       this->set("Num Blocks", 40);
-      this->use(tabulate(n, [](int i, int j) { return twist<TypeParam>() * (i == j ? 3.0 + i : 0.5 * i - j); }));
+      this->use(tabulate(
+          n, [](int i, int j) { return twist<TypeParam>() * (i == j ? 3.0 + i : 0.5 * i - j); }));
       EXPECT_LE(this->expectSolved(this->randomColumns(5)).spaceDimension, n);
     });
   }
@@ -94,7 +98,8 @@ TYPED_TEST(Faults, BreakdownIsOvercome) {
     this->use(tabulate(2, [](int i, int j) { return i == j ? 1e-15 : j - i; }));
     this->expectSolved(this->repeated({1, 0}));
     // The shadow product vanishes in the second step.
-    this->use(tabulate(6, [](int i, int j) { return i == j || i == (j + 1) % 6 ? 1 + (i == j) : 0; }));
+    this->use(
+        tabulate(6, [](int i, int j) { return i == j || i == (j + 1) % 6 ? 1 + (i == j) : 0; }));
     this->expectSolved(this->repeated({1, 0, 0, 0, 0, 0}));
     this->use(tabulate(40, [](int i, int j) { return std::abs(i - j) == 1 ? j - i : 0; }));
     this->expectSolved(this->randomColumns(3));
@@ -107,7 +112,12 @@ TYPED_TEST(Faults, ScalingChangesOnlyTheScale) {
   const Matrix<S> b = randomMatrix<S>(36, 4);
   this->use(pd);
   const Matrix<S> expected = this->expectSolved(b).x;
-  for (const auto& [ofA, ofB] : {std::pair(1e-100, 1.0), {1e100, 1.0}, {1.0, 1e-100}, {1e-100, 1e100}, {1.0, 1e-200}, {1.0, 1e200}}) {
+  for (const auto& [ofA, ofB] : {std::pair(1e-100, 1.0),
+                                 {1e100, 1.0},
+                                 {1.0, 1e-100},
+                                 {1e-100, 1e100},
+                                 {1.0, 1e-200},
+                                 {1.0, 1e200}}) {
     this->inEveryMode([&, matrixScale = ofA, rhsScale = ofB] {
       this->use(scaled(pd, matrixScale));
       const auto result = this->expectSolved(b * S(rhsScale));
@@ -171,7 +181,9 @@ TYPED_TEST(Faults, NanInTheDataIsNamedAndHarmsNothing) {
       const auto result = this->solve(b);
       EXPECT_FALSE(result.converged);
       EXPECT_TRUE(result.x.finite());
-      for (int j = 0; j < 6; ++j) EXPECT_EQ(result.reports[j].reason, j % 4 == 0 ? StopReason::NotFinite : StopReason::Converged);
+      for (int j = 0; j < 6; ++j)
+        EXPECT_EQ(result.reports[j].reason,
+                  j % 4 == 0 ? StopReason::NotFinite : StopReason::Converged);
 
       SparseRows broken = pd;
       broken.entries.back().value = poison;
@@ -250,19 +262,25 @@ TYPED_TEST(Faults, TheUnpreconditionedResidualDecides) {
 
 TYPED_TEST(Faults, WithoutAnAdjointAnotherRouteDeflates) {
   const SparseRows pd = pdMatrix<TypeParam>(20, 3);
-  const SparseRows smoother = tabulate(400, [](int i, int j) { return i == j ? 1 : i == j + 1 ? 0.2 : 0; });
+  const SparseRows smoother = tabulate(400, [](int i, int j) {
+    return i == j ? 1 : i == j + 1 ? 0.2 : 0;
+  });
   for (const Adjoint adjoint : {Adjoint::Ignored, Adjoint::Throws, Adjoint::Zero}) {
     for (const bool inMatrix : {false, true}) {
       this->rig = makeRig<TypeParam>();
       const auto said = Teuchos::rcp(new std::ostringstream);
       this->set("Output Stream", Teuchos::RCP<std::ostream>(said));
-      this->use(inMatrix ? matrixFree(pd, adjoint) : pd, {}, inMatrix ? smoother : matrixFree(smoother, adjoint));
+      this->use(inMatrix ? matrixFree(pd, adjoint) : pd, {},
+                inMatrix ? smoother : matrixFree(smoother, adjoint));
       this->set("Deflation", "None");
       const double plain = meanProducts(this->expectSolved(this->randomColumns(2)).reports, 2);
       this->set("Deflation", "Auto");
       const auto result = this->expectSolved(this->randomColumns(6));
       EXPECT_LT(meanProducts(result.reports, 2), 0.7 * plain);
-      const std::string culprit = inMatrix ? "adjoint of the matrix" : "adjoint of the right preconditioner";
+      const std::string culprit =
+          inMatrix ? "adjoint of the matrix" : "adjoint of the right preconditioner";
+      EXPECT_EQ(said->str().find(culprit) != std::string::npos,
+                Teuchos::GlobalMPISession::getRank() == 0);
       EXPECT_EQ(said->str().find(culprit), said->str().rfind(culprit));
       EXPECT_EQ(result.decisions.at(1).find("the " + culprit), 0U);
     }
@@ -284,7 +302,8 @@ TYPED_TEST(Faults, AOneKeyListTightensTheToleranceAndKeepsTheSpace) {
 
 TYPED_TEST(Faults, ConjugatePairsInASmallWindow) {
   this->inEveryMode([&] {
-    this->rig->setParameters(Teuchos::ParameterList().set("Num Eigenvectors", 3).set("Num Blocks", 10));
+    this->rig->setParameters(
+        Teuchos::ParameterList().set("Num Eigenvectors", 3).set("Num Blocks", 10));
     this->use(rotationBlocks(20));
     const auto result = this->expectSolved(this->randomColumns(4));
     for (const Eigenvalue& found : this->rig->eigenpairs({}).values) {
@@ -326,9 +345,11 @@ TYPED_TEST(Faults, DependentRightHandSides) {
   this->inEveryMode([&] {
     this->use(pdMatrix<TypeParam>(8));
     const Matrix<TypeParam> two = this->randomColumns(2);
-    const Matrix<TypeParam> b = two.columns({0, 0, 1, 1}).beside(two * randomMatrix<TypeParam>(2, 3));
+    const Matrix<TypeParam> b =
+        two.columns({0, 0, 1, 1}).beside(two * randomMatrix<TypeParam>(2, 3));
     for (int call = 0; call < 2; ++call) {
-      for (const SystemReport& report : this->expectSolved(b).reports) EXPECT_EQ(report.recoveries, 0);
+      for (const SystemReport& report : this->expectSolved(b).reports)
+        EXPECT_EQ(report.recoveries, 0);
     }
   });
 }

@@ -15,12 +15,14 @@ class Choices : public RigTest<S> {
   double plainProducts(const Matrix<S>& b) {
     const auto plain = makeRig<S>();
     plain->setOperators(this->matrix, {}, {}, Layout::Contiguous);
-    plain->setParameters(Teuchos::ParameterList().set("Deflation", "None").set("Inner Precision", "Full"));
+    plain->setParameters(
+        Teuchos::ParameterList().set("Deflation", "None").set("Inner Precision", "Full"));
     return meanProducts(plain->solve(b, b * S(0)).reports, b.cols());
   }
   static int harvests(const Result<S>& result) {
-    return static_cast<int>(std::count_if(result.reports.begin(), result.reports.end(),
-                                          [](auto& report) { return report.phase == Phase::Harvest; }));
+    return static_cast<int>(
+        std::count_if(result.reports.begin(), result.reports.end(),
+                      [](auto& report) { return report.phase == Phase::Harvest; }));
   }
 };
 TYPED_TEST_SUITE(Choices, Fields, );
@@ -68,11 +70,14 @@ TYPED_TEST(Choices, TheHintsDecideHowLongToHarvest) {
   EXPECT_GT(harvestsWith(100000), 3);
 }
 
-TYPED_TEST(Choices, ASpaceThatHurtsIsDropped) {
+TYPED_TEST(Choices, ASpaceThatOnlyCostsTimeIsLeftAside) {
   // The spectrum is an even cloud, so no few eigenvalues stand out, and a space only costs time.
   const Matrix<TypeParam> noise = randomMatrix<TypeParam>(400, 400);
-  this->use(tabulate(400, [&](int i, int j) { return i == j ? 3.0 : (i * 7 + j * 3) % 100 == 0 ? noise(i, j) : 0.0; }));
+  this->use(tabulate(400, [&](int i, int j) {
+    return i == j ? 3.0 : (i * 7 + j * 3) % 100 == 0 ? noise(i, j) : 0.0;
+  }));
   this->set("Operator Cost", 1);
+  this->set("Num Eigenvectors", 40);
   this->set("Block Size", 1);
   const auto result = this->expectSolved(this->randomColumns(30));
   EXPECT_EQ(this->harvests(result), 2);
@@ -80,7 +85,8 @@ TYPED_TEST(Choices, ASpaceThatHurtsIsDropped) {
 }
 
 TYPED_TEST(Choices, TheSameInputGivesTheSameIterations) {
-  if (!this->rig->hasOwnRandomNumbers()) GTEST_SKIP() << "this vector type draws from a global generator";
+  if (!this->rig->hasOwnRandomNumbers())
+    GTEST_SKIP() << "this vector type draws from a global generator";
   const Matrix<TypeParam> b = randomMatrix<TypeParam>(400, 20);
   std::vector<Matrix<TypeParam>> solutions;
   for (int run = 0; run < 2; ++run) {
@@ -97,7 +103,8 @@ TYPED_TEST(Choices, SinglePrecisionGivesWayWhenItStalls) {
     return i == j ? (i == 0 || i == 29 ? 1 : 2) + 3e-9 : std::abs(i - j) == 1 ? -1 : 0;
   });
   this->use(laplacian);
-  if (!this->rig->backend(false)->profile().singlePrecisionFits) GTEST_SKIP() << "no single precision on this path";
+  if (!this->rig->backend(false)->profile().singlePrecisionFits)
+    GTEST_SKIP() << "no single precision on this path";
   this->set("Deflation", "None");
   this->set("Inner Precision", "Single");
   this->set("Convergence Tolerance", 1e-5);

@@ -59,8 +59,10 @@ class Properties : public RigTest<S> {
     list.set("Convergence Tolerance", tolerance).set("Explicit Residual Scaling", "Norm of RHS");
     list.set("Maximum Iterations", oneOf({0, 1, 7, 150, 150}));
     list.set("Deflation", oneOf({"Auto", "Initial Guess", "Projected", "Galerkin", "None"}));
-    list.set("Num Eigenvectors", k).set("Num Blocks", k < 0 ? oneOf({-1, 3, 9}) : 2 * k + oneOf({1, 2, 8}));
-    list.set("Num Harvest Solves", oneOf({-1, 0, 1, 3})).set("Num Recycled Blocks", oneOf({-1, -1, 0, 1, 6}));
+    list.set("Num Eigenvectors", k)
+        .set("Num Blocks", k < 0 ? oneOf({-1, 3, 9}) : 2 * k + oneOf({1, 2, 8}));
+    list.set("Num Harvest Solves", oneOf({-1, 0, 1, 3}))
+        .set("Num Recycled Blocks", oneOf({-1, -1, 0, 1, 6}));
     list.set("Restart Tolerance", oneOf({-1.0, -1.0, 0.0, 0.1}));
     list.set("Block Size", oneOf({-1, 1, 3})).set("Rebiorthogonalize", below(4) == 0);
     list.set("Inner Precision", oneOf({"Auto", "Full", "Single"}));
@@ -82,7 +84,8 @@ class Properties : public RigTest<S> {
       all = all && result.reports[j].converged();
       if (!result.reports[j].converged()) continue;
       ++successes;
-      EXPECT_LE(trueResidual(this->matrix, b, result.x, j), tolerance + roundingOfResidual(b, result.x, j));
+      EXPECT_LE(trueResidual(this->matrix, b, result.x, j),
+                tolerance + roundingOfResidual(b, result.x, j));
     }
     EXPECT_EQ(result.converged, all);
   }
@@ -99,8 +102,12 @@ class Properties : public RigTest<S> {
 
   /// Whatever went before, the same solver and its space still solve an easy problem.
   void expectUsable() {
-    this->use(tabulate(this->order(), [](int i, int j) { return i == j ? 4 : std::abs(i - j) == 1 ? j % 3 - 1 : 0; }));
-    this->rig->setParameters(Teuchos::ParameterList().set("Convergence Tolerance", 1e-8).set("Maximum Iterations", 5000));
+    this->use(tabulate(this->order(), [](int i, int j) {
+      return i == j ? 4 : std::abs(i - j) == 1 ? j % 3 - 1 : 0;
+    }));
+    this->rig->setParameters(Teuchos::ParameterList()
+                                 .set("Convergence Tolerance", 1e-8)
+                                 .set("Maximum Iterations", 5000));
     this->expectSolved(this->randomColumns(2));
   }
 

@@ -46,11 +46,16 @@ TYPED_TEST(Solve, SpacePersistsAcrossCalls) {
 TYPED_TEST(Solve, LeftRightAndSplitPreconditioning) {
   const SparseRows pd = pdMatrix<TypeParam>(16, 5);
   const auto weight = [](int i) { return twist<TypeParam>() * (1.0 + i % 7 * 10); };
-  const SparseRows badlyScaled = tabulate(256, [&](int i, int j) { return weight(i) * entryOf(pd, i, j); });
-  const SparseRows scaling = tabulate(256, [&](int i, int j) { return i == j ? 1.0 / weight(i) : 0.0; });
-  const SparseRows smoother = tabulate(256, [](int i, int j) { return i == j ? 1 : i == j + 1 ? 0.3 : 0; });
+  const SparseRows badlyScaled =
+      tabulate(256, [&](int i, int j) { return weight(i) * entryOf(pd, i, j); });
+  const SparseRows scaling =
+      tabulate(256, [&](int i, int j) { return i == j ? 1.0 / weight(i) : 0.0; });
+  const SparseRows smoother = tabulate(256, [](int i, int j) {
+    return i == j ? 1 : i == j + 1 ? 0.3 : 0;
+  });
   using Sides = std::pair<std::optional<Operator>, std::optional<Operator>>;
-  for (const auto& [left, right] : {Sides{scaling, {}}, Sides{{}, scaling}, Sides{scaling, smoother}}) {
+  for (const auto& [left, right] :
+       {Sides{scaling, {}}, Sides{{}, scaling}, Sides{scaling, smoother}}) {
     this->rig = makeRig<TypeParam>();
     this->use(badlyScaled, left, right);
     this->set("Deflation", "None");
@@ -72,7 +77,8 @@ TYPED_TEST(Solve, ReportsEveryProduct) {
     this->set("Num Harvest Solves", 2);
     const Result<TypeParam> result = this->expectSolved(this->randomColumns(7));
     // LinearProblem::setProblem makes one product a column of its own.
-    EXPECT_DOUBLE_EQ(7 * meanProducts(result.reports, 7), static_cast<double>(counted - 7)) << deflation;
+    EXPECT_DOUBLE_EQ(7 * meanProducts(result.reports, 7), static_cast<double>(counted - 7))
+        << deflation;
   }
 }
 
@@ -87,7 +93,8 @@ TYPED_TEST(Solve, AColumnDoesNotDependOnItsBatch) {
   this->set("Block Size", 1);
   const Result<TypeParam> alone = this->expectSolved(b, 1e-4);
   EXPECT_LT(together.reports[1].iterations, together.reports[0].iterations);
-  for (int j = 0; j < 5; ++j) EXPECT_NEAR(together.reports[j].iterations, alone.reports[j].iterations, 2);
+  for (int j = 0; j < 5; ++j)
+    EXPECT_NEAR(together.reports[j].iterations, alone.reports[j].iterations, 2);
 }
 
 }  // namespace

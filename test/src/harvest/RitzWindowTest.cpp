@@ -67,13 +67,15 @@ TYPED_TEST(Window, RitzValuesMatchTheClosedForm) {
     const RitzVectors ritz = this->window->ritzVectors();
     ASSERT_GE(ritz.values.size(), 10U);
     // One Krylov run sees one copy of a double eigenvalue.
-    for (const int index : {0, 1, 3, 4}) EXPECT_LT(distanceTo(ritz.values, exact[index]), 1e-5) << index;
+    for (const int index : {0, 1, 3, 4})
+      EXPECT_LT(distanceTo(ritz.values, exact[index]), 1e-5) << index;
 
     const auto smallest = toField<TypeParam>(exact[0]);
     const Matrix<TypeParam> u = this->rig->toMatrix(ritz.right.column(0));
     const Matrix<TypeParam> q = this->rig->toMatrix(ritz.left.column(0));
     EXPECT_LT((times(this->matrix, u) - u * smallest).norm(), 1e-6 * u.norm());
-    EXPECT_LT((times(adjointOf(this->matrix), q) - q * conjugate(smallest)).norm(), 1e-6 * q.norm());
+    EXPECT_LT((times(adjointOf(this->matrix), q) - q * conjugate(smallest)).norm(),
+              1e-6 * q.norm());
   }
 }
 

@@ -20,10 +20,12 @@ TYPED_TEST(Gmres, DeflatedRestartingBeatsPlainAndFindsEigenvalues) {
       last = gmres.norm(0);
     }
     gmres.correction(y);
-    EXPECT_NEAR(trueResidual(this->matrix, b, this->rig->toMatrix(y), 0) * b.norm(), gmres.norm(0), 1e-11);
+    EXPECT_NEAR(trueResidual(this->matrix, b, this->rig->toMatrix(y), 0) * b.norm(), gmres.norm(0),
+                1e-11);
     products.push_back(gmres.products(0));
     if (kept > 0) {
-      EXPECT_LT(distanceTo({pdEigenvalues<TypeParam>(24, 3)[0]}, gmres.ritzVectors().values.at(0)), 1e-6);
+      EXPECT_LT(distanceTo({pdEigenvalues<TypeParam>(24, 3)[0]}, gmres.ritzVectors().values.at(0)),
+                1e-6);
     }
   }
   EXPECT_LT(products[1], 0.8 * products[0]);

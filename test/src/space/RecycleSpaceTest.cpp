@@ -59,7 +59,8 @@ TYPED_TEST(Space, ObliqueCorrectionIsThePapersFormula) {
   deflator.correct(deflator.project(r), x);
   const Matrix<S> expected = u * Lu<S>(w.adjoint() * times(this->matrix, u)).solve(w.adjoint() * b);
   EXPECT_LT((this->rig->toMatrix(x) - expected).norm(), 1e-11 * expected.norm());
-  EXPECT_LT((this->rig->toMatrix(r) - (b - times(this->matrix, expected))).norm(), 1e-11 * expected.norm());
+  EXPECT_LT((this->rig->toMatrix(r) - (b - times(this->matrix, expected))).norm(),
+            1e-11 * expected.norm());
 }
 
 TYPED_TEST(Space, CompressionKeepsTheSmallestEigenvectors) {

@@ -22,11 +22,13 @@ class VectorOperations : public RigTest<S> {
                                           const Operation& operation) {
     const auto batch = backend.createBatch(lanes, precision);
     for (int slot = 0; slot < slotCount; ++slot) {
-      batch->load(this->rig->toBlock(randomMatrix<S>(this->order(), lanes, slot)), firstLanes(lanes), Slot(slot));
+      batch->load(this->rig->toBlock(randomMatrix<S>(this->order(), lanes, slot)),
+                  firstLanes(lanes), Slot(slot));
     }
     const Lanes<Dots<S>> dots = operation(*batch, firstLanes(lanes));
     const Block all = backend.create(lanes * slotCount);
-    for (int slot = 0; slot < slotCount; ++slot) batch->store(Slot(slot), firstLanes(lanes), all.columns(slot * lanes, lanes));
+    for (int slot = 0; slot < slotCount; ++slot)
+      batch->store(Slot(slot), firstLanes(lanes), all.columns(slot * lanes, lanes));
     Matrix<S> numbers(6, lanes);
     for (int lane = 0; lane < lanes; ++lane) {
       const auto& [zy, zx, yx, xx, yy, zz] = dots[lane];
@@ -38,19 +40,24 @@ class VectorOperations : public RigTest<S> {
 
   static std::vector<Operation> operations() {
     const auto quiet = [](auto update) -> Operation {
-      return [update](Batch<S>& batch, LaneMask lanes) { return update(batch, lanes), Lanes<Dots<S>>{}; };
+      return [update](Batch<S>& batch, LaneMask lanes) {
+        return update(batch, lanes), Lanes<Dots<S>>{};
+      };
     };
     const Lanes<S> a = coefficients(1);
     const Lanes<S> b = coefficients(2);
     const Lanes<S> c = coefficients(3);
-    return {
-        [](Batch<S>& batch, LaneMask) { return batch.dots(Slot::p, Slot::v, Slot::r); },
-        [](Batch<S>& batch, LaneMask lanes) { return batch.applyAndDot(Slot::p, Slot::v, Slot::rHat, lanes); },
-        [=](Batch<S>& batch, LaneMask) { return batch.updateBiCGResiduals(a); },
-        quiet([](Batch<S>& batch, LaneMask lanes) { batch.apply(Direction::Adjoint, Slot::pHat, Slot::t, lanes); }),
-        quiet([=](Batch<S>& batch, LaneMask) { batch.axpby(a, Slot::v, b, Slot::r); }),
-        quiet([=](Batch<S>& batch, LaneMask) { batch.finishBiCGStabStep(a, b, c); }),
-        quiet([=](Batch<S>& batch, LaneMask) { batch.updateBiCGDirections(a, b); })};
+    return {[](Batch<S>& batch, LaneMask) { return batch.dots(Slot::p, Slot::v, Slot::r); },
+            [](Batch<S>& batch, LaneMask lanes) {
+              return batch.applyAndDot(Slot::p, Slot::v, Slot::rHat, lanes);
+            },
+            [=](Batch<S>& batch, LaneMask) { return batch.updateBiCGResiduals(a); },
+            quiet([](Batch<S>& batch, LaneMask lanes) {
+              batch.apply(Direction::Adjoint, Slot::pHat, Slot::t, lanes);
+            }),
+            quiet([=](Batch<S>& batch, LaneMask) { batch.axpby(a, Slot::v, b, Slot::r); }),
+            quiet([=](Batch<S>& batch, LaneMask) { batch.finishBiCGStabStep(a, b, c); }),
+            quiet([=](Batch<S>& batch, LaneMask) { batch.updateBiCGDirections(a, b); })};
   }
 
   void expectTunedEqualsGeneric() {
@@ -62,9 +69,12 @@ class VectorOperations : public RigTest<S> {
       for (const int lanes : {1, 2, 3, 8, 16}) {
         for (const Operation& operation : operations()) {
           const auto [vectors, dots] = outcome(*tuned, lanes, precision, operation);
-          const auto [expectedVectors, expectedDots] = outcome(*generic, lanes, Precision::Full, operation);
-          EXPECT_LE((vectors - expectedVectors).norm(), tolerance * expectedVectors.norm()) << lanes << " lanes";
-          EXPECT_LE((dots - expectedDots).norm(), tolerance * expectedDots.norm()) << lanes << " lanes";
+          const auto [expectedVectors, expectedDots] =
+              outcome(*generic, lanes, Precision::Full, operation);
+          EXPECT_LE((vectors - expectedVectors).norm(), tolerance * expectedVectors.norm())
+              << lanes << " lanes";
+          EXPECT_LE((dots - expectedDots).norm(), tolerance * expectedDots.norm())
+              << lanes << " lanes";
         }
       }
     }
@@ -129,9 +139,12 @@ TYPED_TEST(VectorOperations, BlockProductsMatchDenseFormulas) {
       const Matrix<S> middle = x.block(0, 1, x.rows(), 5);
       const Block xBlock = this->rig->toBlock(x).columns(1, 5);
       const Block yBlock = this->rig->toBlock(y).leading(cols);
-      EXPECT_LT((backend->inner(xBlock, yBlock) - middle.adjoint() * y.resized(y.rows(), cols)).norm(), 1e-11);
+      EXPECT_LT(
+          (backend->inner(xBlock, yBlock) - middle.adjoint() * y.resized(y.rows(), cols)).norm(),
+          1e-11);
       backend->combine(xBlock, c, -1, yBlock);
-      EXPECT_LT((this->rig->toMatrix(yBlock) - (middle * c - y.resized(y.rows(), cols))).norm(), 1e-12);
+      EXPECT_LT((this->rig->toMatrix(yBlock) - (middle * c - y.resized(y.rows(), cols))).norm(),
+                1e-12);
       backend->transform(xBlock, c);
       EXPECT_LT((this->rig->toMatrix(xBlock.leading(cols)) - middle * c).norm(), 1e-12);
     }

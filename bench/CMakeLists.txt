@@ -1,0 +1,5 @@
+foreach(name bandwidth reading)
+  add_executable(bench_${name} ${name}.cpp)
+  eigbicg_configure(bench_${name})
+  target_link_libraries(bench_${name} PRIVATE EigBiCG::gallery)
+endforeach()

@@ -1,0 +1,47 @@
+# Installing, the CMake package, and the Debian package.
+
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/EigBiCG)
+get_property(libraries GLOBAL PROPERTY EIGBICG_LIBRARIES)
+get_property(header_folders GLOBAL PROPERTY EIGBICG_HEADER_FOLDERS)
+list(FILTER header_folders EXCLUDE REGEX "/cli$")
+
+install(TARGETS ${libraries} EXPORT EigBiCGTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+set_target_properties(${libraries} PROPERTIES INSTALL_RPATH $ORIGIN VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(TARGET eigbicg_command)
+  file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(eigbicg_command PROPERTIES INSTALL_RPATH $ORIGIN/${to_libraries})
+  install(TARGETS eigbicg_command)
+endif()
+
+file(GLOB public_headers src/Belos*.hpp packages/tpetra/Belos*.hpp)
+install(FILES ${public_headers} TYPE INCLUDE)
+install(DIRECTORY ${header_folders} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/eigbicg
+        FILES_MATCHING PATTERN *.hpp PATTERN Belos* EXCLUDE PATTERN complex EXCLUDE)
+install(FILES ${PROJECT_BINARY_DIR}/include/eigbicg/Config.hpp
+        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/eigbicg)
+install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/eigbicg)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/eigbicg)
+
+install(EXPORT EigBiCGTargets NAMESPACE EigBiCG:: DESTINATION ${package_dir})
+configure_package_config_file(cmake/EigBiCGConfig.cmake.in EigBiCGConfig.cmake
+                              INSTALL_DESTINATION ${package_dir})
+write_basic_package_version_file(EigBiCGConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${PROJECT_BINARY_DIR}/EigBiCGConfig.cmake
+              ${PROJECT_BINARY_DIR}/EigBiCGConfigVersion.cmake cmake/FindTrilinosParts.cmake
+        DESTINATION ${package_dir})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_NAME eigbicg)
+  set(CPACK_PACKAGE_CONTACT "The EigBiCG contributors")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION math)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "trilinos-all-dev, libptscotch-dev, libopenmpi-dev, openmpi-bin, \
+libopenblas-dev, libhdf5-openmpi-dev, zlib1g-dev")
+  include(CPack)
+endif()

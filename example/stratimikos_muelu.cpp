@@ -1,0 +1,31 @@
+// The solver and MueLu, both chosen in a Stratimikos list.
+#include <Stratimikos_MueLuHelpers.hpp>
+#include <Teuchos_YamlParameterListCoreHelpers.hpp>
+#include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
+#include <Thyra_TpetraThyraWrappers.hpp>
+#include <eigbicg/stratimikos/Stratimikos.hpp>
+
+#include "model.hpp"
+
+int main(int argc, char** argv) {
+  const Tpetra::ScopeGuard scope(&argc, &argv);
+  const Teuchos::RCP<const OP> a = modelMatrix(80);
+
+  Stratimikos::DefaultLinearSolverBuilder builder;
+  Stratimikos::enableMueLu<MV::local_ordinal_type, MV::global_ordinal_type, MV::node_type>(builder);
+  EigBiCG::enableEigBiCG(builder);
+  builder.setParameterList(Teuchos::getParametersFromYamlFile("stratimikos_muelu.yaml"));
+  const auto solver = Thyra::linearOpWithSolve(*builder.createLinearSolveStrategy(""),
+                                               Thyra::createConstLinearOp(a));
+
+  std::vector<long long> products;
+  for (int system = 0; system < 5; ++system) {
+    const auto b = Thyra::createMultiVector(randomColumns(*a, 1, system));
+    const auto x = Thyra::createMultiVector(Teuchos::rcp(new MV(a->getDomainMap(), 1)));
+    const auto status = solver->solve(Thyra::NOTRANS, *b, x.ptr());
+    if (status.solveStatus != Thyra::SOLVE_STATUS_CONVERGED) return 1;
+    products.push_back(status.extraParameters->get<long long>("Products"));
+    out() << status.message << " in " << products.back() << " products\n";
+  }
+  return products.back() < products.front() ? 0 : 1;
+}

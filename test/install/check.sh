@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Builds and runs the consumer project outside the checkout.
+#   check.sh installed BUILD   against an installed tree that has then been moved
+#   check.sh deb BUILD         against the unpacked Debian package, and runs its command
+#   check.sh git BUILD         with FetchContent from a git URL: shared, C++20, portable, real only
+set -euo pipefail
+route=$1
+build=$2
+source_dir=$(cd "$(dirname "$0")/../.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+cp -r "$source_dir/test/install/consumer" .
+
+case $route in
+  installed)
+    cmake --install "$build" --prefix first >/dev/null
+    mv first moved
+    if grep -rF "$source_dir" moved/lib*/cmake moved/include; then exit 1; fi
+    options=(-DCMAKE_PREFIX_PATH="$scratch/moved")
+    ;;
+  deb)
+    cpack --config "$build/CPackConfig.cmake" -B package
+    dpkg-deb --field package/*.deb Depends | grep libtrilinos-belos
+    dpkg-deb --extract package/*.deb root
+    root/usr/bin/eigbicg solve gallery:convdiff2d,l=20 --random-rhs 4
+    options=(-DCMAKE_PREFIX_PATH="$scratch/root/usr")
+    ;;
+  git)
+    # A repository of the working tree, so that uncommitted changes are tested too
+    git init --quiet --initial-branch=main repository
+    cp -r "$source_dir"/{CMakeLists.txt,LICENSE,README.md,cmake,docs,packages,src} repository
+    git -C repository add .
+    git -C repository -c user.name=test -c user.email=test@invalid commit --quiet -m test
+    options=(-DEIGBICG_GIT_URL="file://$scratch/repository" -DBUILD_SHARED_LIBS=ON
+      -DCMAKE_CXX_STANDARD=20 -DEIGBICG_PORTABLE=ON -DEIGBICG_COMPLEX=OFF)
+    ;;
+esac
+
+cmake -S consumer -B consumer-build -G Ninja "${options[@]}" >/dev/null
+cmake --build consumer-build --target consumer --parallel 2
+consumer-build/consumer

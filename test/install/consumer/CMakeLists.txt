@@ -1,0 +1,14 @@
+# An application of its own. With EIGBICG_GIT_URL it fetches EigBiCG; otherwise it finds it.
+cmake_minimum_required(VERSION 3.23)
+project(Consumer LANGUAGES CXX)
+
+if(EIGBICG_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(EigBiCG GIT_REPOSITORY ${EIGBICG_GIT_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(EigBiCG)
+else()
+  find_package(EigBiCG REQUIRED)
+endif()
+
+add_executable(consumer consumer.cpp)
+target_link_libraries(consumer PRIVATE EigBiCG::eigbicg)

@@ -1,0 +1,63 @@
+"""Runs the eigbicg command in a scratch folder, and reads its files."""
+import gzip
+import json
+import os
+import pathlib
+import subprocess
+import tempfile
+import unittest
+
+import numpy
+
+GRID = "gallery:convdiff2d,l=20,beta=3"
+
+
+def read_matrix(path):
+    """A general Matrix Market file as a dense array, by other code."""
+    opener = gzip.open if str(path).endswith(".gz") else open
+    with opener(path, "rt") as file:
+        banner = file.readline()
+        lines = [line.split() for line in file if not line.startswith("%")]
+    rows, cols = int(lines[0][0]), int(lines[0][1])
+    numbers = numpy.array(lines[1:], dtype=float)
+    values = numbers[:, -1]
+    if "complex" in banner:
+        values = numbers[:, -2] + 1j * values
+    if "array" in banner:
+        return values.reshape(cols, rows).T
+    dense = numpy.zeros((rows, cols), dtype=values.dtype)
+    where = numbers[:, :2].astype(int) - 1
+    numpy.add.at(dense, (where[:, 0], where[:, 1]), values)
+    return dense
+
+
+def later_products(report):
+    later = [s["products"] for s in report["systems"] if s["phase"] != "harvest"]
+    return sum(later) / len(later)
+
+
+class CommandTest(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = pathlib.Path(scratch.name)
+
+    def data(self, name):
+        if "EIGBICG_DATA_DIR" not in os.environ:
+            self.skipTest("EIGBICG_DATA_DIR is not set")
+        return pathlib.Path(os.environ["EIGBICG_DATA_DIR"]).resolve() / name
+
+    def eigbicg(self, *arguments, ranks=1, status=0, **options):
+        launcher = [os.environ["MPIEXEC"], "-n", str(ranks)] if ranks > 1 else []
+        result = subprocess.run(
+            launcher + [os.environ["EIGBICG"], *map(str, arguments)], cwd=self.folder,
+            capture_output=True, text=True, errors="replace", timeout=600, **options)
+        self.assertEqual(result.returncode, status, result.stdout + result.stderr)
+        return result
+
+    def report(self, *arguments, **options):
+        self.eigbicg(*arguments, "--report", "report.json", **options)
+        return json.loads((self.folder / "report.json").read_text())
+
+    def refuses(self, cause, *arguments, **options):
+        self.assertIn(cause, self.eigbicg(*arguments, status=2, **options).stderr)

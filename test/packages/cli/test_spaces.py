@@ -1,0 +1,59 @@
+import pathlib
+import unittest
+
+import h5py
+import numpy
+
+from command import GRID, CommandTest, later_products
+
+
+class Spaces(CommandTest):
+    def test_saved_on_two_ranks_it_deflates_on_one_and_three(self):
+        for matrix, dtype in [("gallery:convdiff2d,l=50", float),
+                              ("gallery:wilson,l=4,sweeps=20", complex)]:
+            saved = self.report("solve", matrix, "--random-rhs", 4, "--set", "Num Harvest Solves=4",
+                                "--save-space", "s.h5", ranks=2)
+            with h5py.File(self.folder / "s.h5") as file:
+                right = file["right"][:]
+                self.assertEqual((right.dtype, file["left"].shape), (dtype, right.shape))
+            numpy.testing.assert_allclose(right.conj() @ right.T, numpy.eye(saved["space_dim"]),
+                                          atol=1e-10)
+            plain = self.report("solve", matrix, "--seed", 9, "--solver", "bicgstab")["products"]
+            for ranks in [1, 3]:
+                loaded = self.report("solve", matrix, "--seed", 9, "--load-space", "s.h5",
+                                     ranks=ranks)
+                first = loaded["systems"][0]
+                self.assertEqual((first["phase"], loaded["space_dim"]), ("deflated", len(right)))
+                self.assertLess(2 * first["iterations"], 0.85 * plain)
+
+    def test_a_file_of_format_version_1_opens_whole(self):
+        report = self.report("eigs", "gallery:convdiff2d,l=6,beta=1", "--random-rhs", 1,
+                             "--set", "Num Harvest Solves=0", "--load-space",
+                             pathlib.Path(__file__).resolve().parent / "space-version-1.h5")
+        self.assertEqual(report["space_dim"], 4)
+        self.assertAlmostEqual(report["eigenvalues"][0]["re"],
+                               4 - 4 * (1 - 1 / 196) ** 0.5 * numpy.cos(numpy.pi / 7))
+
+    def test_an_empty_space(self):
+        self.eigbicg("solve", GRID, "--set", "Deflation=None", "--save-space", "s.h5")
+        report = self.report("solve", GRID, "--random-rhs", 3, "--load-space", "s.h5",
+                             "--save-space", "s.h5")
+        self.assertEqual(report["systems"][0]["phase"], "harvest")
+        self.assertGreater(later_products(report), 0)
+
+    def test_bad_files(self):
+        self.eigbicg("solve", GRID, "--save-space", "s.h5")
+        good = (self.folder / "s.h5").read_bytes()
+        self.refuses("does not match", "solve", "gallery:convdiff2d,l=9", "--load-space", "s.h5")
+        middle = len(good) // 2
+        flipped = good[:middle] + bytes([good[middle] ^ 1]) + good[middle + 1:]
+        for content in [good[:middle], flipped, b"text"]:
+            (self.folder / "bad.h5").write_bytes(content)
+            self.refuses("damaged", "solve", GRID, "--load-space", "bad.h5", ranks=2)
+        with h5py.File(self.folder / "s.h5", "r+") as file:
+            file.attrs["eigbicg_space_version"] = 2
+        self.refuses("newer", "solve", GRID, "--load-space", "s.h5")
+
+
+if __name__ == "__main__":
+    unittest.main()

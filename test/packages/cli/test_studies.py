@@ -1,0 +1,102 @@
+"""The commands eigs, compare and paper, and the page."""
+import html.parser
+import re
+import unittest
+import xml.etree.ElementTree
+
+import numpy
+
+from command import GRID, CommandTest, read_matrix
+
+
+def values_of(report):
+    return numpy.array([complex(e["re"], e["im"]) for e in report["eigenvalues"]])
+
+
+class Eigs(CommandTest):
+    def assert_eigenvalues(self, found, exact):
+        for value in found:
+            self.assertLess(numpy.abs(value / exact - 1).min(), 1e-3, value)
+
+    def test_the_papers_seven_values_and_nothing_false(self):
+        found = values_of(self.report("eigs", "gallery:convdiff2d,l=50,beta=1"))
+        distinct = list(dict.fromkeys(f"{value.real:.2e}" for value in found))
+        self.assertEqual(distinct[:7], ["7.78e-03", "1.91e-02", "3.05e-02", "3.80e-02",
+                                        "4.94e-02", "6.44e-02", "6.83e-02"])
+        cosines = numpy.cos(numpy.arange(1, 51) * numpy.pi / 51)
+        exact = 4 - 2 * (1 - 102.0 ** -2) ** 0.5 * numpy.add.outer(cosines, cosines)
+        self.assert_eigenvalues(found, exact.ravel())
+
+    def test_saved_vectors_of_conjugate_pairs(self):
+        rows = "".join(f"{i} {i} {(i + 1) // 2}\n{i} {i + 1 if i % 2 else i - 1} {3 * (i % 2) - 1}\n"
+                       for i in range(1, 61))
+        (self.folder / "a.mtx").write_text(
+            "%%MatrixMarket matrix coordinate real general\n60 60 120\n" + rows)
+        values = values_of(self.report("eigs", "a.mtx", "--count", 4, "--out", "u.mtx",
+                                       "--left-out", "q.mtx", ranks=2))
+        a, u, q = (read_matrix(self.folder / name) for name in ["a.mtx", "u.mtx", "q.mtx"])
+        self.assertAlmostEqual(values[3], 2 - 2 ** 0.5 * 1j)
+        numpy.testing.assert_allclose(a @ u, u * values, atol=1e-6)
+        numpy.testing.assert_allclose(a.T @ q, q * values.conj(), atol=1e-6)
+        numpy.testing.assert_allclose(numpy.linalg.norm(q, axis=0), 1)
+
+    def test_orsreg_is_solved_and_nothing_false_is_reported(self):
+        path = self.data("matrices/orsreg_1.mtx.gz")
+        report = self.report("eigs", path)
+        self.assertTrue(report["converged"])
+        self.assert_eigenvalues(values_of(report), numpy.linalg.eigvals(read_matrix(path)))
+
+
+class Page(html.parser.HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(path.read_text())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+
+    def handle_data(self, data):
+        self.text += data
+
+
+class Reports(CommandTest):
+    def test_user_text_stays_text(self):
+        name = '<script>"&\'\\\u00e9.mtx'
+        self.eigbicg("gallery", GRID, "--out", name)
+        for command in ["solve", "eigs"]:
+            report = self.report(command, name, "--random-rhs", 4, "--html", "r.html")
+            page = Page(self.folder / "r.html")
+            self.assertEqual(report["matrix"], name)
+            self.assertIn(name, page.text)
+            self.assertEqual((page.tags.count("script"), page.tags.count("svg")), (0, 4))
+
+    def test_compare_runs_every_peer(self):
+        report = self.report("compare", GRID, "--random-rhs", 8, "--html", "r.html",
+                             "--patience", 1e6, ranks=2)
+        self.assertEqual([run["solver"] for run in report["runs"]], [
+            "eigbicg", "bicgstab", "gcrodr", "gmres", "eigensolver-first", "direct"])
+        for run in report["runs"]:
+            self.assertLessEqual(run["worst_residual"], 1e-8, run["solver"])
+            self.assertAlmostEqual(run["total_seconds"], run["seconds"])
+        belos = min(run["total_seconds"] for run in report["runs"][1:4])
+        self.assertAlmostEqual(report["speedup"], belos / report["seconds"])
+        self.assertIn("Cumulative time", Page(self.folder / "r.html").text)
+
+    def test_paper_agrees_with_unrestarted_lanczos(self):
+        self.eigbicg("paper", "--quick", "--out", "paper")
+        results = (self.folder / "paper/results.md").read_text()
+        table = results.split("| bi-Lanczos value")[1].split("\n\n")[0].splitlines()[2:]
+        rows = [[float(cell) for cell in line.split("|")[2:-1]] for line in table]
+        converged = [row for row in rows if row[0] < 1e-3]
+        self.assertGreaterEqual(len(converged), 4)
+        for row in converged:
+            self.assertGreaterEqual(min(row[1::2]), 6)
+        figures = re.findall(r"\((\S+\.svg)\)", results)
+        self.assertGreaterEqual(len(figures), 19)
+        for figure in figures:
+            xml.etree.ElementTree.parse(self.folder / "paper" / figure)
+
+
+if __name__ == "__main__":
+    unittest.main()

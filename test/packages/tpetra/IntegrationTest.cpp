@@ -1,0 +1,212 @@
+// The solver with the real Ifpack2, MueLu, Anasazi, Thyra and HDF5.
+#include <gmock/gmock.h>
+
+#include <Belos_Details_registerLinearSolverFactory.hpp>
+#include <Thyra_DefaultScaledAdjointLinearOp.hpp>
+#include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
+#include <Thyra_TpetraThyraWrappers.hpp>
+#include <Trilinos_Details_LinearSolver.hpp>
+#include <Trilinos_Details_LinearSolverFactory.hpp>
+
+#include "eigbicg/anasazi/KrylovSchur.hpp"
+#include "eigbicg/gallery/TpetraGallery.hpp"
+#include "eigbicg/ifpack2/ComplexIlu.hpp"
+#include "eigbicg/ifpack2/Ifpack2.hpp"
+#include "eigbicg/ifpack2/Jacobi.hpp"
+#include "eigbicg/stratimikos/Stratimikos.hpp"
+#include "eigbicg/tpetra/WithAdjoint.hpp"
+#include "support/TpetraRig.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using List = Teuchos::ParameterList;
+using MV = Tpetra::MultiVector<double>;
+using OP = Tpetra::Operator<double>;
+
+class Integration : public testing::Test {
+ protected:
+  void SetUp() override { rig.setOperators(matrix, {}, {}, Layout::Contiguous); }
+  double worstResidual(const MV& x) {
+    const Matrix<double> whole = rig.gather(x);
+    double worst = 0;
+    for (int j = 0; j < b.cols(); ++j) worst = std::max(worst, trueResidual(matrix, b, whole, j));
+    return worst;
+  }
+
+  const SparseRows matrix = pdMatrix<double>(40, 3);
+  const Matrix<double> b = randomMatrix<double>(1600, 6);
+  const Matrix<double> zero{1600, 6};
+  TpetraRig<double> rig;
+};
+
+TEST_F(Integration, Ifpack2PreconditionersDeflateWithOrWithoutAnAdjoint) {
+  struct Kind {
+    const char* type;
+    List list;
+    bool adjoint;
+  };
+  const List schwarz =
+      List().set("subdomain solver name", "RILUK").set("schwarz: overlap level", 1);
+  for (const Kind& kind :
+       {Kind{"RILUK", {}, true}, Kind{"ILUT", {}, true}, Kind{"RELAXATION", {}, true},
+        Kind{"RELAXATION", List().set("relaxation: type", "Gauss-Seidel"), false},
+        Kind{"SCHWARZ", schwarz, false}}) {
+    SCOPED_TRACE(kind.type);
+    TpetraRig<double> fresh;
+    fresh.setOperators(matrix, {}, {}, Layout::Contiguous);
+    fresh.problem->setRightPrec(makeIfpack2(kind.type, kind.list, fresh.crs));
+    fresh.setParameters(
+        List()
+            .set("Deflation", "None")
+            .set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream)));
+    const double plain = meanProducts(fresh.solve(b, zero).reports, 3);
+    fresh.setParameters(List().set("Deflation", "Auto"));
+    const Result<double> result = fresh.solve(b, zero);
+    EXPECT_LE(worstResidual(*fresh.problem->getLHS()), 1e-8);
+    EXPECT_LT(meanProducts(result.reports, 3), 0.8 * plain);
+    EXPECT_EQ(testing::Value(result.decisions, Contains(HasSubstr("GMRES-DR"))), !kind.adjoint);
+  }
+}
+
+TEST_F(Integration, AUserCanSupplyTheAdjoint) {
+  const auto gaussSeidel = [&](const SparseRows& entries, bool backward) {
+    return makeIfpack2(
+        "RELAXATION",
+        List().set("relaxation: type", "Gauss-Seidel").set("relaxation: backward mode", backward),
+        rig.assemble(entries));
+  };
+  const auto forward = gaussSeidel(matrix, false);
+  const auto backward = gaussSeidel(adjointOf(matrix), true);
+  const auto preconditioner = EigBiCG::withAdjoint<double>(forward, backward);
+  rig.problem->setRightPrec(preconditioner);
+  const Result<double> result = rig.solve(b, zero);
+  EXPECT_TRUE(result.converged);
+  EXPECT_FALSE(rig.manager.getSpace().left.is_null());
+}
+
+TEST(ComplexIlu, IsExactOnATridiagonalMatrixAndHasAnAdjoint) {
+  TpetraRig<Complex> rig;
+  // The diagonal is imaginary, and no entry couples two of up to three ranks.
+  const SparseRows matrix = tabulate(60, [](int i, int j) {
+    return i == j                                     ? Complex(0, 4)
+           : std::abs(i - j) == 1 && i / 10 == j / 10 ? Complex(1, i - j + 0.3)
+                                                      : 0;
+  });
+  rig.setOperators(matrix, {}, {}, Layout::Contiguous);
+  const auto ilu = makeComplexIlu(*rig.crs);
+  const Matrix<Complex> b = randomMatrix<Complex>(60, 2);
+  const auto x = rig.scatter(b, true);
+  ilu->apply(*rig.scatter(b, false), *x);
+  EXPECT_LT(trueResidual(matrix, b, rig.gather(*x), 1), 1e-14);
+  ilu->apply(*rig.scatter(b, false), *x, Teuchos::CONJ_TRANS);
+  EXPECT_LT(trueResidual(adjointOf(matrix), b, rig.gather(*x), 1), 1e-14);
+}
+
+TEST(FactoredOperator, RunsOnTheKernelsWithItsAdjoint) {
+  const auto comm = Tpetra::getDefaultComm();
+  const std::string spec = "wilson,l=2,sweeps=2";
+  const SparseRows whole = makeModelProblem(spec, {}, true).outer;
+  TpetraRig<Complex> rig;
+  rig.setOperators(whole, {}, {}, Layout::Contiguous);
+  rig.problem->setOperator(
+      toTpetra<Complex>(makeModelProblem(spec, partitionOf(comm), false), makeMap(96, comm)));
+  const Matrix<Complex> x = randomMatrix<Complex>(96, 3);
+  for (const bool generic : {false, true}) {
+    const auto backend = rig.backend(generic);
+    EXPECT_EQ(backend->profile().fused, !generic);
+    const Block y = backend->create(3);
+    for (const Direction direction : {Direction::Forward, Direction::Adjoint}) {
+      Workspace<Complex>(*backend).applyKrylovOperator(direction, rig.toBlock(x), y);
+      EXPECT_LT(
+          (rig.toMatrix(y) - times(direction == Direction::Forward ? whole : adjointOf(whole), x))
+              .norm(),
+          1e-11);
+    }
+  }
+}
+
+TEST_F(Integration, KrylovSchurAgreesAndSeedsTheSpace) {
+  const auto anasazi = smallestByKrylovSchur(rig.crs, 12, 1e-9);
+  ASSERT_GE(anasazi.numVecs, 12);
+  std::vector<Complex> independent;
+  for (const auto& value : anasazi.Evals) independent.emplace_back(value.realpart, value.imagpart);
+  rig.setParameters(List().set("Num Harvest Solves", 4));
+  const Result<double> harvested = rig.solve(b, zero);
+  const auto ours = toEigensolution<double>(rig.manager.getEigenpairs({4}));
+  ASSERT_GE(ours.numVecs, 4);
+  for (const auto& value : ours.Evals)
+    EXPECT_LT(distanceTo(independent, {value.realpart, value.imagpart}), 1e-5);
+
+  TpetraRig<double> seeded;
+  seeded.setOperators(matrix, {}, {}, Layout::Contiguous);
+  seeded.manager.setSpace(toSubspace(anasazi));
+  const Result<double> result = seeded.solve(b, zero);
+  EXPECT_EQ(result.reports[0].phase, Phase::Deflated);
+  EXPECT_LT(2 * result.reports[5].products, harvested.reports[0].products);
+}
+
+TEST_F(Integration, StratimikosKeepsTheSpaceAndReachesTheKernels) {
+  Stratimikos::DefaultLinearSolverBuilder builder;
+  enableEigBiCG(builder);
+  const auto list = Teuchos::parameterList();
+  list->set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "None");
+  list->sublist("Linear Solver Types")
+      .sublist("EigBiCG")
+      .set("Num Harvest Solves", 2)
+      .set("Maximum Restarts", 5);
+  builder.setParameterList(list);
+  const auto factory = builder.createLinearSolveStrategy("");
+  const auto wrapped = Thyra::createConstLinearOp(Teuchos::RCP<const OP>(rig.crs));
+  for (const bool opaque : {false, true}) {
+    const auto op = opaque ? Thyra::scale(1.0, wrapped) : wrapped;
+    const auto solver = Thyra::linearOpWithSolve(*factory, op);
+    std::vector<long long> products;
+    std::set<int> dimensions;
+    for (const double tolerance : {1e-6, 1e-6, 1e-11}) {
+      const auto x = rig.scatter(zero, true);
+      const Thyra::SolveCriteria<double> criteria(
+          {Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_NORM_RHS}, tolerance);
+      const auto status =
+          solver->solve(Thyra::NOTRANS, *Thyra::createMultiVector(rig.scatter(b, false)),
+                        Thyra::createMultiVector(x).ptr(), Teuchos::constPtr(criteria));
+      EXPECT_EQ(status.message,
+                opaque ? "EigBiCG on Thyra: converged" : "EigBiCG on Tpetra: converged");
+      EXPECT_LE(worstResidual(*x), tolerance);
+      dimensions.insert(status.extraParameters->get<int>("Space Dimension"));
+      products.push_back(status.extraParameters->get<long long>("Products"));
+      Thyra::initializeOp(*factory, op, solver.ptr());
+    }
+    EXPECT_THAT(dimensions, testing::ElementsAre(testing::Gt(0)));
+    EXPECT_LT(products[1], products[0]);
+  }
+  list->sublist("Linear Solver Types").sublist("EigBiCG").set("Num Block", 2);
+  EXPECT_THAT([&] { builder.createLinearSolveStrategy(""); },
+              testing::ThrowsMessage<std::logic_error>(HasSubstr("Num Blocks")));
+}
+
+TEST_F(Integration, GetLinearSolverFindsIt) {
+  Belos::registerEigBiCG<double, MV, OP>();
+  Belos::Details::registerLinearSolverFactory();
+  const auto solver = Trilinos::Details::getLinearSolver<MV, OP, double>("Belos", "EigBiCG");
+  const auto x = rig.scatter(zero, true);
+  solver->setMatrix(rig.crs);
+  solver->setParameters(Teuchos::parameterList(List().set("Convergence Tolerance", 1e-10)));
+  solver->symbolic();
+  solver->numeric();
+  solver->solve(*x, *rig.scatter(b, false));
+  EXPECT_LE(worstResidual(*x), 1e-10);
+}
+
+TEST_F(Integration, ListsOfBiCGStabAndGcrodrAreAccepted) {
+  for (const char* name : {"BiCGStab", "GCRODR"}) {
+    rig.setParameters(
+        *Belos::SolverFactory<double, MV, OP>().create(name, Teuchos::null)->getValidParameters());
+    EXPECT_TRUE(rig.solve(b, zero).converged) << name;
+  }
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test
