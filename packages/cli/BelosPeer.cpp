@@ -1,14 +1,13 @@
 #include "eigbicg/cli/Peers.hpp"
 
-#include <Trilinos_version.h>
+#include "eigbicg/tpetra/Versions.hpp"
 
 #include <BelosGCRODRSolMgr.hpp>
 #include <BelosPseudoBlockGmresSolMgr.hpp>
 #include <BelosTpetraAdapter.hpp>
 
-// In Trilinos 13, BiCGStab on Tpetra conjugates the wrong side of its products with the shadow
-// residual, and rarely converges on a complex matrix. A fair peer has them the right way round.
-#if TRILINOS_MAJOR_VERSION == 13
+// With this fault BiCGStab rarely converges on a complex matrix, and a fair peer must.
+#if EIGBICG_BICGSTAB_MISCONJUGATES_SHADOW
 #define MvDot(a, b, dots) /* NOLINT(readability-identifier-naming) */ \
   MvDot(&(b) == Rhat_.get() ? (b) : (a), &(b) == Rhat_.get() ? (a) : (b), dots)
 #include <BelosBiCGStabIter.hpp>

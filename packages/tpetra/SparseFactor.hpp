@@ -7,6 +7,7 @@
 
 #include "eigbicg/dense/Field.hpp"
 #include "eigbicg/kokkos/HostMatrix.hpp"
+#include "eigbicg/tpetra/Versions.hpp"
 
 namespace EigBiCG {
 
@@ -22,13 +23,8 @@ struct SparseFactor {
   std::vector<S> rowScales;
   std::vector<S> columnScales;
 
-  // The function that gives this directly has changed its name between versions.
-  template <class Map>
-  static int localSize(const Map& map) {
-    return static_cast<int>(map->getMaxLocalIndex() + 1);
-  }
-  int rows() const { return localSize(matrix->getRowMap()); }
-  int ownedColumns() const { return localSize(matrix->getDomainMap()); }
+  int rows() const { return localSize(*matrix->getRowMap()); }
+  int ownedColumns() const { return localSize(*matrix->getDomainMap()); }
   /// Null if no rank has ghosts.
   auto importer() const { return matrix->getCrsGraph()->getImporter(); }
   int ghosts() const { return importer().is_null() ? 0 : importer()->getNumRemoteIDs(); }
@@ -79,7 +75,7 @@ struct SparseFactor {
 
  private:
   std::vector<int> columnPlaces() const {
-    std::vector<int> place(localSize(matrix->getColMap()));
+    std::vector<int> place(localSize(*matrix->getColMap()));
     std::iota(place.begin(), place.end(), 0);
     if (importer().is_null()) return place;
     const auto from = importer()->getPermuteFromLIDs();

@@ -48,7 +48,7 @@ class CostModel {
  private:
   static constexpr double flop = 1.0 / 30;
 
-  double stream(double bytes) const { return bytes * parts_ / 40; }
+  double stream(double bytes) const { return bytes * parts_ / 30; }
   double perEntry() const { return 0.5 * parts_; }
   /// Two passes over the space, bound by arithmetic or by memory.
   double project(int dimension, int width) const {

@@ -16,10 +16,14 @@ constexpr int polishingHarvests = 3;
 constexpr double assumedSystems = 100;
 /// BiCGStab's products for one of BiCG.
 constexpr double stabilizedShare = 0.8;
-/// Products fall about as this power of the dimension of the space: 1/2 on a plane, 1/3 in space.
-constexpr double gainExponent = 0.4;
 /// The products of an undeflated solve for each vector that its harvest is worth.
 constexpr double productsPerVector = 40;
+
+/// Products fall about as this power of the dimension of the space. The longer an undeflated solve
+/// is, the more of it is owed to small eigenvalues.
+double gainExponent(double baseline) {
+  return std::clamp(0.55 * std::log10(baseline / 80), 0.35, 0.7);
+}
 
 double digitsOf(const Options& options) {
   return -std::log10(std::clamp(options.tolerance, 1e-15, 0.1));
@@ -77,7 +81,7 @@ Policy::Record Policy::expected(Way way, const Options& options) const {
     const double growth =
         1 + static_cast<double>(lastHarvest_.added) / lastHarvest_.dimensionBefore;
     first = std::min(0.8 * plain, stabilizedShare * lastHarvest_.earlyProducts * digits / 3 /
-                                      std::pow(growth, gainExponent));
+                                      std::pow(growth, gainExponent(baseline_)));
   }
   switch (way) {
     case restarted: return {first, std::ceil(digits / 3)};
@@ -157,7 +161,7 @@ std::pair<bool, std::string> Policy::harvestPays(const Options& options,
   const int grown =
       std::min(dimension + lastHarvest_.added, Sizes::choose(options, situation).space);
   const double fewer =
-      now.products * std::pow(static_cast<double>(dimension) / grown, gainExponent);
+      now.products * std::pow(static_cast<double>(dimension) / grown, gainExponent(baseline_));
   const CostModel model(options, situation);
   const double each = model.solve(strategy, now.products, now.cycles, dimension);
   const double saving = (remainingSystems(options, situation) - 1) *
