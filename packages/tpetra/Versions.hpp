@@ -1,0 +1,28 @@
+// What differs between versions of Trilinos. Most differences need no code:
+//
+// - Belos' templates gain a defaulted dense-matrix parameter after 17.0. None is forward-declared
+//   here, and TraitsBackend alone names the traits.
+// - Tpetra's MvDot changes which argument it conjugates. TraitsBackend finds out by trying.
+// - Clone() comes from a pool from 16.1, so a Block keeps the owner alive for all its views.
+// - The node's namespace moves in 14.2, so the default node is named as Tpetra::Map<>::node_type.
+// - Kokkos 4 and 5 drop HostMirror, d_view, stride_N() and ArithTraits, which are not used.
+#pragma once
+
+#include <Trilinos_version.h>
+
+/// Belos' BiCGStab conjugates the wrong side of its two products with the shadow residual.
+#define EIGBICG_BICGSTAB_MISCONJUGATES_SHADOW (TRILINOS_MAJOR_VERSION == 13)
+
+namespace EigBiCG {
+
+/// The entries of a map on this rank.
+template <class Map>
+int localSize(const Map& map) {
+#if TRILINOS_MAJOR_MINOR_VERSION >= 130400
+  return static_cast<int>(map.getLocalNumElements());
+#else
+  return static_cast<int>(map.getNodeNumElements());
+#endif
+}
+
+}  // namespace EigBiCG
