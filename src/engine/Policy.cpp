@@ -21,9 +21,7 @@ constexpr double productsPerVector = 40;
 
 /// Products fall about as this power of the dimension of the space. The longer an undeflated solve
 /// is, the more of it is owed to small eigenvalues.
-double gainExponent(double baseline) {
-  return std::clamp(0.55 * std::log10(baseline / 80), 0.35, 0.7);
-}
+double gainExponent(double baseline) { return std::clamp(std::log10(baseline / 250), 0.25, 0.9); }
 
 double digitsOf(const Options& options) {
   return -std::log10(std::clamp(options.tolerance, 1e-15, 0.1));
@@ -80,7 +78,7 @@ Policy::Record Policy::expected(Way way, const Options& options) const {
   } else if (lastHarvest_.dimensionBefore > 0 && lastHarvest_.earlyProducts > 0) {
     const double growth =
         1 + static_cast<double>(lastHarvest_.added) / lastHarvest_.dimensionBefore;
-    first = std::min(0.8 * plain, stabilizedShare * lastHarvest_.earlyProducts * digits / 3 /
+    first = std::min(0.8 * plain, lastHarvest_.earlyProducts * digits / 3 /
                                       std::pow(growth, gainExponent(baseline_)));
   }
   switch (way) {
