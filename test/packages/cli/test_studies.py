@@ -28,8 +28,8 @@ class Eigs(CommandTest):
         self.assert_eigenvalues(found, exact.ravel())
 
     def test_saved_vectors_of_conjugate_pairs(self):
-        rows = "".join(f"{i} {i} {(i + 1) // 2}\n{i} {i + 1 if i % 2 else i - 1} {3 * (i % 2) - 1}\n"
-                       for i in range(1, 61))
+        rows = "".join(f"{i} {i} {j}\n{i} {i + 1} 2\n{i + 1} {i} -1\n{i + 1} {i + 1} {j}\n"
+                       for j, i in enumerate(range(1, 61, 2), 1))
         (self.folder / "a.mtx").write_text(
             "%%MatrixMarket matrix coordinate real general\n60 60 120\n" + rows)
         values = values_of(self.report("eigs", "a.mtx", "--count", 4, "--out", "u.mtx",
