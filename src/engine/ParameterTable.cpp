@@ -37,6 +37,7 @@ Parameter choice(const char* name, Enum Options::*field, const std::vector<std::
   return {name, choices.front(), help, 0, 0, choices, store};
 }
 
+// NOLINTNEXTLINE(readability-function-size): one table, and no logic
 std::vector<Parameter> makeTable() {
   const std::vector<std::string> scalings = {"Auto", "Norm of Initial Residual",
                                              "Norm of Preconditioned Initial Residual",

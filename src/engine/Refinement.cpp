@@ -130,7 +130,7 @@ void Refinement<S>::aim(int lane, double solutionNorm) {
 template <class S>
 Block Refinement<S>::trialSolutions() {
   const int lanes = static_cast<int>(members_.size());
-  const Block trial = workspace_.block(Use::Trial, lanes);
+  Block trial = workspace_.block(Use::Trial, lanes);
   if (backend().inKrylovOperator(Part::RightPreconditioner)) {
     const Block y = workspace_.block(Use::Update, lanes);
     cycle_->correction(y);
@@ -148,7 +148,7 @@ Block Refinement<S>::trialSolutions() {
 
 template <class S>
 Block Refinement<S>::pendingUpdate() {
-  const Block update = backend().create(size());
+  Block update = backend().create(size());
   backend().zero(update);
   if (!cycle_) return update;
   const Block y = workspace_.block(Use::Update, static_cast<int>(members_.size()));
