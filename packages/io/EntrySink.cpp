@@ -4,18 +4,14 @@
 
 namespace EigBiCG {
 
-void addStored(const LineReader& reader, EntrySink& sink, Symmetry symmetry, std::int64_t row,
-               std::int64_t column, Complex value) {
+void addStored(EntrySink& sink, Symmetry symmetry, std::int64_t row, std::int64_t column,
+               Complex value) {
   sink.add(row, column, value);
-  if (symmetry == Symmetry::General) return;
+  if (symmetry == Symmetry::General || row == column) return;
   const Complex mirrored = symmetry == Symmetry::Symmetric   ? value
                            : symmetry == Symmetry::Hermitian ? std::conj(value)
                                                              : -value;
-  if (row != column) {
-    sink.add(column, row, mirrored);  // NOLINT(readability-suspicious-call-argument): the mirror
-  } else if (symmetry == Symmetry::SkewSymmetric && value != 0.0) {
-    reader.fail("a skew-symmetric matrix has a nonzero diagonal entry");
-  }
+  sink.add(column, row, mirrored);
 }
 
 void checkHeader(const LineReader& reader, const Shape& shape, Symmetry symmetry, double numbers) {

@@ -18,9 +18,10 @@ class EntrySink {
 
 enum class Symmetry { General, Symmetric, SkewSymmetric, Hermitian };
 
-/// Passes on a stored entry, and its mirror image if the file stores one triangle.
-void addStored(const LineReader& reader, EntrySink& sink, Symmetry symmetry, std::int64_t row,
-               std::int64_t column, Complex value);
+/// Passes on a stored entry, and its mirror image if the file stores one triangle. The
+/// diagonal is taken as it is stored.
+void addStored(EntrySink& sink, Symmetry symmetry, std::int64_t row, std::int64_t column,
+               Complex value);
 
 /// Refuses sizes that are not positive, or more numbers than the file has room for.
 void checkHeader(const LineReader& reader, const Shape& shape, Symmetry symmetry, double numbers);

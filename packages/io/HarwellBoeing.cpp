@@ -140,7 +140,7 @@ void parseColumns(LineReader& reader, const Header& header, const FortranFormat*
   for (std::int64_t column = 0; column < header.shape.cols; ++column) {
     for (std::int64_t k = starts[column]; k < starts[column + 1]; ++k) {
       const Complex value = valueFormat ? nextValue(valueFields, header.shape.complex) : 1;
-      addStored(reader, sink, header.symmetry, rows[k], column, value);
+      addStored(sink, header.symmetry, rows[k], column, value);
     }
   }
 }

@@ -88,7 +88,7 @@ void parseCoordinates(LineReader& reader, const Header& header, EntrySink& sink)
     Words words = entryLine(reader, read);
     const std::int64_t row = parseIndex(reader, words.next(), header.shape.rows, "row index");
     const std::int64_t column = parseIndex(reader, words.next(), header.shape.cols, "column index");
-    addStored(reader, sink, header.symmetry, row, column, parseValue(reader, header, words));
+    addStored(sink, header.symmetry, row, column, parseValue(reader, header, words));
   }
 }
 
@@ -101,7 +101,7 @@ void parseArray(LineReader& reader, const Header& header, EntrySink& sink) {
     for (std::int64_t row = top; row < header.shape.rows; ++row) {
       Words words = entryLine(reader, read++);
       const Complex value = parseValue(reader, header, words);
-      if (value != 0.0) addStored(reader, sink, header.symmetry, row, column, value);
+      if (value != 0.0) addStored(sink, header.symmetry, row, column, value);
     }
   }
 }

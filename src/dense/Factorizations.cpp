@@ -30,20 +30,23 @@ template <class S>
 Svd<S>::Svd(Matrix<S> matrix) : u_(matrix.rows(), 0), v_(matrix.cols(), 0) {
   const int count = std::min(matrix.rows(), matrix.cols());
   if (count == 0 || !matrix.finite()) return;
-  Matrix<S> u(matrix.rows(), count);
-  Matrix<S> vAdjoint(count, matrix.cols());
+  const int rows = matrix.rows();
+  const int cols = matrix.cols();
+  // Each gets a spare column: OpenBLAS 0.3.21's complex GEMV reads one entry past the end of a row.
+  matrix = matrix.resized(rows, cols + 1);
+  Matrix<S> u(rows, count + 1);
+  Matrix<S> vAdjoint(count, cols + 1);
   std::vector<double> values(count);
-  const int workSize = 40 * (matrix.rows() + matrix.cols());
-  std::vector<S> work(workSize);
+  const int workSize = 40 * (rows + cols);
+  std::vector<S> work(workSize + rows + cols);
   std::vector<double> realWork(workSize);
   int info = 0;
-  Teuchos::LAPACK<int, S>().GESVD('S', 'S', matrix.rows(), matrix.cols(), matrix.data(),
-                                  matrix.stride(), values.data(), u.data(), u.stride(),
-                                  vAdjoint.data(), vAdjoint.stride(), work.data(), workSize,
-                                  realWork.data(), &info);
+  Teuchos::LAPACK<int, S>().GESVD('S', 'S', rows, cols, matrix.data(), matrix.stride(),
+                                  values.data(), u.data(), u.stride(), vAdjoint.data(),
+                                  vAdjoint.stride(), work.data(), workSize, realWork.data(), &info);
   if (info != 0) return;
-  u_ = std::move(u);
-  v_ = vAdjoint.adjoint();
+  u_ = u.resized(rows, count);
+  v_ = vAdjoint.resized(count, cols).adjoint();
   values_ = std::move(values);
 }
 

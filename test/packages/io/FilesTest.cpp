@@ -132,7 +132,6 @@ TEST_F(Files, BadOnesAreRefusedWithLineAndCause) {
       {general + "2 2 -1\n", "negative"},
       {general + "9 9 99999999999\n", "more than a file of this size can hold"},
       {general + "999999999999 999999999999 1\n1 1 1\n", "GB of memory"},
-      {banner + "coordinate real skew-symmetric\n2 2 1\n1 1 1\n", "nonzero diagonal"},
       {harwellBoeing.substr(0, harwellBoeing.find("13213")), ":6: the file is truncated"},
       {std::regex_replace(harwellBoeing, std::regex("1346"), "1436"), ":6: the column pointers"},
       {std::regex_replace(harwellBoeing, std::regex("RUA"), "RUE"), ":3: the matrix is elemental"},
