@@ -1,7 +1,8 @@
 #include "eigbicg/engine/Parameters.hpp"
 
+#include <Trilinos_version.h>
+
 #include <BelosTypes.hpp>
-#include <Teuchos_StandardParameterEntryValidators.hpp>
 #include <algorithm>
 #include <cctype>
 #include <cmath>
@@ -11,6 +12,12 @@
 #include <sstream>
 
 #include "eigbicg/engine/ParameterTable.hpp"
+
+// In Trilinos 13 this header is not valid C++20. change() checks every value without it.
+#if __cplusplus < 202002L || TRILINOS_MAJOR_VERSION > 13
+#include <Teuchos_StandardParameterEntryValidators.hpp>
+#define EIGBICG_HAVE_VALIDATORS
+#endif
 
 namespace EigBiCG {
 namespace {
@@ -113,10 +120,12 @@ Parameter::Value checked(const Parameter& parameter, const ParameterEntry& entry
 void put(ParameterList& list, const Parameter& parameter, const Parameter::Value& value,
          bool floatMagnitudes) {
   Teuchos::RCP<const Teuchos::ParameterEntryValidator> validator;
+#ifdef EIGBICG_HAVE_VALIDATORS
   if (!parameter.choices.empty()) {
     const Teuchos::Array<std::string> choices(parameter.choices);
     validator = Teuchos::rcp(new Teuchos::StringValidator(choices));
   }
+#endif
   if (floatMagnitudes && std::holds_alternative<double>(value)) {
     list.set(parameter.name, static_cast<float>(std::get<double>(value)), parameter.help);
   } else {
