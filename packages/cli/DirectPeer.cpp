@@ -17,9 +17,10 @@ class DirectPeer : public Peer<double> {
     const auto matrix = Teuchos::rcp_dynamic_cast<const CrsMatrix>(system.matrix);
     if (matrix.is_null() || matrix->getGlobalNumRows() > mostRows)
       throw Refusal("it takes matrices of up to 100000 rows");
-    // On several ranks, the MUMPS interface of Trilinos 13.2 gives wrong solutions.
-    const bool mumps = Amesos2::query("MUMPS") && matrix->getComm()->getSize() == 1;
-    solver_ = Amesos2::create<CrsMatrix, Vectors>(mumps ? "MUMPS" : "KLU2", matrix);
+    // On several ranks, both MUMPS and KLU2 of Trilinos 13.2 have given wrong solutions here.
+    if (matrix->getComm()->getSize() > 1) throw Refusal("it runs on one rank only");
+    solver_ =
+        Amesos2::create<CrsMatrix, Vectors>(Amesos2::query("MUMPS") ? "MUMPS" : "KLU2", matrix);
   }
 
   std::vector<SystemReport> solve(const Teuchos::RCP<const Vectors>& b,

@@ -73,7 +73,7 @@ class Reports(CommandTest):
 
     def test_compare_runs_every_peer(self):
         report = self.report("compare", GRID, "--random-rhs", 8, "--html", "r.html",
-                             "--patience", 1e6, ranks=2)
+                             "--patience", 1e6)
         self.assertEqual([run["solver"] for run in report["runs"]], [
             "eigbicg", "bicgstab", "gcrodr", "gmres", "eigensolver-first", "direct"])
         for run in report["runs"]:
@@ -82,6 +82,11 @@ class Reports(CommandTest):
         belos = min(run["total_seconds"] for run in report["runs"][1:4])
         self.assertAlmostEqual(report["speedup"], belos / report["seconds"])
         self.assertIn("Cumulative time", Page(self.folder / "r.html").text)
+
+    def test_compare_on_two_ranks_leaves_the_direct_solver_out(self):
+        runs = self.report("compare", GRID, "--random-rhs", 4, "--patience", 1e6, ranks=2)["runs"]
+        self.assertEqual([run["converged"] for run in runs], [True] * 5 + [False])
+        self.assertIn("one rank", runs[-1]["note"])
 
     def test_paper_agrees_with_unrestarted_lanczos(self):
         self.eigbicg("paper", "--quick", "--out", "paper")
