@@ -55,7 +55,8 @@ void measure(const char* name, int side, int width, double triad) {
       "| %s | %d | %.0f%% | %.0f%% | %.0f%% | %.0f%% |\n", name, width,
       share(3 * vector + entries, [&] { matrix.applyAndDot(width, v[0], v[1], v[0], v[2]); }),
       share(3 * vector, [&] { updates.axpby(a, v[0], a, v[1]); }),
-      share(8 * vector, [&] { updates.finishBiCGStabStep(a, a, a, v[0], v[1], v[2], v[3], v[4]); }),
+      share(8 * vector,
+            [&] { updates.finishBiCGStabStep(a, a, a, v[0], v[1], v[2], v[3], v[4], v[4], v[3]); }),
       share(6 * vector, [&] { updates.updateBiCGResiduals(a, v[0], v[1], v[2], v[3]); }));
 }
 

@@ -1,4 +1,4 @@
-eigbicg_expose_headers(kokkos)
+eigbicg_expose_headers(kokkos stages)
 add_subdirectory(tpetra)
 
 # Adds an optional library EigBiCG::<name> from the sources of the current folder.
@@ -21,6 +21,8 @@ foreach(package Ifpack2 Anasazi Stratimikos)
     add_subdirectory(${folder})
   endif()
 endforeach()
+option(EIGBICG_WITH_MUELU "Run MueLu's cycles on the kernels if Trilinos has MueLu" ON)
+add_subdirectory(readers)
 option(EIGBICG_WITH_IO "Build the file readers, saved spaces and the gallery" ${PROJECT_IS_TOP_LEVEL})
 if(EIGBICG_BUILD_COMMAND)
   set(EIGBICG_WITH_IO ON)

@@ -4,8 +4,11 @@
 
 #ifdef EIGBICG_HAVE_COMPLEX
 
+#include <Ifpack2_RILUK.hpp>
+
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
+#include "eigbicg/tpetra/Reading.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -45,7 +48,49 @@ Teuchos::RCP<const Tpetra::CrsMatrix<double>> realForm(const Tpetra::CrsMatrix<C
   return real;
 }
 
-class ComplexIlu : public Tpetra::Operator<Complex> {
+/// Calls visit(column, value) for the entries in a row of a real factor.
+template <class Visit>
+void forEachEntry(const Tpetra::CrsMatrix<double>& factor, int row, const Visit& visit) {
+  Tpetra::CrsMatrix<double>::local_inds_host_view_type columns;
+  Tpetra::CrsMatrix<double>::values_host_view_type values;
+  factor.getLocalRowView(row, columns, values);
+  for (std::size_t k = 0; k < columns.size(); ++k) visit(columns(k), values(k));
+}
+
+/// The real factors are the complex ones, times the factors of each pivot's own block. That leaves
+/// the second column of L's blocks as it is, and the second row of U's.
+Stages::Smoother<Complex> complexFactors(const Ifpack2::RILUK<Tpetra::RowMatrix<double>>& ilu,
+                                         const Stages::Scales<Complex>& scaling) {
+  const int rows = static_cast<int>(scaling->size());
+  const auto realInverses = ilu.getD().getData();
+  auto inverses = std::make_shared<std::vector<Complex>>(rows);
+  Kernels::HostMatrix<Complex> lower;
+  Kernels::HostMatrix<Complex> upper;
+  for (int row = 0; row < rows; ++row) {
+    std::map<int, Complex> entries;
+    Complex pivot = 1;
+    forEachEntry(ilu.getL(), 2 * row, [&](int column, double value) {
+      if (column % 2 == 1) entries[column / 2].imag(-value);
+    });
+    forEachEntry(ilu.getL(), 2 * row + 1, [&](int column, double value) {
+      if (column == 2 * row) pivot.imag(value);
+      if (column % 2 == 1) entries[column / 2].real(value);
+    });
+    forEachEntry(ilu.getU(), 2 * row + 1, [&](int column, double value) {
+      entries[column / 2] += column % 2 == 1 ? Complex(value) : Complex(0, value);
+    });
+    (*inverses)[row] = realInverses[2 * row] / pivot;
+    for (const auto& [column, value] : entries) (column < row ? lower : upper).add(column, value);
+    lower.endRow();
+    upper.endRow();
+  }
+  return Stages::chained(Stages::triangularSolve<Complex>(Stages::sourceOf(std::move(lower), rows),
+                                                          Stages::lower, nullptr, scaling),
+                         Stages::triangularSolve<Complex>(Stages::sourceOf(std::move(upper), rows),
+                                                          Stages::upper, nullptr, inverses));
+}
+
+class ComplexIlu : public Tpetra::Operator<Complex>, public Readable<Complex> {
  public:
   explicit ComplexIlu(const Tpetra::CrsMatrix<Complex>& matrix)
       : scaling_(matrix), factors_(makeIfpack2("RILUK", {}, realForm(matrix))) {}
@@ -53,6 +98,14 @@ class ComplexIlu : public Tpetra::Operator<Complex> {
   Teuchos::RCP<const Map> getDomainMap() const override { return scaling_.getDomainMap(); }
   Teuchos::RCP<const Map> getRangeMap() const override { return scaling_.getRangeMap(); }
   bool hasTransposeApply() const override { return true; }
+
+  Reading<Complex> reading() const override {
+    const auto scaling = scaling_.inverse().getData();
+    return {
+        "complex ILU(0)",
+        complexFactors(dynamic_cast<const Ifpack2::RILUK<Tpetra::RowMatrix<double>>&>(*factors_),
+                       std::make_shared<std::vector<Complex>>(scaling.begin(), scaling.end()))};
+  }
 
   void apply(const Vectors& x, Vectors& y, Teuchos::ETransp mode, Complex alpha,
              Complex beta) const override {

@@ -39,6 +39,7 @@ class Jacobi : public Tpetra::Operator<Scalar> {
     }
   }
 
+  const Tpetra::Vector<Scalar>& inverse() const { return inverse_; }
   Teuchos::RCP<const Tpetra::Map<>> getDomainMap() const override { return inverse_.getMap(); }
   Teuchos::RCP<const Tpetra::Map<>> getRangeMap() const override { return inverse_.getMap(); }
   bool hasTransposeApply() const override { return true; }

@@ -1,6 +1,7 @@
 // Inner products of lane vectors, fused with whatever kernel writes them.
 #pragma once
 
+#include "eigbicg/kokkos/Denormals.hpp"
 #include "eigbicg/kokkos/LaneLayout.hpp"
 
 namespace EigBiCG::Kernels {
@@ -39,6 +40,7 @@ struct UpdateAndDot {
 
   // Short sums in the working precision add up in double, which keeps single precision accurate.
   KOKKOS_INLINE_FUNCTION void operator()(Index group, double* sums) const {
+    [[maybe_unused]] const NoDenormals<Real> guard;
     Full terms[DotSums::zyImaginary];
     for (Index chunk = group * chunksPerGroup;
          chunk < (group + 1) * chunksPerGroup && chunk < layout.chunkCount(); ++chunk) {
@@ -75,6 +77,7 @@ DotSums updateAndDot(const char* name, const Layout& layout, const Update& updat
                      const Vector& y, const Vector& z) {
   constexpr unsigned count = DotSums::terms * packSize;
   double sums[count] = {};
+  [[maybe_unused]] const NoDenormals<typename Layout::Real> guard;
   Kokkos::parallel_reduce(
       name, typename Layout::Range(0, (layout.chunkCount() + chunksPerGroup - 1) / chunksPerGroup),
       UpdateAndDot<Layout, Update>{count, layout, update, x.data(), y.data(), z.data()},

@@ -1,4 +1,4 @@
-// What is prepared on the host, once, for the sparse kernels.
+// Local matrices in host memory, from which the kernels' copies are made.
 #pragma once
 
 #include <algorithm>
@@ -10,6 +10,22 @@
 
 namespace EigBiCG::Kernels {
 
+/// The order in which a kernel takes the rows. In a sweep, a row reads the rows before it.
+enum class RowOrder { Any, Forward, Backward };
+
+/// Calls work(first, end) for pieces of a range, on the host's threads.
+template <class Work>
+void inParallel(int count, int piece, const Work& work) {
+  using Host = Kokkos::DefaultHostExecutionSpace;
+  Kokkos::parallel_for(
+      "EigBiCG::setUp", Kokkos::RangePolicy<Host>(0, (count + piece - 1) / piece),
+      [&](int i) { work(i * piece, std::min(count - i * piece, piece) + i * piece); });
+  Host().fence();
+}
+
+inline double conjugated(double value) { return value; }
+inline std::complex<double> conjugated(std::complex<double> value) { return std::conj(value); }
+
 /// A local matrix in compressed rows. Value is double or std::complex<double>.
 template <class Value>
 struct HostMatrix {
@@ -19,6 +35,11 @@ struct HostMatrix {
   std::vector<Value> values;
 
   int rows() const { return static_cast<int>(starts.size()) - 1; }
+  void add(int column, Value value) {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+  void endRow() { starts.push_back(static_cast<int>(columns.size())); }
 
   HostMatrix adjoint() const {
     HostMatrix result{rows(), std::vector<int>(cols + 1), columns, values};
@@ -29,55 +50,10 @@ struct HostMatrix {
       for (int k = starts[row]; k < starts[row + 1]; ++k) {
         const int place = next[columns[k]]++;
         result.columns[place] = row;
-        result.values[place] = values[k];
-        if constexpr (!std::is_same_v<Value, double>) result.values[place] = std::conj(values[k]);
+        result.values[place] = conjugated(values[k]);
       }
     }
     return result;
-  }
-};
-
-/// Where consecutive rows have their entries on the same few diagonals, as on a grid, they
-/// can be multiplied a slice of 16 rows at a time, with no index for each entry.
-template <class Real>
-struct HostDiagonals {
-  /// Slice s has the diagonals starts[s] to starts[s + 1] - 1, or none if it is irregular.
-  std::vector<int> starts = {0};
-  /// The column of a diagonal in the slice's first row, and its 16 values.
-  std::vector<int> firstColumns;
-  std::vector<Real> values;
-
-  explicit HostDiagonals(const HostMatrix<double>& matrix) {
-    for (int first = 0; first < matrix.rows(); first += packSize) {
-      if (first + packSize <= matrix.rows()) addSlice(matrix, first);
-      starts.push_back(static_cast<int>(firstColumns.size()));
-    }
-  }
-
- private:
-  void addSlice(const HostMatrix<double>& matrix, int first) {
-    const auto forEachEntry = [&](auto visit) {
-      for (int i = 0; i < packSize; ++i) {
-        for (int k = matrix.starts[first + i]; k < matrix.starts[first + i + 1]; ++k) {
-          visit(i, matrix.columns[k] - i, matrix.values[k]);
-        }
-      }
-    };
-    std::vector<int> found;
-    forEachEntry([&](int /*row*/, int diagonal, double /*value*/) { found.push_back(diagonal); });
-    const std::size_t entries = found.size();
-    std::sort(found.begin(), found.end());
-    found.erase(std::unique(found.begin(), found.end()), found.end());
-    const bool mostlyFull = entries > 0 && found.size() * packSize <= 2 * entries;
-    if (!mostlyFull || found.front() < 0 || found.back() + packSize > matrix.cols) return;
-
-    const std::size_t base = values.size();
-    firstColumns.insert(firstColumns.end(), found.begin(), found.end());
-    values.resize(firstColumns.size() * packSize);
-    forEachEntry([&](int row, int diagonal, double value) {
-      const auto index = std::lower_bound(found.begin(), found.end(), diagonal) - found.begin();
-      values[base + index * packSize + row] += static_cast<Real>(value);
-    });
   }
 };
 

@@ -17,10 +17,10 @@ inline constexpr int registerBytes = 16;
 #endif
 
 /// Asks a CPU for the cache lines that a stream now at `position` will reach shortly.
-template <int Bytes>
+template <int Bytes, int Direction = 1>
 KOKKOS_FORCEINLINE_FUNCTION void prefetchAhead([[maybe_unused]] const void* position) {
   if constexpr (registerBytes > 1) {
-    constexpr int distance = 2048;
+    constexpr int distance = 2048 * Direction;
     constexpr int line = 64;
     for (int i = 0; i < Bytes; i += line)
       __builtin_prefetch(static_cast<const char*>(position) + distance + i);
@@ -66,6 +66,9 @@ struct Pack {
   }
   KOKKOS_FORCEINLINE_FUNCTION void addProduct(Real a, const Pack& b) {
     for (int i = 0; i < registers; ++i) parts[i] += a * b.parts[i];
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void scale(Real a) {
+    for (int i = 0; i < registers; ++i) parts[i] *= a;
   }
 };
 
@@ -119,6 +122,10 @@ struct Numbers {
   KOKKOS_FORCEINLINE_FUNCTION void addScaled(Real a, const Numbers& b) {
     re.addProduct(a, b.re);
     if constexpr (Complex) im.addProduct(a, b.im);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void scale(Real a) {
+    re.scale(a);
+    if constexpr (Complex) im.scale(a);
   }
   /// += i b
   KOKKOS_FORCEINLINE_FUNCTION void addRotated(const Numbers& b) {

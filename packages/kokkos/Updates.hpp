@@ -33,16 +33,19 @@ class Updates {
     run("EigBiCG::axpby", Axpby{{layout_, a}, {layout_, b}, x.data(), y.data()});
   }
 
-  /// y += alpha p + omega r;  r -= omega t;  p = r + beta (p - omega v)
+  /// y += alpha yP + omega yR;  r -= omega t;  p = r + beta (p - omega v). yP and yR may be p and
+  /// r.
   void finishBiCGStabStep(const LaneValues& alpha, const LaneValues& omega, const LaneValues& beta,
                           const Vector& v, const Vector& t, const Vector& y, const Vector& r,
-                          const Vector& p) const {
+                          const Vector& p, const Vector& yP, const Vector& yR) const {
     run("EigBiCG::finishBiCGStabStep", FinishBiCGStabStep{{layout_, alpha},
                                                           {layout_, omega},
                                                           {layout_, negated(omega)},
                                                           {layout_, beta},
                                                           v.data(),
                                                           t.data(),
+                                                          yP.data(),
+                                                          yR.data(),
                                                           y.data(),
                                                           r.data(),
                                                           p.data()});
@@ -82,13 +85,16 @@ class Updates {
 
   struct FinishBiCGStabStep {
     Coefficient<Layout> alpha, omega, minusOmega, beta;
-    const Real *v, *t;
+    const Real *v, *t, *yP, *yR;
     Real *y, *r, *p;
 
     KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
       Full direction = Full::load(p + i);
       Full residual = Full::load(r + i);
-      Full::load(y + i).add(alpha.get(), direction).add(omega.get(), residual).store(y + i);
+      Full::load(y + i)
+          .add(alpha.get(), Full::load(yP + i))
+          .add(omega.get(), Full::load(yR + i))
+          .store(y + i);
       residual.add(minusOmega.get(), Full::load(t + i)).store(r + i);
       direction.add(minusOmega.get(), Full::load(v + i));
       residual.add(beta.get(), direction).store(p + i);
@@ -127,7 +133,7 @@ class Updates {
 
   template <class Step>
   void run(const char* name, const Step& step) const {
-    Kokkos::parallel_for(name, layout_.chunks(), EachPack<Layout, Step>{layout_, step});
+    launch<Real>(name, layout_.chunks(), EachPack<Layout, Step>{layout_, step});
   }
 
   Layout layout_;

@@ -19,11 +19,12 @@ using Extraction = Thyra::TpetraOperatorVectorExtraction<double, Map::local_ordi
                                                          Map::global_ordinal_type, Map::node_type>;
 
 /// A Thyra preconditioner, such as MueLu's, that takes Tpetra vectors but is no Tpetra operator.
-class ThyraAsTpetra : public TpetraOp {
+class ThyraAsTpetra : public TpetraOp, public Wrapper {
  public:
   ThyraAsTpetra(RCP<const ThyraOp> op, RCP<const TpetraOp> matrix)
       : op_(std::move(op)), matrix_(std::move(matrix)) {}
 
+  const Teuchos::Describable& wrapped() const override { return *op_; }
   RCP<const Map> getDomainMap() const override { return matrix_->getRangeMap(); }
   RCP<const Map> getRangeMap() const override { return matrix_->getDomainMap(); }
   void apply(const TpetraVectors& x, TpetraVectors& y, Teuchos::ETransp mode, double alpha,

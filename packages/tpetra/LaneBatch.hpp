@@ -3,36 +3,40 @@
 #include <Teuchos_CommHelpers.hpp>
 #include <array>
 #include <limits>
-#include <memory>
+#include <map>
 #include <vector>
 
 #include "eigbicg/kokkos/Transfers.hpp"
 #include "eigbicg/kokkos/Updates.hpp"
-#include "eigbicg/tpetra/LaneProduct.hpp"
+#include "eigbicg/tpetra/DefaultKernels.hpp"
+#include "eigbicg/tpetra/OperatorPlans.hpp"
 #include "eigbicg/vectors/Batch.hpp"
 
 namespace EigBiCG {
 
 /// The tuned batch: interleaved lane vectors, fused Kokkos kernels and one all-reduce for each
-/// set of dots. An operator that is not sparse is reached through its apply.
+/// set of dots. A part of the operator that has no plan is reached through its apply.
 template <class Owner, class Real>
 class LaneBatch : public Batch<typename Owner::S> {
  public:
   using S = typename Owner::S;
   using Layout = Kernels::LaneLayout<Real, isComplex<S>, typename Owner::Device>;
-  using Product = LaneProduct<typename Owner::CrsMatrix, Layout>;
+  using Copies = Stages::LaneCopies<Layout>;
 
-  LaneBatch(Owner& owner, int lanes, std::shared_ptr<Product> product)
+  /// It must not be used once the plans have changed.
+  LaneBatch(Owner& owner, int lanes, OperatorPlans<S>& plans, Copies& copies)
       : Batch<S>(owner),
         owner_(owner),
         layout_{owner.localRows(), widthFor(lanes)},
         updates_(layout_),
-        product_(std::move(product)) {
-    for (std::size_t i = 1; i < product_->factors.size(); ++i) {
-      between_.push_back(product_->factors[i].allocateInput(layout_.width));
+        plans_(plans),
+        copies_(copies) {
+    for (const Part part : allParts) {
+      if (owner.inKrylovOperator(part) && !plans[part].folded) parts_.push_back(part);
     }
   }
 
+  int width() const { return layout_.width; }
   double epsilon() const override { return std::numeric_limits<Real>::epsilon(); }
 
   void load(const Block& columns, LaneMask lanes, Slot to) override {
@@ -51,25 +55,44 @@ class LaneBatch : public Batch<typename Owner::S> {
   }
 
   void apply(Direction direction, Slot x, Slot y, LaneMask active) override {
-    if (product_->factors.empty()) return Batch<S>::apply(direction, x, y, active);
-    owner_.countProducts(static_cast<int>(active.count()));
-    if (direction == Direction::Adjoint) return applyAdjoint(x, y);
-    const Vector input = allButLastFactor(x);
-    lastFactor(input).apply(layout_.width, input, at(y), {product_->shift, at(x)});
+    if (!plans_[Part::Matrix].plan) return Batch<S>::apply(direction, x, y, active);
+    const std::size_t count = parts_.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      const Slot target = i + 1 == count ? y : i == 0 ? Slot::rightR : Slot::between;
+      const Part part = parts_[direction == Direction::Forward ? i : count - 1 - i];
+      applyPart(part, direction, std::exchange(x, target), target, active);
+    }
   }
 
   Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Slot z, LaneMask active) override {
-    if (product_->factors.empty()) return Batch<S>::applyAndDot(x, y, z, active);
-    owner_.countProducts(static_cast<int>(active.count()));
-    const Vector input = allButLastFactor(x);
-    return reduce(lastFactor(input).applyAndDot(layout_.width, input, at(y), at(x), at(z),
-                                                {product_->shift, at(x)}));
+    if (!plans_[Part::Matrix].plan) return Batch<S>::applyAndDot(x, y, z, active);
+    if (!separatesRight()) return applyRestAndDot(x, y, x, z, active);
+    applyPart(Part::RightPreconditioner, Direction::Forward, x, Slot::rightR, active);
+    return applyRestAndDot(Slot::rightR, y, x, z, active);
   }
 
-  void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega,
-                          const Lanes<S>& beta) override {
+  /// The matrix includes the diagonal preconditioners that are folded into it.
+  void applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active) override {
+    Plan* plan = planFor(part, direction);
+    if (plan == nullptr) return Batch<S>::applyPart(part, direction, x, y, active);
+    if (part == Part::Matrix) owner_.countProducts(static_cast<int>(active.count()));
+    plan->apply(at(x), at(y));
+  }
+
+  bool separatesRight() const override { return parts_.front() == Part::RightPreconditioner; }
+
+  Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Slot z, LaneMask active) override {
+    if (parts_.back() != Part::Matrix || !plans_[Part::Matrix].plan)
+      return Batch<S>::applyRestAndDot(x, y, u, z, active);
+    owner_.countProducts(static_cast<int>(active.count()));
+    return reduce(
+        planFor(Part::Matrix, Direction::Forward)->applyAndDot(at(x), at(y), at(u), at(z)));
+  }
+
+  void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega, const Lanes<S>& beta,
+                          Slot yP, Slot yR) override {
     updates_.finishBiCGStabStep(values(alpha), values(omega), values(beta), at(Slot::v),
-                                at(Slot::t), at(Slot::y), at(Slot::r), at(Slot::p));
+                                at(Slot::t), at(Slot::y), at(Slot::r), at(Slot::p), at(yP), at(yR));
   }
   Lanes<Dots<S>> updateBiCGResiduals(const Lanes<S>& alpha) override {
     return reduce(updates_.updateBiCGResiduals(values(alpha), at(Slot::v), at(Slot::t), at(Slot::r),
@@ -82,6 +105,7 @@ class LaneBatch : public Batch<typename Owner::S> {
 
  private:
   using Vector = typename Layout::Vector;
+  using Plan = Stages::LanePlan<Layout>;
   using Sums = Kernels::DotSums;
   static_assert(maxLanes == Kernels::packSize);
 
@@ -102,34 +126,15 @@ class LaneBatch : public Batch<typename Owner::S> {
   /// A slot is allocated when it is first used.
   const Vector& at(Slot slot) {
     std::optional<Vector>& vector = slots_[static_cast<int>(slot)];
-    if (!vector) {
-      vector = product_->factors.empty() ? layout_.allocate(0)
-                                         : product_->factors[0].allocateInput(layout_.width);
-    }
+    if (!vector) vector = layout_.allocate(plans_.ghosts(layout_.rows));
     return *vector;
   }
 
-  const Kernels::SparseMatrix<Layout>& lastFactor(const Vector& input) {
-    return product_->factors.back().readyFor(layout_.width, input);
-  }
-
-  Vector allButLastFactor(Slot x) {
-    Vector input = at(x);
-    for (std::size_t i = 0; i < between_.size(); ++i) {
-      product_->factors[i].readyFor(layout_.width, input).apply(layout_.width, input, between_[i]);
-      input = between_[i];
-    }
-    return input;
-  }
-
-  void applyAdjoint(Slot x, Slot y) {
-    Vector input = at(x);
-    for (std::size_t i = product_->factors.size(); i-- > 0;) {
-      const Vector output = i > 0 ? between_[i - 1] : at(y);
-      product_->factors[i].applyAdjoint(layout_.width, input, output);
-      input = output;
-    }
-    if (product_->shift != 0) axpby(inEveryLane<S>(product_->shift), x, inEveryLane<S>(1), y);
+  /// So is a plan. Null if the part has none.
+  Plan* planFor(Part part, Direction direction) {
+    const Stages::Plan<S>* plan = plans_.plan(part, direction);
+    if (plan == nullptr) return nullptr;
+    return &ready_.try_emplace(plan, *plan, copies_, layout_.width).first->second;
   }
 
   Lanes<Dots<S>> reduce(Sums sums) const {
@@ -152,9 +157,12 @@ class LaneBatch : public Batch<typename Owner::S> {
   Owner& owner_;
   Layout layout_;
   Kernels::Updates<Layout> updates_;
-  std::shared_ptr<Product> product_;
+  OperatorPlans<S>& plans_;
+  Copies& copies_;
+  /// The passes of the Krylov operator, in order.
+  std::vector<Part> parts_;
   std::array<std::optional<Vector>, slotCount> slots_;
-  std::vector<Vector> between_;
+  std::map<const Stages::Plan<S>*, Plan> ready_;
 };
 
 }  // namespace EigBiCG

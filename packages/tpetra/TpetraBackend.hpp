@@ -6,10 +6,12 @@
 #include <optional>
 
 #include "eigbicg/belos/TraitsBackend.hpp"
+#include "eigbicg/tpetra/FactoredOperator.hpp"
 #include "eigbicg/tpetra/LaneBatch.hpp"
 #include "eigbicg/tpetra/PanelBlas.hpp"
+#include "eigbicg/tpetra/Profiler.hpp"
 #include "eigbicg/tpetra/RandomVectors.hpp"
-#include "eigbicg/tpetra/Recognize.hpp"
+#include "eigbicg/tpetra/Recognizer.hpp"
 #include "eigbicg/tpetra/Redistributor.hpp"
 
 namespace EigBiCG {
@@ -27,12 +29,15 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   using Device = typename MV::device_type;
   using Base = TraitsBackend<Scalar, MV, OP>;
   using S = FieldOf<Scalar>;
+  using Space = typename Device::execution_space;
+  static constexpr bool onHost = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
 
   explicit TpetraBackend(const Teuchos::RCP<const typename Base::Problem>& problem);
 
   auto map() const { return this->prototype().getMap(); }
   int localRows() const { return static_cast<int>(this->prototype().getLocalLength()); }
   void sumOverRanks(double* values, int count);
+  bool onAnyRank(bool condition);
   /// The local rows of a block, on the device.
   static auto readView(const Block& x) {
     return columnsOf(x, Base::owner(x)->getLocalViewDevice(Tpetra::Access::ReadOnly));
@@ -41,7 +46,6 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     return columnsOf(x, Base::owner(x)->getLocalViewDevice(Tpetra::Access::ReadWrite));
   }
 
-  bool rebind(const Teuchos::RCP<const typename Base::Problem>& problem) override;
   Block adopt(const Teuchos::RCP<MV>& x) override;
   void publish(const Block& adopted, MV& x) override;
 
@@ -54,24 +58,28 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
 
   OperatorProfile profile() override { return recognized().profile; }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
-  void forgetOperator() override { recognized_.reset(); }
+  void forgetOperator() override;
+  Staleness staleness() override;
 
  protected:
   bool compatible(const MV& x) const override { return x.getMap()->isSameAs(*map()); }
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override;
+  bool applyCopy(Part part, Direction direction, const Block& x, const Block& y) override;
+  bool takesAnyWidth(Part part) const override {
+    return dynamic_cast<const CrsMatrix*>(this->operatorOf(part).get()) != nullptr;
+  }
 
  private:
-  using Space = typename Device::execution_space;
   using FullBatch = LaneBatch<TpetraBackend, typename Base::Magnitude>;
   using SingleBatch = LaneBatch<TpetraBackend, float>;
-  static constexpr bool onHost = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
 
   struct Recognized {
-    Teuchos::RCP<const OP> source;
-    SparseOperator<CrsMatrix> sparse;
+    /// Held, so that no other operator can take their addresses.
+    std::array<Teuchos::RCP<const OP>, allParts.size()> operators;
+    OperatorPlans<S> plans;
     OperatorProfile profile;
-    std::shared_ptr<typename FullBatch::Product> full;
-    std::shared_ptr<typename SingleBatch::Product> single;
+    /// What applies the copies to blocks: one column at a time, and several.
+    std::array<std::optional<FullBatch>, 2> blockBatches;
   };
 
   template <class View>
@@ -80,6 +88,8 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   }
   Recognized& recognized();
 
+  typename FullBatch::Copies fullCopies_;
+  typename SingleBatch::Copies singleCopies_;
   std::optional<Recognized> recognized_;
   Redistributor<MV> redistributor_;
   PanelBlas<Scalar, std::conditional_t<onHost, Space, Kokkos::DefaultHostExecutionSpace>> blas_;
@@ -96,14 +106,6 @@ template <class Scalar, class LO, class GO, class Node>
 TpetraBackend<Scalar, LO, GO, Node>::TpetraBackend(
     const Teuchos::RCP<const typename Base::Problem>& problem)
     : Base(problem), redistributor_(map()) {}
-
-template <class Scalar, class LO, class GO, class Node>
-bool TpetraBackend<Scalar, LO, GO, Node>::rebind(
-    const Teuchos::RCP<const typename Base::Problem>& problem) {
-  // The kernels' copy of a matrix refers to it, so another matrix needs another backend.
-  if (recognized_ && recognized_->source.get() != problem->getOperator().get()) return false;
-  return Base::rebind(problem);
-}
 
 template <class Scalar, class LO, class GO, class Node>
 Block TpetraBackend<Scalar, LO, GO, Node>::adopt(const Teuchos::RCP<MV>& x) {
@@ -141,6 +143,13 @@ void TpetraBackend<Scalar, LO, GO, Node>::sumOverRanks(double* values, int count
   if (!this->prototype().isDistributed()) return;
   summands_.assign(values, values + count);
   Teuchos::reduceAll(*map()->getComm(), Teuchos::REDUCE_SUM, count, summands_.data(), values);
+}
+
+template <class Scalar, class LO, class GO, class Node>
+bool TpetraBackend<Scalar, LO, GO, Node>::onAnyRank(bool condition) {
+  double count = condition ? 1 : 0;
+  sumOverRanks(&count, 1);
+  return count > 0;
 }
 
 template <class Scalar, class LO, class GO, class Node>
@@ -186,24 +195,73 @@ void TpetraBackend<Scalar, LO, GO, Node>::transform(const Block& x, const Matrix
 template <class Scalar, class LO, class GO, class Node>
 typename TpetraBackend<Scalar, LO, GO, Node>::Recognized&
 TpetraBackend<Scalar, LO, GO, Node>::recognized() {
-  if (!recognized_) {
-    Recognizer<TpetraBackend> recognizer(*this);
-    const Teuchos::RCP<const OP> source = this->operatorOf(Part::Matrix);
-    const SparseOperator<CrsMatrix> sparse = recognizer.recognize(source);
-    recognized_ = {source, sparse, recognizer.profile(sparse, *source),
-                   std::make_shared<typename FullBatch::Product>(sparse),
-                   std::make_shared<typename SingleBatch::Product>(sparse)};
+  if (recognized_) return *recognized_;
+  Recognized& made = recognized_.emplace();
+  try {
+    Recognizer<TpetraBackend>(*this, made.plans).recognize();
+    made.blockBatches[0].reset();
+    made.profile = Profiler<TpetraBackend>(*this, made.plans).profile();
+  } catch (...) {
+    forgetOperator();
+    throw;
   }
-  return *recognized_;
+  for (const Part part : allParts) {
+    made.operators[static_cast<int>(part)] = this->operatorOf(part);
+    if (!made.plans[part].note.empty()) this->note(made.plans[part].note);
+  }
+  return made;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void TpetraBackend<Scalar, LO, GO, Node>::forgetOperator() {
+  recognized_.reset();
+  fullCopies_.retire();
+  singleCopies_.retire();
+}
+
+template <class Scalar, class LO, class GO, class Node>
+Staleness TpetraBackend<Scalar, LO, GO, Node>::staleness() {
+  if (!recognized_) return Staleness::Unknown;
+  bool stale = false;
+  bool watched = this->preconditioned();
+  for (const Part part : allParts) {
+    const auto& route = recognized_->plans[part];
+    const OP* before = recognized_->operators[static_cast<int>(part)].get();
+    if (this->operatorOf(part).get() != before) {
+      // Another object that does the same matters only where the kernels refer to the old one.
+      const bool copied = route.reading || (part == Part::Matrix && route.plan);
+      stale = stale || copied || before == nullptr || !this->has(part);
+    }
+    stale = stale || (route.reading && !route.reading->current());
+    watched = watched && (part == Part::Matrix || !this->has(part) || route.reading);
+  }
+  if (onAnyRank(stale)) return Staleness::Stale;
+  return watched && !this->hermitian() ? Staleness::PreconditionersUnchanged : Staleness::Unknown;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction direction, const Block& x,
+                                                    const Block& y) {
+  Recognized& known = recognized();
+  if (!known.plans[part].reading || !known.plans.plan(part, direction)) return false;
+  constexpr int widest = 8;
+  for (int first = 0; first < x.cols(); first += widest) {
+    const int count = std::min(widest, x.cols() - first);
+    std::optional<FullBatch>& batch = known.blockBatches[count > 1 ? 1 : 0];
+    if (!batch || batch->width() < count) batch.emplace(*this, count, known.plans, fullCopies_);
+    batch->load(x.columns(first, count), firstLanes(count), Slot::p);
+    batch->applyPart(part, direction, Slot::p, Slot::v, firstLanes(count));
+    batch->store(Slot::v, firstLanes(count), y.columns(first, count));
+  }
+  return true;
 }
 
 template <class Scalar, class LO, class GO, class Node>
 std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node>::createBatch(
     int lanes, Precision precision) {
-  if (precision == Precision::Single) {
-    return std::make_unique<SingleBatch>(*this, lanes, recognized().single);
-  }
-  return std::make_unique<FullBatch>(*this, lanes, recognized().full);
+  if (precision == Precision::Single)
+    return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
+  return std::make_unique<FullBatch>(*this, lanes, recognized().plans, fullCopies_);
 }
 
 }  // namespace EigBiCG

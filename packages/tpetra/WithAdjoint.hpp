@@ -2,11 +2,13 @@
 
 #include <Tpetra_Operator.hpp>
 
+#include "eigbicg/tpetra/Reading.hpp"
+
 namespace EigBiCG {
 
 /// An operator, and a second one that serves as its adjoint.
 template <class Scalar, class LO, class GO, class Node>
-class OperatorWithAdjoint : public Tpetra::Operator<Scalar, LO, GO, Node> {
+class OperatorWithAdjoint : public Tpetra::Operator<Scalar, LO, GO, Node>, public Wrapper {
  public:
   using Pointer = Teuchos::RCP<const Tpetra::Operator<Scalar, LO, GO, Node>>;
   using MapPointer = Teuchos::RCP<const Tpetra::Map<LO, GO, Node>>;
@@ -15,6 +17,7 @@ class OperatorWithAdjoint : public Tpetra::Operator<Scalar, LO, GO, Node> {
   OperatorWithAdjoint(Pointer forward, Pointer adjoint)
       : forward_(std::move(forward)), adjoint_(std::move(adjoint)) {}
 
+  const Teuchos::Describable& wrapped() const override { return *forward_; }
   MapPointer getDomainMap() const override { return forward_->getDomainMap(); }
   MapPointer getRangeMap() const override { return forward_->getRangeMap(); }
   bool hasTransposeApply() const override { return true; }

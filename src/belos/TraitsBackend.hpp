@@ -24,12 +24,19 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   using Traits = Belos::MultiVecTraits<Scalar, MV>;
 
   explicit TraitsBackend(const Teuchos::RCP<const Problem>& problem)
-      : problem_(problem), prototype_(Traits::Clone(*problem->getRHS(), 1)) {}
+      : problem_(problem), prototype_(Traits::Clone(*problem->getRHS(), 1)) {
+    for (const Part part : allParts) seen_[static_cast<int>(part)] = operatorOf(part).get();
+  }
 
   /// Moves on to another problem. False if its vectors are distributed differently.
   virtual bool rebind(const Teuchos::RCP<const Problem>& problem) {
     if (!compatible(*problem->getRHS())) return false;
     problem_ = problem;
+    for (const Part part : allParts) {
+      const Teuchos::RCP<const OP> now = operatorOf(part);
+      if (std::exchange(seen_[static_cast<int>(part)], now.get()) != now.get())
+        this->forgetWidths(part);
+    }
     return true;
   }
 
@@ -61,6 +68,12 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   std::int64_t rows() const override { return Traits::GetGlobalLength(*prototype_); }
   double epsilon() const override { return std::numeric_limits<Magnitude>::epsilon(); }
   int bytesPerEntry() const override { return sizeof(Scalar); }
+  int problemColumns() const override { return Traits::GetNumberVecs(*problem_->getRHS()); }
+  // The traits show no communicator, but a norm is a reduction.
+  double meanOverRanks(double value) override {
+    Traits::MvInit(*prototype_, static_cast<Scalar>(static_cast<Magnitude>(value)));
+    return this->norms(wrap(prototype_))[0] / std::sqrt(static_cast<double>(rows()));
+  }
 
   Block create(int cols) override { return wrap(Traits::Clone(*prototype_, cols)); }
   bool accepts(const Block& x) const override { return compatible(*owner(x)); }
@@ -102,6 +115,10 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
 
   bool has(Part part) const override { return !operatorOf(part).is_null(); }
+  Teuchos::RCP<const OP> operatorOf(Part part) const {
+    if (part == Part::Matrix) return problem_->getOperator();
+    return part == Part::LeftPreconditioner ? problem_->getLeftPrec() : problem_->getRightPrec();
+  }
 
  protected:
   using Magnitude = typename Teuchos::ScalarTraits<Scalar>::magnitudeType;
@@ -111,11 +128,6 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
   const MV& prototype() const { return *prototype_; }
   virtual bool compatible(const MV& x) const { return Traits::GetGlobalLength(x) == rows(); }
-
-  Teuchos::RCP<const OP> operatorOf(Part part) const {
-    if (part == Part::Matrix) return problem_->getOperator();
-    return part == Part::LeftPreconditioner ? problem_->getLeftPrec() : problem_->getRightPrec();
-  }
 
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override {
     applyTo(part, direction, *view(x), *view(y));
@@ -160,6 +172,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   Teuchos::RCP<const Problem> problem_;
   Teuchos::RCP<MV> prototype_;
+  std::array<const OP*, allParts.size()> seen_{};
   std::optional<bool> dotConjugatesFirst_;
 };
 

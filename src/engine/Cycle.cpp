@@ -50,7 +50,8 @@ void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
   if (strategy.opening == Method::BiCG) {
     recurrence_ = std::make_unique<BiCG<S>>(op, residuals, shadows, window);
   } else {
-    recurrence_ = std::make_unique<BiCGStab<S>>(op, residuals, shadows);
+    recurrence_ = std::make_unique<BiCGStab<S>>(op, residuals, shadows,
+                                                strategy.keepDirections && !deflator_);
   }
 }
 
@@ -65,6 +66,7 @@ double Cycle<S>::attainable() const {
 template <class S>
 void Cycle<S>::setGoal(int lane, double goal) {
   progress_[lane].goal = goal;
+  recurrence_->setGoal(lane, goal);
   if (running()[lane] && norm(lane) <= goal) halt(lane);
 }
 

@@ -29,6 +29,8 @@ class Cycle {
   void halt(int lane) { recurrence_->halt(lane); }
   /// The current y of each lane, with the space's share.
   void correction(const Block& y);
+  /// Whether that is R y instead.
+  bool preconditionsCorrection() const { return recurrence_->preconditionsCorrection(); }
   RitzVectors ritzVectors() { return recurrence_->ritzVectors(); }
 
   LaneMask running() const { return recurrence_->running(); }

@@ -73,6 +73,15 @@ void Engine<S>::log(const std::string& decision) {
 }
 
 template <class S>
+void Engine<S>::logRoutes() {
+  // A matrix that changes at every step takes the same route each time.
+  const std::vector<std::string> notes = backend_->takeNotes();
+  if (notes.empty() || notes == routes_) return;
+  routes_ = notes;
+  for (const std::string& note : notes) log(note);
+}
+
+template <class S>
 void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   reportedTime_ = std::chrono::steady_clock::now();
   if (backend) {
@@ -90,8 +99,16 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
 }
 
 template <class S>
+bool Engine<S>::operatorUnchanged() {
+  const Staleness staleness = backend_->staleness();
+  if (staleness == Staleness::Stale) return false;
+  return staleness == Staleness::Unknown ? known_.signature->matches(*backend_)
+                                         : known_.signature->matrixMatches(*backend_);
+}
+
+template <class S>
 void Engine<S>::noticeOperator() {
-  if (!workspace_ || !known_.signature || !known_.signature->matches(*backend_)) {
+  if (!workspace_ || !known_.signature || !operatorUnchanged()) {
     window_.reset();
     workspace_ = std::make_unique<Workspace<S>>(*backend_);
     backend_->forgetOperator();
@@ -185,6 +202,7 @@ Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Pha
     return *phase == Phase::Harvest ? policy_.harvest(options_, now())
                                     : policy_.deflate(options_, now());
   const Policy::Decision decision = policy_.next(options_, now());
+  logRoutes();
   if (!decision.reason.empty()) log(decision.reason);
   if (decision.dropSpace) {
     space_ = std::make_shared<RecycleSpace<S>>();
@@ -242,6 +260,7 @@ std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
     evidence.reports.push_back(run.report(system));
   absorb(run.harvest(), evidence);
   policy_.record(run.strategy(), evidence);
+  logRoutes();
 
   const auto time = std::chrono::steady_clock::now();
   const std::chrono::duration<double> elapsed = time - std::exchange(reportedTime_, time);

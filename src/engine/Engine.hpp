@@ -55,6 +55,7 @@ class Engine {
 
  private:
   Situation situation(int columnsInCall = 0, int columnsAtHand = 0);
+  bool operatorUnchanged();
   void noticeOperator();
   void refreshSpace();
   void plantSeed();
@@ -62,6 +63,7 @@ class Engine {
   void probeAdjoint();
   void absorb(const RitzVectors& harvest, Evidence& evidence);
   void log(const std::string& decision);
+  void logRoutes();
 
   Options options_;
   std::unique_ptr<Backend<S>> backend_;
@@ -72,6 +74,7 @@ class Engine {
   RitzVectors lastHarvest_;
   std::optional<RitzVectors> seed_;
   std::deque<std::string> decisions_;
+  std::vector<std::string> routes_;
   std::vector<std::string> notices_;
   bool toldOfAdjoint_ = false;
 

@@ -5,14 +5,6 @@
 #include "eigbicg/space/Orthogonalize.hpp"
 
 namespace EigBiCG {
-namespace {
-
-std::string nameOf(Part part) {
-  if (part == Part::Matrix) return "the matrix";
-  return part == Part::LeftPreconditioner ? "the left preconditioner" : "the right preconditioner";
-}
-
-}  // namespace
 
 template <class S>
 Probes<S>::Probes(Workspace<S>& workspace)

@@ -140,7 +140,7 @@ template <class S>
 Block Refinement<S>::trialSolutions() {
   const int lanes = static_cast<int>(members_.size());
   Block trial = workspace_.block(Use::Trial, lanes);
-  if (backend().inKrylovOperator(Part::RightPreconditioner)) {
+  if (backend().inKrylovOperator(Part::RightPreconditioner) && !cycle_->preconditionsCorrection()) {
     const Block y = workspace_.block(Use::Update, lanes);
     cycle_->correction(y);
     backend().apply(Part::RightPreconditioner, Direction::Forward, y, trial);
@@ -157,6 +157,9 @@ Block Refinement<S>::trialSolutions() {
 
 template <class S>
 Block Refinement<S>::pendingUpdate() {
+  // The caller will apply R, so from now on the cycles must not.
+  strategy_.keepDirections = false;
+  if (cycle_ && cycle_->preconditionsCorrection()) endCycle();
   Block update = backend().create(size());
   backend().zero(update);
   if (!cycle_) return update;

@@ -18,9 +18,10 @@ double vectorBytes(const Situation& situation) {
   return static_cast<double>(situation.rows) * situation.bytesPerEntry;
 }
 
-/// The kernels' copies of the matrix: itself, its adjoint, and one in single precision.
+/// The kernels' copies of the matrix and the preconditioners: each itself, its adjoint, and one in
+/// single precision.
 double matrixBytes(const Situation& situation) {
-  return situation.profile.fused ? 6 * situation.profile.entriesPerRow * vectorBytes(situation) : 0;
+  return 6 * situation.profile.copiedPerRow * vectorBytes(situation);
 }
 
 bool keepsLeftVectors(const Options& options, const Situation& situation) {
@@ -96,7 +97,9 @@ double Sizes::bytes(const Situation& situation) const {
   const int sides = window.leftVectors ? 2 : 1;
   const int harvest =
       space > 0 ? (sides + 1) * spaceCapacity() + sides * (window.size + window.wanted + 1) : 0;
-  return (harvest + 12 * width + 20) * vectorBytes(situation) + matrixBytes(situation);
+  // A copied preconditioner serves the batch, and the true residuals in batches of their own.
+  const double stages = situation.profile.stageVectors * (width + 12);
+  return (harvest + 12 * width + 20 + stages) * vectorBytes(situation) + matrixBytes(situation);
 }
 
 }  // namespace EigBiCG

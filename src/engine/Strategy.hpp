@@ -26,6 +26,9 @@ struct Strategy {
   bool adaptive = true;
   /// The iterations after which BiCG takes a system over from BiCGStab. Zero if it cannot.
   int handOver = 0;
+  /// Whether BiCGStab may sum its correction after the right preconditioner. It does without a
+  /// space.
+  bool keepDirections = true;
   Precision precision = Precision::Full;
   /// How many systems advance together.
   int width = 1;

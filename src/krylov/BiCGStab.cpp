@@ -5,8 +5,11 @@
 namespace EigBiCG {
 
 template <class S>
-BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows)
-    : Recurrence<S>(residuals.cols()), op_(op) {
+BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows,
+                      bool keepDirections)
+    : Recurrence<S>(residuals.cols()),
+      op_(op),
+      keepsDirections_(keepDirections && op.batch().separatesRight()) {
   Batch<S>& batch = op_.batch();
   batch.load(residuals, this->running(), Slot::r);
   batch.load(shadows, this->running(), Slot::rHat);
@@ -27,22 +30,51 @@ void BiCGStab<S>::step() {
   Lanes<S> beta{};
 
   // v = K p;  alpha = rho / <rHat, v>;  s = r - alpha v, kept in r
-  Lanes<Dots<S>> dots = op_.applyAndDot(Slot::p, Slot::v, Slot::rHat, this->running());
-  this->countProduct();
+  Lanes<Dots<S>> dots = applyAndDot(Slot::p, Slot::rightP, Slot::v);
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (this->running()[lane]) alpha[lane] = stepLength(lane, dots[lane]);
   }
+  if (keepsDirections_ && endsHalfWay(dots, alpha))
+    return batch.axpby(alpha, Slot::rightP, inEveryLane<S>(1), Slot::y);
   batch.axpby(negated(alpha), Slot::v, inEveryLane<S>(1), Slot::r);
 
   // t = K s;  omega = <t, s> / <t, t>;  the next rho and |r| follow from the same reduction
-  dots = op_.applyAndDot(Slot::r, Slot::t, Slot::rHat, this->running());
-  this->countProduct();
+  dots = applyAndDot(Slot::r, Slot::rightR, Slot::t);
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (this->running()[lane]) stabilize(lane, dots[lane], alpha[lane], omega[lane], beta[lane]);
   }
 
   // y += alpha p + omega s;  r = s - omega t;  p = r + beta (p - omega v)
-  batch.finishBiCGStabStep(alpha, omega, beta);
+  batch.finishBiCGStabStep(alpha, omega, beta, keepsDirections_ ? Slot::rightP : Slot::p,
+                           keepsDirections_ ? Slot::rightR : Slot::r);
+}
+
+template <class S>
+Lanes<Dots<S>> BiCGStab<S>::applyAndDot(Slot x, Slot kept, Slot y) {
+  this->countProduct();
+  if (!keepsDirections_) return op_.applyAndDot(x, y, Slot::rHat, this->running());
+  op_.batch().applyPart(Part::RightPreconditioner, Direction::Forward, x, kept, this->running());
+  return op_.batch().applyRestAndDot(kept, y, Slot::r, Slot::rHat, this->running());
+}
+
+// A solve with multigrid has few steps, so that half of one is worth sparing.
+template <class S>
+bool BiCGStab<S>::endsHalfWay(const Lanes<Dots<S>>& dots, const Lanes<S>& alpha) {
+  Lanes<double> norms{};
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    if (!this->running()[lane]) continue;
+    // |r - alpha v|^2, and the rounding error of that difference
+    const double sum = dots[lane].xx + std::norm(alpha[lane]) * dots[lane].yy;
+    const double square = sum - 2 * std::real(conjugate(alpha[lane]) * dots[lane].yx);
+    norms[lane] = std::sqrt(std::max(square, 4 * op_.batch().epsilon() * sum));
+    if (!(norms[lane] <= this->goal(lane))) return false;
+  }
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    if (!this->running()[lane]) continue;
+    this->setNorm(lane, norms[lane]);
+    this->halt(lane);
+  }
+  return true;
 }
 
 template <class S>

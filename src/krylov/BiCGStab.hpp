@@ -10,18 +10,26 @@ namespace EigBiCG {
 template <class S>
 class BiCGStab : public Recurrence<S> {
  public:
-  BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows);
+  /// With `keepDirections`, which rules out a projector, the correction is summed from the vectors
+  /// that leave the right preconditioner. That spares applying it at the end, and lets it vary.
+  BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows,
+           bool keepDirections = false);
 
   void step() override;
   void correction(const Block& y) override {
     op_.batch().store(Slot::y, firstLanes(this->lanes()), y);
   }
+  bool preconditionsCorrection() const override { return keepsDirections_; }
 
  private:
+  /// y = K x, keeping R x in `kept`, and then dots(r or x, y, rHat)
+  Lanes<Dots<S>> applyAndDot(Slot x, Slot kept, Slot y);
+  bool endsHalfWay(const Lanes<Dots<S>>& dots, const Lanes<S>& alpha);
   S stepLength(int lane, const Dots<S>& dots);
   void stabilize(int lane, const Dots<S>& dots, S alpha, S& omega, S& beta);
 
   LaneOperator<S> op_;
+  bool keepsDirections_;
   Lanes<S> rho_{};
 };
 

@@ -43,11 +43,7 @@ void CG<S>::step() {
 template <class S>
 void CG<S>::updateDirections() {
   Batch<S>& batch = op_.batch();
-  if (z_ != Slot::r) {
-    batch.throughColumns(Slot::r, z_, this->running(), [&](const Block& r, const Block& z) {
-      batch.backend().precondition(r, z);
-    });
-  }
+  if (z_ != Slot::r) batch.precondition(Slot::r, z_, this->running());
   const Lanes<Dots<S>> dots = batch.dots(Slot::r, z_, Slot::r);
   Lanes<S> beta{};
   for (int lane = 0; lane < this->lanes(); ++lane) {

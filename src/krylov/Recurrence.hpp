@@ -18,6 +18,8 @@ class Recurrence {
   virtual void step() = 0;
   /// Writes the current y of each lane into a column.
   virtual void correction(const Block& y) = 0;
+  /// Whether correction() gives R y instead, with the right preconditioner already applied.
+  virtual bool preconditionsCorrection() const { return false; }
   /// The harvest so far, if this method makes one.
   virtual RitzVectors ritzVectors() { return {}; }
 
@@ -26,6 +28,8 @@ class Recurrence {
   /// The norm of the residual by the recurrence.
   double norm(int lane) const { return norms_[lane]; }
   int products(int lane) const { return products_[lane]; }
+  /// The norm at which the owner will halt a lane. A method may use it to end a step early.
+  void setGoal(int lane, double goal) { goals_[lane] = goal; }
   void halt(int lane, LaneState state = LaneState::Halted) {
     running_.reset(lane);
     states_[lane] = state;
@@ -35,6 +39,7 @@ class Recurrence {
   explicit Recurrence(int lanes) : lanes_(lanes), running_(firstLanes(lanes)) {}
 
   int lanes() const { return lanes_; }
+  double goal(int lane) const { return goals_[lane]; }
   /// Records the norm, and halts a lane in which it is not a number.
   void setNorm(int lane, double norm) {
     if (isFinite(norm)) {
@@ -52,6 +57,7 @@ class Recurrence {
   LaneMask running_;
   Lanes<LaneState> states_{};
   Lanes<double> norms_{};
+  Lanes<double> goals_{};
   Lanes<int> products_{};
 };
 

@@ -9,28 +9,53 @@ namespace EigBiCG {
 template <class S>
 class Signature {
  public:
-  explicit Signature(Backend<S>& backend) : probe_(backend.create(1)), image_(backend.create(1)) {
-    backend.randomize(probe_, 0);
-    backend.applyKrylovOperator(Direction::Forward, probe_, image_);
-    size_ = backend.norms(image_)[0];
+  explicit Signature(Backend<S>& backend)
+      : vectors_(backend.create(backend.preconditioned() ? 3 : 2)) {
+    backend.zero(vectors_);
+    backend.randomize(probe(), 0);
+    backend.applyOriginalKrylovOperator(probe(), vectors_.column(1));
+    size_ = backend.norms(vectors_.column(1))[0];
   }
 
   /// False if the operator gave NaN or Inf.
   bool finite() const { return isFinite(size_); }
 
   bool matches(Backend<S>& backend) const {
-    if (!backend.accepts(probe_)) return false;
-    const Block change = backend.create(1);
-    backend.applyKrylovOperator(Direction::Forward, probe_, change);
-    backend.axpby(-1, image_, 1, change);
-    // Threads may sum in another order each time.
-    return backend.norms(change)[0] <= 16 * backend.epsilon() * size_;
+    return backend.accepts(probe()) && reproduces(backend, vectors_.column(1), [&](const Block& y) {
+             backend.applyOriginalKrylovOperator(probe(), y);
+           });
+  }
+
+  /// The same for a backend whose preconditioners are known to be unchanged, which from the second
+  /// call on spares applying them.
+  bool matrixMatches(Backend<S>& backend) const {
+    const auto apply = [&](const Block& y) {
+      backend.apply(Part::Matrix, Direction::Forward, probe(), y);
+    };
+    if (knowsMatrix_) return reproduces(backend, vectors_.column(2), apply);
+    if (!matches(backend)) return false;
+    if (vectors_.cols() == 3) apply(vectors_.column(2));
+    knowsMatrix_ = vectors_.cols() == 3;
+    return true;
   }
 
  private:
-  Block probe_;
-  Block image_;
+  Block probe() const { return vectors_.column(0); }
+
+  template <class Apply>
+  static bool reproduces(Backend<S>& backend, const Block& image, const Apply& apply) {
+    const Block change = backend.create(1);
+    backend.zero(change);
+    apply(change);
+    backend.axpby(-1, image, 1, change);
+    // Threads may sum in another order each time.
+    return backend.norms(change)[0] <= 16 * backend.epsilon() * backend.norms(image)[0];
+  }
+
+  /// The probe, its image, and with a preconditioner its image under the matrix alone.
+  Block vectors_;
   double size_ = 0;
+  mutable bool knowsMatrix_ = false;
 };
 
 }  // namespace EigBiCG

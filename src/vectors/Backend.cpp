@@ -7,6 +7,11 @@
 
 namespace EigBiCG {
 
+std::string nameOf(Part part) {
+  if (part == Part::Matrix) return "the matrix";
+  return part == Part::LeftPreconditioner ? "the left preconditioner" : "the right preconditioner";
+}
+
 template <class S>
 void Backend<S>::transform(const Block& x, const Matrix<S>& c) {
   const Block result = create(c.cols());
@@ -57,38 +62,60 @@ double Backend<S>::frobeniusNorm(const Block& x) {
 
 template <class S>
 void Backend<S>::apply(Part part, Direction direction, const Block& x, const Block& y) {
-  applyPart(part, direction, x, y);
-  if (part == Part::Matrix) countProducts(x.cols());
+  if (part == Part::Matrix || !applyCopy(part, direction, x, y))
+    applyOriginal(part, direction, x, y);
+}
+
+template <class S>
+void Backend<S>::applyOriginal(Part part, Direction direction, const Block& x, const Block& y) {
+  const auto map = [&](const Block& from, const Block& to) {
+    applyPart(part, direction, from, to);
+    if (part == Part::Matrix) countProducts(from.cols());
+  };
+  if (takesAnyWidth(part)) return map(x, y);
+  Widths<S>& widths = widths_[static_cast<int>(part)];
+  widths.apply(*this, map, x, y, direction == Direction::Forward);
+  if (const auto finding = widths.takeFinding()) note(nameOf(part) + " " + *finding);
+}
+
+template <class S>
+std::vector<Part> Backend<S>::krylovParts(Direction direction) const {
+  std::vector<Part> parts;
+  for (const Part part : allParts) {
+    if (inKrylovOperator(part)) parts.push_back(part);
+  }
+  if (direction == Direction::Adjoint) std::reverse(parts.begin(), parts.end());
+  return parts;
 }
 
 template <class S>
 void Backend<S>::applyKrylovOperator(Direction direction, const Block& x, const Block& y) {
-  std::vector<Part> parts;
-  for (const Part part : {Part::RightPreconditioner, Part::Matrix, Part::LeftPreconditioner}) {
-    if (inKrylovOperator(part)) parts.push_back(part);
-  }
-  if (direction == Direction::Adjoint) std::reverse(parts.begin(), parts.end());
-  applyChain(parts, direction, x, y);
+  applyChain(&Backend::apply, krylovParts(direction), direction, x, y);
+}
+
+template <class S>
+void Backend<S>::applyOriginalKrylovOperator(const Block& x, const Block& y) {
+  applyChain(&Backend::applyOriginal, krylovParts(Direction::Forward), Direction::Forward, x, y);
 }
 
 template <class S>
 void Backend<S>::precondition(const Block& x, const Block& y) {
   std::vector<Part> parts;
-  for (const Part part : {Part::LeftPreconditioner, Part::RightPreconditioner}) {
+  for (const Part part : preconditionerParts) {
     if (has(part)) parts.push_back(part);
   }
-  applyChain(parts, Direction::Forward, x, y);
+  applyChain(&Backend::apply, parts, Direction::Forward, x, y);
 }
 
 template <class S>
-void Backend<S>::applyChain(const std::vector<Part>& parts, Direction direction, const Block& x,
-                            const Block& y) {
+void Backend<S>::applyChain(Apply how, const std::vector<Part>& parts, Direction direction,
+                            const Block& x, const Block& y) {
   if (parts.empty()) copy(x, y);
   Block source = x;
   for (std::size_t i = 0; i < parts.size(); ++i) {
     // The targets alternate so that the last one is y.
     const Block target = (parts.size() - i) % 2 == 1 ? y : between_.get(*this, x.cols());
-    apply(parts[i], direction, source, target);
+    (this->*how)(parts[i], direction, source, target);
     source = target;
   }
 }

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "eigbicg/dense/Matrix.hpp"
 #include "eigbicg/vectors/Block.hpp"
+#include "eigbicg/vectors/Widths.hpp"
 
 namespace EigBiCG {
 
@@ -16,6 +19,22 @@ enum class Part { Matrix, LeftPreconditioner, RightPreconditioner };
 enum class Direction { Forward, Adjoint };
 enum class Precision { Full, Single };
 
+/// In the order in which the Krylov operator applies them.
+inline constexpr std::array allParts = {Part::RightPreconditioner, Part::Matrix,
+                                        Part::LeftPreconditioner};
+inline constexpr std::array preconditionerParts = {Part::LeftPreconditioner,
+                                                   Part::RightPreconditioner};
+std::string nameOf(Part part);
+
+/// What a backend can tell of its operators without applying them.
+enum class Staleness {
+  Unknown,
+  /// The preconditioners are as they were when they were copied.
+  PreconditionersUnchanged,
+  /// An operator that was copied has been replaced or computed again.
+  Stale,
+};
+
 /// What a backend knows about the Krylov operator. The same on every rank.
 struct OperatorProfile {
   /// What a product costs, as the entries a row of a sparse matrix. A guess if it is not fused.
@@ -23,6 +42,13 @@ struct OperatorProfile {
   /// Whether the batches hold the operator's entries, so that one pass serves all lanes.
   bool fused = false;
   bool singlePrecisionFits = false;
+  /// Whether a preconditioner is multigrid, which leaves few small eigenvalues.
+  bool multilevel = false;
+  /// The vectors that the copied preconditioners read or write in a product.
+  double stagePasses = 0;
+  /// The entries a row that the kernels copy, and their further work vectors for each lane.
+  double copiedPerRow = 0;
+  double stageVectors = 0;
   int ranks = 1;
 };
 
@@ -41,6 +67,10 @@ class Backend {
   /// The machine epsilon of the vectors' entries.
   virtual double epsilon() const = 0;
   virtual int bytesPerEntry() const = 0;
+  /// The right-hand sides of the problem.
+  virtual int problemColumns() const = 0;
+  /// A mean of the ranks' values, the same on all.
+  virtual double meanOverRanks(double value) = 0;
 
   /// Uninitialized columns.
   virtual Block create(int cols) = 0;
@@ -65,6 +95,7 @@ class Backend {
   virtual std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision);
   /// Drops whatever was derived from the operators' entries.
   virtual void forgetOperator() {}
+  virtual Staleness staleness() { return Staleness::Unknown; }
 
   void copy(const Block& x, const Block& y) { axpby(1, x, 0, y); }
   Block clone(const Block& x);
@@ -80,8 +111,12 @@ class Backend {
   bool inKrylovOperator(Part part) const {
     return has(part) && (part == Part::Matrix || !hermitian_);
   }
+  /// A preconditioner may be applied by its copy. The matrix is always the caller's own.
   void apply(Part part, Direction direction, const Block& x, const Block& y);
   void applyKrylovOperator(Direction direction, const Block& x, const Block& y);
+  /// Likewise, and never by a copy.
+  void applyOriginal(Part part, Direction direction, const Block& x, const Block& y);
+  void applyOriginalKrylovOperator(const Block& x, const Block& y);
   /// y = R L x, the preconditioner of CG.
   void precondition(const Block& x, const Block& y);
 
@@ -89,16 +124,33 @@ class Backend {
   std::int64_t products() const { return products_; }
   void countProducts(int count) { products_ += count; }
 
+  /// How the operators are applied and why, as far as that is news.
+  std::vector<std::string> takeNotes() { return std::exchange(notes_, {}); }
+
  protected:
+  /// False if the part has no copy that serves blocks.
+  virtual bool applyCopy(Part /*part*/, Direction /*direction*/, const Block& /*x*/,
+                         const Block& /*y*/) {
+    return false;
+  }
+  /// Whether the operator is known to take any number of columns.
+  virtual bool takesAnyWidth(Part /*part*/) const { return false; }
+  void forgetWidths(Part part) { widths_[static_cast<int>(part)] = {}; }
+  void note(std::string text) { notes_.push_back(std::move(text)); }
   virtual void applyPart(Part part, Direction direction, const Block& x, const Block& y) = 0;
 
  private:
-  void applyChain(const std::vector<Part>& parts, Direction direction, const Block& x,
+  using Apply = void (Backend::*)(Part, Direction, const Block&, const Block&);
+
+  std::vector<Part> krylovParts(Direction direction) const;
+  void applyChain(Apply how, const std::vector<Part>& parts, Direction direction, const Block& x,
                   const Block& y);
 
   bool hermitian_ = false;
   std::int64_t products_ = 0;
   Scratch between_;
+  std::array<Widths<S>, allParts.size()> widths_;
+  std::vector<std::string> notes_;
 };
 
 }  // namespace EigBiCG

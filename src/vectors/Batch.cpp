@@ -16,11 +16,37 @@ Lanes<Dots<S>> Batch<S>::applyAndDot(Slot x, Slot y, Slot z, LaneMask active) {
 }
 
 template <class S>
+void Batch<S>::applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active) {
+  throughColumns(x, y, active, [&](const Block& input, const Block& output) {
+    backend_.apply(part, direction, input, output);
+  });
+}
+
+template <class S>
+Lanes<Dots<S>> Batch<S>::applyRestAndDot(Slot x, Slot y, Slot u, Slot z, LaneMask active) {
+  const bool left = backend_.inKrylovOperator(Part::LeftPreconditioner);
+  applyPart(Part::Matrix, Direction::Forward, x, left ? Slot::between : y, active);
+  if (left) applyPart(Part::LeftPreconditioner, Direction::Forward, Slot::between, y, active);
+  return dots(u, y, z);
+}
+
+template <class S>
+void Batch<S>::precondition(Slot x, Slot y, LaneMask active) {
+  const bool right = backend_.has(Part::RightPreconditioner);
+  if (backend_.has(Part::LeftPreconditioner)) {
+    const Slot target = right ? Slot::between : y;
+    applyPart(Part::LeftPreconditioner, Direction::Forward, std::exchange(x, target), target,
+              active);
+  }
+  if (right) applyPart(Part::RightPreconditioner, Direction::Forward, x, y, active);
+}
+
+template <class S>
 void Batch<S>::finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega,
-                                  const Lanes<S>& beta) {
+                                  const Lanes<S>& beta, Slot yP, Slot yR) {
   const Lanes<S> one = inEveryLane<S>(1);
-  axpby(alpha, Slot::p, one, Slot::y);
-  axpby(omega, Slot::r, one, Slot::y);
+  axpby(alpha, yP, one, Slot::y);
+  axpby(omega, yR, one, Slot::y);
   axpby(negated(omega), Slot::t, one, Slot::r);
   axpby(negated(omega), Slot::v, one, Slot::p);
   axpby(one, Slot::r, beta, Slot::p);

@@ -24,9 +24,10 @@ Lanes<T> inEveryLane(T value) {
   return lanes;
 }
 
-/// The work vectors: correction y, residual r, direction p, their shadows, and the products v, t.
-enum class Slot { y, r, p, rHat, pHat, v, t };
-inline constexpr int slotCount = 7;
+/// The work vectors: correction y, residual r, direction p, their shadows, the products v, t,
+/// p and r after the right preconditioner, and one for what lies between two parts of the operator.
+enum class Slot { y, r, p, rHat, pHat, v, t, rightP, rightR, between };
+inline constexpr int slotCount = 10;
 
 /// The inner products of three vectors, conjugating the first letter. One reduction gives all.
 template <class S>
@@ -58,9 +59,19 @@ class Batch {
   virtual void apply(Direction direction, Slot x, Slot y, LaneMask active);
   /// y = K x, then dots(x, y, z)
   virtual Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Slot z, LaneMask active);
-  /// y += alpha p + omega r;  r -= omega t;  p = r + beta (p - omega v)
+  /// y = M x for one part M
+  virtual void applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active);
+  /// Whether K applies a right preconditioner in a pass of its own.
+  virtual bool separatesRight() const {
+    return backend_.inKrylovOperator(Part::RightPreconditioner);
+  }
+  /// y = L A x, which is K without its right preconditioner, then dots(u, y, z)
+  virtual Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Slot z, LaneMask active);
+  /// y = R L x, the preconditioner of CG.
+  void precondition(Slot x, Slot y, LaneMask active);
+  /// y += alpha yP + omega yR;  r -= omega t;  p = r + beta (p - omega v)
   virtual void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega,
-                                  const Lanes<S>& beta);
+                                  const Lanes<S>& beta, Slot yP, Slot yR);
   /// r -= alpha v;  rHat -= conj(alpha) t;  then dots(r, rHat, rHat)
   virtual Lanes<Dots<S>> updateBiCGResiduals(const Lanes<S>& alpha);
   /// y += alpha p;  p = r + beta p;  pHat = rHat + conj(beta) pHat

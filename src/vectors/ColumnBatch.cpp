@@ -52,6 +52,15 @@ void ColumnBatch<S>::apply(Direction direction, Slot x, Slot y, LaneMask active)
   }
 }
 
+template <class S>
+void ColumnBatch<S>::applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active) {
+  if (active == firstLanes(lanes_)) {
+    this->backend().apply(part, direction, block(x), block(y));
+  } else {
+    Batch<S>::applyPart(part, direction, x, y, active);
+  }
+}
+
 EIGBICG_INSTANTIATE(ColumnBatch)
 
 }  // namespace EigBiCG

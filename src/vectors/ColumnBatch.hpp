@@ -18,6 +18,7 @@ class ColumnBatch : public Batch<S> {
   void axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y) override;
   Lanes<Dots<S>> dots(Slot x, Slot y, Slot z) override;
   void apply(Direction direction, Slot x, Slot y, LaneMask active) override;
+  void applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active) override;
 
  private:
   Block block(Slot slot) { return slots_[static_cast<int>(slot)].get(this->backend(), lanes_); }

@@ -93,6 +93,21 @@ class Kernels : public testing::Test {
     return made;
   }
 
+  /// Lines of 24 rows in layers of 600, which threads can share. A few entries are scattered.
+  HostMatrix<HostValue> layers() {
+    HostMatrix<HostValue> made;
+    made.cols = rows;
+    for (int row = 0; row < rows; ++row) {
+      for (const int step : {-600, -1, 1, 600, row % 50 == 0 ? 777 : rows}) {
+        const bool leavesLine = std::abs(step) == 1 && (row + step) / 24 != row / 24;
+        if (row + step >= 0 && row + step < rows && !leavesLine)
+          made.add(row + step, narrow(0.15 * draw()));
+      }
+      made.endRow();
+    }
+    return made;
+  }
+
   Layout layout{rows, 1};
   std::mt19937 engine;  // NOLINT(cert-msc51-cpp): tests are to repeat
   std::uniform_real_distribution<double> uniform{-1, 1};
@@ -120,7 +135,7 @@ TYPED_TEST(Kernels, UpdatesFollowTheirFormulas) {
     this->expect(at[1], [&](int i, int l) { return a[l] * in[0][i] + b[l] * in[1][i]; });
 
     reload();
-    updates.finishBiCGStabStep(a, b, c, at[0], at[1], at[2], at[3], at[4]);
+    updates.finishBiCGStabStep(a, b, c, at[0], at[1], at[2], at[3], at[4], at[4], at[3]);
     this->expect(at[2], [&](int i, int l) { return in[2][i] + a[l] * in[4][i] + b[l] * in[3][i]; });
     this->expect(at[3], [&](int i, int l) { return in[3][i] - b[l] * in[1][i]; });
     this->expect(at[4], [&](int i, int l) {
@@ -165,12 +180,55 @@ TYPED_TEST(Kernels, SparseProductAndItsAdjoint) {
     const auto xLanes = this->toLanes(x);
     const auto zLanes = this->toLanes(z);
     const auto result = this->layout.allocate(0);
-    this->expectDots(forward.applyAndDot(width, xLanes, result, xLanes, zLanes, {0.5, zLanes}), x,
-                     y, z);
+    this->expectDots(
+        forward.applyAndDot(width, xLanes, result, xLanes, zLanes,
+                            Addends<typename TypeParam::Real>().add(zLanes.data(), 0.5)),
+        x, y, z);
     this->expect(result, [&](int i, int /*lane*/) { return y[i]; });
     adjoint.apply(width, xLanes, result);
     this->expect(result, [&](int i, int /*lane*/) { return back[i]; });
   }
+}
+
+TYPED_TEST(Kernels, SweepsSeeTheRowsBeforeThem) {
+  for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
+    const auto host = this->layers();
+    const SparseMatrix<TypeParam> matrix(host, order);
+    EXPECT_EQ(matrix.threaded(), Kokkos::DefaultExecutionSpace().concurrency() > 1);
+    for (int& width = this->layout.width; width <= packSize; width *= 2) {
+      const Table b = this->table();
+      Table y = this->table();
+      const auto bLanes = this->toLanes(b);
+      const auto yLanes = this->toLanes(y);
+      for (int n = 0, count = static_cast<int>(y.size()); n < count; ++n) {
+        const int i = order == RowOrder::Forward ? n : count - 1 - n;
+        const int row = i % this->rows;
+        y[i] = b[i];
+        for (int k = host.starts[row]; k < host.starts[row + 1]; ++k)
+          y[i] += host.values[k] * y[i - row + host.columns[k]];
+      }
+      matrix.sweep(width, yLanes, Addends<typename TypeParam::Real>().add(bLanes.data()));
+      this->expect(yLanes, [&](int i, int /*lane*/) { return y[i]; });
+    }
+  }
+}
+
+TYPED_TEST(Kernels, NewValuesAreTakenInPlaceButNoNewPattern) {
+  auto host = this->matrix();
+  SparseMatrix<TypeParam> matrix(host);
+  for (auto& value : host.values) value = this->narrow(this->draw());
+  ASSERT_TRUE(matrix.refresh(host));
+  const Table x = this->table();
+  const auto y = this->layout.allocate(0);
+  matrix.apply(1, this->toLanes(x), y);
+  this->expect(y, [&](int row, int /*lane*/) {
+    Number sum = 0;
+    for (int k = host.starts[row]; k < host.starts[row + 1]; ++k)
+      sum += host.values[k] * x[host.columns[k]];
+    return sum;
+  });
+  ++host.columns[100];
+  EXPECT_FALSE(matrix.refresh(host));
 }
 
 TYPED_TEST(Kernels, RowsMoveThroughABuffer) {

@@ -1,4 +1,6 @@
 // Kinds of input that have broken other Krylov solvers, in every phase, alone and in batches.
+#include <gmock/gmock.h>
+
 #include <Teuchos_GlobalMPISession.hpp>
 
 #include "support/Rig.hpp"
@@ -282,7 +284,7 @@ TYPED_TEST(Faults, WithoutAnAdjointAnotherRouteDeflates) {
       EXPECT_EQ(said->str().find(culprit) != std::string::npos,
                 Teuchos::GlobalMPISession::getRank() == 0);
       EXPECT_EQ(said->str().find(culprit), said->str().rfind(culprit));
-      EXPECT_EQ(result.decisions.at(1).find("the " + culprit), 0U);
+      EXPECT_THAT(result.decisions, testing::Contains(testing::StartsWith("the " + culprit)));
     }
   }
 }

@@ -17,7 +17,7 @@ class VectorOperations : public RigTest<S> {
     return lanes;
   }
 
-  /// All the slots after an operation on fixed data, and the dots that it returned.
+  /// The slots after an operation on fixed data, and the dots that it returned.
   std::pair<Matrix<S>, Matrix<S>> outcome(Backend<S>& backend, int lanes, Precision precision,
                                           const Operation& operation) {
     const auto batch = backend.createBatch(lanes, precision);
@@ -26,8 +26,10 @@ class VectorOperations : public RigTest<S> {
                   firstLanes(lanes), Slot(slot));
     }
     const Lanes<Dots<S>> dots = operation(*batch, firstLanes(lanes));
-    const Block all = backend.create(lanes * slotCount);
-    for (int slot = 0; slot < slotCount; ++slot)
+    // A product may use the later slots as it likes.
+    constexpr int kept = static_cast<int>(Slot::rightR);
+    const Block all = backend.create(lanes * kept);
+    for (int slot = 0; slot < kept; ++slot)
       batch->store(Slot(slot), firstLanes(lanes), all.columns(slot * lanes, lanes));
     Matrix<S> numbers(6, lanes);
     for (int lane = 0; lane < lanes; ++lane) {
@@ -56,7 +58,12 @@ class VectorOperations : public RigTest<S> {
               batch.apply(Direction::Adjoint, Slot::pHat, Slot::t, lanes);
             }),
             quiet([=](Batch<S>& batch, LaneMask) { batch.axpby(a, Slot::v, b, Slot::r); }),
-            quiet([=](Batch<S>& batch, LaneMask) { batch.finishBiCGStabStep(a, b, c); }),
+            quiet([=](Batch<S>& batch, LaneMask) {
+              batch.finishBiCGStabStep(a, b, c, Slot::p, Slot::r);
+            }),
+            quiet([=](Batch<S>& batch, LaneMask) {
+              batch.finishBiCGStabStep(a, b, c, Slot::rightP, Slot::rightR);
+            }),
             quiet([=](Batch<S>& batch, LaneMask) { batch.updateBiCGDirections(a, b); })};
   }
 

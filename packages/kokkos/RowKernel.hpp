@@ -1,0 +1,253 @@
+// The one kernel behind products, triangular solves and smoother sweeps on lane vectors. One pass
+// over the matrix serves all lanes.
+#pragma once
+
+#include "eigbicg/kokkos/SlicedRows.hpp"
+
+namespace EigBiCG::Kernels {
+
+/// Vectors to add to a product, each times a factor and, unless `scales` is null, times a lane
+/// vector of width one.
+template <class Real>
+struct Addends {
+  static constexpr int most = 3;
+  struct Term {
+    const Real* vector;
+    Real factor;
+    const Real* scales;
+  };
+
+  int count = 0;
+  Term terms[most] = {};
+
+  Addends& add(const Real* vector, double factor = 1, const Real* scales = nullptr) {
+    terms[count++] = {vector, static_cast<Real>(factor), scales};
+    return *this;
+  }
+};
+
+/// y = addends + factor A x, on some rows. An addend may be y itself. In a sweep x is y, the factor
+/// is one, and each row sees the new values of the rows before it.
+template <class Layout, RowOrder Order>
+struct RowKernel {
+  using Real = typename Layout::Real;
+  static constexpr bool sweep = Order != RowOrder::Any;
+  static constexpr int step = Order == RowOrder::Backward ? -1 : 1;
+  /// Whether the rows may be stored by diagonals, which needs chunks of whole slices.
+  static constexpr bool slices = !Layout::complex && Layout::packsPerChunk == packSize;
+
+  Layout layout;
+  SlicedArrays<Real> matrix;
+  Addends<Real> addends;
+  Real factor;
+  const Real* x;
+  Real* y;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index chunk) const {
+    onRows(layout.firstRow(chunk), layout.endRow(chunk));
+  }
+
+  KOKKOS_INLINE_FUNCTION void onRows(int first, int end) const {
+    if (first >= end) return;
+    const RowKernel local = *this;
+    switch (layout.width) {
+      case 1: return local.run<1>(first, end);
+      case 2: return local.run<2>(first, end);
+      case 4: return local.run<4>(first, end);
+      case 8: return local.run<8>(first, end);
+      default: return local.run<packSize>(first, end);
+    }
+  }
+
+ private:
+  template <int Width>
+  using Row = Numbers<Real, Layout::complex, Width>;
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void run(int first, int end) const {
+    Row<Width> latest;
+    if constexpr (sweep) {
+      // Another thread may be writing that row, unless this one depends on it.
+      const int start = step > 0 ? first : end - 1;
+      const Real* link = matrix.links + Layout::offset(start, 1);
+      if (link[0] != 0 || (Layout::complex && link[packSize] != 0))
+        latest = Row<Width>::load(y + Layout::offset(start - step, Width));
+    }
+    const int count = (end - 1) / packSize - first / packSize + 1;
+    for (int i = 0, slice = (step > 0 ? first : end - 1) / packSize; i < count;
+         ++i, slice += step) {
+      const int top = slice * packSize;
+      if constexpr (slices) {
+        if (top >= first && top + packSize <= end &&
+            matrix.starts[top] == matrix.starts[top + packSize]) {
+          byDiagonals<Width>(slice, latest);
+          continue;
+        }
+      }
+      byRows<Width>(top > first ? top : first, top + packSize < end ? top + packSize : end, latest);
+    }
+  }
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION static void addTimesRowOf(const Real* scales, Index row, Real times,
+                                                        const Row<Width>& value, Row<Width>& sum) {
+    const Real* scale = scales + Layout::offset(row, 1);
+    sum.addScaled(times * scale[0], value);
+    if constexpr (Layout::complex) {
+      Row<Width> imaginary;
+      imaginary.addScaled(times * scale[packSize], value);
+      sum.addRotated(imaginary);
+    }
+  }
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void finishRow(Index row, Row<Width> sum, Row<Width>& latest) const {
+    if constexpr (sweep) addTimesRowOf<Width>(matrix.links, row, 1, latest, sum);
+    sum.store(y + Layout::offset(row, Width));
+    latest = sum;
+  }
+
+  // The streams take turns, which the hardware's prefetcher does not follow. Of x, only the
+  // leading edge is new.
+  template <int Bytes>
+  KOKKOS_FORCEINLINE_FUNCTION void prefetchStreams(Index at, Index edge) const {
+    prefetchAhead<Bytes, step>(x + edge);
+    prefetchAhead<Bytes, step>(y + at);
+    for (int j = 0; j < addends.count; ++j)
+      prefetchAhead<Bytes, step>(addends.terms[j].vector + at);
+  }
+
+  /// The sums of `Count` registers from row `top` of a slice. A register holds the whole slice of
+  /// one column, or one row of several.
+  template <int Width, int Count, class Sum>
+  KOKKOS_FORCEINLINE_FUNCTION void sumDiagonals(Index slice, Index top, Sum (&sums)[Count]) const {
+    const Index first = matrix.diagonalStarts[slice];
+    const Index end = matrix.diagonalStarts[slice + 1];
+    const Index row = slice * packSize + top;
+    const Index edge =
+        first == end ? row : matrix.diagonalColumns[step > 0 ? end - 1 : first] + top;
+    prefetchStreams<sizeof(Real) * (Width == 1 ? packSize : Width * Count)>(row * Width,
+                                                                            edge * Width);
+    const auto addProducts = [&](const Real* scales, Real times, const Real* input) {
+      for (Index i = 0; i < Count; ++i) {
+        if constexpr (Width == 1) {
+          Sum scaled;
+          scaled.addScaled(times, Sum::load(scales));
+          sums[i].add(scaled, Sum::load(input));
+        } else {
+          sums[i].addScaled(times * scales[i], Sum::load(input + i * Width));
+        }
+      }
+    };
+    for (Index k = first; k < end; ++k) {
+      const Real* entries = matrix.diagonalValues + k * packSize + top;
+      const Real* input = x + (matrix.diagonalColumns[k] + top) * Width;
+      if (top == 0) prefetchAhead<packSize * sizeof(Real), step>(entries);
+      for (Index i = 0; i < Count; ++i) {
+        if constexpr (Width == 1) {
+          sums[i].add(Sum::load(entries), Sum::load(input));
+        } else {
+          sums[i].addScaled(entries[i], Sum::load(input + i * Width));
+        }
+      }
+    }
+    if constexpr (!sweep) {
+      for (Index i = 0; i < Count; ++i) sums[i].scale(factor);
+    }
+    for (int j = 0; j < addends.count; ++j) {
+      const auto& term = addends.terms[j];
+      const Real* input = term.vector + row * Width;
+      if (term.scales != nullptr) {
+        addProducts(term.scales + row, term.factor, input);
+      } else {
+        for (Index i = 0; i < Count; ++i)
+          sums[i].addScaled(term.factor, Sum::load(input + i * Width));
+      }
+    }
+  }
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void byDiagonals(Index slice, Row<Width>& latest) const {
+    const Index first = slice * packSize;
+    if constexpr (Width == 1) {
+      Row<packSize> sums[1];
+      sumDiagonals<1>(slice, 0, sums);
+      if constexpr (sweep) {
+        Real rest[packSize];
+        sums[0].store(rest);
+        for (int i = step > 0 ? 0 : packSize - 1; i >= 0 && i < packSize; i += step)
+          finishRow<1>(first + i, Row<1>::load(rest + i), latest);
+      } else {
+        sums[0].store(y + first);
+      }
+    } else {
+      // Eight rows at a time leave enough registers, and keep many loads in flight.
+      constexpr int half = packSize / 2;
+      for (int top = step > 0 ? 0 : half; top >= 0 && top < packSize; top += step * half) {
+        Row<Width> sums[half];
+        sumDiagonals<Width>(slice, top, sums);
+        for (int n = 0; n < half; ++n) {
+          const int i = step > 0 ? n : half - 1 - n;
+          finishRow<Width>(first + top + i, sums[i], latest);
+        }
+      }
+    }
+  }
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION Row<Width> rowProduct(Index row) const {
+    const int* columns = matrix.columns;
+    const Real* values = matrix.values;
+    const auto input = [&](Index k) {
+      return Row<Width>::load(x + Layout::offset(columns[k], Width));
+    };
+    // Two sums, so that an addition need not wait for the one before.
+    Row<Width> sum;
+    Row<Width> other;
+    Index k = matrix.starts[row];
+    const Index last = matrix.starts[row + 1];
+    if (Width >= 8 && k < last) {
+      constexpr int stride = Width * Layout::parts;
+      prefetchStreams<sizeof(Real) * stride>(row * stride,
+                                             Index(columns[step > 0 ? last - 1 : k]) * stride);
+      prefetchAhead<1, step>(values + k * Layout::parts);
+      prefetchAhead<1, step>(columns + k);
+    }
+    if constexpr (Layout::complex) {
+      for (; k < last; ++k) {
+        const Row<Width> entry = input(k);
+        sum.addScaled(values[2 * k], entry);
+        other.addScaled(values[2 * k + 1], entry);
+      }
+      sum.addRotated(other);
+    } else {
+      for (; k + 1 < last; k += 2) {
+        sum.addScaled(values[k], input(k));
+        other.addScaled(values[k + 1], input(k + 1));
+      }
+      if (k < last) other.addScaled(values[k], input(k));
+      sum.addScaled(1, other);
+    }
+    return sum;
+  }
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void byRows(int first, int end, Row<Width>& latest) const {
+    for (int n = first, row = step > 0 ? first : end - 1; n < end; ++n, row += step) {
+      Row<Width> sum = rowProduct<Width>(row);
+      if constexpr (!sweep) sum.scale(factor);
+      for (int j = 0; j < addends.count; ++j) {
+        const auto& term = addends.terms[j];
+        const Row<Width> value = Row<Width>::load(term.vector + Layout::offset(row, Width));
+        if (term.scales != nullptr) {
+          addTimesRowOf<Width>(term.scales, row, term.factor, value, sum);
+        } else {
+          sum.addScaled(term.factor, value);
+        }
+      }
+      finishRow<Width>(row, sum, latest);
+    }
+  }
+};
+
+}  // namespace EigBiCG::Kernels

@@ -1,0 +1,22 @@
+# The readers are part of the main library, so that an application need not ask for them.
+eigbicg_expose_headers(.)
+set(readers Readers.cpp)
+set(definitions "")
+if(EIGBICG_WITH_IFPACK2 AND TARGET EigBiCG::Ifpack2)
+  list(APPEND readers Ifpack2Reader.cpp)
+  list(APPEND definitions EIGBICG_READS_IFPACK2)
+  target_link_libraries(eigbicg PRIVATE EigBiCG::Ifpack2)
+  if(EIGBICG_WITH_MUELU AND TARGET EigBiCG::MueLu)
+    list(APPEND readers MueLuReader.cpp CoarseSolve.cpp)
+    list(APPEND definitions EIGBICG_READS_MUELU)
+    target_link_libraries(eigbicg PRIVATE EigBiCG::MueLu)
+  endif()
+endif()
+
+# Members.hpp says why.
+check_cxx_compiler_flag(-fno-access-control EIGBICG_HAVE_NO_ACCESS_CONTROL)
+target_sources(eigbicg PRIVATE ${readers})
+set_source_files_properties(
+  ${readers} TARGET_DIRECTORY eigbicg
+  PROPERTIES COMPILE_DEFINITIONS "${definitions}"
+             COMPILE_OPTIONS "$<$<BOOL:${EIGBICG_HAVE_NO_ACCESS_CONTROL}>:-fno-access-control>")

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "eigbicg/tpetra/Reading.hpp"
+
+namespace EigBiCG {
+
+using LevelSolver = std::function<void(const Teuchos::RCP<Tpetra::MultiVector<double>>& b,
+                                       const Teuchos::RCP<Tpetra::MultiVector<double>>& x)>;
+
+/// A stage for the solver of a coarsest level, whose factors cannot be read. It is collective on
+/// the map's ranks.
+Reading<double> readCoarseSolve(const Teuchos::RCP<const Tpetra::Map<>>& map, LevelSolver solver);
+
+}  // namespace EigBiCG

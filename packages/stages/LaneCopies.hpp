@@ -1,0 +1,92 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+
+#include "eigbicg/kokkos/SparseMatrix.hpp"
+#include "eigbicg/stages/LaneHalo.hpp"
+
+namespace EigBiCG::Stages {
+
+/// The matrices, scales and halos of some plans, on the device in one precision. Each is copied
+/// when it is first asked for.
+template <class Layout>
+class LaneCopies {
+ public:
+  using S = std::conditional_t<Layout::complex, std::complex<double>, double>;
+  using Matrix = Kernels::SparseMatrix<Layout>;
+  using Vector = typename Layout::Vector;
+
+  const Matrix& matrix(const Operand<S>& operand) {
+    for (const auto& [known, copy] : matrices_) {
+      if (known == operand) return *copy;
+    }
+    const Kernels::HostMatrix<S> host = operand.read();
+    const Shape shape{host.rows(), host.values.size(), operand.order, operand.selection.parts,
+                      operand.adjoint};
+    std::unique_ptr<Matrix> copy;
+    const auto spare = spares_.lower_bound(shape);
+    if (spare != spares_.end() && spare->first == shape)
+      copy = std::move(spares_.extract(spare).mapped());
+    if (!copy || !copy->refresh(host)) {
+      // With a new pattern the other spares would only hold memory.
+      spares_.clear();
+      copy = std::make_unique<Matrix>(host, operand.order);
+    }
+    shapes_.push_back(shape);
+    return *matrices_.emplace_back(operand, std::move(copy)).second;
+  }
+
+  /// A matrix without entries, for a stage that only adds vectors.
+  const Matrix& zeros(int rows) {
+    auto& copy = zeros_[rows];
+    if (!copy)
+      copy =
+          std::make_unique<Matrix>(Kernels::HostMatrix<S>{0, std::vector<int>(rows + 1), {}, {}});
+    return *copy;
+  }
+
+  const typename Layout::Real* scales(const Scales<S>& numbers) {
+    if (!numbers) return nullptr;
+    const auto [place, added] = scales_.try_emplace(numbers);
+    if (!added) return place->second.data();
+    const int rows = static_cast<int>(numbers->size());
+    std::vector<typename Layout::Real> reals(std::size_t(Kernels::padded(rows)) * Layout::parts);
+    for (int row = 0; row < rows; ++row) {
+      auto* to = &reals[Layout::offset(row, 1)];
+      to[0] = static_cast<typename Layout::Real>(std::real((*numbers)[row]));
+      if (Layout::complex)
+        to[Kernels::packSize] = static_cast<typename Layout::Real>(std::imag((*numbers)[row]));
+    }
+    place->second = Kernels::toDevice<typename Layout::Device>(reals);
+    return place->second.data();
+  }
+
+  const LaneHalo<Layout>& halo(const SourcePointer<S>& source) {
+    return halos_.try_emplace(source, *source).first->second;
+  }
+
+  /// Forgets the sources. The next matrices with the same patterns reuse the memory.
+  void retire() {
+    if (!matrices_.empty()) spares_.clear();
+    for (std::size_t i = 0; i < matrices_.size(); ++i)
+      spares_.emplace(shapes_[i], std::move(matrices_[i].second));
+    matrices_.clear();
+    shapes_.clear();
+    scales_.clear();
+    halos_.clear();
+  }
+
+ private:
+  using Shape = std::tuple<int, std::size_t, Kernels::RowOrder, unsigned, bool>;
+
+  std::deque<std::pair<Operand<S>, std::unique_ptr<Matrix>>> matrices_;
+  std::vector<Shape> shapes_;
+  std::multimap<Shape, std::unique_ptr<Matrix>> spares_;
+  std::map<int, std::unique_ptr<Matrix>> zeros_;
+  std::map<Scales<S>, Vector> scales_;
+  std::map<SourcePointer<S>, LaneHalo<Layout>> halos_;
+};
+
+}  // namespace EigBiCG::Stages

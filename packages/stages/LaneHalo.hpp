@@ -1,0 +1,67 @@
+#pragma once
+
+#include "eigbicg/kokkos/Halo.hpp"
+#include "eigbicg/stages/Sources.hpp"
+
+namespace EigBiCG::Stages {
+
+/// Exchanges the halo of lane vectors.
+template <class Layout>
+class LaneHalo {
+ public:
+  using Vector = typename Layout::Vector;
+
+  explicit LaneHalo(
+      const Source<std::conditional_t<Layout::complex, std::complex<double>, double>>& source)
+      : halo_(source.halo), sent_(halo_->sentRows), ghosts_(ghostRows(source.ownedColumns)) {}
+
+  /// Owners send their rows to the ghosts. In reverse, the ghosts are added to the owners.
+  void exchange(bool reverse, int width, const Vector& x) const {
+    using Kernels::RowMove;
+    const Layout layout{0, width};
+    const std::size_t packet = static_cast<std::size_t>(width) * Layout::parts;
+    const Side& out = reverse ? ghosts_ : sent_;
+    const Side& in = reverse ? sent_ : ghosts_;
+    const auto used = [&](const Side& side, const auto& view) {
+      return Kokkos::subview(view, std::make_pair(std::size_t(0), side.count * packet));
+    };
+    Kernels::moveRows(RowMove::ToBuffer, layout, out.rows, x, out.device);
+    if constexpr (!onHost) Kokkos::deep_copy(used(out, out.host), used(out, out.device));
+    typename Layout::Space().fence();
+    halo_->exchange(reverse, packet * sizeof(typename Layout::Real),
+                    reinterpret_cast<const char*>(out.host.data()),
+                    reinterpret_cast<char*>(in.host.data()));
+    if constexpr (!onHost) Kokkos::deep_copy(used(in, in.device), used(in, in.host));
+    Kernels::moveRows(reverse ? RowMove::AddFromBuffer : RowMove::FromBuffer, layout, in.rows, x,
+                      in.device);
+  }
+
+ private:
+  static constexpr bool onHost = std::is_same_v<typename Vector::memory_space, Kokkos::HostSpace>;
+
+  /// Messages leave from host memory, which on a CPU is the same memory.
+  struct Side {
+    explicit Side(const std::vector<int>& places)
+        : count(places.size()),
+          rows(Kernels::makeRowList<typename Layout::Device>(places)),
+          device("EigBiCG::halo", count * Layout::packStride),
+          host(Kokkos::create_mirror_view(Kokkos::HostSpace(), device)) {}
+
+    std::size_t count;
+    Kernels::RowList<typename Layout::Device> rows;
+    Vector device;
+    Kokkos::View<typename Layout::Real*, typename Vector::array_layout, Kokkos::HostSpace> host;
+  };
+
+  std::vector<int> ghostRows(int owned) const {
+    std::vector<int> rows(halo_->ghosts);
+    std::iota(rows.begin(), rows.end(), Kernels::padded(owned));
+    return rows;
+  }
+
+  std::shared_ptr<const Halo> halo_;
+  Side sent_;
+  Side ghosts_;
+};
+
+}  // namespace EigBiCG::Stages

@@ -1,0 +1,148 @@
+// The methods that preconditioners are made of, each written as stages.
+#pragma once
+
+#include <limits>
+
+#include "eigbicg/stages/Plan.hpp"
+
+namespace EigBiCG::Stages {
+
+/// Adds the stages that improve a guess x for A x = b, and returns the result. x may be `nothing`.
+template <class S>
+using Smoother = std::function<Value(Plan<S>&, Value b, Value x)>;
+
+/// Gives a guess to a method that always starts from zero: x += damping * method(b - A x).
+template <class S>
+Smoother<S> correcting(SourcePointer<S> matrix, Smoother<S> method, double damping = 1) {
+  return [=](Plan<S>& plan, Value b, Value x) {
+    const Value change = method(plan, plan.residual(matrix, b, x), nothing);
+    return change == nothing ? x : plan.update(x, change, damping);
+  };
+}
+
+template <class S>
+Smoother<S> repeated(Smoother<S> smoother, int times) {
+  return [=](Plan<S>& plan, Value b, Value x) {
+    for (int i = 0; i < times; ++i) x = smoother(plan, b, x);
+    return x;
+  };
+}
+
+/// Solves (I + rowScales T) x = scales b from zero, for the strict lower or upper triangle T.
+template <class S>
+Smoother<S> triangularSolve(SourcePointer<S> matrix, Parts triangle, Scales<S> rowScales,
+                            Scales<S> scales) {
+  const Scales<S> negated =
+      makeScales<S>(matrix->rows, [&](int row) { return rowScales ? -rowScales->at(row) : S(-1); });
+  const Operand<S> operand{matrix,
+                           {triangle, negated},
+                           false,
+                           triangle == lower ? RowOrder::Forward : RowOrder::Backward};
+  return [=](Plan<S>& plan, Value b, Value /*x*/) { return plan.add({{{b, 1, scales}}, operand}); };
+}
+
+/// second(first(b)), both from zero
+template <class S>
+Smoother<S> chained(Smoother<S> first, Smoother<S> second) {
+  return [=](Plan<S>& plan, Value b, Value /*x*/) {
+    const Value between = first(plan, b, nothing);
+    return between == nothing ? nothing : second(plan, between, nothing);
+  };
+}
+
+/// Steps x += weight D (b - A x) + momentum (x - the x before), with D an inverse diagonal. That is
+/// Jacobi without momentum, and Chebyshev with it.
+struct PolynomialStep {
+  double weight = 1;
+  double momentum = 0;
+};
+
+template <class S>
+Smoother<S> polynomial(SourcePointer<S> matrix, Scales<S> inverse,
+                       std::vector<PolynomialStep> steps) {
+  return [=](Plan<S>& plan, Value b, Value x) {
+    Value before = nothing;
+    for (const auto& [weight, momentum] : steps) {
+      Stage<S> stage{{{b, weight, inverse}}};
+      if (x != nothing) {
+        stage = {
+            {stage.terms[0], {x, 1 + momentum}}, Operand<S>{matrix, {whole, inverse}}, x, -weight};
+      }
+      if (before != nothing && momentum != 0) stage.terms.push_back({before, -momentum});
+      before = x;
+      x = plan.add(stage);
+    }
+    return x;
+  };
+}
+
+/// The steps that are best for the eigenvalues of D A between two bounds.
+inline std::vector<PolynomialStep> chebyshevSteps(int degree, double least, double most) {
+  const double centre = (most + least) / 2;
+  const double radius = (most - least) / 2;
+  std::vector<PolynomialStep> steps;
+  double rho = radius / centre;
+  if (degree > 0) steps.push_back({1 / centre, 0});
+  for (int i = 1; i < degree; ++i) {
+    const double next = 1 / (2 * centre / radius - rho);
+    steps.push_back({2 * next / radius, next * rho});
+    rho = next;
+  }
+  return steps;
+}
+
+/// One sweep of x_i += weight_i (b - A x)_i in an order, or with `Any` forward and then backward.
+/// The ghosts are fetched once, at its start.
+template <class S>
+Smoother<S> gaussSeidel(SourcePointer<S> matrix, Scales<S> weights, RowOrder order) {
+  // The share of the old x_i in the new one is zero, unless the sweep is damped.
+  const std::vector<S> pivots = matrix->diagonalEntries();
+  const Scales<S> kept =
+      makeScales<S>(matrix->rows, [&](int row) { return S(1) - weights->at(row) * pivots[row]; });
+  const bool damped = std::any_of(kept->begin(), kept->end(), [](S share) {
+    return !(std::abs(share) <= 4 * std::numeric_limits<double>::epsilon());
+  });
+  const bool symmetric = order == RowOrder::Any;
+  const RowOrder first = symmetric ? RowOrder::Forward : order;
+
+  // From zero, each half needs only one triangle.
+  Smoother<S> fromZero =
+      triangularSolve(matrix, first == RowOrder::Forward ? lower : upper, weights, weights);
+  if (symmetric) {
+    const Scales<S> again =
+        damped ? makeScales<S>(matrix->rows, [&](int row) { return S(1) + (*kept)[row]; })
+               : nullptr;
+    fromZero = chained(fromZero, triangularSolve(matrix, upper, weights, again));
+  }
+  const Selection<S> neighbours{
+      whole & ~diagonal, makeScales<S>(matrix->rows, [&](int row) { return -(*weights)[row]; })};
+  return [=](Plan<S>& plan, Value b, Value x) {
+    if (x == nothing) return fromZero(plan, b, x);
+    const auto sweep = [&](Value old, RowOrder direction, Value ghostsOf) {
+      Stage<S> stage{
+          {{b, 1, weights}}, Operand<S>{matrix, neighbours, false, direction}, old, 1, ghostsOf};
+      if (damped) stage.terms.push_back({old, 1, kept});
+      return plan.add(stage);
+    };
+    const Value half = sweep(x, first, nothing);
+    return symmetric ? sweep(half, RowOrder::Backward, x) : half;
+  };
+}
+
+/// Runs a method on another distribution or a coarser level: x += factor * up * method(down * r).
+template <class S>
+Smoother<S> transferred(SourcePointer<S> matrix, Operand<S> down, Smoother<S> method, Operand<S> up,
+                        double factor = 1) {
+  return [=](Plan<S>& plan, Value b, Value x) {
+    const Value away = plan.add({{}, down, plan.residual(matrix, b, x)});
+    const Value change = method(plan, away, nothing);
+    if (change == nothing) return x;
+    Stage<S> back{{}, up, change, factor};
+    if (x == nothing) return plan.add(back);
+    if (up.adjoint && up.halo()) return plan.update(x, plan.add(back));
+    back.terms = {{x}};
+    return plan.add(back);
+  };
+}
+
+}  // namespace EigBiCG::Stages

@@ -1,0 +1,161 @@
+// Where the matrices of a plan come from. Nothing is copied until a kernel needs it.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <tuple>
+#include <vector>
+
+#include "eigbicg/kokkos/HostMatrix.hpp"
+#include "eigbicg/kokkos/LaneLayout.hpp"
+
+namespace EigBiCG::Stages {
+
+/// One number a row. Null stands for ones.
+template <class S>
+using Scales = std::shared_ptr<const std::vector<S>>;
+
+template <class S, class Formula>
+Scales<S> makeScales(int rows, const Formula& formula) {
+  auto scales = std::make_shared<std::vector<S>>(rows);
+  for (int row = 0; row < rows; ++row) (*scales)[row] = formula(row);
+  return scales;
+}
+
+/// The rows of a vector that a rank shares with others.
+struct Halo {
+  /// The rows that are sent, in the order of the messages.
+  std::vector<int> sentRows;
+  /// The rows that arrive. They are stored after the vector's padding.
+  int ghosts = 0;
+  /// Sends and receives packets of so many bytes, in host memory. In reverse, the ghosts leave.
+  std::function<void(bool reverse, std::size_t packet, const char* out, char* in)> exchange;
+};
+
+/// The parts of a local matrix, as bits. The first three lie in the columns that the rank owns.
+enum Parts : unsigned { lower = 1, diagonal = 2, upper = 4, ghost = 8, whole = 15 };
+
+/// Some parts of a matrix between two diagonal ones.
+template <class S>
+struct Selection {
+  unsigned parts = whole;
+  Scales<S> rowScales = nullptr;
+  /// Numbered as the columns are, so with the padding and the ghosts.
+  Scales<S> columnScales = nullptr;
+};
+
+/// A rank's rows of a matrix. Its own columns come first, and the ghosts after their padding.
+template <class S>
+struct Source {
+  int rows = 0;
+  int ownedColumns = 0;
+  std::size_t entries = 0;
+  /// Null if no rank has ghosts.
+  std::shared_ptr<const Halo> halo;
+  std::function<Kernels::HostMatrix<S>(const Selection<S>&)> read;
+
+  /// Zero where a row has no diagonal entry.
+  std::vector<S> diagonalEntries() const {
+    const Kernels::HostMatrix<S> found = read({diagonal});
+    std::vector<S> result(rows);
+    for (std::size_t k = 0; k < found.values.size(); ++k)
+      result[found.columns[k]] += found.values[k];
+    return result;
+  }
+};
+
+template <class S>
+using SourcePointer = std::shared_ptr<const Source<S>>;
+
+/// A matrix of a stage. Equal ones share their copy on the device.
+template <class S>
+struct Operand {
+  SourcePointer<S> source;
+  Selection<S> selection = {};
+  bool adjoint = false;
+  Kernels::RowOrder order = Kernels::RowOrder::Any;
+
+  const Halo* halo() const { return (selection.parts & ghost) != 0 ? source->halo.get() : nullptr; }
+  int inputRows() const { return adjoint ? source->rows : source->ownedColumns; }
+  int outputRows() const { return adjoint ? source->ownedColumns : source->rows; }
+  /// An estimate, which takes the two triangles to be equal.
+  double entries() const {
+    const unsigned triangles = selection.parts & (lower | upper);
+    return static_cast<double>(source->entries) * (triangles == (lower | upper) ? 1 : 0.5);
+  }
+  Kernels::HostMatrix<S> read() const {
+    return adjoint ? source->read(selection).adjoint() : source->read(selection);
+  }
+  bool operator==(const Operand& other) const { return key() == other.key(); }
+
+ private:
+  auto key() const {
+    return std::tie(source, selection.parts, selection.rowScales, selection.columnScales, adjoint,
+                    order);
+  }
+};
+
+/// Copies a selection on the host's threads. forEachEntry(row, visit) calls visit(column, value).
+template <class S, class ForEachEntry>
+Kernels::HostMatrix<S> readRows(const Source<S>& source, const Selection<S>& selection,
+                                const ForEachEntry& forEachEntry) {
+  constexpr int piece = 1024;
+  const int owned = source.ownedColumns;
+  const unsigned parts = selection.parts;
+  const auto wanted = [owned, parts](int row, int column) {
+    const unsigned part =
+        column >= owned ? ghost : 1U << unsigned((column >= row) + (column > row));
+    return (parts & part) != 0;
+  };
+  Kernels::HostMatrix<S> host;
+  host.cols =
+      source.halo && (parts & ghost) != 0 ? Kernels::padded(owned) + source.halo->ghosts : owned;
+  host.starts.resize(source.rows + 1);
+  Kernels::inParallel(source.rows, piece, [&](int first, int end) {
+    for (int row = first; row < end; ++row) {
+      int count = 0;
+      forEachEntry(row, [&](int column, S /*value*/) { count += wanted(row, column); });
+      host.starts[row + 1] = count;
+    }
+  });
+  std::partial_sum(host.starts.begin(), host.starts.end(), host.starts.begin());
+  host.columns.resize(host.starts.back());
+  host.values.resize(host.starts.back());
+  Kernels::inParallel(source.rows, piece, [&](int first, int end) {
+    const S* columnScales = selection.columnScales ? selection.columnScales->data() : nullptr;
+    for (int row = first, next = host.starts[first]; row < end; ++row) {
+      const S scale = selection.rowScales ? (*selection.rowScales)[row] : S(1);
+      forEachEntry(row, [&](int column, S value) {
+        if (!wanted(row, column)) return;
+        host.columns[next] = column;
+        host.values[next++] = columnScales ? value * scale * columnScales[column] : value * scale;
+      });
+    }
+  });
+  return host;
+}
+
+/// Completes a source of a given shape with a function that makes all its entries.
+template <class S, class Make>
+SourcePointer<S> sourceFrom(Source<S> shape, Make make) {
+  Source<S> source = shape;
+  source.read = [shape, make](const Selection<S>& selection) {
+    const Kernels::HostMatrix<S>& all = make();
+    return readRows(shape, selection, [&](int row, const auto& visit) {
+      for (int k = all.starts[row]; k < all.starts[row + 1]; ++k)
+        visit(all.columns[k], all.values[k]);
+    });
+  };
+  return std::make_shared<Source<S>>(std::move(source));
+}
+
+/// A source that holds its entries. Without a halo, all their columns are the rank's own.
+template <class S>
+SourcePointer<S> sourceOf(Kernels::HostMatrix<S> matrix, int ownedColumns,
+                          std::shared_ptr<const Halo> halo = nullptr) {
+  const auto held = std::make_shared<const Kernels::HostMatrix<S>>(std::move(matrix));
+  return sourceFrom<S>({held->rows(), ownedColumns, held->values.size(), std::move(halo), nullptr},
+                       [held]() -> const Kernels::HostMatrix<S>& { return *held; });
+}
+
+}  // namespace EigBiCG::Stages

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <Tpetra_CrsMatrix.hpp>
+#include <Tpetra_Distributor.hpp>
+#include <Tpetra_Import.hpp>
+#include <map>
+#include <numeric>
+#include <vector>
+
+#include "eigbicg/belos/Versions.hpp"
+#include "eigbicg/dense/Field.hpp"
+#include "eigbicg/stages/Sources.hpp"
+
+namespace EigBiCG {
+
+/// Where the kernels keep each entry of an import's target: those that this rank owns in the order
+/// of the source map, and after the padding the ghosts, in the order in which they arrive.
+template <class Import>
+std::vector<int> placesOf(const Import& import) {
+  std::vector<int> place(localSize(*import.getTargetMap()));
+  std::iota(place.begin(), place.end(), 0);
+  const auto from = import.getPermuteFromLIDs();
+  const auto to = import.getPermuteToLIDs();
+  for (int k = 0; k < from.size(); ++k) place[to[k]] = from[k];
+  int next = Kernels::padded(localSize(*import.getSourceMap()));
+  for (const auto column : import.getRemoteLIDs()) place[column] = next++;
+  return place;
+}
+
+/// The messages of an import, sent by its own distributor. Null on one rank.
+template <class Import>
+std::shared_ptr<const Stages::Halo> haloOf(const Teuchos::RCP<const Import>& import) {
+  if (import.is_null() || import->getSourceMap()->getComm()->getSize() == 1) return nullptr;
+  const auto exchange = [import](bool reverse, std::size_t packet, const char* out, char* in) {
+    const std::size_t sent = import->getNumExportIDs() * packet;
+    const std::size_t ghosts = import->getNumRemoteIDs() * packet;
+    const Kokkos::View<const char*, Kokkos::HostSpace> leaving(out, reverse ? ghosts : sent);
+    const Kokkos::View<char*, Kokkos::HostSpace> arriving(in, reverse ? sent : ghosts);
+    if (reverse) {
+      import->getDistributor().doReversePostsAndWaits(leaving, packet, arriving);
+    } else {
+      import->getDistributor().doPostsAndWaits(leaving, packet, arriving);
+    }
+  };
+  const auto sent = import->getExportLIDs();
+  return std::make_shared<Stages::Halo>(Stages::Halo{
+      {sent.begin(), sent.end()}, static_cast<int>(import->getNumRemoteIDs()), exchange});
+}
+
+/// An import as a matrix, whose adjoint is the export that adds.
+template <class S, class Import>
+Stages::SourcePointer<S> sourceOfImport(const Teuchos::RCP<const Import>& import) {
+  Kernels::HostMatrix<S> picks;
+  for (const int place : placesOf(*import)) {
+    picks.add(place, 1);
+    picks.endRow();
+  }
+  return Stages::sourceOf(std::move(picks), localSize(*import->getSourceMap()), haloOf(import));
+}
+
+/// Makes one source of each CrsMatrix, so that stages which share a matrix share its copy too.
+template <class CrsMatrix>
+class CrsSources {
+ public:
+  using S = FieldOf<typename CrsMatrix::scalar_type>;
+
+  /// The matrix must be fill complete, with its rows distributed as its range is.
+  Stages::SourcePointer<S> of(const Teuchos::RCP<const CrsMatrix>& matrix);
+
+ private:
+  std::map<const CrsMatrix*, Stages::SourcePointer<S>> known_;
+};
+
+template <class CrsMatrix>
+auto CrsSources<CrsMatrix>::of(const Teuchos::RCP<const CrsMatrix>& matrix)
+    -> Stages::SourcePointer<S> {
+  Stages::SourcePointer<S>& known = known_[matrix.get()];
+  if (known) return known;
+  const auto import = matrix->getCrsGraph()->getImporter();
+  const Stages::Source<S> shape{localSize(*matrix->getRowMap()), localSize(*matrix->getDomainMap()),
+                                static_cast<std::size_t>(matrix->getLocalMatrixDevice().nnz()),
+                                haloOf(import), nullptr};
+  Stages::Source<S> source = shape;
+  source.read = [matrix, import, shape](const Stages::Selection<S>& selection) {
+    const std::vector<int> places = import.is_null() ? std::vector<int>() : placesOf(*import);
+    const auto local = matrix->getLocalMatrixHost();
+    const auto* starts = local.graph.row_map.data();
+    const auto* columns = local.graph.entries.data();
+    const auto* values = local.values.data();
+    const int* place = places.empty() ? nullptr : places.data();
+    return Stages::readRows(shape, selection, [=](int row, const auto& visit) {
+      for (auto k = starts[row], end = starts[row + 1]; k < end; ++k) {
+        visit(place ? place[columns[k]] : static_cast<int>(columns[k]),
+              static_cast<typename CrsMatrix::scalar_type>(values[k]));
+      }
+    });
+  };
+  return known = std::make_shared<Stages::Source<S>>(std::move(source));
+}
+
+}  // namespace EigBiCG

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "eigbicg/stages/Adjoint.hpp"
+#include "eigbicg/tpetra/Reading.hpp"
+#include "eigbicg/vectors/Backend.hpp"
+
+namespace EigBiCG {
+
+/// How the kernels run the matrix and the preconditioners of a problem.
+template <class S>
+class OperatorPlans {
+ public:
+  struct Route {
+    /// Without a plan, a part goes through its own apply.
+    std::optional<Stages::Plan<S>> plan;
+    /// Whether it is a diagonal that the matrix's plan includes.
+    bool folded = false;
+    /// For a preconditioner that was read.
+    std::optional<Reading<S>> reading;
+    /// The route and its reason, in words.
+    std::string note;
+    std::optional<Stages::Plan<S>> adjoint;
+  };
+
+  Route& operator[](Part part) { return routes_[static_cast<int>(part)]; }
+  const Route& operator[](Part part) const { return routes_[static_cast<int>(part)]; }
+
+  /// Null if the kernels cannot apply the part in this direction.
+  const Stages::Plan<S>* plan(Part part, Direction direction) {
+    Route& route = (*this)[part];
+    if (!route.plan) return nullptr;
+    if (direction == Direction::Forward) return &*route.plan;
+    if (route.reading && !route.reading->hasAdjoint) return nullptr;
+    if (!route.adjoint) route.adjoint = Stages::adjointOf(*route.plan);
+    return &*route.adjoint;
+  }
+
+  /// The ghosts that a work vector of this many rows needs room for.
+  int ghosts(int rows) const {
+    int most = 0;
+    for (const Route& route : routes_)
+      most = std::max(most, route.plan ? route.plan->ghosts(rows) : 0);
+    return most;
+  }
+
+ private:
+  std::array<Route, allParts.size()> routes_;
+};
+
+}  // namespace EigBiCG

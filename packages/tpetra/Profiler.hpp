@@ -1,0 +1,120 @@
+#pragma once
+
+#include <array>
+#include <limits>
+
+#include "eigbicg/stages/Buffers.hpp"
+#include "eigbicg/tpetra/OperatorPlans.hpp"
+#include "eigbicg/vectors/Batch.hpp"
+
+namespace EigBiCG {
+
+/// Works out what a backend's Krylov operator costs, and whether single precision can hold it.
+template <class Owner>
+class Profiler {
+ public:
+  using S = typename Owner::S;
+
+  Profiler(Owner& owner, const OperatorPlans<S>& plans) : owner_(owner), plans_(plans) {}
+
+  OperatorProfile profile() {
+    OperatorProfile result;
+    result.ranks = owner_.map()->getComm()->getSize();
+    result.fused = true;
+    bool staged = false;
+    for (const Part part : allParts) {
+      const auto& route = plans_[part];
+      if (route.plan && !route.folded) count(*route.plan, route.reading.has_value());
+      if (!route.plan && owner_.inKrylovOperator(part)) result.fused = false;
+      staged = staged || route.reading;
+      result.multilevel = result.multilevel || (route.reading && route.reading->multilevel);
+    }
+    owner_.sumOverRanks(sums_.data(), static_cast<int>(sums_.size()));
+    for (double& sum : sums_) sum /= static_cast<double>(std::max<std::int64_t>(owner_.rows(), 1));
+    result.copiedPerRow = sums_[copied];
+    result.stageVectors = staged ? sums_[vectors] + 2 : 0;
+    if (result.fused) {
+      result.entriesPerRow = sums_[applied];
+      result.stagePasses = sums_[passes];
+      result.singlePrecisionFits = owner_.epsilon() < std::numeric_limits<float>::epsilon() &&
+                                   (staged ? singleAgrees() : entriesFitSingle());
+    } else if (const auto* matrix = dynamic_cast<const typename Owner::CrsMatrix*>(
+                   owner_.operatorOf(Part::Matrix).get())) {
+      // A preconditioner typically costs two or three products.
+      result.entriesPerRow = 10 + 4 * static_cast<double>(matrix->getGlobalNumEntries()) /
+                                      static_cast<double>(std::max<std::int64_t>(owner_.rows(), 1));
+    }
+    return result;
+  }
+
+ private:
+  /// Squares of products, summed over many rows, must stay inside the range of float.
+  static constexpr double widest = 1e10;
+  enum Sum { applied, copied, passes, vectors, sumCount };
+
+  void count(const Stages::Plan<S>& plan, bool preconditioner) {
+    std::vector<Stages::Operand<S>> distinct;
+    for (Stages::Value value = 1; value <= plan.output(); ++value) {
+      const Stages::Stage<S>& stage = plan.stages()[value - 1];
+      const double rows = plan.rows(value);
+      if (preconditioner) sums_[passes] += rows * static_cast<double>(stage.terms.size() + 1);
+      if (!stage.matrix) continue;
+      // A direct solve that is not copied has factors with some times the entries of a row.
+      constexpr double fill = 200;
+      sums_[applied] += stage.shortcut ? fill * rows : stage.matrix->entries();
+      if (std::count(distinct.begin(), distinct.end(), *stage.matrix) > 0) continue;
+      distinct.push_back(*stage.matrix);
+      // Its row starts, links and scales take less than two more entries a row.
+      sums_[copied] += stage.matrix->entries() + (preconditioner ? 2 * rows : 0);
+    }
+    if (!preconditioner) return;
+    for (const Stages::Plan<S>& direction : {plan, Stages::adjointOf(plan)}) {
+      const Stages::Buffers buffers(direction);
+      for (int buffer = 1; buffer < buffers.count(); ++buffer)
+        sums_[vectors] += buffer == buffers.output() ? 0 : buffers.rows[buffer];
+    }
+  }
+
+  bool entriesFitSingle() const {
+    const Stages::Plan<S>& plan = *plans_[Part::Matrix].plan;
+    double extreme = 0;  // the largest entry, or that of the weakest row inverted
+    bool fits = true;
+    for (const Stages::Stage<S>& stage : plan.stages()) {
+      const Kernels::HostMatrix<S> matrix = stage.matrix->read();
+      for (int row = 0; row < matrix.rows(); ++row) {
+        double size = 0;
+        for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
+          size = std::max(
+              size, std::abs(std::real(matrix.values[k])) + std::abs(std::imag(matrix.values[k])));
+        extreme = std::max({extreme, size, size > 0 ? 1 / size : 0});
+      }
+      for (const auto& term : stage.terms) fits = fits && std::abs(term.factor) < widest;
+    }
+    return !owner_.onAnyRank(!(fits && std::pow(extreme, plan.output()) < widest));
+  }
+
+  // What rounding does to a preconditioner cannot be told from its entries, so it is tried.
+  bool singleAgrees() {
+    constexpr double allowedError = 1e-3;
+    const Block probes = owner_.create(3);
+    owner_.randomize(probes.column(0), 3);
+    for (const Precision precision : {Precision::Full, Precision::Single}) {
+      const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, precision);
+      batch->load(probes.column(0), firstLanes(1), Slot::r);
+      if (owner_.hermitian()) batch->precondition(Slot::r, Slot::p, firstLanes(1));
+      batch->apply(Direction::Forward, owner_.hermitian() ? Slot::p : Slot::r, Slot::v,
+                   firstLanes(1));
+      batch->store(Slot::v, firstLanes(1), probes.column(precision == Precision::Full ? 1 : 2));
+    }
+    owner_.axpby(-1, probes.column(1), 1, probes.column(2));
+    const std::vector<double> norms = owner_.norms(probes);
+    const double gain = norms[1] / norms[0];
+    return norms[2] <= allowedError * norms[1] && gain < widest && gain > 1 / widest;
+  }
+
+  Owner& owner_;
+  const OperatorPlans<S>& plans_;
+  std::array<double, sumCount> sums_{};
+};
+
+}  // namespace EigBiCG

@@ -1,0 +1,76 @@
+// Reads a computed preconditioner into stages. Whoever uses a reading must check it first.
+#pragma once
+
+#include <Teuchos_Describable.hpp>
+#include <algorithm>
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "eigbicg/stages/Smoothers.hpp"
+#include "eigbicg/tpetra/CrsSources.hpp"
+
+namespace EigBiCG {
+
+/// Says why a preconditioner cannot be read.
+struct Unreadable : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+template <class S>
+struct Reading {
+  /// What it is, in words.
+  std::string name;
+  Stages::Smoother<S> smoother;
+  /// Each is true until its part of the preconditioner is computed again or replaced. A part comes
+  /// after the one that owns it.
+  std::vector<std::function<bool()>> watches = {};
+  bool hasAdjoint = true;
+  bool multilevel = false;
+
+  bool current() const {
+    return std::all_of(watches.begin(), watches.end(), [](auto& watch) { return watch(); });
+  }
+  /// Takes over what is known of a part, and returns its method.
+  Stages::Smoother<S> include(const Reading& part) {
+    watches.insert(watches.end(), part.watches.begin(), part.watches.end());
+    hasAdjoint = hasAdjoint && part.hasAdjoint;
+    return part.smoother;
+  }
+};
+
+/// An operator that knows its own stages.
+template <class S>
+class Readable {
+ public:
+  virtual ~Readable() = default;
+  virtual Reading<S> reading() const = 0;
+};
+
+/// An operator that only passes its vectors on to another.
+class Wrapper {
+ public:
+  virtual ~Wrapper() = default;
+  virtual const Teuchos::Describable& wrapped() const = 0;
+};
+
+using RealSources = CrsSources<Tpetra::CrsMatrix<double>>;
+
+/// Reads a preconditioner of Ifpack2 or MueLu, if the library was built with that package.
+Reading<double> readTrilinosPreconditioner(const Teuchos::Describable& op, RealSources& sources);
+
+/// Throws Unreadable, perhaps on some ranks only.
+template <class CrsMatrix, class S = FieldOf<typename CrsMatrix::scalar_type>>
+Reading<S> readPreconditioner(const Teuchos::Describable& op, CrsSources<CrsMatrix>& sources) {
+  if (const auto* wrapper = dynamic_cast<const Wrapper*>(&op))
+    return readPreconditioner(wrapper->wrapped(), sources);
+  if (const auto* readable = dynamic_cast<const Readable<S>*>(&op)) return readable->reading();
+  if constexpr (std::is_same_v<CrsSources<CrsMatrix>, RealSources>) {
+    return readTrilinosPreconditioner(op, sources);
+  } else {
+    throw Unreadable("Ifpack2 and MueLu are read only for double and Tpetra's default types");
+  }
+}
+
+}  // namespace EigBiCG

@@ -1,0 +1,215 @@
+// The copies of preconditioners on the kernels, against Ifpack2's and MueLu's own apply.
+#include <gmock/gmock.h>
+
+#include "eigbicg/ifpack2/ComplexIlu.hpp"
+#include "support/Preconditioners.hpp"
+#include "support/TpetraRig.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+using testing::AllOf;
+using testing::Contains;
+using testing::HasSubstr;
+using testing::Not;
+using List = Teuchos::ParameterList;
+using OP = Tpetra::Operator<double>;
+
+/// Convection and diffusion, with no two entries alike.
+SparseRows roughGrid(int side, double roughness = 0.1) {
+  SparseRows matrix = pdMatrix<double>(side, 20);
+  for (int row = 0; row < side * side; ++row) {
+    for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+      if (matrix.entries[k].column != row)
+        matrix.entries[k].value *= 1 - roughness * std::abs(std::sin(static_cast<double>(k)));
+    }
+  }
+  return matrix;
+}
+
+/// Holds the right preconditioner's copy M to its apply, and its adjoint to <M^H y, x> = <y, M x>.
+template <class S>
+void expectFaithfulCopy(TpetraRig<S>& rig, int order) {
+  const Matrix<S> x = randomMatrix<S>(order, 3);
+  const Matrix<S> y = randomMatrix<S>(order, 3, 2);
+  const auto applied = rig.scatter(x, false);
+  rig.problem->getRightPrec()->apply(*rig.scatter(x, false), *applied);
+  const Matrix<S> image = rig.gather(*applied);
+
+  const auto backend = rig.backend(false);
+  ASSERT_TRUE(backend->profile().fused) << testing::PrintToString(backend->takeNotes());
+  for (const auto& [lanes, precision] :
+       {std::pair(1, Precision::Full), {3, Precision::Full}, {16, Precision::Single}}) {
+    const int count = std::min(lanes, 3);
+    const auto batch = backend->createBatch(lanes, precision);
+    const auto copy = [&](Direction direction, const Matrix<S>& input) {
+      const Block columns = rig.toBlock(input.block(0, 0, order, count));
+      batch->load(columns, firstLanes(count), Slot::p);
+      batch->applyPart(Part::RightPreconditioner, direction, Slot::p, Slot::v, firstLanes(count));
+      batch->store(Slot::v, firstLanes(count), columns);
+      return rig.toMatrix(columns);
+    };
+    const double allowed = 1000 * batch->epsilon() * image.norm();
+    const Matrix<S> expected = image.block(0, 0, order, count);
+    EXPECT_LT((copy(Direction::Forward, x) - expected).norm(), allowed) << lanes << " lanes";
+    const Matrix<S> products = y.block(0, 0, order, count).adjoint() * image;
+    EXPECT_LT((copy(Direction::Adjoint, y).adjoint() * x - products).norm(), allowed)
+        << lanes << " lanes";
+  }
+}
+
+class Readers : public testing::Test {
+ protected:
+  void use(const PreconditionerKind& kind, bool left = false, Layout layout = Layout::Contiguous) {
+    rig = std::make_unique<TpetraRig<double>>();
+    rig->setOperators(matrix, {}, {}, layout);
+    rig->setParameters(
+        List().set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream)));
+    preconditioner = kind.make(rig->crs);
+    left ? rig->problem->setLeftPrec(preconditioner) : rig->problem->setRightPrec(preconditioner);
+  }
+  int order() const { return static_cast<int>(matrix.shape.rows); }
+  Result<double> expectSolved(int columns) {
+    const Matrix<double> b = randomMatrix<double>(order(), columns, ++seed);
+    Result<double> result = rig->solve(b, b * 0.0);
+    EXPECT_TRUE(result.converged);
+    for (int j = 0; j < columns; ++j) EXPECT_LE(trueResidual(matrix, b, result.x, j), 1.001e-8);
+    return result;
+  }
+
+  SparseRows matrix = roughGrid(30);
+  std::unique_ptr<TpetraRig<double>> rig;
+  Teuchos::RCP<OP> preconditioner;
+  unsigned seed = 0;
+};
+
+TEST_F(Readers, Ifpack2sMethodsAndTheirAdjointsAgreeWithApply) {
+  for (const PreconditionerKind& kind : ifpack2Kinds()) {
+    for (const Layout layout : {Layout::Contiguous, Layout::Cyclic}) {
+      SCOPED_TRACE(kind);
+      use(kind, false, layout);
+      expectFaithfulCopy(*rig, order());
+    }
+  }
+}
+
+TEST_F(Readers, MueLusCyclesAndTheirAdjointsAgreeWithApply) {
+  matrix = roughGrid(53);
+  for (const PreconditionerKind& kind : multigridKinds()) {
+    SCOPED_TRACE(kind);
+    use(kind);
+    expectFaithfulCopy(*rig, order());
+  }
+}
+
+TEST_F(Readers, ComplexIluAndItsAdjointAgreeWithApply) {
+  for (std::size_t k = 0; k < matrix.entries.size(); ++k)
+    matrix.entries[k].value *= std::polar(1.0, 0.3 * std::cos(static_cast<double>(k)));
+  TpetraRig<Complex> complex;
+  complex.setOperators(matrix, {}, {}, Layout::Contiguous);
+  complex.problem->setRightPrec(makeComplexIlu(*complex.crs));
+  expectFaithfulCopy(complex, order());
+}
+
+TEST_F(Readers, BiCGHarvestsWithLeftVectorsOnEitherSide) {
+  for (const PreconditionerKind& kind :
+       {multigrid(), multigridKinds()[1], relaxation("Gauss-Seidel"), schwarz({"RILUK", {}}, 1)}) {
+    for (const bool left : {false, true}) {
+      SCOPED_TRACE(testing::Message() << kind << "left: " << left);
+      use(kind, left);
+      rig->setParameters(List().set("Num Harvest Solves", 1));
+      const Result<double> result = expectSolved(6);
+      EXPECT_THAT(result.decisions, Contains(AllOf(HasSubstr(left ? "the left" : "the right"),
+                                                   HasSubstr("runs on the kernels"))));
+      EXPECT_THAT(result.decisions, Not(Contains(HasSubstr("GMRES-DR"))));
+      EXPECT_GT(rig->space().second.cols(), 0);
+    }
+  }
+}
+
+TEST_F(Readers, CGRunsWithACopy) {
+  matrix = pdMatrix<double>(30, 0);
+  use(multigrid());
+  rig->setParameters(List().set("Hermitian", true));
+  EXPECT_THAT(expectSolved(8).decisions, Contains(HasSubstr("runs on the kernels")));
+}
+
+TEST_F(Readers, WhatIsUnknownGoesThroughApply) {
+  const List blocks = List().set("partitioner: type", "linear").set("partitioner: local parts", 30);
+  const PreconditionerKind smoothedByBlocks =
+      multigrid(List()
+                    .set("smoother: type", "BLOCK_RELAXATION")
+                    .set("smoother: params", blocks)
+                    .set("max levels", 2));
+  for (const PreconditionerKind& kind : {{"BLOCK_RELAXATION", blocks}, smoothedByBlocks}) {
+    SCOPED_TRACE(kind);
+    use(kind);
+    EXPECT_THAT(expectSolved(4).decisions,
+                Contains(AllOf(HasSubstr("through its own apply"), HasSubstr("BlockRelaxation"))));
+  }
+}
+
+/// Claims to pass its vectors on to another operator, but on the last rank it doubles the result.
+class Impostor : public OpaqueOperator<double>, public Wrapper {
+ public:
+  explicit Impostor(const Teuchos::RCP<const OP>& inner)
+      : OpaqueOperator<double>(inner, SparseRows()), inner_(inner) {}
+  const Teuchos::Describable& wrapped() const override { return *inner_; }
+  void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha, double beta) const override {
+    const auto comm = x.getMap()->getComm();
+    inner_->apply(x, y, mode, alpha * (comm->getRank() + 1 == comm->getSize() ? 2 : 1), beta);
+  }
+
+ private:
+  Teuchos::RCP<const OP> inner_;
+};
+
+TEST_F(Readers, ACopyThatDiffersOnOneRankIsNotUsed) {
+  use({"RILUK", {}});
+  rig->problem->setRightPrec(Teuchos::rcp(new Impostor(preconditioner)));
+  EXPECT_THAT(expectSolved(4).decisions,
+              Contains(AllOf(HasSubstr("through its own apply"), HasSubstr("differs from it"))));
+}
+
+// With the matrix scaled a thousandfold in half its rows, an old copy takes far more products.
+TEST_F(Readers, ARecomputedPreconditionerIsNoticed) {
+  const SparseRows original = matrix;
+  SparseRows changed = original;
+  for (std::size_t k = 0; k < changed.starts[order() / 2]; ++k) changed.entries[k].value *= 1000;
+  const auto plainProducts = [&] {
+    rig->setParameters(List().set("Deflation", "None").set("Maximum Iterations", 5000));
+    return meanProducts(expectSolved(4).reports, 3);
+  };
+  for (const PreconditionerKind& kind :
+       {{"RILUK", {}},
+        relaxation("Symmetric Gauss-Seidel"),
+        schwarz({"ILUT", {}}, 1),
+        multigrid(List().set("multigrid algorithm", "unsmoothed"))}) {
+    SCOPED_TRACE(kind);
+    matrix = changed;
+    use(kind);
+    const double fresh = plainProducts();
+    // Only the preconditioner changes between these two solves.
+    matrix = original;
+    use(kind);
+    rig->changeInPlace(matrix = changed);
+    const Matrix<double> b = randomMatrix<double>(order(), 4);
+    rig->setParameters(List().set("Maximum Iterations", 3));
+    for (int call = 0; call < 3; ++call) EXPECT_FALSE(rig->solve(b, b * 0.0).converged);
+    recompute(*preconditioner, rig->crs);
+    rig->manager.reset(Belos::RecycleSubspace);
+    EXPECT_NEAR(plainProducts(), fresh, 0.2 * fresh);
+  }
+}
+
+TEST_F(Readers, SinglePrecisionGivesWayOutsideItsRange) {
+  use({"RILUK", {}});
+  EXPECT_THAT(expectSolved(20).decisions, Contains(HasSubstr("in single precision")));
+  matrix = scaled(matrix, 1e60);
+  use({"RILUK", {}});
+  EXPECT_THAT(expectSolved(20).decisions, AllOf(Contains(HasSubstr("runs on the kernels")),
+                                                Not(Contains(HasSubstr("in single precision")))));
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test

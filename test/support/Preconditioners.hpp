@@ -1,0 +1,35 @@
+// Ifpack2's and MueLu's preconditioners, in every form that the readers know.
+#pragma once
+
+#include <Teuchos_ParameterList.hpp>
+#include <Tpetra_CrsMatrix.hpp>
+#include <string>
+#include <vector>
+
+namespace EigBiCG::Test {
+
+struct PreconditionerKind {
+  /// "MueLu", or a type of Ifpack2.
+  std::string type;
+  Teuchos::ParameterList list;
+
+  Teuchos::RCP<Tpetra::Operator<double>> make(
+      const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix) const;
+};
+
+std::ostream& operator<<(std::ostream& out, const PreconditionerKind& kind);
+
+PreconditionerKind relaxation(const char* type, int sweeps = 1, double damping = 1);
+PreconditionerKind schwarz(const PreconditionerKind& inner, int overlap,
+                           const char* combination = "ZERO");
+/// With several levels even on a small matrix.
+PreconditionerKind multigrid(Teuchos::ParameterList list = {});
+
+std::vector<PreconditionerKind> ifpack2Kinds();
+std::vector<PreconditionerKind> multigridKinds();
+
+/// Computes a preconditioner again in place, from the matrix's present values.
+void recompute(Tpetra::Operator<double>& preconditioner,
+               const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix);
+
+}  // namespace EigBiCG::Test
