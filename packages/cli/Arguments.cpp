@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "eigbicg/Config.hpp"
+#include "eigbicg/cli/PreconditionerChoice.hpp"
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
@@ -41,14 +42,19 @@ void addProblemOptions(CLI::App& command, Arguments& arguments) {
       .add_option("--max-iters", arguments.maximumIterations,
                   "The most iterations for one system [20000]")
       ->check(CLI::Range(0, std::numeric_limits<int>::max()));
+  command.add_option("--prec")
+      ->description(
+          "The preconditioner, applied on the right, as NAME or NAME:FILE; compare takes "
+          "a list. The names: " +
+          preconditionerNames() + " [none]")
+      ->type_name("TEXT")
+      ->delimiter(',')
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   command
-      .add_option("--prec", arguments.preconditioner, "The preconditioner, applied on the right")
-      ->transform(
-          CLI::IsMember({"none", "jacobi", "ilu0", "ilut", "muelu", "ifpack2"}, CLI::ignore_case))
-      ->capture_default_str();
-  command.add_option(
-      "--prec-params", arguments.preconditionerFile,
-      "An XML or YAML list for the preconditioner. For ifpack2, its \"Prec Type\" names the type");
+      .add_option("--prec-params",
+                  "An XML or YAML list for the preconditioner. For ifpack2, its \"Prec Type\" "
+                  "names the type")
+      ->type_name("TEXT");
   command.add_option("--params", arguments.parameterFile,
                      "An XML or YAML list of solver parameters");
   command.add_option("--set", arguments.settings, "One solver parameter, as 'Name=value'")
@@ -108,6 +114,11 @@ void addCompare(CLI::App& app, Arguments& arguments) {
       ->check(positive())
       ->capture_default_str();
   compare
+      .add_option("--peer-seconds", arguments.peerSeconds,
+                  "Neither scale nor stop a peer before it has run this long")
+      ->check(positive())
+      ->capture_default_str();
+  compare
       .add_option("--patience", arguments.patience,
                   "Stop a peer that is this many times slower than the fastest Belos solver")
       ->check(positive())
@@ -157,7 +168,14 @@ std::optional<Arguments> parseArguments(int argc, char** argv) {
     throw InputError(std::string(error.what()) + " (see eigbicg --help)");
   }
   if (app.get_subcommands().empty()) throw InputError("a command is missing\n" + app.help());
-  arguments.command = app.get_subcommands().front()->get_name();
+  const CLI::App& command = *app.get_subcommands().front();
+  arguments.command = command.get_name();
+  if (const CLI::Option* entries = command.get_option_no_throw("--prec")) {
+    arguments.preconditioners = parsePreconditioners(
+        entries->results(), command.get_option("--prec-params")->as<std::string>());
+  }
+  if (arguments.preconditioners.size() > 1 && arguments.command != "compare")
+    throw InputError("only compare takes a list for --prec");
   return arguments;
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "eigbicg/cli/PreconditionerChoice.hpp"
 #include "eigbicg/space/Eigenpairs.hpp"
 
 namespace EigBiCG::Cli {
@@ -19,8 +20,8 @@ struct Arguments {
   std::optional<double> tolerance;
   std::optional<int> maximumIterations;
   std::string solver = "eigbicg";
-  std::string preconditioner = "none";
-  std::string preconditionerFile;
+  /// Only compare takes more than one.
+  std::vector<PreconditionerChoice> preconditioners = {{}};
   std::string parameterFile;
   std::vector<std::string> settings;
   bool oneAtATime = false;
@@ -35,6 +36,7 @@ struct Arguments {
 
   std::vector<std::string> peers = {"bicgstab", "gcrodr", "gmres", "eigensolver-first", "direct"};
   int peerSystems = 16;
+  double peerSeconds = 2;
   double patience = 2;
 
   bool large = false;

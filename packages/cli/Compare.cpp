@@ -1,10 +1,12 @@
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "eigbicg/cli/Commands.hpp"
+#include "eigbicg/cli/Comparison.hpp"
 #include "eigbicg/cli/Console.hpp"
 #include "eigbicg/cli/Format.hpp"
+#include "eigbicg/cli/Interrupt.hpp"
 #include "eigbicg/cli/Output.hpp"
-#include "eigbicg/cli/Trials.hpp"
 #include "eigbicg/cli/World.hpp"
 
 namespace EigBiCG::Cli {
@@ -12,88 +14,80 @@ namespace {
 
 constexpr int defaultSystems = 32;
 
-Json toJson(const Trial& trial, const Trial& ours) {
-  Json row = Cli::toJson(trial.run);
-  row.update({{"setting", trial.setting},
-              {"note", trial.note},
-              {"scaled", trial.scaled()},
-              {"break_even", nullptr}});
-  if (trial.cumulativeSeconds.empty()) {
-    row.update({{"systems", Json::array()}, {"converged", false}});
-    return row;
+class Comparer {
+ public:
+  explicit Comparer(const Arguments& arguments) : arguments_(arguments), peers_(arguments.peers) {
+    std::tie(problem_, job_) = prepare(arguments, defaultSystems);
   }
-  row.update({{"total_seconds", trial.seconds()},
-              {"total_products", std::llround(trial.totalProducts)},
-              {"peak_megabytes", trial.peakMegabytes},
-              {"worst_residual", trial.run.worstResidual()},
-              {"cumulative_seconds", trial.cumulativeSeconds}});
-  if (const std::optional<int> systems = breakEven(ours, trial)) row["break_even"] = *systems;
-  return row;
-}
 
-void print(const Trial& trial, const Trial& ours) {
-  World::out() << format("%-17s %-28s", trial.run.solver.c_str(), trial.setting.c_str());
-  if (!trial.cumulativeSeconds.empty()) {
-    const std::optional<int> systems = breakEven(ours, trial);
-    World::out() << format(" %9.3g %6.1fx %9.0f %8.0f %9.1e %10s", trial.seconds(),
-                           trial.seconds() / ours.seconds(), trial.totalProducts,
-                           trial.peakMegabytes, trial.run.worstResidual(),
-                           systems ? std::to_string(*systems).c_str() : "-");
+  ExitStatus run() {
+    Json all = Json::array();
+    for (const PreconditionerChoice& choice : arguments_.preconditioners) {
+      try {
+        if (heats_.empty() || !interrupted()) all.push_back(runHeat(choice));
+      } catch (const UnsuitablePreconditioner& fault) {
+        if (heats_.empty() && &choice == &arguments_.preconditioners.back()) throw;
+        World::out() << "\nleft out: " << fault.what() << '\n';
+        all.push_back({{"preconditioner", choice.label}, {"note", fault.what()}});
+      }
+    }
+    report_.update({{"preconditioners", all}, {"best", reportBest(heats_[best_].ours, heats_)}});
+    writeOutputs(arguments_, report_, {});
+    return heats_[best_].ours.run.converged() ? success : unconverged;
   }
-  World::out() << "  " << trial.note << '\n';
-}
 
-/// The peer's time over ours, on the systems that we solved without a harvest.
-double speedupAfterHarvest(const Trial& ours, const Trial& peer) {
-  double ourSeconds = 0;
-  double peerSeconds = 0;
-  for (std::size_t j = 0; j < ours.run.systems.size(); ++j) {
-    if (ours.run.systems[j].phase == Phase::Harvest) continue;
-    ourSeconds += ours.run.systems[j].seconds;
-    peerSeconds += peer.cumulativeSeconds[j] - (j > 0 ? peer.cumulativeSeconds[j - 1] : 0);
+ private:
+  Json runHeat(const PreconditionerChoice& choice) {
+    const double setUpSeconds = problem_->usePreconditioner(choice);
+    if (choice.name != "none" || arguments_.preconditioners.size() > 1)
+      World::out() << format("\nwith %s, set up in %.3g s:\n", choice.label.c_str(), setUpSeconds);
+    const auto charge = [&](Trial& trial) {
+      if (trial.run.solver == "direct") return;
+      trial.preconditioner = choice.label;
+      trial.setUpSeconds = setUpSeconds;
+    };
+    const bool plain = arguments_.settings.empty() && arguments_.parameterFile.empty();
+    Heat heat{runTrial(*problem_, job_, plain ? "defaults" : "as given"), {}};
+    charge(heat.ours);
+    printRun(heat.ours.run);
+    const bool leads = heats_.empty() || beats(heat.ours, heats_[best_].ours);
+    if (leads) keep(heat.ours);
+
+    heat.peers = runPeers(*problem_, job_, peers_, arguments_);
+    std::for_each(heat.peers.begin(), heat.peers.end(), charge);
+    // The direct solver takes no preconditioner, so once is enough.
+    peers_.erase(std::remove(peers_.begin(), peers_.end(), "direct"), peers_.end());
+    Json result = reportHeat(heat);
+    if (leads) report_.update(result);
+    heats_.push_back(std::move(heat));
+    return result;
   }
-  return peerSeconds / ourSeconds;
-}
+
+  /// Writes what our best run so far has left, before the peers overwrite it.
+  void keep(const Trial& ours) {
+    best_ = heats_.size();
+    report_ = describe(arguments_, *problem_);
+    report_.update(toJson(ours.run));
+    report_["preconditioner"] = ours.preconditioner;
+    report_["memory_bound_megabytes"] = problem_->memoryBound() / 1e6;
+    if (!arguments_.html.empty())
+      report_["eigenvalues"] = toJson(problem_->findEigenpairs(arguments_.eigenRequest));
+    writeOutputs(arguments_, report_,
+                 {{arguments_.out, [this](auto& path) { problem_->writeSolutions(path); }},
+                  {arguments_.saveSpace, [this](auto& path) { problem_->saveSpace(path); }}});
+  }
+
+  const Arguments& arguments_;
+  std::vector<std::string> peers_;
+  std::unique_ptr<Problem> problem_;
+  Job job_;
+  std::vector<Heat> heats_;
+  std::size_t best_ = 0;
+  Json report_;
+};
 
 }  // namespace
 
-ExitStatus compareCommand(const Arguments& arguments) {
-  const auto [problem, job] = prepare(arguments, defaultSystems);
-  const bool plain = arguments.settings.empty() && arguments.parameterFile.empty();
-  const Trial ours = runTrial(*problem, job, plain ? "defaults" : "as given");
-  printRun(ours.run);
-  Json report = describe(arguments, *problem);
-  report.update(Cli::toJson(ours.run));
-  report["memory_bound_megabytes"] = problem->memoryBound() / 1e6;
-  if (!arguments.html.empty())
-    report["eigenvalues"] = Cli::toJson(problem->findEigenpairs(arguments.eigenRequest));
-  // The peers overwrite the solutions and the space.
-  writeOutputs(
-      arguments, report,
-      {{arguments.out, [&solved = *problem](auto& path) { solved.writeSolutions(path); }},
-       {arguments.saveSpace, [&solved = *problem](auto& path) { solved.saveSpace(path); }}});
-
-  const std::vector<Trial> peers = runPeers(*problem, job, arguments);
-  const Trial* fastest = fastestBelos(peers);
-  World::out() << "\nsolver            best setting                   seconds   ratio  products  "
-                  "peak MB  residual break-even\n";
-  print(ours, ours);
-  report["runs"] = Json::array({toJson(ours, ours)});
-  for (const Trial& peer : peers) {
-    print(peer, ours);
-    report["runs"].push_back(toJson(peer, ours));
-    report["runs"].back()["fastest_belos"] = &peer == fastest;
-  }
-  if (fastest && ours.usable()) {
-    const double total = fastest->seconds() / ours.seconds();
-    const double later = speedupAfterHarvest(ours, *fastest);
-    report.update({{"speedup", total}, {"speedup_after_harvest", later}});
-    World::out() << format("\nspeed relative to %s, the fastest Belos solver: %.1fx in all",
-                           fastest->run.solver.c_str(), total)
-                 << (std::isfinite(later) ? format(", %.1fx after the harvest\n", later) : "\n");
-  }
-  writeOutputs(arguments, report, {});
-  return ours.run.converged() ? success : unconverged;
-}
+ExitStatus compareCommand(const Arguments& arguments) { return Comparer(arguments).run(); }
 
 }  // namespace EigBiCG::Cli

@@ -20,11 +20,14 @@ std::function<void(int, const SystemReport&)> progressLine(const std::string& la
 }
 
 void printHeading(const Arguments& arguments, const Problem& problem) {
+  std::string labels;
+  for (const PreconditionerChoice& choice : arguments.preconditioners)
+    labels += (labels.empty() ? "" : ",") + choice.label;
   World::out() << arguments.matrix << ": " << problem.shape().rows
                << (problem.shape().complex ? " complex" : " real")
                << " unknowns, right-hand sides: " << problem.systems()
-               << ", preconditioner: " << arguments.preconditioner
-               << ", ranks: " << World::partition().ranks << std::endl;
+               << ", preconditioner: " << labels << ", ranks: " << World::partition().ranks
+               << std::endl;
 }
 
 void printRun(const Run& run) {

@@ -112,6 +112,16 @@ std::string toHtml(const Json& report) {
                  {"products", "products"},
                  {"space_dim", "vectors in the space"}},
                 false);
+  if (report.contains("best")) {
+    html += "<h2>The best of each, with the set-up</h2>" +
+            table(report["best"],
+                  {{"solver", "solver"},
+                   {"preconditioner", "preconditioner"},
+                   {"setup_seconds", "set-up seconds"},
+                   {"seconds_with_setup", "seconds in all"},
+                   {"ratio", "time over ours"}},
+                  false);
+  }
   if (report.contains("runs")) {
     html += "<h2>Solvers</h2>" + table(runs,
                                        {{"solver", "solver"},

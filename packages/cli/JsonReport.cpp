@@ -11,7 +11,7 @@ Json describe(const Arguments& arguments, const Problem& problem) {
           {"matrix", arguments.matrix},
           {"rows", problem.shape().rows},
           {"complex", problem.shape().complex},
-          {"preconditioner", arguments.preconditioner},
+          {"preconditioner", arguments.preconditioners.front().label},
           {"ranks", World::partition().ranks}};
 }
 

@@ -18,8 +18,8 @@ void checkOutputs(const Arguments& arguments) {
       return std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
     };
     std::set<std::filesystem::path> taken = {resolved(arguments.matrix), resolved(arguments.rhs),
-                                             resolved(arguments.parameterFile),
-                                             resolved(arguments.preconditionerFile)};
+                                             resolved(arguments.parameterFile)};
+    for (const auto& choice : arguments.preconditioners) taken.insert(resolved(choice.file));
     for (const std::string& path : {arguments.saveSpace, arguments.out, arguments.leftOut,
                                     arguments.report, arguments.html}) {
       // Only the saved space may replace the loaded one.

@@ -1,11 +1,13 @@
 #include "eigbicg/cli/Preconditioner.hpp"
 
+#include <map>
+
 #include "eigbicg/cli/Multigrid.hpp"
 #include "eigbicg/cli/ParameterFiles.hpp"
+#include "eigbicg/cli/World.hpp"
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
-#include "eigbicg/io/InputError.hpp"
 
 namespace EigBiCG::Cli {
 namespace {
@@ -17,17 +19,23 @@ using MatrixPointer = Teuchos::RCP<const Tpetra::CrsMatrix<Scalar>>;
 
 Pointer<double> build(const std::string& name, Teuchos::ParameterList list,
                       const MatrixPointer<double>& matrix) {
-  if (name == "muelu") return makeMultigrid(list, matrix);
-  std::string type = name == "ilu0" ? "RILUK" : "ILUT";
-  if (name == "ifpack2") {
-    if (!list.isType<std::string>("Prec Type"))
-      throw std::invalid_argument(R"(--prec-params must give a "Prec Type")");
-    type = list.get<std::string>("Prec Type");
-    list.remove("Prec Type");
-  }
+  if (name == "muelu-chebyshev") list.get("smoother: type", "CHEBYSHEV");
+  if (name == "muelu" || name == "muelu-chebyshev") return makeMultigrid(list, matrix);
+  const std::map<std::string, std::string> types = {
+      {"ilu0", "RILUK"}, {"ilut", "ILUT"}, {"sgs", "RELAXATION"}, {"schwarz", "SCHWARZ"}};
+  if (name == "ifpack2" && !list.isType<std::string>("Prec Type"))
+    throw std::invalid_argument(R"(--prec-params must give a "Prec Type")");
+  const std::string type = name == "ifpack2" ? list.get<std::string>("Prec Type") : types.at(name);
+  list.remove("Prec Type", false);
   // As in Stratimikos, the settings may stand in a sublist.
-  return makeIfpack2(
-      type, list.isSublist("Ifpack2 Settings") ? list.sublist("Ifpack2 Settings") : list, matrix);
+  Teuchos::ParameterList& settings =
+      list.isSublist("Ifpack2 Settings") ? list.sublist("Ifpack2 Settings") : list;
+  if (name == "sgs") settings.get("relaxation: type", "Symmetric Gauss-Seidel");
+  if (name == "schwarz") {
+    settings.get("subdomain solver name", "RILUK");
+    settings.get("schwarz: overlap level", 1);
+  }
+  return makeIfpack2(type, settings, matrix);
 }
 
 Pointer<Complex> build(const std::string& name, const Teuchos::ParameterList& list,
@@ -53,30 +61,25 @@ void requireFinite(const Tpetra::Operator<Scalar>& preconditioner,
 }  // namespace
 
 template <class Scalar>
-Pointer<Scalar> makePreconditioner(const Arguments& arguments, const Pointer<Scalar>& matrix) {
-  Teuchos::ParameterList list;
-  if (!arguments.preconditionerFile.empty()) {
-    if (arguments.preconditioner == "none" || arguments.preconditioner == "jacobi") {
-      throw InputError("--prec " + arguments.preconditioner + " takes no --prec-params");
-    }
-    list = readParameterFile(arguments.preconditionerFile);
-  }
-  if (arguments.preconditioner == "none") return Teuchos::null;
+BuiltPreconditioner<Scalar> makePreconditioner(const PreconditionerChoice& choice,
+                                               const Pointer<Scalar>& matrix) {
+  if (choice.name == "none") return {};
+  const Teuchos::ParameterList list =
+      choice.file.empty() ? Teuchos::ParameterList() : readParameterFile(choice.file);
   const auto entries = Teuchos::rcp_dynamic_cast<const Tpetra::CrsMatrix<Scalar>>(matrix, true);
-  try {
-    // Ifpack2 meets a missing diagonal on one rank alone, and the others would wait for ever.
-    Pointer<Scalar> result;
-    if (arguments.preconditioner != "ifpack2") result = Teuchos::rcp(new Jacobi<Scalar>(*entries));
-    if (arguments.preconditioner != "jacobi")
-      result = build(arguments.preconditioner, list, entries);
-    requireFinite(*result, *matrix);
-    return result;
-  } catch (const std::logic_error& error) {
-    throw InputError(arguments.matrix, "--prec " + arguments.preconditioner + ": " + error.what());
-  }
+  // Ifpack2 meets a missing diagonal on one rank alone, and the others would wait for ever.
+  if (choice.name != "ifpack2") Jacobi<Scalar>{*entries};
+  const World::Stopwatch stopwatch;
+  const Pointer<Scalar> op = choice.name == "jacobi" ? Pointer<Scalar>(new Jacobi<Scalar>(*entries))
+                                                     : build(choice.name, list, entries);
+  const double seconds = stopwatch.seconds();
+  requireFinite(*op, *matrix);
+  return {op, seconds};
 }
 
-template Pointer<double> makePreconditioner(const Arguments&, const Pointer<double>&);
-template Pointer<Complex> makePreconditioner(const Arguments&, const Pointer<Complex>&);
+template BuiltPreconditioner<double> makePreconditioner(const PreconditionerChoice&,
+                                                        const Pointer<double>&);
+template BuiltPreconditioner<Complex> makePreconditioner(const PreconditionerChoice&,
+                                                         const Pointer<Complex>&);
 
 }  // namespace EigBiCG::Cli

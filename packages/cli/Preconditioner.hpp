@@ -2,13 +2,21 @@
 
 #include <Tpetra_Operator.hpp>
 
-#include "eigbicg/cli/Arguments.hpp"
+#include "eigbicg/cli/PreconditionerChoice.hpp"
 
 namespace EigBiCG::Cli {
 
-/// The preconditioner that --prec names, or null. The matrix must then be a CrsMatrix.
 template <class Scalar>
-Teuchos::RCP<const Tpetra::Operator<Scalar>> makePreconditioner(
-    const Arguments& arguments, const Teuchos::RCP<const Tpetra::Operator<Scalar>>& matrix);
+struct BuiltPreconditioner {
+  Teuchos::RCP<const Tpetra::Operator<Scalar>> op;
+  /// Without the command's own checks. The same on all ranks.
+  double seconds = 0;
+};
+
+/// Unless the choice is "none", the matrix must be a CrsMatrix. Throws std::logic_error if the
+/// preconditioner does not suit it.
+template <class Scalar>
+BuiltPreconditioner<Scalar> makePreconditioner(
+    const PreconditionerChoice& choice, const Teuchos::RCP<const Tpetra::Operator<Scalar>>& matrix);
 
 }  // namespace EigBiCG::Cli

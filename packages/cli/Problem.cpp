@@ -46,7 +46,10 @@ std::unique_ptr<Problem> loadProblem(const Arguments& arguments, int defaultSyst
   ProblemData data;
   World::agree([&] {
     if (const auto spec = gallerySpec(arguments.matrix)) {
-      data.matrix = makeModelProblem(*spec, partition, arguments.preconditioner != "none");
+      const auto& choices = arguments.preconditioners;
+      const bool needsEntries = std::any_of(choices.begin(), choices.end(),
+                                            [](auto& choice) { return choice.name != "none"; });
+      data.matrix = makeModelProblem(*spec, partition, needsEntries);
     } else {
       MatrixFile file = readMatrix(arguments.matrix, partition);
       data.matrix.outer = std::move(file.matrix);

@@ -9,6 +9,7 @@
 
 #include "eigbicg/cli/Arguments.hpp"
 #include "eigbicg/engine/Report.hpp"
+#include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/LocalRows.hpp"
 
 namespace EigBiCG::Cli {
@@ -52,6 +53,11 @@ struct Bench {
   Block b;
 };
 
+/// A preconditioner cannot be built for this matrix.
+struct UnsuitablePreconditioner : InputError {
+  using InputError::InputError;
+};
+
 /// A matrix with its preconditioner and right-hand sides, real or complex. This interface keeps
 /// Tpetra, which is slow to compile, out of the commands.
 class Problem {
@@ -60,6 +66,8 @@ class Problem {
 
   virtual Shape shape() const = 0;
   virtual int systems() const = 0;
+  /// Builds the preconditioner of the jobs that follow, and returns the seconds that this took.
+  virtual double usePreconditioner(const PreconditionerChoice& choice) = 0;
   /// Solves from zero with a new solver.
   virtual Run solve(const Job& job) = 0;
   virtual std::variant<Bench<double>, Bench<Complex>> bench() = 0;

@@ -16,8 +16,9 @@ constexpr int defaultEigsSystems = 10;
 
 void printEigenvalues(const Arguments& arguments, const std::vector<Eigenvalue>& values) {
   World::out() << "verified eigenvalues of "
-               << (arguments.preconditioner == "none" ? "A" : "A times the preconditioner") << ": "
-               << values.size() << " of the " << arguments.eigenRequest.count << " asked for\n";
+               << (arguments.preconditioners[0].name == "none" ? "A" : "A times the preconditioner")
+               << ": " << values.size() << " of the " << arguments.eigenRequest.count
+               << " asked for\n";
   if (values.empty()) return;
   World::out() << "   #       real part  imaginary part  residual  left residual  condition\n";
   int number = 0;
@@ -37,6 +38,7 @@ ExitStatus solveCommand(const Arguments& arguments) {
     throw InputError("--save-space and --load-space need --solver eigbicg");
   }
   auto [problem, job] = prepare(arguments, eigs ? defaultEigsSystems : 1);
+  const double setUpSeconds = problem->usePreconditioner(arguments.preconditioners[0]);
   if (eigs) {
     job.parameters.get("Num Harvest Solves", job.systems);
     job.parameters.get("Left Vectors", "Yes");
@@ -45,6 +47,7 @@ ExitStatus solveCommand(const Arguments& arguments) {
   printRun(run);
   Json report = describe(arguments, *problem);
   report.update(toJson(run));
+  report["setup_seconds"] = setUpSeconds;
   if (eigs || (!arguments.html.empty() && arguments.solver == "eigbicg")) {
     const std::vector<Eigenvalue> values = problem->findEigenpairs(arguments.eigenRequest);
     if (eigs) printEigenvalues(arguments, values);

@@ -14,10 +14,9 @@ namespace {
 template <class Scalar>
 class TpetraProblem : public Problem {
  public:
-  TpetraProblem(const ProblemData& data, const Arguments& arguments) {
+  TpetraProblem(const ProblemData& data, const Arguments& arguments) : name_(arguments.matrix) {
     const MapPointer map = makeMap(data.matrix.outer.shape.rows, Tpetra::getDefaultComm());
     system_.matrix = toTpetra<Scalar>(data.matrix, map);
-    system_.preconditioner = makePreconditioner<Scalar>(arguments, system_.matrix);
     if (data.rhs) {
       b_ = toTpetra<Scalar>(*data.rhs, map);
     } else {
@@ -32,6 +31,18 @@ class TpetraProblem : public Problem {
     return {rows, rows, isComplex<Scalar>};
   }
   int systems() const override { return static_cast<int>(b_->getNumVectors()); }
+
+  double usePreconditioner(const PreconditionerChoice& choice) override {
+    releaseSolver();
+    system_.preconditioner = Teuchos::null;
+    try {
+      const auto built = makePreconditioner<Scalar>(choice, system_.matrix);
+      system_.preconditioner = built.op;
+      return built.seconds;
+    } catch (const std::logic_error& error) {
+      throw UnsuitablePreconditioner(name_, "--prec " + choice.label + ": " + error.what());
+    }
+  }
 
   Run solve(const Job& job) override {
     releaseSolver();
@@ -106,6 +117,7 @@ class TpetraProblem : public Problem {
     World::onRoot([&] { writer->commit(); });
   }
 
+  std::string name_;
   System<Scalar> system_;
   Teuchos::RCP<MV> b_;
   Teuchos::RCP<MV> x_;

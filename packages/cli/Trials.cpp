@@ -1,7 +1,6 @@
 #include "eigbicg/cli/Trials.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 
 #include "eigbicg/cli/Console.hpp"
@@ -13,8 +12,9 @@
 namespace EigBiCG::Cli {
 namespace {
 
-/// No peer is stopped or scaled before it has run this long.
-constexpr double graceSeconds = 2;
+bool isBelos(const std::string& solver) {
+  return solver != "direct" && solver != "eigensolver-first";
+}
 
 struct Setting {
   std::string name;
@@ -31,9 +31,7 @@ std::vector<Setting> settingsOf(const std::string& solver) {
     return {{"m = 40, k = 20", List().set("Num Blocks", 40).set("Num Recycled Blocks", 20)},
             {"m = 100, k = 50", List().set("Num Blocks", 100).set("Num Recycled Blocks", 50)}};
   }
-  return {{solver == "direct" ? "Amesos2" : "Krylov-Schur, then deflation",
-           {},
-           solver == "direct" ? 1 : 16}};
+  return {{solver == "direct" ? "Amesos2" : "Krylov-Schur, then deflation", {}, 16}};
 }
 
 Job peerJob(const Job& ours, const std::string& solver, const Setting& setting) {
@@ -50,25 +48,23 @@ Job peerJob(const Job& ours, const std::string& solver, const Setting& setting) 
 
 /// Lets a peer stop early once it has shown its pace, or has fallen far behind the fastest.
 void limitTime(Job& job, const Arguments& arguments, double fastestEach) {
-  const auto start = std::chrono::steady_clock::now();
-  const auto elapsed = [start] {
-    return World::largest(
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-  };
-  job.enough = [=](const Run& soFar) {
+  const World::Stopwatch stopwatch;
+  const bool setsUp = !isBelos(job.solver);
+  job.enough = [=, width = job.columnsPerCall](const Run& soFar) {
     const int solved = static_cast<int>(soFar.systems.size());
+    // The first call holds any factorization, and so does not show the pace.
+    if (solved <= width && setsUp && soFar.converged()) return false;
     const bool losing = 2 * solved >= arguments.peerSystems &&
                         World::largest(soFar.systems.back().seconds) > fastestEach;
     return (solved >= arguments.peerSystems || losing || !soFar.converged()) &&
-           elapsed() > graceSeconds;
+           stopwatch.seconds() > arguments.peerSeconds;
   };
   // Set-up is paid once, so it may take as long as a good part of the fastest solver's whole run.
-  const bool setsUp = job.solver == "eigensolver-first";
   const double ahead = job.columnsPerCall + (setsUp ? job.systems / 16.0 : 1);
   job.abandon = [=](const Run& soFar) {
     const double allowed =
         arguments.patience * fastestEach * (static_cast<double>(soFar.systems.size()) + ahead);
-    return interrupted() || elapsed() > std::max(graceSeconds, allowed);
+    return interrupted() || stopwatch.seconds() > std::max(arguments.peerSeconds, allowed);
   };
 }
 
@@ -106,9 +102,10 @@ Trial runTrial(Problem& problem, const Job& job, const std::string& setting) {
   return trial;
 }
 
-std::vector<Trial> runPeers(Problem& problem, const Job& ours, const Arguments& arguments) {
+std::vector<Trial> runPeers(Problem& problem, const Job& ours,
+                            const std::vector<std::string>& names, const Arguments& arguments) {
   std::vector<Trial> peers;
-  for (const std::string& solver : arguments.peers) {
+  for (const std::string& solver : names) {
     for (const Setting& setting : settingsOf(solver)) {
       const bool first = peers.empty() || peers.back().run.solver != solver;
       if (interrupted() || (!first && setting.columnsPerCall > ours.columnsPerCall)) continue;
@@ -130,17 +127,20 @@ std::vector<Trial> runPeers(Problem& problem, const Job& ours, const Arguments& 
 const Trial* fastestBelos(const std::vector<Trial>& peers) {
   const Trial* fastest = nullptr;
   for (const Trial& peer : peers) {
-    const bool belos = peer.run.solver != "direct" && peer.run.solver != "eigensolver-first";
-    if (belos && peer.usable() && (!fastest || peer.seconds() < fastest->seconds()))
+    if (isBelos(peer.run.solver) && peer.usable() &&
+        (!fastest || peer.seconds() < fastest->seconds()))
       fastest = &peer;
   }
   return fastest;
 }
 
 std::optional<int> breakEven(const Trial& ours, const Trial& peer) {
-  if (!ours.usable() || !peer.usable() || ours.seconds() >= peer.seconds()) return std::nullopt;
+  if (!ours.usable() || !peer.usable() || ours.secondsWithSetUp() >= peer.secondsWithSetUp())
+    return std::nullopt;
   int systems = static_cast<int>(ours.cumulativeSeconds.size());
-  while (systems > 1 && ours.cumulativeSeconds[systems - 2] < peer.cumulativeSeconds[systems - 2])
+  const double lead = peer.setUpSeconds - ours.setUpSeconds;
+  while (systems > 1 &&
+         ours.cumulativeSeconds[systems - 2] < peer.cumulativeSeconds[systems - 2] + lead)
     --systems;
   return systems;
 }

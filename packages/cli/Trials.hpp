@@ -19,21 +19,26 @@ struct Trial {
   std::vector<double> cumulativeSeconds;
   double totalProducts = 0;
   std::string note;
+  std::string preconditioner = "none";
+  /// What building the preconditioner took. A direct solver's factorization is in its other times.
+  double setUpSeconds = 0;
 
   bool usable() const { return !cumulativeSeconds.empty() && run.converged(); }
   bool scaled() const { return run.systems.size() < cumulativeSeconds.size(); }
   double seconds() const { return cumulativeSeconds.back(); }
+  double secondsWithSetUp() const { return setUpSeconds + seconds(); }
 };
 
 Trial runTrial(Problem& problem, const Job& job, const std::string& setting);
 
-/// Each of the peers at the best of its settings, for the systems of our job.
-std::vector<Trial> runPeers(Problem& problem, const Job& ours, const Arguments& arguments);
+/// Each of the named peers at the best of its settings, for the systems of our job.
+std::vector<Trial> runPeers(Problem& problem, const Job& ours,
+                            const std::vector<std::string>& names, const Arguments& arguments);
 
 /// The fastest of Belos' solvers that converged.
 const Trial* fastestBelos(const std::vector<Trial>& peers);
 
-/// From how many systems on our time stays below the peer's, if it ends below.
+/// From how many systems on our time, with the set-up, stays below the peer's, if it ends below.
 std::optional<int> breakEven(const Trial& ours, const Trial& peer);
 
 }  // namespace EigBiCG::Cli

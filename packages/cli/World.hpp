@@ -1,6 +1,7 @@
 // The ranks that run the command.
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <ostream>
 
@@ -17,6 +18,18 @@ std::ostream& err();
 double largest(double value);
 double sum(double value);
 void takeFromRoot(std::vector<double>& values);
+
+/// The time since it was made, on the slowest rank.
+class Stopwatch {
+ public:
+  double seconds() const {
+    return largest(
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count());
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
 
 /// As in io/Collective.hpp.
 void agree(const std::function<void()>& work);
