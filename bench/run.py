@@ -1,17 +1,11 @@
 #!/usr/bin/env python3
 """Prints the tables of docs/performance.md. Every ratio comes from one run of one machine."""
 import argparse
-import json
-import math
-import os
-import pathlib
-import subprocess
-import tempfile
-from typing import Any, Callable, Iterable
+from typing import Callable, Iterable
 
-Report = dict[str, Any]
+from harness import Report, eigbicg, geometric_mean, heading, locate, row
+from preconditioned import preconditioned
 
-COMMAND = pathlib.Path(__file__).resolve().parent.parent / "build/bin/eigbicg"
 FILES = ["orsreg_1", "orsirr_1", "add20", "young1c", "qcd_conf5_1000", "wang4", "raefsky1",
          "poisson3Da", "cdde1", "FEM_3D_thermal1", "kim1"]
 PLANE = "convdiff2d,l=300,beta=1"
@@ -22,22 +16,10 @@ UNDEFLATED = ["--set", "Deflation=None"]
 BELOS = ["--peers", "bicgstab,gcrodr,gmres"]
 
 
-def problem(name: str) -> list[str]:
-    """Files take Jacobi and 1e-8; model problems no preconditioner and 1e-10."""
-    if "," in name:
-        return [f"gallery:{name}", "--tol", "1e-10"]
-    folder = pathlib.Path(os.environ["EIGBICG_DATA_DIR"]) / "matrices"
-    return [str(next(folder.glob(f"{name}.mtx*"))), "--prec", "jacobi", "--tol", "1e-8"]
-
-
 def run(command: str, name: str, systems: int, options: list[str], ranks: int = 1) -> Report:
-    with tempfile.NamedTemporaryFile() as file:
-        launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-        subprocess.run([*launcher, str(COMMAND), command, *problem(name), "--random-rhs",
-                        str(systems), *options, "--report", file.name],
-                       stdout=subprocess.DEVNULL, check=True)
-        report: Report = json.loads(pathlib.Path(file.name).read_text())
-    return report
+    """Files take Jacobi and 1e-8; model problems no preconditioner and 1e-10."""
+    usual = ["--tol", "1e-10"] if "," in name else ["--prec", "jacobi"]
+    return eigbicg([command, locate(name), *usual, "--random-rhs", str(systems), *options], ranks)
 
 
 def mean(systems: Iterable[Report], key: str) -> float:
@@ -47,15 +29,6 @@ def mean(systems: Iterable[Report], key: str) -> float:
 
 def later(report: Report) -> list[Report]:
     return [system for system in report["systems"] if system["phase"] != "harvest"]
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(*cells: str) -> None:
-    row(*cells)
-    print("|---" * len(cells) + "|")
 
 
 def peer_cell(peer: Report, ours: Report) -> str:
@@ -78,7 +51,7 @@ def deflation() -> None:
         row(name, f"{plain:.0f}", f"{projected:.0f}", f"{gains[-1]:.2f}x",
             f"{mean(later(default), 'products'):.0f}", f"{default['seconds']:.2g}",
             *(peer_cell(peer, default) for peer in default["runs"][1:]))
-    row("geometric mean", "", "", f"{math.prod(gains) ** (1 / len(gains)):.2f}x", "", "", "", "")
+    row("geometric mean", "", "", f"{geometric_mean(gains):.2f}x", "", "", "", "")
     for name in ["convdiff2d,l=200,beta=1", "convdiff2d,l=200,beta=20", WILSON]:
         plain = mean(run("solve", name, 4, ["--solver", "bicgstab"])["systems"], "products")
         projected = mean(later(run("solve", name, 24, PROJECTED)), "products")
@@ -143,13 +116,10 @@ def scaling() -> None:
 
 def main() -> None:
     tables: dict[str, Callable[[], None]] = {
-        table.__name__: table for table in [speed, parts, deflation, others, scaling]}
+        table.__name__: table for table in [preconditioned, speed, parts, deflation, others, scaling]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="+", choices=tables)
-    names = parser.parse_args().table
-    if {"speed", "deflation"} & set(names) and "EIGBICG_DATA_DIR" not in os.environ:
-        parser.error("set EIGBICG_DATA_DIR to the folder that holds matrices/")
-    for name in names:
+    for name in parser.parse_args().table:
         tables[name]()
         print()
 
