@@ -97,15 +97,20 @@ class Profiler {
   bool singleAgrees() {
     constexpr double allowedError = 1e-3;
     const Block probes = owner_.create(3);
+    owner_.zero(probes);
     owner_.randomize(probes.column(0), 3);
-    for (const Precision precision : {Precision::Full, Precision::Single}) {
-      const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, precision);
+    const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, Precision::Single);
+    if (owner_.hermitian()) {
+      owner_.precondition(probes.column(0), probes.column(2));
+      owner_.apply(Part::Matrix, Direction::Forward, probes.column(2), probes.column(1));
       batch->load(probes.column(0), firstLanes(1), Slot::r);
-      if (owner_.hermitian()) batch->precondition(Slot::r, Slot::p, firstLanes(1));
-      batch->apply(Direction::Forward, owner_.hermitian() ? Slot::p : Slot::r, Slot::v,
-                   firstLanes(1));
-      batch->store(Slot::v, firstLanes(1), probes.column(precision == Precision::Full ? 1 : 2));
+      batch->precondition(Slot::r, Slot::p, firstLanes(1));
+    } else {
+      owner_.applyOriginalKrylovOperator(probes.column(0), probes.column(1));
+      batch->load(probes.column(0), firstLanes(1), Slot::p);
     }
+    batch->apply(Direction::Forward, Slot::p, Slot::v, firstLanes(1));
+    batch->store(Slot::v, firstLanes(1), probes.column(2));
     owner_.axpby(-1, probes.column(1), 1, probes.column(2));
     const std::vector<double> norms = owner_.norms(probes);
     const double gain = norms[1] / norms[0];

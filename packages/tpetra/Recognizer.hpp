@@ -109,11 +109,18 @@ class Recognizer {
     owner_.zero(vectors);
     owner_.randomize(vectors.column(0), 2);
     owner_.applyOriginal(part, Direction::Forward, vectors.column(0), vectors.column(1));
-    owner_.apply(part, Direction::Forward, vectors.column(0), vectors.column(2));
-    owner_.axpby(-1, vectors.column(1), 1, vectors.column(2));
-    const std::vector<double> norms = owner_.norms(vectors.columns(1, 2));
-    // The order of the sums differs, and an ill-conditioned solve amplifies that.
-    if (isFinite(norms[0]) && norms[1] <= std::pow(owner_.epsilon(), 0.6) * norms[0]) return "";
+    std::vector<double> norms;
+    // Many solves need only the copy in single precision, and then no other is made.
+    for (const Precision precision : {Precision::Single, Precision::Full}) {
+      const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, precision);
+      batch->load(vectors.column(0), firstLanes(1), Slot::p);
+      batch->applyPart(part, Direction::Forward, Slot::p, Slot::v, firstLanes(1));
+      batch->store(Slot::v, firstLanes(1), vectors.column(2));
+      owner_.axpby(-1, vectors.column(1), 1, vectors.column(2));
+      norms = owner_.norms(vectors.columns(1, 2));
+      // The order of the sums differs, and an ill-conditioned solve amplifies that.
+      if (isFinite(norms[0]) && norms[1] <= std::pow(batch->epsilon(), 0.6) * norms[0]) return "";
+    }
     std::ostringstream text;
     text.precision(1);
     text << "its copy as " << plans_[part].reading->name << " differs from it by "

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "eigbicg/belos/TraitsBackend.hpp"
+#include "eigbicg/kokkos/Columns.hpp"
 #include "eigbicg/tpetra/FactoredOperator.hpp"
 #include "eigbicg/tpetra/LaneBatch.hpp"
 #include "eigbicg/tpetra/PanelBlas.hpp"
@@ -52,6 +53,8 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   Block create(int cols) override;
   void randomize(const Block& x, std::uint64_t seed) override;
   void axpby(S a, const Block& x, S b, const Block& y) override;
+  void scale(double factor, const Block& x) override;
+  std::vector<double> squares(const Block& x) override;
   Matrix<S> inner(const Block& x, const Block& y) override;
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override;
   void transform(const Block& x, const Matrix<S>& c) override;
@@ -65,12 +68,12 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   bool compatible(const MV& x) const override { return x.getMap()->isSameAs(*map()); }
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override;
   bool applyCopy(Part part, Direction direction, const Block& x, const Block& y) override;
-  bool takesAnyWidth(Part part) const override {
-    return dynamic_cast<const CrsMatrix*>(this->operatorOf(part).get()) != nullptr;
-  }
+  int knownWidth(Part part) const override;
 
  private:
-  using FullBatch = LaneBatch<TpetraBackend, typename Base::Magnitude>;
+  using Real = typename Base::Magnitude;
+  using HostSpace = std::conditional_t<onHost, Space, Kokkos::DefaultHostExecutionSpace>;
+  using FullBatch = LaneBatch<TpetraBackend, Real>;
   using SingleBatch = LaneBatch<TpetraBackend, float>;
 
   struct Recognized {
@@ -86,13 +89,19 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   static auto columnsOf(const Block& x, const View& whole) {
     return Kokkos::subview(whole, Kokkos::ALL(), std::make_pair(x.offset(), x.offset() + x.cols()));
   }
+  /// A column as an array of reals.
+  template <class View>
+  static Real* realsOf(const View& view, int column) {
+    return const_cast<Real*>(reinterpret_cast<const Real*>(view.data() + column * view.stride(1)));
+  }
+  Kernels::Index localReals() const { return Kernels::Index(localRows()) * (isComplex<S> ? 2 : 1); }
   Recognized& recognized();
 
   typename FullBatch::Copies fullCopies_;
   typename SingleBatch::Copies singleCopies_;
   std::optional<Recognized> recognized_;
   Redistributor<MV> redistributor_;
-  PanelBlas<Scalar, std::conditional_t<onHost, Space, Kokkos::DefaultHostExecutionSpace>> blas_;
+  PanelBlas<Scalar, HostSpace> blas_;
   std::vector<double> summands_;
 };
 
@@ -167,7 +176,38 @@ void TpetraBackend<Scalar, LO, GO, Node>::randomize(const Block& x, std::uint64_
 
 template <class Scalar, class LO, class GO, class Node>
 void TpetraBackend<Scalar, LO, GO, Node>::axpby(S a, const Block& x, S b, const Block& y) {
-  Base::view(y)->update(static_cast<Scalar>(a), *Base::view(x), static_cast<Scalar>(b));
+  if (!onHost || std::imag(a) != 0 || std::imag(b) != 0)
+    return Base::view(y)->update(static_cast<Scalar>(a), *Base::view(x), static_cast<Scalar>(b));
+  const auto from = readView(x);
+  const auto to = writeView(y);
+  for (int j = 0; j < x.cols(); ++j) {
+    Kernels::Columns<HostSpace>::axpby(localReals(), static_cast<Real>(std::real(a)), realsOf(from, j),
+                                       static_cast<Real>(std::real(b)), realsOf(to, j));
+  }
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void TpetraBackend<Scalar, LO, GO, Node>::scale(double factor, const Block& x) {
+  onHost ? axpby(factor, x, 0, x) : Base::scale(factor, x);
+}
+
+template <class Scalar, class LO, class GO, class Node>
+std::vector<double> TpetraBackend<Scalar, LO, GO, Node>::squares(const Block& x) {
+  if constexpr (!onHost) return Base::squares(x);
+  const auto columns = readView(x);
+  std::vector<double> sums(x.cols());
+  for (int j = 0; j < x.cols(); ++j)
+    sums[j] = Kernels::Columns<HostSpace>::sumOfSquares(localReals(), realsOf(columns, j));
+  sumOverRanks(sums.data(), x.cols());
+  return sums;
+}
+
+// On a CPU, Tpetra multiplies real columns faster one after the other than together.
+template <class Scalar, class LO, class GO, class Node>
+int TpetraBackend<Scalar, LO, GO, Node>::knownWidth(Part part) const {
+  const OP* op = this->operatorOf(part).get();
+  if (!dynamic_cast<const CrsMatrix*>(op) && !dynamic_cast<const Factored*>(op)) return 0;
+  return onHost && !isComplex<S> ? 1 : maxLanes;
 }
 
 template <class Scalar, class LO, class GO, class Node>

@@ -90,6 +90,10 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
     }
   }
 
+  void scale(double factor, const Block& x) override {
+    Traits::MvScale(*view(x), static_cast<Scalar>(static_cast<Magnitude>(factor)));
+  }
+
   std::vector<S> dots(const Block& x, const Block& y) override {
     const bool swap = !dotConjugatesFirst();
     std::vector<Scalar> result(x.cols());

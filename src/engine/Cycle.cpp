@@ -42,13 +42,13 @@ void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
     recurrence_ = std::make_unique<CG<S>>(op, residuals, window);
     return;
   }
-  Block shadows = residuals;
+  Block shadows;
   if (shadowSeed != 0) {
     shadows = workspace_.block(Workspace<S>::Use::Update, residuals.cols());
     backend.randomize(shadows, shadowSeed);
   }
   if (strategy.opening == Method::BiCG) {
-    recurrence_ = std::make_unique<BiCG<S>>(op, residuals, shadows, window);
+    recurrence_ = std::make_unique<BiCG<S>>(op, residuals, shadows.empty() ? residuals : shadows, window);
   } else {
     recurrence_ = std::make_unique<BiCGStab<S>>(op, residuals, shadows,
                                                 strategy.keepDirections && !deflator_);
@@ -123,7 +123,7 @@ void Cycle<S>::correction(const Block& y) {
   if (!deflator_) return;
   if (!everyStep_) return deflator_->correct(start_, y);
   // The projector hid a part of K y, which the space takes back.
-  const Block image = workspace_.block(Workspace<S>::Use::Packed, y.cols());
+  const Block image = workspace_.block(Workspace<S>::Use::Residuals, y.cols());
   workspace_.backend().applyKrylovOperator(Direction::Forward, y, image);
   ++correctionProducts_;
   deflator_->correct(start_ - deflator_->coefficients(image), y);

@@ -16,14 +16,12 @@ Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, RitzW
       strategy_(strategy),
       systems_(std::move(systems)),
       states_(systems_.b.cols()),
-      residuals_(workspace.block(Use::Residuals, size())) {
-  std::vector<State*> all;
+      residuals_(workspace, systems_.b) {
   for (int j = 0; j < size(); ++j) {
     states_[j].column = j;
-    all.push_back(&states_[j]);
+    members_.push_back(&states_[j]);
   }
-  const std::vector<Measure> measures = measure(systems_.x, all);
-  backend().copy(measuredResiduals(size()), residuals_);
+  const std::vector<Measure> measures = measure(systems_.x);
   for (State& state : states_) {
     state.measure = measures[state.column];
     state.estimate = state.measure.residual;
@@ -106,18 +104,15 @@ void Refinement<S>::beginCycle() {
 
   members_.clear();
   bool newShadow = false;
-  const Block packed = workspace_.block(Use::Packed, size());
   for (State& state : states_) {
     const int lane = static_cast<int>(members_.size());
     if (!state.open || state.rung != rung || lane == cycleStrategy_.width) continue;
-    backend().axpby(1 / state.measure.krylovResidual, residuals_.column(state.column), 0,
-                    packed.column(lane));
     newShadow = newShadow || state.newShadow;
     members_.push_back(&state);
   }
   const int lanes = static_cast<int>(members_.size());
-  cycle_.emplace(workspace_, space_, cycleStrategy_, opening ? window_ : nullptr,
-                 packed.leading(lanes), newShadow ? cycles_ : 0);
+  cycle_.emplace(workspace_, space_, cycleStrategy_, opening ? window_ : nullptr, memberResiduals(),
+                 newShadow ? cycles_ : 0);
   for (int lane = 0; lane < lanes; ++lane) aim(lane, members_[lane]->measure.solution);
 }
 
@@ -173,40 +168,38 @@ Block Refinement<S>::pendingUpdate() {
 }
 
 template <class S>
-Block Refinement<S>::measuredResiduals(int cols) {
-  const bool preconditioned = backend().inKrylovOperator(Part::LeftPreconditioner);
-  return workspace_.block(preconditioned ? Use::Update : Use::Packed, cols);
+std::vector<int> Refinement<S>::memberColumns() const {
+  std::vector<int> columns;
+  for (const State* state : members_) columns.push_back(state->column);
+  return columns;
 }
 
-// The true residuals come from the caller's own operator, never from a copy of its entries.
 template <class S>
-std::vector<typename Refinement<S>::Measure> Refinement<S>::measure(
-    const Block& x, const std::vector<State*>& owners) {
-  const std::vector<double> solutions = backend().norms(x);
-  const bool zero =
-      std::all_of(solutions.begin(), solutions.end(), [](double n) { return n == 0; });
-  const Block r = workspace_.block(Use::Packed, x.cols());
-  if (!zero) backend().apply(Part::Matrix, Direction::Forward, x, r);
-  for (int j = 0; j < x.cols(); ++j) {
-    backend().axpby(1, systems_.b.column(owners[j]->column), zero ? 0 : -1, r.column(j));
-    owners[j]->report.products += zero ? 0 : 1;
-  }
-  const std::vector<double> residuals = backend().norms(r);
-  std::vector<double> krylovResiduals = residuals;
-  if (backend().inKrylovOperator(Part::LeftPreconditioner)) {
-    backend().apply(Part::LeftPreconditioner, Direction::Forward, r, measuredResiduals(x.cols()));
-    krylovResiduals = backend().norms(measuredResiduals(x.cols()));
-  }
-  std::vector<Measure> measures(x.cols());
-  for (int j = 0; j < x.cols(); ++j) measures[j] = {residuals[j], krylovResiduals[j], solutions[j]};
+std::vector<Measure> Refinement<S>::measure(const Block& x) {
+  std::vector<Measure> measures = residuals_.measure(x, memberColumns());
+  for (int j = 0; j < x.cols(); ++j) members_[j]->report.products += measures[j].multiplied ? 1 : 0;
   return measures;
+}
+
+template <class S>
+Block Refinement<S>::memberResiduals() {
+  const std::vector<int> columns = memberColumns();
+  // That happens only after a failed cycle.
+  if (!residuals_.holds(columns)) {
+    const Block x = workspace_.block(Use::Trial, static_cast<int>(columns.size()));
+    for (int j = 0; j < x.cols(); ++j) backend().copy(systems_.x.column(columns[j]), x.column(j));
+    measure(x);
+  }
+  std::vector<double> norms;
+  for (const State* state : members_) norms.push_back(state->measure.krylovResidual);
+  return residuals_.take(columns, norms);
 }
 
 template <class S>
 void Refinement<S>::endCycle() {
   if (!cycle_) return;
   const Block trial = trialSolutions();
-  const std::vector<Measure> measures = measure(trial, members_);
+  const std::vector<Measure> measures = measure(trial);
   for (int lane = 0; lane < trial.cols(); ++lane) {
     State& state = *members_[lane];
     const Measure& now = measures[lane];
@@ -217,8 +210,9 @@ void Refinement<S>::endCycle() {
     }
     if (gain < 1) {
       backend().copy(trial.column(lane), systems_.x.column(state.column));
-      backend().copy(measuredResiduals(trial.cols()).column(lane), residuals_.column(state.column));
       state.measure = now;
+    } else {
+      residuals_.discard(state.column);
     }
     state.estimate = state.measure.residual;
     state.report.products += cycle_->products(lane);

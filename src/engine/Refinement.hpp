@@ -5,6 +5,7 @@
 
 #include "eigbicg/engine/Cycle.hpp"
 #include "eigbicg/engine/Recovery.hpp"
+#include "eigbicg/engine/Residuals.hpp"
 
 namespace EigBiCG {
 
@@ -61,16 +62,6 @@ class Refinement {
   using Use = typename Workspace<S>::Use;
   using Outcome = typename Cycle<S>::Outcome;
 
-  struct Measure {
-    double residual = 0;
-    /// The norm of L r, which the recurrences see.
-    double krylovResidual = 0;
-    double solution = 0;
-
-    bool finite() const {
-      return isFinite(residual) && isFinite(krylovResidual) && isFinite(solution);
-    }
-  };
   struct State {
     int column = 0;
     bool open = true;
@@ -91,8 +82,10 @@ class Refinement {
   void beginCycle();
   void aim(int lane, double solutionNorm);
   Block trialSolutions();
-  std::vector<Measure> measure(const Block& x, const std::vector<State*>& owners);
-  Block measuredResiduals(int cols);
+  std::vector<int> memberColumns() const;
+  /// Of an iterate for each member.
+  std::vector<Measure> measure(const Block& x);
+  Block memberResiduals();
   void judge(State& state, Outcome outcome, double gain, double promisedGain);
   void closeIfDone(State& state);
   void close(State& state, StopReason reason);
@@ -103,8 +96,7 @@ class Refinement {
   Strategy strategy_;
   Systems systems_;
   std::vector<State> states_;
-  /// L (b - A x) of each system.
-  Block residuals_;
+  Residuals<S> residuals_;
   int cycles_ = 0;
   std::optional<Cycle<S>> cycle_;
   Strategy cycleStrategy_;

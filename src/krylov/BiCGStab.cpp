@@ -12,7 +12,11 @@ BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& s
       keepsDirections_(keepDirections && op.batch().separatesRight()) {
   Batch<S>& batch = op_.batch();
   batch.load(residuals, this->running(), Slot::r);
-  batch.load(shadows, this->running(), Slot::rHat);
+  if (shadows.empty()) {
+    batch.copy(Slot::r, Slot::rHat);
+  } else {
+    batch.load(shadows, this->running(), Slot::rHat);
+  }
   batch.copy(Slot::r, Slot::p);
   batch.zero(Slot::y);
   const Lanes<Dots<S>> dots = batch.dots(Slot::r, Slot::rHat, Slot::rHat);

@@ -10,6 +10,8 @@ namespace EigBiCG {
 template <class S>
 class BiCGStab : public Recurrence<S> {
  public:
+  /// Without shadows it takes the residuals for them.
+  ///
   /// With `keepDirections`, which rules out a projector, the correction is summed from the vectors
   /// that leave the right preconditioner. That spares applying it at the end, and lets it vary.
   BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows,

@@ -25,6 +25,13 @@ std::unique_ptr<Batch<S>> Backend<S>::createBatch(int lanes, Precision /*precisi
 }
 
 template <class S>
+std::vector<double> Backend<S>::squares(const Block& x) {
+  std::vector<double> result;
+  for (const S& dot : dots(x, x)) result.push_back(std::real(dot));
+  return result;
+}
+
+template <class S>
 Block Backend<S>::clone(const Block& x) {
   if (x.empty()) return {};
   Block result = create(x.cols());
@@ -38,17 +45,16 @@ std::vector<double> Backend<S>::norms(const Block& x) {
   const double smallestSafeSquare = single ? 0x1p-80 : 0x1p-900;
   const double rescue = single ? 0x1p90 : 0x1p600;
   std::vector<double> result;
-  for (const S& dot : dots(x, x)) {
-    const double square = std::real(dot);
+  for (const double square : squares(x)) {
     if (square > smallestSafeSquare && !std::isinf(square)) {
       result.push_back(std::sqrt(square));
       continue;
     }
     // An overflow can show as NaN in complex arithmetic.
-    const double scale = square <= 1 ? rescue : 1 / rescue;
+    const double factor = square <= 1 ? rescue : 1 / rescue;
     const Block scaled = between_.get(*this, 1);
-    axpby(scale, x.column(static_cast<int>(result.size())), 0, scaled);
-    result.push_back(std::sqrt(std::real(dots(scaled, scaled)[0])) / scale);
+    axpby(factor, x.column(static_cast<int>(result.size())), 0, scaled);
+    result.push_back(std::sqrt(squares(scaled)[0]) / factor);
   }
   return result;
 }
@@ -72,7 +78,13 @@ void Backend<S>::applyOriginal(Part part, Direction direction, const Block& x, c
     applyPart(part, direction, from, to);
     if (part == Part::Matrix) countProducts(from.cols());
   };
-  if (takesAnyWidth(part)) return map(x, y);
+  if (const int width = knownWidth(part)) {
+    for (int first = 0; first < x.cols(); first += width) {
+      const int count = std::min(width, x.cols() - first);
+      map(x.columns(first, count), y.columns(first, count));
+    }
+    return;
+  }
   Widths<S>& widths = widths_[static_cast<int>(part)];
   widths.apply(*this, map, x, y, direction == Direction::Forward);
   if (const auto finding = widths.takeFinding()) note(nameOf(part) + " " + *finding);

@@ -80,8 +80,11 @@ class Backend {
   virtual void randomize(const Block& x, std::uint64_t seed) = 0;
   /// y = a x + b y, where x and y are distinct and b = 0 ignores what y holds.
   virtual void axpby(S a, const Block& x, S b, const Block& y) = 0;
+  virtual void scale(double factor, const Block& x) = 0;
   /// <x_j, y_j> for each column, conjugating x.
   virtual std::vector<S> dots(const Block& x, const Block& y) = 0;
+  /// <x_j, x_j>
+  virtual std::vector<double> squares(const Block& x);
   /// x^H y
   virtual Matrix<S> inner(const Block& x, const Block& y) = 0;
   /// y = x c + b y
@@ -133,8 +136,8 @@ class Backend {
                          const Block& /*y*/) {
     return false;
   }
-  /// Whether the operator is known to take any number of columns.
-  virtual bool takesAnyWidth(Part /*part*/) const { return false; }
+  /// The most columns to give at once to an operator that is known to take any number, or 0.
+  virtual int knownWidth(Part /*part*/) const { return 0; }
   void forgetWidths(Part part) { widths_[static_cast<int>(part)] = {}; }
   void note(std::string text) { notes_.push_back(std::move(text)); }
   virtual void applyPart(Part part, Direction direction, const Block& x, const Block& y) = 0;

@@ -13,7 +13,7 @@ template <class S>
 class Workspace {
  public:
   /// What a work block is for. No two uses that overlap in time share one.
-  enum class Use { Residuals, Packed, Update, Trial };
+  enum class Use { Residuals, Update, Trial };
 
   explicit Workspace(Backend<S>& backend) : backend_(backend) {}
 

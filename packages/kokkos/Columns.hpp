@@ -1,0 +1,55 @@
+// Sums and norms of whole columns in host memory, seen as arrays of reals. A distribution's
+// Tpetra is built without vector instructions, and these run a dozen times in every cycle.
+#pragma once
+
+#include "eigbicg/kokkos/LaneLayout.hpp"
+
+namespace EigBiCG::Kernels {
+
+template <class Space>
+class Columns {
+ public:
+  /// y = a x + b y, where b = 0 ignores what y holds. x may be y.
+  template <class Real>
+  static void axpby(Index size, Real a, const Real* x, Real b, Real* y) {
+    Kokkos::parallel_for("EigBiCG::axpbyColumn", pieces(size), [=](Index i) {
+      const Index end = std::min(size, (i + 1) * piece);
+      if (b == 0) {
+        for (Index k = i * piece; k < end; ++k) y[k] = a * x[k];
+      } else {
+        for (Index k = i * piece; k < end; ++k) y[k] = a * x[k] + b * y[k];
+      }
+    });
+    Space().fence();
+  }
+
+  template <class Real>
+  static double sumOfSquares(Index size, const Real* x) {
+    double total = 0;
+    Kokkos::parallel_reduce(
+        "EigBiCG::squareColumn", pieces(size),
+        [=](Index i, double& sum) {
+          using Reals = Pack<Real, packSize>;
+          const Index end = std::min(size, (i + 1) * piece);
+          Reals squares{};
+          Index k = i * piece;
+          for (; k + packSize <= end; k += packSize)
+            squares.addProduct(Reals::load(x + k), Reals::load(x + k));
+          Real partial[packSize];
+          squares.store(partial);
+          for (const Real square : partial) sum += square;
+          for (; k < end; ++k) sum += x[k] * x[k];
+        },
+        total);
+    return total;
+  }
+
+ private:
+  static constexpr Index piece = 4096;
+
+  static auto pieces(Index size) {
+    return Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>>(0, (size + piece - 1) / piece);
+  }
+};
+
+}  // namespace EigBiCG::Kernels

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <vector>
+
+#include "eigbicg/vectors/Workspace.hpp"
+
+namespace EigBiCG {
+
+/// The norms that describe an iterate.
+struct Measure {
+  double residual = 0;
+  /// The norm of L r, which the recurrences see.
+  double krylovResidual = 0;
+  double solution = 0;
+  /// Whether finding them took a product, which it does not for x = 0.
+  bool multiplied = false;
+
+  bool finite() const {
+    return isFinite(residual) && isFinite(krylovResidual) && isFinite(solution);
+  }
+};
+
+/// The true residuals of some systems. They come from the caller's own matrix, never from a copy.
+/// One block holds the latest, and the next cycle starts from it in place.
+template <class S>
+class Residuals {
+ public:
+  Residuals(Workspace<S>& workspace, Block b) : workspace_(workspace), b_(std::move(b)) {}
+
+  /// Column j of x is an iterate of systems[j].
+  std::vector<Measure> measure(const Block& x, const std::vector<int>& systems);
+  /// The iterate that was last measured for a system has not become its solution.
+  void discard(int system);
+  bool holds(const std::vector<int>& systems) const;
+  /// L (b - A x) of systems that it holds, in ascending order, each divided by its norm. They are
+  /// the caller's to overwrite, and no longer held.
+  Block take(const std::vector<int>& systems, const std::vector<double>& norms);
+
+ private:
+  using Use = typename Workspace<S>::Use;
+
+  Workspace<S>& workspace_;
+  Block b_;
+  /// The system of each column of the block, or -1.
+  std::vector<int> held_;
+};
+
+}  // namespace EigBiCG
