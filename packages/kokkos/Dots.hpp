@@ -48,6 +48,7 @@ struct UpdateAndDot {
       const Index end = layout.firstPack(chunk + 1) * Layout::packStride;
       for (Index i = layout.firstPack(chunk) * Layout::packStride; i < end;
            i += Layout::packStride) {
+        prefetchAhead<sizeof(Real) * Layout::packStride>(x + i);
         prefetchAhead<sizeof(Real) * Layout::packStride>(z + i);
         const Full xi = Full::load(x + i);
         const Full yi = Full::load(y + i);

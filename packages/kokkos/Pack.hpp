@@ -27,6 +27,14 @@ KOKKOS_FORCEINLINE_FUNCTION void prefetchAhead([[maybe_unused]] const void* posi
   }
 }
 
+/// Keeps a CPU's compiler from vectorizing the loop that this stands in.
+KOKKOS_FORCEINLINE_FUNCTION void keepLoopAsWritten() {
+#if defined(__GNUC__) && !defined(__CUDACC__) && !defined(__HIPCC__) && \
+    !defined(SYCL_LANGUAGE_VERSION)
+  asm volatile("");
+#endif
+}
+
 template <class Real, int Count>
 struct Register {
   // The alignment of Real lets a register be read from any address.

@@ -213,19 +213,25 @@ struct RowKernel {
       prefetchAhead<1, step>(values + k * Layout::parts);
       prefetchAhead<1, step>(columns + k);
     }
-    if constexpr (Layout::complex) {
-      for (; k < last; ++k) {
-        const Row<Width> entry = input(k);
-        sum.addScaled(values[2 * k], entry);
-        other.addScaled(values[2 * k + 1], entry);
+    if constexpr (!Layout::complex) {
+      // Vectorized, this would gather the entries and then add them one by one, at half the speed.
+      for (; k + rowGroup <= last; k += rowGroup) {
+        keepLoopAsWritten();
+        for (int i = 0; i < rowGroup; i += 2) {
+          sum.addScaled(values[k + i], input(k + i));
+          other.addScaled(values[k + i + 1], input(k + i + 1));
+        }
       }
+    }
+    for (; k < last; ++k) {
+      keepLoopAsWritten();
+      const Row<Width> entry = input(k);
+      sum.addScaled(values[k * Layout::parts], entry);
+      if constexpr (Layout::complex) other.addScaled(values[2 * k + 1], entry);
+    }
+    if constexpr (Layout::complex) {
       sum.addRotated(other);
     } else {
-      for (; k + 1 < last; k += 2) {
-        sum.addScaled(values[k], input(k));
-        other.addScaled(values[k + 1], input(k + 1));
-      }
-      if (k < last) other.addScaled(values[k], input(k));
       sum.addScaled(1, other);
     }
     return sum;

@@ -9,6 +9,10 @@
 
 namespace EigBiCG::Kernels {
 
+/// A real matrix with long rows fills each up with zeros to a multiple of this many entries. The
+/// loop over a row then ends at a place that the CPU can more often predict.
+inline constexpr int rowGroup = 4;
+
 /// The arrays of SlicedRows, in a form that a kernel can carry.
 template <class Real>
 struct SlicedArrays {
@@ -35,7 +39,12 @@ class SlicedRows {
 
   template <class Value>
   SlicedRows(const HostMatrix<Value>& matrix, RowOrder order, bool useDiagonals)
-      : rows_(matrix.rows()), cols_(matrix.cols), order_(order) {
+      : rows_(matrix.rows()),
+        cols_(matrix.cols),
+        order_(order),
+        group_(!Layout::complex && matrix.values.size() >= std::size_t(2) * rowGroup * rows_
+                   ? rowGroup
+                   : 1) {
     std::vector<int> starts(rows_ + 1);
     std::vector<int> diagonalStarts = {0};
     std::vector<int> diagonals;
@@ -45,7 +54,9 @@ class SlicedRows {
       if (regular) diagonals.insert(diagonals.end(), found.begin(), found.end());
       diagonalStarts.push_back(static_cast<int>(diagonals.size()));
       for (int row = first; row < std::min(first + packSize, rows_); ++row)
-        starts[row + 1] = starts[row] + (regular ? 0 : unlinkedEntries(matrix, row));
+        starts[row + 1] =
+            starts[row] +
+            (regular ? 0 : (unlinkedEntries(matrix, row) + group_ - 1) / group_ * group_);
     }
     starts_ = toDevice<Device>(starts);
     diagonalStarts_ = toDevice<Device>(diagonalStarts);
@@ -155,7 +166,9 @@ class SlicedRows {
           put(&values(Index(next++) * Layout::parts), 1, matrix.values[k]);
         }
       }
-      return next == starts(row + 1);
+      if (starts(row + 1) - next >= group_) return false;
+      for (; next < starts(row + 1); ++next) columns(next) = columns(next - 1);
+      return true;
     };
     std::atomic<bool> fits = true;
     Kokkos::deep_copy(links, Real(0));
@@ -180,6 +193,7 @@ class SlicedRows {
   int rows_;
   int cols_;
   RowOrder order_;
+  int group_;
   Kokkos::View<int*, Device> starts_, columns_, diagonalStarts_, diagonalColumns_;
   typename Layout::Vector values_, diagonalValues_, links_;
 };
