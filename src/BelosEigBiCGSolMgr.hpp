@@ -86,7 +86,8 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
                                         EigBiCG::Source source = EigBiCG::Source::Space);
 
   int getSpaceDimension() const { return binding_->engine().bases().right.cols(); }
-  /// A copy of the space, which later solves do not change.
+  /// A copy of the space, which later solves do not change. If the solves were too short for a
+  /// harvest to pay, this and getEigenpairs() make one first.
   EigBiCG::Subspace<MV> getSpace() const;
   /// Replaces the space by the span of these vectors, at one product each in the next solve.
   void setSpace(const EigBiCG::Subspace<MV>& space);
@@ -239,6 +240,7 @@ EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
     const EigBiCG::EigenRequest& request, EigBiCG::Source source) {
   binding_->prepare(problem_);
   auto& engine = binding_->engine();
+  engine.harvestOnRequest();
   const EigBiCG::RitzVectors basis =
       source == EigBiCG::Source::Space ? engine.bases() : engine.lastHarvest();
   const auto pairs = EigBiCG::Eigenpairs<typename Backend::S>::extract(
@@ -248,6 +250,10 @@ EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
 
 template <class Scalar, class MV, class OP>
 EigBiCG::Subspace<MV> EigBiCGSolMgr<Scalar, MV, OP>::getSpace() const {
+  if (binding_->engine().owesHarvest() && !problem_.is_null() && problem_->isProblemSet()) {
+    binding_->prepare(problem_);
+    binding_->engine().harvestOnRequest();
+  }
   const EigBiCG::RitzVectors bases = binding_->engine().bases();
   return {Backend::copyOut(bases.right), Backend::copyOut(bases.left)};
 }

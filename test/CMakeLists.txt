@@ -24,8 +24,8 @@ endfunction()
 
 # Tests written against the rig are compiled once, and run on both the generic and the tuned path.
 file(GLOB_RECURSE rig_tests CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB serial_tests CONFIGURE_DEPENDS src/belos/*.cpp src/dense/*.cpp packages/io/*.cpp
-     packages/gallery/*.cpp)
+file(GLOB serial_tests CONFIGURE_DEPENDS src/belos/*.cpp src/dense/*.cpp src/options/*.cpp
+     src/policy/*.cpp packages/io/*.cpp packages/gallery/*.cpp)
 list(REMOVE_ITEM rig_tests ${serial_tests})
 add_library(eigbicg_rig_tests OBJECT ${rig_tests} support/Matrices.cpp)
 eigbicg_configure(eigbicg_rig_tests)

@@ -1,6 +1,6 @@
 #include "eigbicg/cli/Peers.hpp"
 
-#include "eigbicg/belos/Versions.hpp"
+#include "eigbicg/compat/Versions.hpp"
 
 #include <BelosGCRODRSolMgr.hpp>
 #include <BelosPseudoBlockGmresSolMgr.hpp>

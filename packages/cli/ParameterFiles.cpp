@@ -6,9 +6,9 @@
 
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/Yaml.hpp"
-#include "eigbicg/engine/Parameters.hpp"
 #include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
+#include "eigbicg/options/Parameters.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

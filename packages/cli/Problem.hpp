@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "eigbicg/cli/Arguments.hpp"
-#include "eigbicg/engine/Report.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/LocalRows.hpp"
+#include "eigbicg/policy/Report.hpp"
 
 namespace EigBiCG::Cli {
 

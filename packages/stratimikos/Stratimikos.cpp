@@ -4,7 +4,7 @@
 #include <Teuchos_ParameterListAcceptorDefaultBase.hpp>
 #include <Thyra_PreconditionerFactoryBase.hpp>
 
-#include "eigbicg/engine/Parameters.hpp"
+#include "eigbicg/options/Parameters.hpp"
 #include "eigbicg/stratimikos/ThyraSolver.hpp"
 
 namespace EigBiCG {

@@ -7,7 +7,7 @@
 #include <numeric>
 #include <vector>
 
-#include "eigbicg/belos/Versions.hpp"
+#include "eigbicg/compat/Versions.hpp"
 #include "eigbicg/dense/Field.hpp"
 #include "eigbicg/stages/Sources.hpp"
 

@@ -20,7 +20,7 @@ class Profiler {
   OperatorProfile profile() {
     OperatorProfile result;
     result.ranks = owner_.map()->getComm()->getSize();
-    result.fused = true;
+    result.fused = result.interleaved = true;
     bool staged = false;
     for (const Part part : allParts) {
       const auto& route = plans_[part];

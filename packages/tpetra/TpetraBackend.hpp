@@ -181,8 +181,9 @@ void TpetraBackend<Scalar, LO, GO, Node>::axpby(S a, const Block& x, S b, const 
   const auto from = readView(x);
   const auto to = writeView(y);
   for (int j = 0; j < x.cols(); ++j) {
-    Kernels::Columns<HostSpace>::axpby(localReals(), static_cast<Real>(std::real(a)), realsOf(from, j),
-                                       static_cast<Real>(std::real(b)), realsOf(to, j));
+    Kernels::Columns<HostSpace>::axpby(localReals(), static_cast<Real>(std::real(a)),
+                                       realsOf(from, j), static_cast<Real>(std::real(b)),
+                                       realsOf(to, j));
   }
 }
 

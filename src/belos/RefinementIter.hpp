@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "eigbicg/belos/Binding.hpp"
-#include "eigbicg/engine/Parameters.hpp"
+#include "eigbicg/options/Parameters.hpp"
 
 namespace EigBiCG {
 

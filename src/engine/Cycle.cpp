@@ -48,7 +48,8 @@ void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
     backend.randomize(shadows, shadowSeed);
   }
   if (strategy.opening == Method::BiCG) {
-    recurrence_ = std::make_unique<BiCG<S>>(op, residuals, shadows.empty() ? residuals : shadows, window);
+    recurrence_ =
+        std::make_unique<BiCG<S>>(op, residuals, shadows.empty() ? residuals : shadows, window);
   } else {
     recurrence_ = std::make_unique<BiCGStab<S>>(op, residuals, shadows,
                                                 strategy.keepDirections && !deflator_);

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include "eigbicg/engine/Strategy.hpp"
 #include "eigbicg/harvest/RitzWindow.hpp"
 #include "eigbicg/krylov/Recurrence.hpp"
+#include "eigbicg/policy/Strategy.hpp"
 #include "eigbicg/space/Deflator.hpp"
 
 namespace EigBiCG {

@@ -135,7 +135,8 @@ void Engine<S>::refreshSpace() {
   if (space_->signature()) policy_.operatorChanged();
   if (!space_->empty()) {
     lastHarvest_ = {};
-    if (const auto limit = policy_.refreshLimit(options_)) space_->compress(*backend_, *limit);
+    const std::optional<int> limit = policy_.refreshLimit();
+    if (limit && options_.spaceSize == automatic) space_->compress(*backend_, *limit);
     if (!space_->refresh(*workspace_)) return;
     log("the operator has changed, so the space is refreshed");
   }
@@ -181,10 +182,15 @@ void Engine<S>::probeAdjoint() {
 
 template <class S>
 Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
-  return {backend_->rows(),    backend_->bytesPerEntry(),
-          isComplex<S>,        backend_->profile(),
-          space_->dimension(), columnsInCall,
-          columnsAtHand,       known_.hasAdjoint.value_or(true)};
+  return {backend_->rows(),
+          backend_->bytesPerEntry(),
+          isComplex<S>,
+          backend_->profile(),
+          space_->dimension(),
+          columnsInCall,
+          columnsAtHand,
+          known_.hasAdjoint.value_or(true),
+          known_.signature->spread()};
 }
 
 template <class S>
@@ -198,9 +204,7 @@ template <class S>
 Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Phase> phase) {
   const auto now = [&] { return situation(columnsInCall, columnsAtHand); };
   if (phase ? *phase == Phase::Harvest : policy_.harvestsNext(options_, now())) probeAdjoint();
-  if (phase)
-    return *phase == Phase::Harvest ? policy_.harvest(options_, now())
-                                    : policy_.deflate(options_, now());
+  if (phase) return policy_.strategyFor(*phase, options_, now());
   const Policy::Decision decision = policy_.next(options_, now());
   logRoutes();
   if (!decision.reason.empty()) log(decision.reason);
@@ -252,10 +256,28 @@ void Engine<S>::absorb(const RitzVectors& harvest, Evidence& evidence) {
 }
 
 template <class S>
+void Engine<S>::harvestOnRequest() {
+  if (!owesHarvest() || !known_.signature->finite()) return;
+  log("two random systems are harvested, because the space is asked for and has not been built");
+  const Block vectors = backend_->create(2);
+  for (const std::uint64_t seed : {11, 12}) {
+    backend_->randomize(vectors.column(1), seed);
+    // A right-hand side in the range can be solved even if the matrix is singular.
+    backend_->apply(Part::Matrix, Direction::Forward, vectors.column(1), vectors.column(0));
+    backend_->zero(vectors.column(1));
+    const auto run = start(plan(1, 1, Phase::Harvest), vectors.column(0), vectors.column(1),
+                           backend_->norms(vectors.column(0)), false);
+    while (!run->finished()) run->step();
+    finish(*run);
+  }
+}
+
+template <class S>
 std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
   Evidence evidence;
   evidence.dimensionBefore = space_->dimension();
   evidence.earlyProducts = run.earlyProducts();
+  evidence.singleFailures = run.singleFailures();
   for (int system = 0; system < run.size(); ++system)
     evidence.reports.push_back(run.report(system));
   absorb(run.harvest(), evidence);

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "eigbicg/engine/Policy.hpp"
 #include "eigbicg/engine/Refinement.hpp"
+#include "eigbicg/policy/Policy.hpp"
 
 namespace EigBiCG {
 
@@ -31,6 +31,10 @@ class Engine {
                                        std::vector<double> scales, bool heldOpen);
   /// Adds the run's harvest to the space, learns from the run, and reports its systems.
   std::vector<SystemReport> finish(const Refinement<S>& run);
+  /// Whether there is no space only because none would have sped up the solves so far.
+  bool owesHarvest() const { return policy_.declinedToHarvest() && space_->empty() && !seed_; }
+  /// Builds one all the same, after prepare(), for a caller who wants it for its own sake.
+  void harvestOnRequest();
   /// Forgets the space and all experience.
   void forget();
   /// Replaces the space by the span of some vectors, at the next prepare(). `left` may be empty.

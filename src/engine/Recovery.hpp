@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "eigbicg/engine/Strategy.hpp"
+#include "eigbicg/policy/Strategy.hpp"
 
 namespace EigBiCG {
 

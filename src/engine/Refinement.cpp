@@ -248,6 +248,7 @@ void Refinement<S>::judge(State& state, Outcome outcome, double gain, double pro
     return close(state, StopReason::LossOfAccuracy);
   }
   ++state.report.recoveries;
+  if (single) ++singleFailures_;
   state.rung = nextRung(state.rung, cycleStrategy_, state.report.iterations);
   if (state.rung != Rung::GivenUp) return;
   switch (outcome) {

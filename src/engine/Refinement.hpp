@@ -57,6 +57,8 @@ class Refinement {
   const RitzVectors& harvest() const { return harvest_; }
   /// The products in which the opening cycle first cut a residual a thousandfold, or 0.
   int earlyProducts() const { return earlyProducts_; }
+  /// The systems that single precision could not finish.
+  int singleFailures() const { return singleFailures_; }
 
  private:
   using Use = typename Workspace<S>::Use;
@@ -104,6 +106,7 @@ class Refinement {
   std::vector<State*> members_;
   RitzVectors harvest_;
   int earlyProducts_ = 0;
+  int singleFailures_ = 0;
 };
 
 }  // namespace EigBiCG

@@ -4,14 +4,11 @@
 #include <optional>
 
 #include "eigbicg/space/CoarseSolver.hpp"
+#include "eigbicg/space/Projection.hpp"
 #include "eigbicg/space/Signature.hpp"
 #include "eigbicg/vectors/Workspace.hpp"
 
 namespace EigBiCG {
-
-/// What a deflated residual is made orthogonal to: the right vectors, the left vectors, or the
-/// image of the right vectors. Filtered is oblique, on the Ritz triplets that are good enough.
-enum class Projection { None, Galerkin, Oblique, Filtered, MinimumResidual };
 
 /// The space that persists between solves: right vectors U, their image K U, optional left
 /// vectors W, and the projected matrix H.

@@ -14,11 +14,17 @@ class Signature {
     backend.zero(vectors_);
     backend.randomize(probe(), 0);
     backend.applyOriginalKrylovOperator(probe(), vectors_.column(1));
-    size_ = backend.norms(vectors_.column(1))[0];
+    const std::vector<double> norms = backend.norms(vectors_.leading(2));
+    size_ = norms[1];
+    const double cosine = std::abs(backend.dots(probe(), vectors_.column(1))[0]) / norms[0] / size_;
+    if (isFinite(cosine)) spread_ = std::sqrt(std::max(1 - cosine * cosine, 0.0));
   }
 
   /// False if the operator gave NaN or Inf.
   bool finite() const { return isFinite(size_); }
+
+  /// The sine of the angle between the vector and its image.
+  double spread() const { return spread_; }
 
   bool matches(Backend<S>& backend) const {
     return backend.accepts(probe()) && reproduces(backend, vectors_.column(1), [&](const Block& y) {
@@ -55,6 +61,7 @@ class Signature {
   /// The probe, its image, and with a preconditioner its image under the matrix alone.
   Block vectors_;
   double size_ = 0;
+  double spread_ = 1;
   mutable bool knowsMatrix_ = false;
 };
 

@@ -8,6 +8,7 @@
 
 #include "eigbicg/dense/Matrix.hpp"
 #include "eigbicg/vectors/Block.hpp"
+#include "eigbicg/vectors/Profile.hpp"
 #include "eigbicg/vectors/Widths.hpp"
 
 namespace EigBiCG {
@@ -17,7 +18,6 @@ class Batch;
 
 enum class Part { Matrix, LeftPreconditioner, RightPreconditioner };
 enum class Direction { Forward, Adjoint };
-enum class Precision { Full, Single };
 
 /// In the order in which the Krylov operator applies them.
 inline constexpr std::array allParts = {Part::RightPreconditioner, Part::Matrix,
@@ -33,23 +33,6 @@ enum class Staleness {
   PreconditionersUnchanged,
   /// An operator that was copied has been replaced or computed again.
   Stale,
-};
-
-/// What a backend knows about the Krylov operator. The same on every rank.
-struct OperatorProfile {
-  /// What a product costs, as the entries a row of a sparse matrix. A guess if it is not fused.
-  double entriesPerRow = 60;
-  /// Whether the batches hold the operator's entries, so that one pass serves all lanes.
-  bool fused = false;
-  bool singlePrecisionFits = false;
-  /// Whether a preconditioner is multigrid, which leaves few small eigenvalues.
-  bool multilevel = false;
-  /// The vectors that the copied preconditioners read or write in a product.
-  double stagePasses = 0;
-  /// The entries a row that the kernels copy, and their further work vectors for each lane.
-  double copiedPerRow = 0;
-  double stageVectors = 0;
-  int ranks = 1;
 };
 
 /// The long vectors and operators of one linear problem, with the caller's types hidden.

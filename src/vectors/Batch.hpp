@@ -10,7 +10,6 @@ namespace EigBiCG {
 
 /// Systems that advance together each have a *lane*: their own column of every work vector and
 /// their own coefficients.
-inline constexpr int maxLanes = 16;
 template <class T>
 using Lanes = std::array<T, maxLanes>;
 using LaneMask = std::bitset<maxLanes>;

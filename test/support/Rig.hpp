@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "eigbicg/belos/Subspace.hpp"
-#include "eigbicg/engine/Report.hpp"
+#include "eigbicg/policy/Report.hpp"
 #include "eigbicg/vectors/Backend.hpp"
 #include "support/Matrices.hpp"
 

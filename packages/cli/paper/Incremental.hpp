@@ -4,7 +4,7 @@
 
 #include "eigbicg/cli/Problem.hpp"
 #include "eigbicg/engine/Engine.hpp"
-#include "eigbicg/engine/Parameters.hpp"
+#include "eigbicg/options/Parameters.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -129,7 +129,8 @@ TEST_F(Readers, BiCGHarvestsWithLeftVectorsOnEitherSide) {
 
 TEST_F(Readers, CGRunsWithACopy) {
   matrix = pdMatrix<double>(30, 0);
-  use(multigrid());
+  // On several ranks, the direct coarse solve of Trilinos 13.2 is not always symmetric.
+  use(multigrid(List().set("coarse: type", "CHEBYSHEV")));
   rig->setParameters(List().set("Hermitian", true));
   EXPECT_THAT(expectSolved(8).decisions, Contains(HasSubstr("runs on the kernels")));
 }
@@ -209,6 +210,15 @@ TEST_F(Readers, SinglePrecisionGivesWayOutsideItsRange) {
   use({"RILUK", {}});
   EXPECT_THAT(expectSolved(20).decisions, AllOf(Contains(HasSubstr("runs on the kernels")),
                                                 Not(Contains(HasSubstr("in single precision")))));
+}
+
+TEST_F(Readers, WithMultigridThereIsNoHarvestUntilTheSpaceIsAskedFor) {
+  use(multigrid());
+  EXPECT_EQ(expectSolved(40).spaceDimension, 0);
+  const auto [right, left] = rig->space();
+  EXPECT_GT(right.cols(), 0);
+  EXPECT_EQ(left.cols(), right.cols());
+  expectSolved(2);
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "eigbicg/engine/ParameterTable.hpp"
+#include "eigbicg/options/ParameterTable.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -1,8 +1,6 @@
-#include "eigbicg/engine/Sizes.hpp"
+#include "eigbicg/policy/Sizes.hpp"
 
 #include <algorithm>
-
-#include "eigbicg/vectors/Batch.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -55,8 +53,8 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
     space = paper ? all : std::min(all, 2 * space);
   }
   sizes.space = static_cast<int>(std::min<double>(orElse<double>(options.spaceSize, space), rows));
-  sizes.width =
-      std::min(orElse(options.blockSize, wanted > fewestEigenvectors ? maxLanes : 4), maxLanes);
+  const int lanes = !situation.profile.interleaved ? 1 : wanted > fewestEigenvectors ? maxLanes : 4;
+  sizes.width = std::min(orElse(options.blockSize, lanes), maxLanes);
   if (options.deflation == Deflation::None) sizes = {{}, 0, sizes.width};
   return sizes;
 }

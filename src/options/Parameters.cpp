@@ -1,4 +1,4 @@
-#include "eigbicg/engine/Parameters.hpp"
+#include "eigbicg/options/Parameters.hpp"
 
 #include <BelosTypes.hpp>
 #include <algorithm>
@@ -9,8 +9,8 @@
 #include <optional>
 #include <sstream>
 
-#include "eigbicg/belos/Versions.hpp"
-#include "eigbicg/engine/ParameterTable.hpp"
+#include "eigbicg/compat/Versions.hpp"
+#include "eigbicg/options/ParameterTable.hpp"
 
 #ifdef EIGBICG_HAVE_VALIDATORS
 #include <Teuchos_StandardParameterEntryValidators.hpp>

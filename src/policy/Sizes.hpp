@@ -1,8 +1,8 @@
 #pragma once
 
-#include "eigbicg/engine/Options.hpp"
-#include "eigbicg/engine/Situation.hpp"
-#include "eigbicg/harvest/RitzVectors.hpp"
+#include "eigbicg/harvest/WindowShape.hpp"
+#include "eigbicg/options/Options.hpp"
+#include "eigbicg/policy/Situation.hpp"
 
 namespace EigBiCG {
 

@@ -1,13 +1,13 @@
-#include "eigbicg/engine/Parameters.hpp"
+#include "eigbicg/options/Parameters.hpp"
 
 #include <gmock/gmock.h>
 
 #include <BelosTypes.hpp>
 #include <sstream>
 
-#include "eigbicg/engine/ParameterTable.hpp"
-#include "eigbicg/engine/Sizes.hpp"
 #include "eigbicg/io/LineReader.hpp"
+#include "eigbicg/options/ParameterTable.hpp"
+#include "eigbicg/policy/Sizes.hpp"
 
 namespace EigBiCG::Test {
 namespace {

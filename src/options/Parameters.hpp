@@ -4,7 +4,7 @@
 #include <Teuchos_RCP.hpp>
 #include <ostream>
 
-#include "eigbicg/engine/Options.hpp"
+#include "eigbicg/options/Options.hpp"
 
 namespace EigBiCG {
 

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/vectors/Profile.hpp"
 
 namespace EigBiCG {
 
@@ -18,6 +18,8 @@ struct Situation {
   int columnsAtHand = 0;
   /// Without an adjoint, GMRES-DR harvests in place of BiCG.
   bool hasAdjoint = true;
+  /// The sine of the angle between a random vector and its image under the Krylov operator.
+  double spread = 1;
 };
 
 }  // namespace EigBiCG

@@ -2,9 +2,10 @@
 
 #include <string>
 
-#include "eigbicg/engine/Report.hpp"
-#include "eigbicg/harvest/RitzVectors.hpp"
-#include "eigbicg/space/RecycleSpace.hpp"
+#include "eigbicg/harvest/WindowShape.hpp"
+#include "eigbicg/policy/Report.hpp"
+#include "eigbicg/space/Projection.hpp"
+#include "eigbicg/vectors/Profile.hpp"
 
 namespace EigBiCG {
 

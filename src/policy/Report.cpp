@@ -1,4 +1,4 @@
-#include "eigbicg/engine/Report.hpp"
+#include "eigbicg/policy/Report.hpp"
 
 namespace EigBiCG {
 

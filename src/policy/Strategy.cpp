@@ -1,4 +1,4 @@
-#include "eigbicg/engine/Strategy.hpp"
+#include "eigbicg/policy/Strategy.hpp"
 
 #include <sstream>
 

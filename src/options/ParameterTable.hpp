@@ -5,7 +5,7 @@
 #include <variant>
 #include <vector>
 
-#include "eigbicg/engine/Options.hpp"
+#include "eigbicg/options/Options.hpp"
 
 namespace EigBiCG {
 

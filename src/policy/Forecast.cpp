@@ -1,0 +1,181 @@
+#include "eigbicg/policy/Forecast.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace EigBiCG {
+namespace {
+
+/// What is assumed of a caller who brings one column at a time and gives no hint.
+constexpr double assumedSystems = 100;
+/// The share of the plain products that a new space is hoped to leave, and the most that one is
+/// expected to leave once a harvest has run with it.
+constexpr double hopedShare = 0.5;
+constexpr double worstShare = 0.8;
+/// The digits that Evidence::earlyProducts stands for.
+constexpr double earlyDigits = 3;
+/// The cost model is rough, so another way must promise to take less than this share of the time.
+constexpr double clearlyCheaper = 0.9;
+/// A harvest whose early products are above this share of the first one's has gained nothing.
+constexpr double noEarlyGain = 0.95;
+/// From this width on, single precision repays the restarts that it forces.
+constexpr int narrowestSingleBatch = 4;
+
+}  // namespace
+
+double Forecast::remainingSystems() const {
+  const auto solved = static_cast<double>(ledger.solved());
+  const double unhinted = situation.columnsInCall == 1
+                              ? std::max(assumedSystems, solved)
+                              : solved + 2 * situation.columnsAtHand - situation.columnsInCall;
+  return std::max<double>(situation.columnsAtHand, options.expectedSystems != automatic
+                                                       ? options.expectedSystems - solved
+                                                       : unhinted);
+}
+
+int Forecast::room() const {
+  const int space = Sizes::choose(options, situation).space;
+  if (options.spaceSize != automatic) return space;
+  return std::min(space, drift.refreshLimit(ledger).value_or(space));
+}
+
+// Where eigenvalues surround zero, BiCGStab can take many times the iterations of BiCG. It gets two
+// to four times as many, since they are cheaper, but leaves BiCG enough to finish.
+int Forecast::handOver() const {
+  if (!automaticWay() || options.hermitian || !situation.hasAdjoint || ledger.biCGPace() == 0)
+    return 0;
+  const double needed = std::max(ledger.biCGPace() * digitsOf(options), 100.0);
+  return static_cast<int>(
+      std::clamp(options.maximumIterations - 1.5 * needed, 2 * needed, 4 * needed));
+}
+
+Precision Forecast::precision(const Strategy& strategy) const {
+  if (!situation.profile.singlePrecisionFits || ledger.singleFailed()) return Precision::Full;
+  // Its restarts are free where deflation restarts anyway. With a copied preconditioner, it spares
+  // making a second copy.
+  const bool pays = options.deflation != Deflation::InitialGuess && !strategy.everyStep &&
+                    (strategy.restartDrop > 0 || strategy.width >= narrowestSingleBatch ||
+                     situation.profile.multilevel);
+  const bool wanted = options.innerPrecision == InnerPrecision::Single ||
+                      (options.innerPrecision == InnerPrecision::Auto && pays);
+  return wanted ? Precision::Single : Precision::Full;
+}
+
+Strategy Forecast::strategy(Way way) const {
+  const WayToSolve& row = rowOf(way);
+  Strategy result;
+  result.width = std::min(situation.columnsAtHand, Sizes::choose(options, situation).width);
+  result.handOver = handOver();
+  if (row.usesSpace && situation.spaceDimension > 0) {
+    const bool oblique = automaticWay() && way == Way::Restarted &&
+                         ledger.character() != Character::NearlyDefinite && !drift.active();
+    result.phase = Phase::Deflated;
+    result.projection = oblique ? Projection::Filtered : Projection::Galerkin;
+    if (options.deflation == Deflation::InitialGuess) result.projection = Projection::Oblique;
+    result.everyStep = row.everyStep;
+    result.restartDrop = orElse(options.restartTolerance, row.restartDrop);
+    result.adaptive = options.restartTolerance == automatic;
+  }
+  result.precision = precision(result);
+  return result;
+}
+
+Strategy Forecast::harvest() const {
+  // Projecting keeps a harvest from finding the same vectors again. GMRES-DR gains little without.
+  const bool project = options.deflation == Deflation::Projected || !situation.hasAdjoint;
+  Strategy result = strategy(project ? Way::Projected : Way::Restarted);
+  result.phase = Phase::Harvest;
+  result.opening = situation.hasAdjoint ? Method::BiCG : Method::GmresDR;
+  result.window = Sizes::harvestWindow(options, situation, ledger.baseline());
+  result.precision = Precision::Full;
+  result.restartDrop = 0;
+  result.handOver = 0;
+  result.width = 1;
+  return result;
+}
+
+Prospects Forecast::prospects() const {
+  Prospects result{ledger.plainProducts(), 0, digitsOf(options), ledger.character()};
+  const Evidence& last = ledger.lastHarvest();
+  if (ledger.seen(Way::Restarted)) {
+    result.deflated = ledger.seen(Way::Restarted)->products;
+  } else if (last.dimensionBefore > 0 && last.earlyProducts > 0) {
+    const double before = last.earlyProducts * result.digits / earlyDigits;
+    result.deflated = std::min(worstShare * result.plain,
+                               before * shareAfterGrowth(ledger.baseline(), last.dimensionBefore,
+                                                         last.dimensionBefore + last.added));
+  } else {
+    result.deflated = hopedShare * result.plain;
+  }
+  return result;
+}
+
+Record Forecast::expected(Way way) const {
+  return ledger.seen(way).value_or(rowOf(way).guess(prospects()));
+}
+
+double Forecast::cost(Way way) const { return cost(way, situation.spaceDimension, 1); }
+
+double Forecast::cost(Way way, int dimension, double factor) const {
+  Forecast withSpace = *this;
+  withSpace.situation.spaceDimension = std::max(dimension, 1);
+  const Record record = expected(way);
+  return CostModel(options, situation)
+      .solve(
+          withSpace.strategy(way),
+          factor * record.products + drift.refreshProducts(ledger, way, situation.spaceDimension),
+          record.cycles, dimension);
+}
+
+bool Forecast::frugal(Way way) const {
+  const int dimension = situation.spaceDimension;
+  if (!automaticWay() || dimension == 0 || ledger.baseline() == 0 || rowOf(way).everyStep ||
+      (way == current && !ledger.seen(way)))
+    return true;
+  const double products = expected(way).products + drift.refreshProducts(ledger, way, dimension);
+  return !drift.callsForProjection(ledger, products / ledger.baseline(), dimension);
+}
+
+bool Forecast::doubtful() const {
+  const Evidence& last = ledger.lastHarvest();
+  return automaticWay() && !drift.active() && !ledger.seen(Way::Plain) && !ledger.seen(current) &&
+         rowOf(Way::Plain).applies(prospects()) && last.dimensionBefore > 0 &&
+         ledger.unaidedEarlyProducts() > 0 &&
+         last.earlyProducts > noEarlyGain * ledger.unaidedEarlyProducts();
+}
+
+Way Forecast::cheapest() const {
+  if (options.deflation == Deflation::None || situation.spaceDimension == 0) return Way::Plain;
+  if (options.deflation == Deflation::Projected) return Way::Projected;
+  if (!automaticWay()) return Way::Restarted;
+  if (ledger.baseline() == 0) return situation.profile.fused ? Way::Restarted : Way::Projected;
+  if (!ledger.seen(Way::Plain) && drift.refreshDominates(ledger, current, situation.spaceDimension))
+    return Way::Plain;
+  // The first choice is between the two that differ most from the way at hand. Later, a way is
+  // tried only if enough systems remain to repay a loss.
+  const bool first = !ledger.seen(current);
+  const bool mayExplore = remainingSystems() >= 2 * strategy(current).width;
+  Way best = frugal(current) ? current : Way::Projected;
+  for (const WayToSolve& row : allWays()) {
+    const bool mayTry = first ? row.everyStep || !row.usesSpace : mayExplore;
+    const bool open = ledger.seen(row.way) || (mayTry && row.applies(prospects()));
+    if (open && frugal(row.way) && cost(row.way) < clearlyCheaper * cost(best)) best = row.way;
+  }
+  return best;
+}
+
+bool Forecast::spaceUseless() const {
+  const std::optional<Record>& plain = ledger.seen(Way::Plain);
+  if (!automaticWay() || current != Way::Plain || situation.spaceDimension == 0 || !plain)
+    return false;
+  if (drift.active()) return true;
+  bool tried = false;
+  for (const WayToSolve& row : allWays()) {
+    if (!row.usesSpace || !ledger.seen(row.way)) continue;
+    if (ledger.seen(row.way)->products < plain->products) return false;
+    tried = true;
+  }
+  return tried;
+}
+
+}  // namespace EigBiCG

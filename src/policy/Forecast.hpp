@@ -1,0 +1,45 @@
+#pragma once
+
+#include "eigbicg/policy/CostModel.hpp"
+#include "eigbicg/policy/Drift.hpp"
+#include "eigbicg/policy/Sizes.hpp"
+
+namespace EigBiCG {
+
+/// What each way would mean and cost for the next systems. It changes nothing, and lives for one
+/// decision.
+struct Forecast {
+  const Options& options;
+  Situation situation;
+  const Ledger& ledger;
+  const Drift& drift;
+  /// The way of the last systems.
+  Way current;
+
+  bool automaticWay() const { return options.deflation == Deflation::Auto; }
+  double remainingSystems() const;
+  /// The most vectors that the space can keep.
+  int room() const;
+
+  Strategy strategy(Way way) const;
+  Strategy harvest() const;
+  Record expected(Way way) const;
+  /// The time of a system, as the cost model counts it.
+  double cost(Way way) const;
+  /// The same with a space of another size, which cuts the products by a factor.
+  double cost(Way way, int dimension, double factor) const;
+  /// False for a way that a changing operator rules out.
+  bool frugal(Way way) const;
+  /// Whether the harvests suggest that the space may be of no use, and no solve has shown it yet.
+  bool doubtful() const;
+  Way cheapest() const;
+  /// Whether the space has been tried and should go.
+  bool spaceUseless() const;
+
+ private:
+  Prospects prospects() const;
+  int handOver() const;
+  Precision precision(const Strategy& strategy) const;
+};
+
+}  // namespace EigBiCG

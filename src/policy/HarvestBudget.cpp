@@ -1,0 +1,125 @@
+#include "eigbicg/policy/HarvestBudget.hpp"
+
+#include <algorithm>
+
+namespace EigBiCG {
+namespace {
+
+/// One harvest shows what a solve costs, and a second what the first has gained.
+constexpr int tellingHarvests = 2;
+/// Harvests that go on improving a full space.
+constexpr int polishingHarvests = 3;
+/// An operator this close to a multiple of the identity is solved in a few steps.
+constexpr double narrowSpread = 0.1;
+/// A method that takes this many times the baseline is clearly worse than no deflation.
+constexpr double clearlyWorse = 1.5;
+/// A harvest that has ended resumes only if it saves this many times its price.
+constexpr double resumingMargin = 2;
+/// Nanoseconds of set-up that are too few to weigh.
+constexpr double negligible = 4e6;
+/// A hint of fewer systems than this leaves too few to repay a harvest.
+constexpr double fewestSystems = 4;
+
+/// Whether even the first harvests must show that they pay. Otherwise they are made on trust.
+bool inDoubt(const Forecast& forecast) {
+  const auto& [options, situation, ledger, drift, current] = forecast;
+  if (options.deflation != Deflation::Auto || options.eigenvectors != automatic ||
+      options.windowSize != automatic || options.leftVectors == Choice::Yes)
+    return false;
+  const CostModel model(options, situation);
+  const bool dear = situation.profile.stagePasses > 0 && model.nanoseconds(model.harvestSetUp()) > negligible;
+  const bool shortSolves = ledger.baseline() > 0 ? gainExponent(ledger.baseline()) == 0
+                                                 : situation.spread < narrowSpread;
+  return dear || shortSolves || situation.profile.multilevel;
+}
+
+}  // namespace
+
+HarvestBudget::Verdict HarvestBudget::judge(const Forecast& forecast) const {
+  const auto& [options, situation, ledger, drift, current] = forecast;
+  const Sizes sizes = Sizes::choose(options, situation);
+  if (sizes.space == 0) return {false, "the parameters ask for no space"};
+  if (drift.outgrown(ledger, current) && forecast.frugal(current) && options.harvestSolves != 0 &&
+      !declined_)
+    return {true, "the operator has changed and the systems have become harder"};
+  if (options.harvestSolves != automatic)
+    return {ledger.harvests() < options.harvestSolves, "Num Harvest Solves says so"};
+  if (given_) return {false, "a space was given"};
+  if (options.spaceSize != automatic) {
+    const bool filling =
+        surplus_ < polishingHarvests &&
+        ledger.harvests() < 2 * sizes.space / sizes.window.wanted + polishingHarvests;
+    return {filling, filling ? "Num Recycled Blocks asks for a larger or better space"
+                             : "the space is as good as it gets"};
+  }
+  if (forecast.remainingSystems() < fewestSystems && options.expectedSystems != automatic)
+    return {false, "too few systems are to follow"};
+  if (ledger.harvests() < tellingHarvests && !inDoubt(forecast))
+    return {true, "the first solves show what a space gains"};
+  return ledger.harvests() == 0 ? first(forecast) : another(forecast);
+}
+
+HarvestBudget::Verdict HarvestBudget::first(const Forecast& forecast) const {
+  const Ledger& ledger = forecast.ledger;
+  if (!ledger.seen(Way::Plain)) return {false, "the first solves are to show whether one can pay"};
+  const int grown = forecast.harvest().window.wanted;
+  const double products = shareWithSpace(ledger.baseline(), grown) * ledger.baseline();
+  const Verdict verdict =
+      weigh(forecast, grown, products / forecast.expected(Way::Restarted).products);
+  return {verdict.harvest, verdict.harvest ? "a space should save more than it costs"
+                                           : "a space would cost more than it saves"};
+}
+
+HarvestBudget::Verdict HarvestBudget::another(const Forecast& forecast) const {
+  const auto& [options, situation, ledger, drift, current] = forecast;
+  const int dimension = situation.spaceDimension;
+  const Evidence& last = ledger.lastHarvest();
+  if (dimension == 0) return {false, "the space has been of no use"};
+  if (last.added == 0) return {false, "the last harvest added nothing"};
+  if (!forecast.frugal(current) && Drift::steady(ledger, current) &&
+      dimension + last.added <= forecast.room())
+    return {true, "more vectors may spare projecting at every step"};
+  if (ledger.harvests() >= tellingHarvests) {
+    if (!last.reports[0].converged()) return {false, "the last harvest did not converge"};
+    // Where deflated BiCGStab loses to BiCG itself, a larger space is the best hope.
+    const double limit = clearlyWorse * ledger.baseline() / stabilizedShare;
+    const bool losing = ledger.seen(current) && ledger.seen(current)->products > limit;
+    const bool slow = last.earlyProducts == 0 || last.earlyProducts * digitsOf(options) / 3 > limit;
+    if (slow && !losing) return {false, "the space has not sped up the harvest"};
+  }
+  const int grown = std::min(dimension + last.added, forecast.room());
+  if (drift.active() && ledger.harvests() >= tellingHarvests &&
+      2 * (grown - dimension) < last.added)
+    return {false, "more vectors would not be worth their refresh"};
+  return weigh(forecast, grown, shareAfterGrowth(ledger.baseline(), dimension, grown));
+}
+
+HarvestBudget::Verdict HarvestBudget::weigh(const Forecast& forecast, int grown,
+                                            double factor) const {
+  const auto& [options, situation, ledger, drift, current] = forecast;
+  Forecast later = forecast;
+  later.situation.columnsAtHand = situation.columnsInCall;
+  const Way way = later.cheapest();
+  const double each = later.cost(way);
+  const double improved = later.cost(rowOf(way).usesSpace ? way : Way::Restarted, grown, factor);
+  const double products = ledger.harvests() == 0
+                              ? ledger.baseline() / stabilizedShare
+                              : static_cast<double>(ledger.lastHarvest().reports[0].products);
+  const CostModel model(options, situation);
+  const double price = model.harvest(forecast.harvest(), products, situation.spaceDimension) -
+                       each + (ledger.harvests() == 0 ? model.harvestSetUp() : 0);
+  if ((forecast.remainingSystems() - 1) * (each - improved) > (ended_ ? resumingMargin : 1) * price)
+    return {true, "more vectors should save more than they cost"};
+  return {false, "more vectors would cost more than they save"};
+}
+
+void HarvestBudget::decided(const Forecast& forecast, bool harvest) {
+  const auto& [options, situation, ledger, drift, current] = forecast;
+  const int space = Sizes::choose(options, situation).space;
+  ended_ = !harvest && ledger.harvests() > 0;
+  declined_ = !harvest && ledger.harvests() == 0 && !given_ && space > 0 &&
+              options.harvestSolves == automatic && options.expectedSystems != 1;
+  if (harvest && situation.spaceDimension + 1 >= space) ++surplus_;
+}
+
+}  // namespace EigBiCG

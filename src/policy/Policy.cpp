@@ -1,0 +1,48 @@
+#include "eigbicg/policy/Policy.hpp"
+
+namespace EigBiCG {
+
+Policy::Decision Policy::next(const Options& options, const Situation& situation) {
+  Forecast now = forecast(options, situation);
+  const auto [harvesting, why] = budget_.judge(now);
+  budget_.decided(now, harvesting);
+  Decision decision;
+  std::string remark;
+  if (harvesting) {
+    decision.strategy = now.harvest();
+  } else if (now.doubtful()) {
+    decision.strategy = now.strategy(Way::Plain);
+    decision.strategy.width = 1;
+    decision.strategy.precision = Precision::Full;
+    remark = "; one system shows what the space must beat";
+  } else {
+    now.current = way_ = now.cheapest();
+    decision.strategy = now.strategy(way_);
+    decision.dropSpace = now.spaceUseless();
+    if (decision.dropSpace) remark = "; the space does not help and is dropped";
+  }
+  std::string reason = describe(decision.strategy) +
+                       (harvesting ? ", because " : "; no harvest, because ") + why + remark;
+  if (ledger_.singleFailed()) reason += "; single precision has stalled";
+  if (reason != lastReason_) decision.reason = lastReason_ = reason;
+  return decision;
+}
+
+Strategy Policy::strategyFor(Phase phase, const Options& options,
+                             const Situation& situation) const {
+  const Forecast now = forecast(options, situation);
+  return phase == Phase::Harvest ? now.harvest() : now.strategy(now.cheapest());
+}
+
+void Policy::record(const Strategy& strategy, const Evidence& evidence) {
+  if (strategy.phase == Phase::Harvest) {
+    if (!ledger_.recordHarvest(strategy, evidence)) return;
+    drift_.harvested(ledger_);
+    if (!rowOf(way_).usesSpace) way_ = Way::Restarted;
+    return;
+  }
+  const Way way = strategy.phase == Phase::Plain ? Way::Plain : way_;
+  if (ledger_.recordSolves(way, strategy, evidence)) drift_.solved(ledger_, way);
+}
+
+}  // namespace EigBiCG

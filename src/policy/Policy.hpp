@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "eigbicg/policy/HarvestBudget.hpp"
+
+namespace EigBiCG {
+
+/// Decides how the next systems are solved: as the options say, and otherwise by whatever the cost
+/// model and the products seen so far say is fastest. It sees numbers only, never a vector.
+class Policy {
+ public:
+  /// The strategy for the next systems, with its reason if it is a change of course.
+  struct Decision {
+    Strategy strategy;
+    std::string reason;
+    bool dropSpace = false;
+  };
+
+  bool harvestsNext(const Options& options, const Situation& situation) const {
+    return budget_.judge(forecast(options, situation)).harvest;
+  }
+  Decision next(const Options& options, const Situation& situation);
+  /// The strategy of a phase that the caller has chosen.
+  Strategy strategyFor(Phase phase, const Options& options, const Situation& situation) const;
+  void record(const Strategy& strategy, const Evidence& evidence);
+
+  void operatorChanged() { drift_.operatorChanged(ledger_, way_); }
+  std::optional<int> refreshLimit() const { return drift_.refreshLimit(ledger_); }
+  void spaceGiven() { budget_.spaceGiven(); }
+  bool declinedToHarvest() const { return budget_.declined() && ledger_.harvests() == 0; }
+
+ private:
+  Forecast forecast(const Options& options, const Situation& situation) const {
+    return {options, situation, ledger_, drift_, way_};
+  }
+
+  Ledger ledger_;
+  Drift drift_;
+  HarvestBudget budget_;
+  Way way_ = Way::Restarted;
+  std::string lastReason_;
+};
+
+}  // namespace EigBiCG

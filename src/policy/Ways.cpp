@@ -1,0 +1,40 @@
+#include "eigbicg/policy/Ways.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace EigBiCG {
+namespace {
+
+bool always(const Prospects& /*prospects*/) { return true; }
+
+// On an indefinite operator, BiCGStab needs both the deflation and long cycles.
+bool unlessIndefinite(const Prospects& prospects) {
+  return prospects.character != Character::Indefinite;
+}
+
+}  // namespace
+
+const std::array<WayToSolve, wayCount>& allWays() {
+  static constexpr std::array<WayToSolve, wayCount> table = {{
+      {Way::Restarted, true, false, 1e-3, always,
+       [](const Prospects& p) {
+         return Record{p.deflated, std::ceil(p.digits / 3)};
+       }},
+      {Way::OftenRestarted, true, false, 3e-2, unlessIndefinite,
+       [](const Prospects& p) {
+         return Record{0.6 * p.plain, std::ceil(p.digits / 1.5)};
+       }},
+      {Way::Projected, true, true, 0, always,
+       [](const Prospects& p) {
+         return Record{0.65 * std::min(p.deflated, p.plain), 1};
+       }},
+      {Way::Plain, false, false, 0, unlessIndefinite,
+       [](const Prospects& p) {
+         return Record{1.2 * p.plain, 2};
+       }},
+  }};
+  return table;
+}
+
+}  // namespace EigBiCG

@@ -1,0 +1,29 @@
+#pragma once
+
+namespace EigBiCG {
+
+/// The most systems that advance together.
+inline constexpr int maxLanes = 16;
+
+enum class Precision { Full, Single };
+
+/// What a backend knows about the Krylov operator. The same on every rank.
+struct OperatorProfile {
+  /// What a product costs, as the entries a row of a sparse matrix. A guess if it is not fused.
+  double entriesPerRow = 60;
+  /// Whether the batches hold the operator's entries, so that one pass serves all lanes.
+  bool fused = false;
+  /// Whether they interleave their columns. Otherwise a batch only takes more memory.
+  bool interleaved = false;
+  bool singlePrecisionFits = false;
+  /// Whether a preconditioner is multigrid, which leaves few small eigenvalues.
+  bool multilevel = false;
+  /// The vectors that the copied preconditioners read or write in a product.
+  double stagePasses = 0;
+  /// The entries a row that the kernels copy, and their further work vectors for each lane.
+  double copiedPerRow = 0;
+  double stageVectors = 0;
+  int ranks = 1;
+};
+
+}  // namespace EigBiCG
