@@ -134,7 +134,12 @@ const LinearProblem<Scalar, MV, OP>& EigBiCGSolMgr<Scalar, MV, OP>::getProblem()
 template <class Scalar, class MV, class OP>
 void EigBiCGSolMgr<Scalar, MV, OP>::setParameters(
     const Teuchos::RCP<Teuchos::ParameterList>& parameters) {
-  if (!parameters.is_null()) parameters_.change(*parameters);
+  if (!parameters.is_null()) {
+    // The tests are built first, so that a bad list changes nothing.
+    const auto tests = userTests_.changedBy(*parameters);
+    parameters_.change(*parameters);
+    userTests_ = tests;
+  }
   binding_->engine().setOptions(parameters_.options());
 }
 

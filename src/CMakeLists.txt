@@ -1,4 +1,4 @@
-set(folders belos compat dense engine harvest krylov options policy space vectors)
+set(folders belos compat dense engine guess harvest krylov options policy space vectors)
 eigbicg_expose_headers(${folders})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)

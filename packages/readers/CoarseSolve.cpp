@@ -101,9 +101,23 @@ Kernels::HostMatrix<double> invert(const Tpetra::Import<>& import, ColumnSolver&
   return inverse;
 }
 
+/// The inverse of a nearly singular matrix has huge entries, whose sums round far worse than the
+/// solver's own.
+bool wellConditioned(const Tpetra::CrsMatrix<double>& matrix,
+                     const Kernels::HostMatrix<double>& inverse) {
+  constexpr double worst = 1e5;
+  double mine = 0;
+  for (const double entry : inverse.values) mine += entry * entry;
+  double squares = 0;
+  Teuchos::reduceAll(*matrix.getComm(), Teuchos::REDUCE_SUM, mine, Teuchos::outArg(squares));
+  const auto order = static_cast<double>(matrix.getGlobalNumRows());
+  return std::sqrt(squares / order) * matrix.getFrobeniusNorm() <= worst;
+}
+
 }  // namespace
 
-Reading<double> readCoarseSolve(const RCP<const Map>& map, LevelSolver solver) {
+Reading<double> readCoarseSolve(const Tpetra::CrsMatrix<double>& matrix, LevelSolver solver) {
+  const RCP<const Map> map = matrix.getRowMap();
   const std::size_t order = map->getGlobalNumElements();
   const int rows = localSize(*map);
   const auto columns = std::make_shared<ColumnSolver>(map, std::move(solver));
@@ -121,9 +135,10 @@ Reading<double> readCoarseSolve(const RCP<const Map>& map, LevelSolver solver) {
                                          return **known;
                                        });
   }
+  const bool replaced = order <= largestReplaced && wellConditioned(matrix, dense->read({}));
   reading.smoother = [=](Stages::Plan<double>& plan, Stages::Value b, Stages::Value /*x*/) {
     Stages::Stage<double> stage{{}, Stages::Operand<double>{dense}, b};
-    if (order > largestReplaced)
+    if (!replaced)
       stage.shortcut = [columns](int count, const double* in, double* out) {
         (*columns)(count, in, out);
       };

@@ -8,7 +8,7 @@ using LevelSolver = std::function<void(const Teuchos::RCP<Tpetra::MultiVector<do
                                        const Teuchos::RCP<Tpetra::MultiVector<double>>& x)>;
 
 /// A stage for the solver of a coarsest level, whose factors cannot be read. It is collective on
-/// the map's ranks.
-Reading<double> readCoarseSolve(const Teuchos::RCP<const Tpetra::Map<>>& map, LevelSolver solver);
+/// the matrix's ranks.
+Reading<double> readCoarseSolve(const Tpetra::CrsMatrix<double>& matrix, LevelSolver solver);
 
 }  // namespace EigBiCG

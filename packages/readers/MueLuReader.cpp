@@ -120,7 +120,7 @@ class HierarchyReader {
       Xpetra::TpetraMultiVector<EIGBICG_TYPES> solutions(x);
       solver->Apply(solutions, Xpetra::TpetraMultiVector<EIGBICG_TYPES>(b), true);
     };
-    return reading_.include(readCoarseSolve(toCrs(matrix)->getRowMap(), solve));
+    return reading_.include(readCoarseSolve(*toCrs(matrix), solve));
   }
 
   /// The cycle from a level down. A rank that repartitioning has left out gets an empty one.

@@ -111,6 +111,9 @@ void ThyraSolver::initialize(const Parts& parts, const Teuchos::ParameterList& p
   parameters_ = *all.current();
 
   auto& [tpetra, thyra] = *managers_;
+  // Only the list itself has what other solvers' keys ask for.
+  tpetra.manager.setParameters(Teuchos::parameterList(parameters));
+  thyra.manager.setParameters(Teuchos::parameterList(parameters));
   thyra.matrix = parts.source->getOp();
   thyra.left = thyra.right = Teuchos::null;
   if (!parts.preconditioner.is_null()) {

@@ -50,8 +50,8 @@ class LaneBatch : public Batch<typename Owner::S> {
   void axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y) override {
     updates_.axpby(values(a), at(x), values(b), at(y));
   }
-  Lanes<Dots<S>> dots(Slot x, Slot y, Slot z) override {
-    return reduce(Kernels::dots(layout_, at(x), at(y), at(z)));
+  Lanes<Dots<S>> dots(Slot x, Slot y, Against z) override {
+    return reduce(Kernels::dots(layout_, at(x), at(y), at(z.slot)));
   }
 
   void apply(Direction direction, Slot x, Slot y, LaneMask active) override {
@@ -64,7 +64,7 @@ class LaneBatch : public Batch<typename Owner::S> {
     }
   }
 
-  Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Slot z, LaneMask active) override {
+  Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Against z, LaneMask active) override {
     if (!plans_[Part::Matrix].plan) return Batch<S>::applyAndDot(x, y, z, active);
     if (!separatesRight()) return applyRestAndDot(x, y, x, z, active);
     applyPart(Part::RightPreconditioner, Direction::Forward, x, Slot::rightR, active);
@@ -81,12 +81,14 @@ class LaneBatch : public Batch<typename Owner::S> {
 
   bool separatesRight() const override { return parts_.front() == Part::RightPreconditioner; }
 
-  Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Slot z, LaneMask active) override {
+  Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) override {
     if (parts_.back() != Part::Matrix || !plans_[Part::Matrix].plan)
       return Batch<S>::applyRestAndDot(x, y, u, z, active);
     owner_.countProducts(static_cast<int>(active.count()));
+    // That spares reading a vector.
+    if ((z.terms & (Against::zx | Against::yx | Against::xx)) == 0) u = y;
     return reduce(
-        planFor(Part::Matrix, Direction::Forward)->applyAndDot(at(x), at(y), at(u), at(z)));
+        planFor(Part::Matrix, Direction::Forward)->applyAndDot(at(x), at(y), at(u), at(z.slot)));
   }
 
   void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega, const Lanes<S>& beta,

@@ -21,6 +21,7 @@ class Profiler {
     OperatorProfile result;
     result.ranks = owner_.map()->getComm()->getSize();
     result.fused = result.interleaved = true;
+    result.copiesRight = plans_[Part::RightPreconditioner].plan.has_value();
     bool staged = false;
     for (const Part part : allParts) {
       const auto& route = plans_[part];

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <BelosStatusTestCombo.hpp>
+#include <BelosStatusTestFactory.hpp>
 #include <BelosStatusTestMaxIters.hpp>
 #include <BelosStatusTestOutputFactory.hpp>
 
 #include "eigbicg/belos/ResidualTest.hpp"
+#include "eigbicg/options/ForeignLists.hpp"
 
 namespace EigBiCG {
 
@@ -15,6 +17,16 @@ struct UserTests {
   /// Whether that test must pass as well as the tolerance, or may end the solve on its own.
   bool required = false;
   Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>> debug;
+
+  /// With the convergence test that a list describes as for Belos' GMRES, if it describes one.
+  UserTests changedBy(const Teuchos::ParameterList& list) const {
+    if (!list.isSublist(userTestsKey) || list.sublist(userTestsKey).numParams() == 0) return *this;
+    using Factory = Belos::StatusTestFactory<Scalar, MV, OP>;
+    Teuchos::ParameterList copy = list;
+    const auto combo = Factory::stringToComboType(copy.get(userTestsComboKey, "SEQ"));
+    return {Factory().buildStatusTests(copy.sublist(userTestsKey)),
+            combo != Belos::StatusTestCombo<Scalar, MV, OP>::OR, debug};
+  }
 };
 
 /// The status test of one call to solve(). It prints, consults the user's tests, and passes when

@@ -7,23 +7,30 @@
 #include "eigbicg/krylov/BiCGStab.hpp"
 #include "eigbicg/krylov/CG.hpp"
 #include "eigbicg/krylov/GmresDR.hpp"
+#include "eigbicg/policy/Sizes.hpp"
 
 namespace EigBiCG {
 
 template <class S>
 Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy& strategy,
-                RitzWindow<S>* window, const Block& residuals, std::uint64_t shadowSeed)
+                RitzWindow<S>* window, const Block& residuals, double needed,
+                std::uint64_t shadowSeed)
     : workspace_(workspace), epsilon_(workspace.backend().epsilon()) {
   if (strategy.projection != Projection::None && !space.empty()) {
     deflator_.emplace(workspace.backend(), space, strategy.projection);
     if (!deflator_->usable()) deflator_.reset();
   }
-  if (deflator_) start_ = deflator_->project(residuals);
+  if (deflator_) {
+    const bool paper = strategy.projection == Projection::Oblique;
+    start_ =
+        paper ? deflator_->project(residuals) : deflator_->projectHarmlessly(residuals, needed);
+    if (start_.rows() == 0) deflator_.reset();
+  }
   everyStep_ = deflator_ && strategy.everyStep;
   restartsWhenSlow_ = deflator_ && strategy.adaptive && strategy.restartDrop > 0;
   startRecurrence(strategy, window, residuals, shadowSeed);
   for (int lane = 0; lane < residuals.cols(); ++lane)
-    progress_.push_back({0, norm(lane), 0, norm(lane), 0});
+    progress_.push_back({0, recurrence_->norm(lane), 0, recurrence_->norm(lane), 0});
 }
 
 template <class S>
@@ -33,11 +40,14 @@ void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
   const Deflator<S>* projector = everyStep_ ? &*deflator_ : nullptr;
   if (strategy.opening == Method::GmresDR) {
     recurrence_ = std::make_unique<GmresDR<S>>(backend, projector, residuals, strategy.window.size,
-                                               strategy.window.wanted);
+                                               strategy.window.wanted, strategy.flexible);
     return;
   }
   const LaneOperator<S> op(workspace_.batch(residuals.cols(), strategy.precision), projector);
   epsilon_ = op.batch().epsilon();
+  shortRecurrence_ = true;
+  // A cycle in single precision is short, and full precision makes up for one that fails.
+  if (epsilon_ == backend.epsilon()) checkpoints_.emplace(op.batch(), residuals.cols());
   if (backend.hermitian()) {
     recurrence_ = std::make_unique<CG<S>>(op, residuals, window);
     return;
@@ -81,25 +91,37 @@ bool Cycle<S>::slowed(const Progress& progress, double norm) const {
 
 template <class S>
 bool Cycle<S>::hopeless(const Progress& progress, double norm) const {
+  // Late in a run, a long pause or a steep rise is a floor, which a new cycle may get below.
+  const bool pauses =
+      progress.best < std::min(100 * progress.goal, 1e-3) && steps_ > 1.3 * progress.bestStep + 10;
+  const bool rises = progress.best < 1e-4 && steps_ > progress.lastLowStep + 10;
+  if (checkpoints_ && (pauses || rises)) return true;
+  // On a small problem GMRES needs no restart, and so no more steps than the order.
+  const std::int64_t rows = workspace_.backend().rows();
+  if (shortRecurrence_ && Sizes::gmresCycle(rows) == rows && steps_ > 4 * rows + 20) return true;
   // Plateaus grow with the time already spent, and end within a few times the order.
   const bool single = epsilon_ > workspace_.backend().epsilon();
-  const auto patience =
-      std::min<std::int64_t>(single ? 300 : 1000, 4 * workspace_.backend().rows() + 20);
+  const auto patience = std::min<std::int64_t>(single ? 300 : 1000, 4 * rows + 20);
   return steps_ > 2 * static_cast<std::int64_t>(progress.bestStep) + patience ||
          norm * epsilon_ > 0.1;
 }
 
 template <class S>
 void Cycle<S>::step() {
+  const LaneMask stepped = running();
   recurrence_->step();
   ++steps_;
+  const LaneMask runaways = checkpoints_ ? checkpoints_->observe(*recurrence_, steps_) : LaneMask();
   for (int lane = 0; lane < static_cast<int>(progress_.size()); ++lane) {
+    if (runaways[lane]) recurrence_->halt(lane, LaneState::Singular);
+    if (stepped[lane] && !running()[lane]) fallBack(lane);
     if (!running()[lane]) continue;
     Progress& progress = progress_[lane];
     if (norm(lane) < 0.99 * progress.best) {
       progress.best = norm(lane);
       progress.bestStep = steps_;
     }
+    if (norm(lane) < 1e3 * progress.best) progress.lastLowStep = steps_;
     if (norm(lane) < 0.5 * progress.halved) {
       progress.halved = norm(lane);
       progress.halvedStep = steps_;
@@ -110,9 +132,26 @@ void Cycle<S>::step() {
 }
 
 template <class S>
-typename Cycle<S>::Outcome Cycle<S>::outcome(int lane) const {
+void Cycle<S>::halt(int lane) {
+  recurrence_->halt(lane);
+  fallBack(lane);
+}
+
+template <class S>
+void Cycle<S>::fallBack(int lane) {
+  if (!checkpoints_ || !isFinite(checkpoints_->norm(lane))) return;
+  if (outcome(lane) == Outcome::Reached || outcome(lane) == Outcome::NotFinite) return;
+  if (checkpoints_->runaways()[lane]) recurrence_->halt(lane, LaneState::Singular);
+  progress_[lane].restored =
+      outcome(lane) == Outcome::Singular || checkpoints_->norm(lane) < norm(lane);
+  if (progress_[lane].restored) checkpoints_->restore(lane);
+}
+
+template <class S>
+Outcome Cycle<S>::outcome(int lane) const {
   const LaneState state = recurrence_->state(lane);
   if (state == LaneState::NotFinite) return Outcome::NotFinite;
+  if (state == LaneState::Singular) return Outcome::Singular;
   if (norm(lane) <= progress_[lane].goal) return Outcome::Reached;
   if (state == LaneState::Indefinite) return Outcome::Indefinite;
   return state == LaneState::Breakdown ? Outcome::Breakdown : Outcome::Stalled;

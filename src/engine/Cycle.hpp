@@ -4,6 +4,8 @@
 #include <optional>
 #include <vector>
 
+#include "eigbicg/engine/Checkpoints.hpp"
+#include "eigbicg/engine/Recovery.hpp"
 #include "eigbicg/harvest/RitzWindow.hpp"
 #include "eigbicg/krylov/Recurrence.hpp"
 #include "eigbicg/policy/Strategy.hpp"
@@ -16,17 +18,16 @@ namespace EigBiCG {
 template <class S>
 class Cycle {
  public:
-  enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite };
-
-  /// Overwrites the residuals. A nonzero seed draws random shadow vectors.
+  /// Overwrites the residuals, which this and later cycles are to cut by `needed`. A nonzero seed
+  /// draws random shadow vectors.
   Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy& strategy,
-        RitzWindow<S>* window, const Block& residuals, std::uint64_t shadowSeed);
+        RitzWindow<S>* window, const Block& residuals, double needed, std::uint64_t shadowSeed);
 
   /// The smallest goal worth setting in this precision.
   double attainable() const;
   void setGoal(int lane, double goal);
   void step();
-  void halt(int lane) { recurrence_->halt(lane); }
+  void halt(int lane);
   /// The current y of each lane, with the space's share.
   void correction(const Block& y);
   /// Whether that is R y instead.
@@ -34,7 +35,10 @@ class Cycle {
   RitzVectors ritzVectors() { return recurrence_->ritzVectors(); }
 
   LaneMask running() const { return recurrence_->running(); }
-  double norm(int lane) const { return recurrence_->norm(lane); }
+  double norm(int lane) const {
+    return progress_[lane].restored ? checkpoints_->norm(lane) : recurrence_->norm(lane);
+  }
+  double bestNorm(int lane) const { return progress_[lane].best; }
   int products(int lane) const { return recurrence_->products(lane) + correctionProducts_; }
   Outcome outcome(int lane) const;
 
@@ -46,20 +50,27 @@ class Cycle {
     /// The norm at the last halving, and its step.
     double halved = 0;
     int halvedStep = 0;
+    /// The last step at which the norm was within sight of its best.
+    int lastLowStep = 0;
+    bool restored = false;
   };
 
   void startRecurrence(const Strategy& strategy, RitzWindow<S>* window, const Block& residuals,
                        std::uint64_t shadowSeed);
   bool slowed(const Progress& progress, double norm) const;
   bool hopeless(const Progress& progress, double norm) const;
+  /// Takes a lane that has failed back to its checkpoint, if that is better.
+  void fallBack(int lane);
 
   Workspace<S>& workspace_;
   std::optional<Deflator<S>> deflator_;
   bool everyStep_ = false;
+  bool shortRecurrence_ = false;
   bool restartsWhenSlow_ = false;
   /// The coefficients of the correction from the space at the start.
   Matrix<S> start_;
   std::unique_ptr<Recurrence<S>> recurrence_;
+  std::optional<Checkpoints<S>> checkpoints_;
   double epsilon_ = 0;
   std::vector<Progress> progress_;
   int steps_ = 0;

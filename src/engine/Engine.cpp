@@ -38,12 +38,14 @@ void Engine<S>::setOptions(const Options& options) {
     known_ = {};
   }
   options_ = options;
+  for (const Remark& remark : options.remarks) tell(remark.text, remark.changesMeaning);
 }
 
 template <class S>
 void Engine<S>::forget() {
   space_ = std::make_shared<RecycleSpace<S>>();
   policy_ = {};
+  earlier_ = {};
   window_.reset();
   lastHarvest_ = {};
   seed_.reset();
@@ -70,6 +72,13 @@ void Engine<S>::log(const std::string& decision) {
   constexpr std::size_t remembered = 100;
   if (decisions_.size() == remembered) decisions_.pop_front();
   decisions_.push_back(decision);
+}
+
+template <class S>
+void Engine<S>::tell(const std::string& text, bool notice) {
+  if (!told_.insert(text).second) return;
+  log(text);
+  if (notice) notices_.push_back(text);
 }
 
 template <class S>
@@ -114,6 +123,7 @@ void Engine<S>::noticeOperator() {
     backend_->forgetOperator();
     known_ = {};
     known_.signature = std::make_shared<Signature<S>>(*backend_);
+    earlier_.operatorChanged(*backend_);
   }
   if (!space_->empty() && !backend_->accepts(space_->right())) {
     const std::optional<RitzVectors> seed = seed_;
@@ -175,13 +185,14 @@ void Engine<S>::probeAdjoint() {
   if (known_.hasAdjoint || options_.hermitian || !known_.signature->finite()) return;
   const std::optional<std::string> fault = Probes<S>(*workspace_).adjointFault();
   known_.hasAdjoint = !fault;
-  if (!fault || std::exchange(toldOfAdjoint_, true)) return;
-  notices_.push_back(*fault + ", so GMRES-DR harvests right vectors only");
-  log(notices_.back());
+  if (fault) tell(*fault + ", so GMRES-DR harvests right vectors only", true);
 }
 
 template <class S>
 Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
+  const bool flexible = options_.flexible &&
+                        backend_->inKrylovOperator(Part::RightPreconditioner) &&
+                        !backend_->profile().copiesRight;
   return {backend_->rows(),
           backend_->bytesPerEntry(),
           isComplex<S>,
@@ -190,7 +201,8 @@ Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
           columnsInCall,
           columnsAtHand,
           known_.hasAdjoint.value_or(true),
-          known_.signature->spread()};
+          known_.signature->spread(),
+          flexible};
 }
 
 template <class S>
@@ -234,8 +246,10 @@ std::unique_ptr<Refinement<S>> Engine<S>::start(const Strategy& strategy, const 
     if (!known_.matrixNorm) known_.matrixNorm = Probes<S>(*workspace_).matrixNorm();
     systems.operatorNorm = *known_.matrixNorm;
   }
-  return std::make_unique<Refinement<S>>(*workspace_, *space_, window_.get(), strategy,
-                                         std::move(systems));
+  auto run = std::make_unique<Refinement<S>>(*workspace_, *space_, window_.get(), strategy,
+                                             std::move(systems));
+  if (Sizes::choose(options_, situation()).solutions > 0) run->improveGuesses(earlier_);
+  return run;
 }
 
 template <class S>
@@ -281,6 +295,13 @@ std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
   for (int system = 0; system < run.size(); ++system)
     evidence.reports.push_back(run.report(system));
   absorb(run.harvest(), evidence);
+  std::vector<int> solved;
+  for (int system = 0; system < run.size(); ++system) {
+    if (run.report(system).converged() && run.report(system).iterations > 0)
+      solved.push_back(system);
+  }
+  earlier_.remember(*backend_, run.solutions(), solved,
+                    Sizes::choose(options_, situation()).solutions);
   policy_.record(run.strategy(), evidence);
   logRoutes();
 

@@ -4,6 +4,7 @@
 #include <deque>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -68,6 +69,8 @@ class Engine {
   void absorb(const RitzVectors& harvest, Evidence& evidence);
   void log(const std::string& decision);
   void logRoutes();
+  /// Logs something once. A notice also goes to the output stream.
+  void tell(const std::string& text, bool notice);
 
   Options options_;
   std::unique_ptr<Backend<S>> backend_;
@@ -75,12 +78,13 @@ class Engine {
   std::unique_ptr<RitzWindow<S>> window_;
   std::shared_ptr<RecycleSpace<S>> space_ = std::make_shared<RecycleSpace<S>>();
   Policy policy_;
+  EarlierSolutions<S> earlier_;
   RitzVectors lastHarvest_;
   std::optional<RitzVectors> seed_;
   std::deque<std::string> decisions_;
   std::vector<std::string> routes_;
+  std::set<std::string> told_;
   std::vector<std::string> notices_;
-  bool toldOfAdjoint_ = false;
 
   /// What has been found out about the current operator.
   struct Knowledge {

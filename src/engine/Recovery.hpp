@@ -1,47 +1,60 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
+#include <optional>
 
 #include "eigbicg/policy/Strategy.hpp"
 
 namespace EigBiCG {
 
+/// How a lane of a cycle has ended. Singular means that it has met a null vector.
+enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite, Singular };
+
 /// The ladder that a system climbs while its cycles fail. Each rung is slower and sturdier.
 enum class Rung { Planned, FullPrecision, Undeflated, BiCG, Gmres, GivenUp };
 
 /// The strategy of a cycle on this rung, after the opening one.
-inline Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
-  strategy.opening = Method::BiCGStab;
-  if (rung >= Rung::FullPrecision) strategy.precision = Precision::Full;
-  if (rung >= Rung::Undeflated) {
-    strategy.projection = Projection::None;
-    strategy.restartDrop = 0;
-  }
-  if (rung >= Rung::BiCG) strategy.handOver = 0;
-  if (rung == Rung::BiCG) {
-    strategy.opening = Method::BiCG;
-    strategy.width = 1;
-  }
-  if (rung >= Rung::Gmres) {
-    // Long cycles are what makes GMRES sturdy, and a small problem can afford them.
-    constexpr std::int64_t entries = 1 << 22;
-    strategy.opening = Method::GmresDR;
-    strategy.window.size =
-        static_cast<int>(std::min(rows, std::clamp<std::int64_t>(entries / rows, 60, 300)));
-    strategy.window.wanted = strategy.window.size / 4;
-    strategy.width = 1;
-  }
-  return strategy;
-}
+Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows);
 
-/// The rung above, for a system that has had these iterations and whose last cycle had this
-/// strategy.
-inline Rung nextRung(Rung rung, const Strategy& last, int iterations) {
-  if (rung < Rung::BiCG && last.handOver > 0 && iterations >= last.handOver) return Rung::BiCG;
-  if (rung == Rung::Planned && last.precision == Precision::Full) return Rung::Undeflated;
-  if (rung == Rung::Undeflated && last.handOver == 0) return Rung::Gmres;
-  return static_cast<Rung>(static_cast<int>(rung) + 1);
-}
+/// What a cycle has done for one system.
+struct CycleResult {
+  Outcome outcome;
+  /// The factor by which the true residual fell, and the factor that the recurrence claimed.
+  double gain;
+  double promisedGain;
+  /// The system's iterations so far, and whether they are all that this strategy allows.
+  int iterations;
+  bool outOfIterations;
+  /// Whether deflation has fallen behind the pace of an undeflated solve.
+  bool behind;
+};
+
+/// One system's place on the ladder.
+class Recovery {
+ public:
+  /// Takes in a cycle that has not finished the system. It returns the reason to give up, if any.
+  std::optional<StopReason> judge(const Strategy& strategy, const CycleResult& result);
+  void climbTo(Rung rung) { rung_ = rung, futileCycles_ = 0; }
+
+  Rung rung() const { return rung_; }
+  bool needsNewShadow() const { return newShadow_; }
+  /// The changes to a sturdier method.
+  int count() const { return count_; }
+  bool blamesSinglePrecision() const { return blamesSingle_; }
+  /// The reason to report, given the one for which the system was stopped.
+  StopReason explain(StopReason reason) const;
+
+ private:
+  Rung next(const Strategy& strategy, const CycleResult& result) const;
+
+  Rung rung_ = Rung::Planned;
+  /// Cycles in a row that reached their goal while the true residual did not follow.
+  int futileCycles_ = 0;
+  int count_ = 0;
+  bool newShadow_ = false;
+  bool blamesSingle_ = false;
+  /// Whether a null vector has shown since the last clear progress.
+  bool singular_ = false;
+};
 
 }  // namespace EigBiCG

@@ -24,11 +24,42 @@ Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, RitzW
   const std::vector<Measure> measures = measure(systems_.x);
   for (State& state : states_) {
     state.measure = measures[state.column];
-    state.estimate = state.measure.residual;
+    state.estimate = state.initialResidual = state.measure.residual;
     state.report.phase = strategy.phase;
     if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
     closeIfDone(state);
   }
+}
+
+template <class S>
+void Refinement<S>::improveGuesses(EarlierSolutions<S>& earlier) {
+  if (finished() || systems_.maximumIterations == 0) return;
+  std::vector<double> norms;
+  for (const State& state : states_) norms.push_back(state.open ? state.measure.krylovResidual : 0);
+  const Matrix<S> combination = earlier.combination(backend(), residuals_.held(), norms);
+  if (combination.rows() == 0) return;
+  const Block trial = workspace_.block(Use::Trial, size());
+  backend().copy(systems_.x, trial);
+  earlier.add(backend(), combination, trial);
+  const std::vector<Measure> measures = measure(trial);
+  for (State& state : states_) {
+    const Measure& now = measures[state.column];
+    if (!state.open || !now.finite() || !(now.residual < state.measure.residual)) {
+      residuals_.discard(state.column);
+      continue;
+    }
+    accept(state, trial.column(state.column), now, false);
+    state.estimate = now.residual;
+    if (systems_.recordHistory) state.report.history.back() = scaledEstimate(state.column);
+    closeIfDone(state);
+  }
+}
+
+template <class S>
+int Refinement<S>::singleFailures() const {
+  return static_cast<int>(std::count_if(states_.begin(), states_.end(), [](const State& state) {
+    return state.recovery.blamesSinglePrecision();
+  }));
 }
 
 template <class S>
@@ -65,6 +96,19 @@ int Refinement<S>::iterationLimit() const {
   return cycleStrategy_.handOver > 0 ? std::min(limit, cycleStrategy_.handOver) : limit;
 }
 
+// An undeflated solve may spend over half its products before its residual moves at all.
+template <class S>
+bool Refinement<S>::behind(const State& state, int lane) const {
+  constexpr double plateau = 0.6;
+  constexpr double fewProducts = 50;
+  const double wanted = std::log(state.initialResidual / (systems_.tolerance * scale(state)));
+  if (cycleStrategy_.plainProducts == 0 || !(wanted > 0)) return false;
+  const double best = state.measure.residual * std::min(cycle_->bestNorm(lane), 1.0);
+  const double done = std::log(state.initialResidual / best) / wanted;
+  return static_cast<double>(state.report.products + cycle_->products(lane)) >
+         fewProducts + cycleStrategy_.plainProducts * plateau * (1 + done);
+}
+
 template <class S>
 void Refinement<S>::step() {
   if (finished()) return;
@@ -76,8 +120,8 @@ void Refinement<S>::step() {
     State& state = *members_[lane];
     state.estimate = state.measure.residual * cycle_->norm(lane);
     if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
-    if (++state.report.iterations >= iterationLimit() && cycle_->running()[lane])
-      cycle_->halt(lane);
+    const bool spent = ++state.report.iterations >= iterationLimit() || behind(state, lane);
+    if (spent && cycle_->running()[lane]) cycle_->halt(lane);
   }
   if (cycles_ == 1 && earlyProducts_ == 0 && cycle_->norm(0) <= 1e-3)
     earlyProducts_ = cycle_->products(0);
@@ -93,26 +137,29 @@ void Refinement<S>::step() {
 template <class S>
 void Refinement<S>::beginCycle() {
   Rung rung = Rung::GivenUp;
-  for (const State& state : states_) rung = state.open ? std::min(rung, state.rung) : rung;
+  for (const State& state : states_)
+    rung = state.open ? std::min(rung, state.recovery.rung()) : rung;
   // The operator may have been replaced by one without an adjoint since the last harvest.
   if (rung == Rung::BiCG && Probes<S>(workspace_).adjointFault()) {
     rung = Rung::Gmres;
-    for (State& state : states_) state.rung = std::max(state.rung, rung);
+    for (State& state : states_) state.recovery.climbTo(std::max(state.recovery.rung(), rung));
   }
   const bool opening = cycles_++ == 0;
   cycleStrategy_ = opening ? strategy_ : strategyOn(rung, strategy_, backend().rows());
 
   members_.clear();
   bool newShadow = false;
+  double needed = 1;
   for (State& state : states_) {
     const int lane = static_cast<int>(members_.size());
-    if (!state.open || state.rung != rung || lane == cycleStrategy_.width) continue;
-    newShadow = newShadow || state.newShadow;
+    if (!state.open || state.recovery.rung() != rung || lane == cycleStrategy_.width) continue;
+    newShadow = newShadow || state.recovery.needsNewShadow();
+    needed = std::min(needed, systems_.tolerance * scale(state) / state.measure.residual);
     members_.push_back(&state);
   }
   const int lanes = static_cast<int>(members_.size());
   cycle_.emplace(workspace_, space_, cycleStrategy_, opening ? window_ : nullptr, memberResiduals(),
-                 newShadow ? cycles_ : 0);
+                 needed, newShadow ? cycles_ : 0);
   for (int lane = 0; lane < lanes; ++lane) aim(lane, members_[lane]->measure.solution);
 }
 
@@ -208,55 +255,66 @@ void Refinement<S>::endCycle() {
       gain = std::min(now.residual / state.measure.residual,
                       now.krylovResidual / state.measure.krylovResidual);
     }
+    const CycleResult result{now.finite() ? cycle_->outcome(lane) : Outcome::NotFinite,
+                             gain,
+                             cycle_->norm(lane),
+                             state.report.iterations,
+                             state.report.iterations >= iterationLimit(),
+                             behind(state, lane)};
     if (gain < 1) {
-      backend().copy(trial.column(lane), systems_.x.column(state.column));
-      state.measure = now;
+      const bool failedInSingle =
+          cycleStrategy_.precision == Precision::Single && result.outcome != Outcome::Reached;
+      accept(state, trial.column(lane), now, gain > 100 * result.promisedGain || failedInSingle);
     } else {
       residuals_.discard(state.column);
     }
-    state.estimate = state.measure.residual;
     state.report.products += cycle_->products(lane);
     ++state.report.cycles;
     closeIfDone(state);
     // A lane that still runs was cut short from outside, which is no failure of the method.
-    if (state.open && !cycle_->running()[lane]) {
-      judge(state, now.finite() ? cycle_->outcome(lane) : Outcome::NotFinite, gain,
-            cycle_->norm(lane));
-    }
+    if (state.open && !cycle_->running()[lane]) judge(state, result);
+    state.estimate = state.measure.residual;
   }
   const bool harvested = cycles_ == 1 && strategy_.phase == Phase::Harvest;
   if (harvested && cycle_->outcome(0) != Outcome::NotFinite) harvest_ = cycle_->ritzVectors();
   cycle_.reset();
 }
 
+// A correction that falls far short of its promise may have added a huge multiple of a null vector,
+// and rounding would then hide every further gain.
 template <class S>
-void Refinement<S>::judge(State& state, Outcome outcome, double gain, double promisedGain) {
-  if (outcome == Outcome::Indefinite && cycleStrategy_.precision == Precision::Full &&
-      !(cycleStrategy_.everyStep && cycleStrategy_.projection != Projection::None)) {
-    return close(state, StopReason::NotPositiveDefinite);
-  }
-  const bool reached = outcome == Outcome::Reached;
-  const bool single = cycleStrategy_.precision == Precision::Single;
-  // Single precision must keep most of its promise. Otherwise clear progress is enough.
-  const double enough = single ? std::max(std::sqrt(promisedGain), 0.03) : 0.75;
-  state.newShadow = !reached;
-  if (gain <= (reached ? enough : 0.1) && state.report.iterations < iterationLimit()) {
-    state.futileCycles = 0;
-    return;
-  }
-  if (reached && state.rung >= Rung::Undeflated && ++state.futileCycles >= 2) {
-    return close(state, StopReason::LossOfAccuracy);
-  }
-  ++state.report.recoveries;
-  if (single) ++singleFailures_;
-  state.rung = nextRung(state.rung, cycleStrategy_, state.report.iterations);
-  if (state.rung != Rung::GivenUp) return;
-  switch (outcome) {
-    case Outcome::Reached: return close(state, StopReason::LossOfAccuracy);
-    case Outcome::NotFinite: return close(state, StopReason::NotFinite);
-    case Outcome::Breakdown: return close(state, StopReason::Breakdown);
-    default: return close(state, StopReason::Stagnation);
-  }
+void Refinement<S>::accept(State& state, const Block& x, const Measure& measure, bool doubtful) {
+  const Block solution = systems_.x.column(state.column);
+  const bool grows = measure.solution > 2 * state.measure.solution;
+  if (doubtful && grows && !state.spare) state.spare = {backend().clone(solution), state.measure};
+  backend().copy(x, solution);
+  state.measure = measure;
+}
+
+template <class S>
+void Refinement<S>::judge(State& state, const CycleResult& result) {
+  const std::optional<StopReason> reason = state.recovery.judge(cycleStrategy_, result);
+  state.report.recoveries = state.recovery.count();
+  if (!reason) return;
+  const bool farFromRounding =
+      state.measure.residual > 1e6 * backend().epsilon() * state.initialResidual;
+  const bool numerical =
+      *reason != StopReason::NotFinite && *reason != StopReason::NotPositiveDefinite;
+  if (!state.spare || state.wentBack || !farFromRounding || !numerical)
+    return close(state, *reason);
+  state.wentBack = true;
+  swapWithSpare(state);
+  state.recovery.climbTo(Rung::Gmres);
+}
+
+template <class S>
+void Refinement<S>::swapWithSpare(State& state) {
+  const Block solution = systems_.x.column(state.column);
+  const Iterate other =
+      *std::exchange(state.spare, Iterate{backend().clone(solution), state.measure});
+  backend().copy(other.x, solution);
+  state.measure = other.measure;
+  residuals_.discard(state.column);
 }
 
 template <class S>
@@ -274,8 +332,14 @@ void Refinement<S>::closeIfDone(State& state) {
 
 template <class S>
 void Refinement<S>::close(State& state, StopReason reason) {
+  // The second attempt has the smaller x, and stands unless its residual is clearly worse.
+  if (state.wentBack && reason != StopReason::Converged &&
+      state.measure.residual > 2 * state.spare->measure.residual) {
+    swapWithSpare(state);
+    if (reason != StopReason::StatusTest) reason = StopReason::LossOfAccuracy;
+  }
   state.open = false;
-  state.report.reason = reason;
+  state.report.reason = state.recovery.explain(reason);
   state.report.residual = state.measure.residual / scale(state);
 }
 

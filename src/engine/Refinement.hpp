@@ -6,6 +6,7 @@
 #include "eigbicg/engine/Cycle.hpp"
 #include "eigbicg/engine/Recovery.hpp"
 #include "eigbicg/engine/Residuals.hpp"
+#include "eigbicg/guess/EarlierSolutions.hpp"
 
 namespace EigBiCG {
 
@@ -28,7 +29,7 @@ struct Systems {
 ///
 /// That one loop is the paper's restart with fresh deflation, the iterative refinement that lets
 /// a cycle run in single precision, the recovery from a failed cycle, and the only place that
-/// declares convergence. x changes only to something finite and better.
+/// declares convergence. x stays finite, and never ends worse than it began.
 template <class S>
 class Refinement {
  public:
@@ -36,6 +37,8 @@ class Refinement {
   Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, RitzWindow<S>* window,
              const Strategy& strategy, Systems systems);
 
+  /// Starts each system from its best combination with earlier solutions, where that gains.
+  void improveGuesses(EarlierSolutions<S>& earlier);
   bool finished() const;
   /// One iteration for all the systems of the current cycle.
   void step();
@@ -46,6 +49,7 @@ class Refinement {
   void stop(StopReason reason, bool mayConverge = true);
 
   int size() const { return static_cast<int>(states_.size()); }
+  const Block& solutions() const { return systems_.x; }
   const Strategy& strategy() const { return strategy_; }
   int iterations() const;
   /// The norm of the residual: by the recurrence in a cycle, and true outside one.
@@ -58,21 +62,26 @@ class Refinement {
   /// The products in which the opening cycle first cut a residual a thousandfold, or 0.
   int earlyProducts() const { return earlyProducts_; }
   /// The systems that single precision could not finish.
-  int singleFailures() const { return singleFailures_; }
+  int singleFailures() const;
 
  private:
   using Use = typename Workspace<S>::Use;
-  using Outcome = typename Cycle<S>::Outcome;
 
+  struct Iterate {
+    Block x;
+    Measure measure;
+  };
   struct State {
     int column = 0;
     bool open = true;
     Measure measure;
     double estimate = 0;
-    Rung rung = Rung::Planned;
-    /// Cycles in a row that reached their goal while the true residual did not follow.
-    int futileCycles = 0;
-    bool newShadow = false;
+    double initialResidual = 0;
+    Recovery recovery;
+    /// The iterate before the first doubtful correction. Once it is taken up again, the one that it
+    /// has replaced.
+    std::optional<Iterate> spare;
+    bool wentBack = false;
     SystemReport report;
   };
 
@@ -88,7 +97,10 @@ class Refinement {
   /// Of an iterate for each member.
   std::vector<Measure> measure(const Block& x);
   Block memberResiduals();
-  void judge(State& state, Outcome outcome, double gain, double promisedGain);
+  bool behind(const State& state, int lane) const;
+  void accept(State& state, const Block& x, const Measure& measure, bool doubtful);
+  void judge(State& state, const CycleResult& result);
+  void swapWithSpare(State& state);
   void closeIfDone(State& state);
   void close(State& state, StopReason reason);
 
@@ -106,7 +118,6 @@ class Refinement {
   std::vector<State*> members_;
   RitzVectors harvest_;
   int earlyProducts_ = 0;
-  int singleFailures_ = 0;
 };
 
 }  // namespace EigBiCG

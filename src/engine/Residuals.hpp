@@ -31,6 +31,8 @@ class Residuals {
   std::vector<Measure> measure(const Block& x, const std::vector<int>& systems);
   /// The iterate that was last measured for a system has not become its solution.
   void discard(int system);
+  /// L (b - A x) of the iterates that were last measured.
+  Block held() const { return workspace_.block(Use::Residuals, static_cast<int>(held_.size())); }
   bool holds(const std::vector<int>& systems) const;
   /// L (b - A x) of systems that it holds, in ascending order, each divided by its norm. They are
   /// the caller's to overwrite, and no longer held.

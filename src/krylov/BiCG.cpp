@@ -29,7 +29,8 @@ void BiCG<S>::step() {
   Batch<S>& batch = op_.batch();
 
   // v = K p;  alpha = rho / <pHat, v>
-  const Dots<S> dots = op_.applyAndDot(Slot::p, Slot::v, Slot::pHat, this->running())[0];
+  const Dots<S> dots = op_.applyAndDot(Slot::p, Slot::v, {Slot::pHat, Against::zy | Against::yy},
+                                       this->running())[0];
   this->countProduct();
   const S alpha = rho_ / dots.zy;
   if (!isFinite(dots.yy)) return this->halt(0, LaneState::NotFinite);

@@ -9,7 +9,8 @@ BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& s
                       bool keepDirections)
     : Recurrence<S>(residuals.cols()),
       op_(op),
-      keepsDirections_(keepDirections && op.batch().separatesRight()) {
+      keepsDirections_(keepDirections && op.batch().separatesRight()),
+      single_(op.batch().epsilon() > op.batch().backend().epsilon()) {
   Batch<S>& batch = op_.batch();
   batch.load(residuals, this->running(), Slot::r);
   if (shadows.empty()) {
@@ -19,9 +20,11 @@ BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& s
   }
   batch.copy(Slot::r, Slot::p);
   batch.zero(Slot::y);
-  const Lanes<Dots<S>> dots = batch.dots(Slot::r, Slot::rHat, Slot::rHat);
+  const Lanes<Dots<S>> dots =
+      batch.dots(Slot::r, Slot::rHat, {Slot::rHat, Against::yx | Against::xx | Against::yy});
   for (int lane = 0; lane < this->lanes(); ++lane) {
     rho_[lane] = dots[lane].yx;
+    shadowNorms_[lane] = std::sqrt(dots[lane].yy);
     this->setNorm(lane, std::sqrt(dots[lane].xx));
   }
 }
@@ -34,16 +37,20 @@ void BiCGStab<S>::step() {
   Lanes<S> beta{};
 
   // v = K p;  alpha = rho / <rHat, v>;  s = r - alpha v, kept in r
-  Lanes<Dots<S>> dots = applyAndDot(Slot::p, Slot::rightP, Slot::v);
+  const bool nearEnd = mayEndHalfWay();
+  Lanes<Dots<S>> dots = applyAndDot(Slot::p, Slot::rightP, Slot::v,
+                                    Against::zy | (single_ ? Against::yy : 0U) |
+                                        (nearEnd ? Against::yx | Against::xx | Against::yy : 0U));
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (this->running()[lane]) alpha[lane] = stepLength(lane, dots[lane]);
   }
-  if (keepsDirections_ && endsHalfWay(dots, alpha))
+  if (nearEnd && endsHalfWay(dots, alpha))
     return batch.axpby(alpha, Slot::rightP, inEveryLane<S>(1), Slot::y);
   batch.axpby(negated(alpha), Slot::v, inEveryLane<S>(1), Slot::r);
 
   // t = K s;  omega = <t, s> / <t, t>;  the next rho and |r| follow from the same reduction
-  dots = applyAndDot(Slot::r, Slot::rightR, Slot::t);
+  dots = applyAndDot(Slot::r, Slot::rightR, Slot::t, Against::all & ~Against::zz);
+  uncertain_.reset();
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (this->running()[lane]) stabilize(lane, dots[lane], alpha[lane], omega[lane], beta[lane]);
   }
@@ -51,17 +58,33 @@ void BiCGStab<S>::step() {
   // y += alpha p + omega s;  r = s - omega t;  p = r + beta (p - omega v)
   batch.finishBiCGStabStep(alpha, omega, beta, keepsDirections_ ? Slot::rightP : Slot::p,
                            keepsDirections_ ? Slot::rightR : Slot::r);
+  if (uncertain_.none()) return;
+  dots = batch.dots(Slot::r, Slot::r, {Slot::r, Against::xx});
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    if (uncertain_[lane]) this->setNorm(lane, std::sqrt(dots[lane].xx));
+  }
 }
 
 template <class S>
-Lanes<Dots<S>> BiCGStab<S>::applyAndDot(Slot x, Slot kept, Slot y) {
+Lanes<Dots<S>> BiCGStab<S>::applyAndDot(Slot x, Slot kept, Slot y, unsigned terms) {
   this->countProduct();
-  if (!keepsDirections_) return op_.applyAndDot(x, y, Slot::rHat, this->running());
+  if (!keepsDirections_) return op_.applyAndDot(x, y, {Slot::rHat, terms}, this->running());
   op_.batch().applyPart(Part::RightPreconditioner, Direction::Forward, x, kept, this->running());
-  return op_.batch().applyRestAndDot(kept, y, Slot::r, Slot::rHat, this->running());
+  return op_.batch().applyRestAndDot(kept, y, Slot::r, {Slot::rHat, terms}, this->running());
 }
 
 // A solve with multigrid has few steps, so that half of one is worth sparing.
+template <class S>
+bool BiCGStab<S>::mayEndHalfWay() const {
+  constexpr double bestHalfStep = 1e-3;
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    const bool first = this->products(lane) == 0;
+    if (this->running()[lane] && !first && bestHalfStep * this->norm(lane) > this->goal(lane))
+      return false;
+  }
+  return keepsDirections_;
+}
+
 template <class S>
 bool BiCGStab<S>::endsHalfWay(const Lanes<Dots<S>>& dots, const Lanes<S>& alpha) {
   Lanes<double> norms{};
@@ -84,10 +107,13 @@ bool BiCGStab<S>::endsHalfWay(const Lanes<Dots<S>>& dots, const Lanes<S>& alpha)
 template <class S>
 S BiCGStab<S>::stepLength(int lane, const Dots<S>& dots) {
   const S alpha = rho_[lane] / dots.zy;
-  if (!isFinite(dots.yy)) {
+  // Penalty rows make a step that looks fatal, which the second half then undoes. So full precision
+  // goes on, and leaves it to its checkpoints to save what was gained before a true breakdown.
+  if (!isFinite(dots.zy)) {
     this->halt(lane, LaneState::NotFinite);
-  } else if (stepSwampsResidual(alpha, std::sqrt(dots.yy), this->norm(lane),
-                                op_.batch().epsilon())) {
+  } else if (!isFinite(alpha) ||
+             (single_ && stepSwampsResidual(alpha, std::sqrt(dots.yy), this->norm(lane),
+                                            op_.batch().epsilon()))) {
     this->halt(lane, LaneState::Breakdown);
   }
   return this->running()[lane] ? alpha : S(0);
@@ -104,17 +130,21 @@ void BiCGStab<S>::stabilize(int lane, const Dots<S>& dots, S alpha, S& omega, S&
     return this->halt(lane, LaneState::Breakdown);
   }
   // Where t is orthogonal to s, the minimizing omega is zero and would end the recurrence.
-  constexpr double leastCosine = 1e-3;
+  // But where a few huge rows make t long, the tiny omega is just what clears them.
+  const bool stiff = std::abs(alpha) * normT > 1e4 * normS;
+  const double leastCosine = stiff ? epsilon * epsilon : 1e-3;
   const S cosine = dots.yx / normS / normT;
   const double size = std::abs(cosine);
   const double used = std::max(size, leastCosine);
   omega = (size > 0 ? cosine / size : S(1)) * (used * normS / normT);
-  // Below epsilon this difference is rounding error.
-  this->setNorm(lane, normS * std::sqrt(std::max(1 + used * (used - 2 * size), 4 * epsilon)));
+  const double left = 1 + used * (used - 2 * size);
+  uncertain_[lane] = left < 100 * epsilon;
+  this->setNorm(lane, normS * std::sqrt(std::max(left, 4 * epsilon)));
 
   const S rho = dots.zx - omega * dots.zy;
   // It often goes on well with a rho far below its rounding error.
-  if (std::abs(rho) > 1e-4 * epsilon * std::sqrt(dots.zz) * this->norm(lane)) {
+  if (std::abs(rho) > (single_ ? 1e-4 * epsilon * shadowNorms_[lane] * this->norm(lane) : 0) &&
+      isFinite(alpha / omega)) {
     beta = rho / rho_[lane] * (alpha / omega);
     rho_[lane] = rho;
   } else {

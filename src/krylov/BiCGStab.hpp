@@ -24,15 +24,20 @@ class BiCGStab : public Recurrence<S> {
   bool preconditionsCorrection() const override { return keepsDirections_; }
 
  private:
-  /// y = K x, keeping R x in `kept`, and then dots(r or x, y, rHat)
-  Lanes<Dots<S>> applyAndDot(Slot x, Slot kept, Slot y);
+  /// y = K x, keeping R x in `kept`, and then these terms of dots(r, y, rHat)
+  Lanes<Dots<S>> applyAndDot(Slot x, Slot kept, Slot y, unsigned terms);
+  bool mayEndHalfWay() const;
   bool endsHalfWay(const Lanes<Dots<S>>& dots, const Lanes<S>& alpha);
   S stepLength(int lane, const Dots<S>& dots);
   void stabilize(int lane, const Dots<S>& dots, S alpha, S& omega, S& beta);
 
   LaneOperator<S> op_;
   bool keepsDirections_;
+  bool single_;
   Lanes<S> rho_{};
+  Lanes<double> shadowNorms_{};
+  /// The lanes whose norm this step has lost to cancellation.
+  LaneMask uncertain_;
 };
 
 }  // namespace EigBiCG

@@ -19,7 +19,8 @@ void CG<S>::step() {
   Batch<S>& batch = op_.batch();
 
   // v = A p;  alpha = rho / <p, v>
-  const Lanes<Dots<S>> dots = op_.applyAndDot(Slot::p, Slot::v, Slot::p, this->running());
+  const Lanes<Dots<S>> dots =
+      op_.applyAndDot(Slot::p, Slot::v, {Slot::p, Against::zy}, this->running());
   this->countProduct();
   Lanes<S> alpha{};
   for (int lane = 0; lane < this->lanes(); ++lane) {
@@ -44,7 +45,7 @@ template <class S>
 void CG<S>::updateDirections() {
   Batch<S>& batch = op_.batch();
   if (z_ != Slot::r) batch.precondition(Slot::r, z_, this->running());
-  const Lanes<Dots<S>> dots = batch.dots(Slot::r, z_, Slot::r);
+  const Lanes<Dots<S>> dots = batch.dots(Slot::r, z_, {Slot::r, Against::zy | Against::xx});
   Lanes<S> beta{};
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (!this->running()[lane]) continue;

@@ -4,12 +4,13 @@ namespace EigBiCG {
 
 template <class S>
 GmresDR<S>::GmresDR(Backend<S>& backend, const Deflator<S>* projector, const Block& residual,
-                    int size, int kept)
+                    int size, int kept, bool flexible)
     : Recurrence<S>(1),
       backend_(backend),
       projector_(projector),
       kept_(kept),
       basis_(backend.create(size + 1)),
+      directions_(flexible ? backend.create(size) : Block()),
       h_(size + 1, size),
       y_(backend.create(1)) {
   startAgain(residual);
@@ -23,7 +24,25 @@ void GmresDR<S>::startAgain(const Block& residual) {
   filled_ = 0;
   q_ = Matrix<S>::identity(1);
   c_ = q_ * S(norm);
-  this->setNorm(0, norm);
+  this->setNorm(0, watchedNorm_ = norm);
+}
+
+template <class S>
+void GmresDR<S>::multiply(int column, const Block& product) {
+  this->countProduct();
+  if (directions_.empty()) {
+    backend_.applyKrylovOperator(Direction::Forward, basis_.column(column), product);
+    if (projector_) projector_->project(product);
+    return;
+  }
+  const Block z = directions_.column(column);
+  const bool left = backend_.has(Part::LeftPreconditioner);
+  const Block image = left ? between_.get(backend_, 1) : product;
+  // An inner iteration may start from what its output holds.
+  backend_.zero(z);
+  backend_.apply(Part::RightPreconditioner, Direction::Forward, basis_.column(column), z);
+  backend_.apply(Part::Matrix, Direction::Forward, z, image);
+  if (left) backend_.apply(Part::LeftPreconditioner, Direction::Forward, image, product);
 }
 
 template <class S>
@@ -32,9 +51,7 @@ void GmresDR<S>::step() {
   const int j = filled_;
   const Block previous = basis_.leading(j + 1);
   const Block w = basis_.column(j + 1);
-  backend_.applyKrylovOperator(Direction::Forward, basis_.column(j), w);
-  this->countProduct();
-  if (projector_) projector_->project(w);
+  multiply(j, w);
 
   // Classical Gram-Schmidt, twice
   Matrix<S> h(j + 1, 1);
@@ -55,18 +72,55 @@ void GmresDR<S>::step() {
     return this->halt(0, LaneState::Breakdown);
   }
   h_(j + 1, j) = length;
-  backend_.transform(w, Matrix<S>::identity(1) * S(1 / length));
+  backend_.scale(1 / length, w);
   const S last = -(h.adjoint() * q_)(0, 0) / length;
   q_ = q_.resized(j + 2, 1);
   q_(j + 1, 0) = last;
   q_ = q_ * S(1 / q_.norm());
   this->setNorm(0, std::abs((q_.adjoint() * c_)(0, 0)));
+  watchForNullVector();
+}
+
+// On a singular, inconsistent system the residual comes to rest, and H becomes singular with it.
+template <class S>
+void GmresDR<S>::watchForNullVector() {
+  constexpr int interval = 16;
+  constexpr double atRest = 0.999;
+  if (this->products(0) % interval != 0) return;
+  if (this->norm(0) < atRest * std::exchange(watchedNorm_, this->norm(0))) return;
+  const Svd<S> svd(hessenberg());
+  if (svd.rank(svd.largest() * negligibleSingularValue()) < filled_)
+    this->halt(0, LaneState::Singular);
+}
+
+template <class S>
+Matrix<S> GmresDR<S>::coefficients(double small, bool& exact) const {
+  // What is left out may add this share to the residual's square.
+  constexpr double affordable = 0.02;
+  const Svd<S> svd(hessenberg());
+  int count = svd.rank(svd.largest() * negligibleSingularValue());
+  const Matrix<S> weights = svd.left(count).adjoint() * c_;
+  double allowance = affordable * std::pow((c_ - svd.left(count) * weights).norm(), 2);
+  for (const int sound = svd.rank(svd.largest() * small); count > sound; --count) {
+    if ((allowance -= std::norm(weights(count - 1, 0))) < 0) break;
+  }
+  exact = count == filled_;
+  return svd.right(count, -1).resized(filled_, count) * weights.resized(count, 1);
 }
 
 template <class S>
 void GmresDR<S>::correction(const Block& y) {
   backend_.copy(y_, y);
-  if (filled_ > 0) backend_.combine(basis_.leading(filled_), Svd<S>(hessenberg()).solve(c_), 1, y);
+  if (filled_ == 0) return;
+  bool exact = true;
+  const Matrix<S> best = coefficients(std::pow(backend_.epsilon(), 0.25), exact);
+  backend_.combine(directions(), best, 1, y);
+  if (exact) return;
+  // Rounding may have let the recurrence go on along a null vector.
+  const double left = (c_ - hessenberg() * best).norm();
+  if (left > 2 * this->norm(0) || this->state(0) == LaneState::Breakdown)
+    this->halt(0, LaneState::Singular);
+  this->setNorm(0, left);
 }
 
 // The eigenpairs of H + H^-H h^H h, where H is the square part and h the last row.
@@ -83,11 +137,15 @@ Spectrum<S> GmresDR<S>::harmonicRitz(int limit) const {
 template <class S>
 void GmresDR<S>::restart() {
   const Matrix<S> h = hessenberg();
-  backend_.combine(basis_.leading(filled_), Svd<S>(h).solve(c_), 1, y_);
-  const Matrix<S> residual = q_ * (q_.adjoint() * c_);
+  bool exact = true;
+  const Matrix<S> best = coefficients(std::sqrt(backend_.epsilon()), exact);
+  backend_.combine(directions(), best, 1, y_);
+  const Matrix<S> residual = exact ? q_ * (q_.adjoint() * c_) : c_ - h * best;
+  if (!exact) q_ = residual * S(1 / residual.norm());
 
   // The harmonic Ritz vectors and the residual span a Krylov space again.
-  Matrix<S> ritz = Svd<S>::orthonormalize(harmonicRitz(filled_ - 1).right(), 1e-12);
+  Matrix<S> ritz(filled_, 0);
+  if (exact && kept_ > 0) ritz = Svd<S>::orthonormalize(harmonicRitz(filled_ - 1).right(), 1e-12);
   Matrix<S> p = ritz.resized(filled_ + 1, ritz.cols());
   Matrix<S> next = q_;
   for (int pass = 0; pass < 2; ++pass) {

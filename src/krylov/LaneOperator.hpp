@@ -15,7 +15,7 @@ class LaneOperator {
   Batch<S>& batch() const { return batch_; }
 
   /// y = P K x, then dots(x, y, z)
-  Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Slot z, LaneMask active) const {
+  Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Against z, LaneMask active) const {
     if (projector_ == nullptr) return batch_.applyAndDot(x, y, z, active);
     batch_.apply(Direction::Forward, x, y, active);
     batch_.inColumns(y, active, [&](const Block& columns) { projector_->project(columns); });

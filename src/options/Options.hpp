@@ -2,6 +2,7 @@
 
 #include <string>
 #include <type_traits>
+#include <vector>
 
 namespace EigBiCG {
 
@@ -19,7 +20,14 @@ T orElse(T value, std::common_type_t<T> choice) {
   return value == automatic ? choice : value;
 }
 
-/// The parameters, typed. Parameters.cpp has the name, default and meaning of each.
+/// What the user should hear about a key of another solver.
+struct Remark {
+  std::string text;
+  /// Whether the solve is not what the key asks for.
+  bool changesMeaning = false;
+};
+
+/// The parameters, typed. ParameterTable.cpp has the name, default and meaning of each.
 struct Options {
   double tolerance{};
   int maximumIterations{};
@@ -38,6 +46,8 @@ struct Options {
   bool rebiorthogonalize{};
   Choice leftVectors{};
   bool hermitian{};
+  bool flexible{};
+  int storedSolutions{};
 
   int blockSize{};
   InnerPrecision innerPrecision{};
@@ -51,6 +61,9 @@ struct Options {
   bool showMaximumOnly{};
   std::string timerLabel;
   bool recordHistory{};
+
+  /// On the last list that was given.
+  std::vector<Remark> remarks;
 };
 
 }  // namespace EigBiCG

@@ -88,12 +88,20 @@ std::vector<Parameter> makeTable() {
       plain("Hermitian", &Options::hermitian, false,
             "Use eigCG and deflated CG. The matrix and the preconditioner must be Hermitian "
             "positive definite."),
+      plain("Flexible Gmres", &Options::flexible, false,
+            "The right preconditioner may vary from step to step, as an inner iteration does. "
+            "Flexible GMRES then solves, without a space."),
+      number("Num Stored Solutions", &Options::storedSolutions, automatic, 0, 1000,
+             "The most earlier solutions that a new system may start from. The default is up to 32 "
+             "if Deflation is Auto, and otherwise none."),
 
       number("Block Size", &Options::blockSize, automatic, 1, unbounded,
-             "Columns solved together after the harvest. At most 16 are."),
-      choice("Inner Precision", &Options::innerPrecision, {"Auto", "Full", "Single"},
-             "The precision of the iterations after the harvest. Single needs a sparse matrix "
-             "with at most a diagonal preconditioner, and gives way to Full where it cannot work."),
+             "Columns solved together after the harvest, up to 16. The default is 16 with Tpetra, "
+             "and 1 with other vectors."),
+      choice(
+          "Inner Precision", &Options::innerPrecision, {"Auto", "Full", "Single"},
+          "The precision of the iterations after the harvest. Single needs a matrix and "
+          "preconditioners that run on the kernels, and gives way to Full where it cannot work."),
       number("Expected Systems", &Options::expectedSystems, automatic, 1, unbounded,
              "A hint of how many systems will be solved in all, over all calls."),
       number("Operator Cost", &Options::operatorCost, automatic, 1, unbounded,
@@ -121,25 +129,6 @@ std::vector<Parameter> makeTable() {
 const std::vector<Parameter>& parameterTable() {
   static const std::vector<Parameter> table = makeTable();
   return table;
-}
-
-const std::vector<std::string>& foreignKeys() {
-  // clang-format off
-  static const std::vector<std::string> keys = {
-      "Adaptive Block Size", "Add Roots", "Assert Positive Definiteness", "Compute Ritz Values",
-      "Compute Ritz Values on Fly", "Condition Limit", "Damp Poly", "Damped Poly",
-      "Deflation Quorum", "Estimate Condition Number", "Explicit Residual Test", "Flexible Gmres",
-      "Fold Convergence Detection Into Allreduce", "Implicit Tolerance Scale Factor",
-      "Initialize Diagonal", "Keep Diagonal", "Keep Hessenberg", "Lambda",
-      "Max Orthogonalization Passes", "Max Size For Condest", "Maximum Degree",
-      "Maximum Restarts", "Num Deflated Blocks", "Num Saved Blocks", "Orthogonalization",
-      "Orthogonalization Constant", "Orthogonalization Parameters", "Outer Solver",
-      "Outer Solver Params", "Polynomial Tolerance", "Polynomial Type", "Random RHS",
-      "Recycle Method", "Rel Mat Err", "Rel RHS Err", "Reorthogonalize Blocks", "Residual Norm",
-      "Step Size", "Term Iter Max", "Use Single Reduction", "User Defined Residual Scaling",
-      "User Status Tests", "User Status Tests Combo Type", "VerboseObject"};
-  // clang-format on
-  return keys;
 }
 
 }  // namespace EigBiCG

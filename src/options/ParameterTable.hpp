@@ -27,7 +27,4 @@ struct Parameter {
 
 const std::vector<Parameter>& parameterTable();
 
-/// Keys of other Belos solvers, accepted and ignored so that their lists keep working.
-const std::vector<std::string>& foreignKeys();
-
 }  // namespace EigBiCG

@@ -10,6 +10,7 @@
 #include <sstream>
 
 #include "eigbicg/compat/Versions.hpp"
+#include "eigbicg/options/ForeignLists.hpp"
 #include "eigbicg/options/ParameterTable.hpp"
 
 #ifdef EIGBICG_HAVE_VALIDATORS
@@ -157,13 +158,17 @@ Parameters::Parameters(bool floatMagnitudes) : floatMagnitudes_(floatMagnitudes)
 void Parameters::change(const ParameterList& changes) {
   const auto list = Teuchos::rcp(new ParameterList(*current_));
   Options options = options_;
+  options.remarks.clear();
   for (const auto& item : changes) {
     const std::string& key = item.first;
     const ParameterEntry& entry = changes.getEntry(key);
     const auto& table = parameterTable();
     const auto parameter =
         std::find_if(table.begin(), table.end(), [&](auto& row) { return row.name == key; });
-    if (parameter != table.end()) {
+    if (isForeignDefault(changes, key)) {
+      options.remarks.push_back({key + " = " + std::to_string(changes.get<int>(key)) +
+                                 " is another solver's default, and counts as unset"});
+    } else if (parameter != table.end()) {
       const Parameter::Value value = checked(*parameter, entry);
       put(*list, *parameter, value, floatMagnitudes_);
       parameter->store(value, options);
@@ -172,6 +177,8 @@ void Parameters::change(const ParameterList& changes) {
       if (entry.isType<Stream>()) list->set(key, Teuchos::getValue<Stream>(entry));
     } else if (std::count(foreignKeys().begin(), foreignKeys().end(), key) == 0) {
       refuseUnknown(key);
+    } else if (const std::optional<Remark> warning = warningFor(changes, key)) {
+      options.remarks.push_back(*warning);
     }
   }
   checkTogether(options);

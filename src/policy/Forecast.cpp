@@ -16,8 +16,11 @@ constexpr double worstShare = 0.8;
 constexpr double earlyDigits = 3;
 /// The cost model is rough, so another way must promise to take less than this share of the time.
 constexpr double clearlyCheaper = 0.9;
-/// A harvest whose early products are above this share of the first one's has gained nothing.
-constexpr double noEarlyGain = 0.95;
+/// From so many products on, BiCG says too little of what BiCGStab takes.
+constexpr double longSolve = 600;
+/// If BiCGStab takes less than this share of the baseline, BiCG was erratic and its vectors may be
+/// poor.
+constexpr double erraticHarvest = 0.7;
 /// From this width on, single precision repays the restarts that it forces.
 constexpr int narrowestSingleBatch = 4;
 
@@ -65,6 +68,12 @@ Strategy Forecast::strategy(Way way) const {
   const WayToSolve& row = rowOf(way);
   Strategy result;
   result.width = std::min(situation.columnsAtHand, Sizes::choose(options, situation).width);
+  result.opening = row.method;
+  result.flexible = situation.flexible;
+  if (result.flexible) {
+    result.window = Sizes::choose(options, situation).window;
+    return result;
+  }
   result.handOver = handOver();
   if (row.usesSpace && situation.spaceDimension > 0) {
     const bool oblique = automaticWay() && way == Way::Restarted &&
@@ -75,6 +84,8 @@ Strategy Forecast::strategy(Way way) const {
     result.everyStep = row.everyStep;
     result.restartDrop = orElse(options.restartTolerance, row.restartDrop);
     result.adaptive = options.restartTolerance == automatic;
+    if (automaticWay() && rowOf(Way::Plain).applies(prospects()))
+      result.plainProducts = ledger.plainProducts();
   }
   result.precision = precision(result);
   return result;
@@ -90,12 +101,14 @@ Strategy Forecast::harvest() const {
   result.precision = Precision::Full;
   result.restartDrop = 0;
   result.handOver = 0;
+  result.plainProducts = 0;
   result.width = 1;
   return result;
 }
 
 Prospects Forecast::prospects() const {
-  Prospects result{ledger.plainProducts(), 0, digitsOf(options), ledger.character()};
+  Prospects result{ledger.plainProducts(), 0, digitsOf(options), ledger.character(),
+                   situation.flexible};
   const Evidence& last = ledger.lastHarvest();
   if (ledger.seen(Way::Restarted)) {
     result.deflated = ledger.seen(Way::Restarted)->products;
@@ -136,15 +149,19 @@ bool Forecast::frugal(Way way) const {
   return !drift.callsForProjection(ledger, products / ledger.baseline(), dimension);
 }
 
-bool Forecast::doubtful() const {
-  const Evidence& last = ledger.lastHarvest();
-  return automaticWay() && !drift.active() && !ledger.seen(Way::Plain) && !ledger.seen(current) &&
-         rowOf(Way::Plain).applies(prospects()) && last.dimensionBefore > 0 &&
-         ledger.unaidedEarlyProducts() > 0 &&
-         last.earlyProducts > noEarlyGain * ledger.unaidedEarlyProducts();
+std::optional<Way> Forecast::trial() const {
+  if (!automaticWay() || situation.flexible || situation.spaceDimension == 0 || drift.active() ||
+      ledger.baseline() < longSolve)
+    return std::nullopt;
+  if (!rowOf(Way::Plain).applies(prospects()) || !rowOf(current).usesSpace || ledger.seen(current))
+    return std::nullopt;
+  if (!ledger.seen(Way::Plain)) return Way::Plain;
+  if (ledger.plainProducts() < erraticHarvest * ledger.baseline()) return current;
+  return std::nullopt;
 }
 
 Way Forecast::cheapest() const {
+  if (situation.flexible) return Way::Flexible;
   if (options.deflation == Deflation::None || situation.spaceDimension == 0) return Way::Plain;
   if (options.deflation == Deflation::Projected) return Way::Projected;
   if (!automaticWay()) return Way::Restarted;
@@ -155,9 +172,11 @@ Way Forecast::cheapest() const {
   // tried only if enough systems remain to repay a loss.
   const bool first = !ledger.seen(current);
   const bool mayExplore = remainingSystems() >= 2 * strategy(current).width;
+  const bool hurts = !first && expected(current).products > ledger.plainProducts();
   Way best = frugal(current) ? current : Way::Projected;
   for (const WayToSolve& row : allWays()) {
-    const bool mayTry = first ? row.everyStep || !row.usesSpace : mayExplore;
+    const bool mayTry =
+        first ? row.everyStep || !row.usesSpace : mayExplore || (hurts && !row.usesSpace);
     const bool open = ledger.seen(row.way) || (mayTry && row.applies(prospects()));
     if (open && frugal(row.way) && cost(row.way) < clearlyCheaper * cost(best)) best = row.way;
   }

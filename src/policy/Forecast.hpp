@@ -30,8 +30,8 @@ struct Forecast {
   double cost(Way way, int dimension, double factor) const;
   /// False for a way that a changing operator rules out.
   bool frugal(Way way) const;
-  /// Whether the harvests suggest that the space may be of no use, and no solve has shown it yet.
-  bool doubtful() const;
+  /// The way that one system should try before a whole batch is committed, if any.
+  std::optional<Way> trial() const;
   Way cheapest() const;
   /// Whether the space has been tried and should go.
   bool spaceUseless() const;

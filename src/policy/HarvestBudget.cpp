@@ -27,7 +27,8 @@ bool inDoubt(const Forecast& forecast) {
       options.windowSize != automatic || options.leftVectors == Choice::Yes)
     return false;
   const CostModel model(options, situation);
-  const bool dear = situation.profile.stagePasses > 0 && model.nanoseconds(model.harvestSetUp()) > negligible;
+  const bool dear =
+      situation.profile.stagePasses > 0 && model.nanoseconds(model.harvestSetUp()) > negligible;
   const bool shortSolves = ledger.baseline() > 0 ? gainExponent(ledger.baseline()) == 0
                                                  : situation.spread < narrowSpread;
   return dear || shortSolves || situation.profile.multilevel;
@@ -38,6 +39,7 @@ bool inDoubt(const Forecast& forecast) {
 HarvestBudget::Verdict HarvestBudget::judge(const Forecast& forecast) const {
   const auto& [options, situation, ledger, drift, current] = forecast;
   const Sizes sizes = Sizes::choose(options, situation);
+  if (situation.flexible) return {false, "the preconditioner may vary"};
   if (sizes.space == 0) return {false, "the parameters ask for no space"};
   if (drift.outgrown(ledger, current) && forecast.frugal(current) && options.harvestSolves != 0 &&
       !declined_)

@@ -31,10 +31,8 @@ std::vector<SystemReport> Ledger::admit(const Strategy& strategy, const Evidence
 
 bool Ledger::recordHarvest(const Strategy& strategy, const Evidence& evidence) {
   if (admit(strategy, evidence).empty()) return false;
-  if (evidence.dimensionBefore == 0) {
+  if (evidence.dimensionBefore == 0)
     baseline_ = stabilizedShare * static_cast<double>(evidence.reports[0].products);
-    unaidedEarlyProducts_ = evidence.earlyProducts;
-  }
   if (harvests_++ == 0 || evidence.character)
     character_ = evidence.character.value_or(Character::NearlyDefinite);
   lastHarvest_ = evidence;

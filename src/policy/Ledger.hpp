@@ -44,8 +44,6 @@ class Ledger {
   double plainProducts() const { return seen(Way::Plain) ? seen(Way::Plain)->products : baseline_; }
   int harvests() const { return harvests_; }
   const Evidence& lastHarvest() const { return lastHarvest_; }
-  /// The early products of the harvest that had no space to help it.
-  int unaidedEarlyProducts() const { return unaidedEarlyProducts_; }
   Character character() const { return character_; }
   /// The most iterations that BiCG has taken for a digit. Zero if it has never converged.
   double biCGPace() const { return biCGPace_; }
@@ -62,7 +60,6 @@ class Ledger {
   double baseline_ = 0;
   int harvests_ = 0;
   Evidence lastHarvest_;
-  int unaidedEarlyProducts_ = 0;
   Character character_ = Character::NonNormal;
   double biCGPace_ = 0;
   bool singleFailed_ = false;

@@ -1,5 +1,7 @@
 #include "eigbicg/policy/Policy.hpp"
 
+#include "eigbicg/policy/Advice.hpp"
+
 namespace EigBiCG {
 
 Policy::Decision Policy::next(const Options& options, const Situation& situation) {
@@ -10,11 +12,10 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
   std::string remark;
   if (harvesting) {
     decision.strategy = now.harvest();
-  } else if (now.doubtful()) {
-    decision.strategy = now.strategy(Way::Plain);
-    decision.strategy.width = 1;
-    decision.strategy.precision = Precision::Full;
-    remark = "; one system shows what the space must beat";
+  } else if (const std::optional<Way> trial = now.trial()) {
+    now.situation.columnsAtHand = 1;
+    decision.strategy = now.strategy(*trial);
+    remark = "; one system shows what this takes";
   } else {
     now.current = way_ = now.cheapest();
     decision.strategy = now.strategy(way_);
@@ -23,6 +24,7 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
   }
   std::string reason = describe(decision.strategy) +
                        (harvesting ? ", because " : "; no harvest, because ") + why + remark;
+  reason += adviceOn(now);
   if (ledger_.singleFailed()) reason += "; single precision has stalled";
   if (reason != lastReason_) decision.reason = lastReason_ = reason;
   return decision;
@@ -41,7 +43,9 @@ void Policy::record(const Strategy& strategy, const Evidence& evidence) {
     if (!rowOf(way_).usesSpace) way_ = Way::Restarted;
     return;
   }
-  const Way way = strategy.phase == Phase::Plain ? Way::Plain : way_;
+  const Way way = strategy.flexible                ? Way::Flexible
+                  : strategy.phase == Phase::Plain ? Way::Plain
+                                                   : way_;
   if (ledger_.recordSolves(way, strategy, evidence)) drift_.solved(ledger_, way);
 }
 

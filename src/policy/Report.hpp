@@ -24,6 +24,9 @@ enum class StopReason {
   NotPositiveDefinite,
   /// A user's or debug status test stopped the solve.
   StatusTest,
+  /// The residual came to rest along a null vector: the matrix may be singular, and b outside its
+  /// range. x is then of moderate size, and its residual near the least possible.
+  Singular,
 };
 
 const char* toString(Phase phase);

@@ -20,6 +20,9 @@ struct Situation {
   bool hasAdjoint = true;
   /// The sine of the angle between a random vector and its image under the Krylov operator.
   double spread = 1;
+  /// Whether the caller says that the right preconditioner varies, and it is none that is known not
+  /// to.
+  bool flexible = false;
 };
 
 }  // namespace EigBiCG

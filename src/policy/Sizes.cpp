@@ -56,6 +56,10 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
   const int lanes = !situation.profile.interleaved ? 1 : wanted > fewestEigenvectors ? maxLanes : 4;
   sizes.width = std::min(orElse(options.blockSize, lanes), maxLanes);
   if (options.deflation == Deflation::None) sizes = {{}, 0, sizes.width};
+  if (situation.flexible)
+    sizes = {{0, std::min(orElse(options.windowSize, Sizes::gmresCycle(rows)), rows)}, 0, 1};
+  sizes.solutions =
+      orElse(options.storedSolutions, options.deflation == Deflation::Auto ? 4 * wanted / 3 : 0);
   return sizes;
 }
 
@@ -85,19 +89,28 @@ WindowShape Sizes::harvestWindow(Options options, const Situation& situation, do
   WindowShape window = choose(options, situation).window;
   if (!free) return window;
   // A run resolves eigenvalues in proportion to its length, and more vectors only cost.
-  const double resolved = baseline > 0 ? std::max(baseline / productsPerVector, 10.0) : 14;
+  const double resolved =
+      std::max(baseline / productsPerVector, situation.spaceDimension > 0 ? 10.0 : 14.0);
   window.wanted = std::min(window.wanted, static_cast<int>(resolved));
   window.size = std::min(window.size, 4 * window.wanted);
   return window;
 }
 
+// Long cycles are what makes GMRES sturdy, and a small problem can afford them.
+int Sizes::gmresCycle(std::int64_t rows) {
+  constexpr std::int64_t entries = 1 << 22;
+  return static_cast<int>(std::min(rows, std::clamp<std::int64_t>(entries / rows, 60, 300)));
+}
+
 double Sizes::bytes(const Situation& situation) const {
   const int sides = window.leftVectors ? 2 : 1;
   const int harvest =
-      space > 0 ? (sides + 1) * spaceCapacity() + sides * (window.size + window.wanted + 1) : 0;
+      space > 0 ? (sides + 1) * spaceCapacity() + sides * (window.size + window.wanted + 1)
+                : 2 * window.size;
   // A copied preconditioner serves the batch, and the true residuals in batches of their own.
   const double stages = situation.profile.stageVectors * (width + 12);
-  return (harvest + 12 * width + 20 + stages) * vectorBytes(situation) + matrixBytes(situation);
+  return (harvest + 2 * solutions + 16 * width + 20 + stages) * vectorBytes(situation) +
+         matrixBytes(situation);
 }
 
 }  // namespace EigBiCG

@@ -13,11 +13,15 @@ struct Sizes {
   int space = 0;
   /// The most systems in a batch.
   int width = 1;
+  /// The most earlier solutions that are kept.
+  int solutions = 0;
 
   /// The sizes that the options name, and automatic ones that fit them and the memory limit.
   static Sizes choose(const Options& options, const Situation& situation);
   /// The window of the next harvest, given the products of an undeflated solve or 0 if unknown.
   static WindowShape harvestWindow(Options options, const Situation& situation, double baseline);
+  /// The length of a cycle of GMRES where it is the only method left.
+  static int gmresCycle(std::int64_t rows);
 
   /// The space before it is compressed. A conjugate pair may add one vector to a harvest.
   int spaceCapacity() const { return space + window.wanted + 1; }

@@ -19,7 +19,9 @@ std::string describe(const Strategy& strategy) {
          << " with k = " << strategy.window.wanted << ", m = " << strategy.window.size;
     return text.str();
   }
-  if (strategy.projection == Projection::None) {
+  if (strategy.flexible) {
+    text << "flexible GMRES with m = " << strategy.window.size;
+  } else if (strategy.projection == Projection::None) {
     text << "no deflation";
   } else if (strategy.everyStep) {
     text << nameOf(strategy.projection) << " projection at every step";

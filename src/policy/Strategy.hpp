@@ -27,6 +27,10 @@ struct Strategy {
   bool adaptive = true;
   /// The iterations after which BiCG takes a system over from BiCGStab. Zero if it cannot.
   int handOver = 0;
+  /// The products of an undeflated solve, if deflation is to be given up once it falls behind that.
+  double plainProducts = 0;
+  /// Whether the right preconditioner may vary, so that only flexible GMRES can use it.
+  bool flexible = false;
   /// Whether BiCGStab may sum its correction after the right preconditioner. It does without a
   /// space.
   bool keepDirections = true;

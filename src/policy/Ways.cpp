@@ -17,21 +17,26 @@ bool unlessIndefinite(const Prospects& prospects) {
 
 const std::array<WayToSolve, wayCount>& allWays() {
   static constexpr std::array<WayToSolve, wayCount> table = {{
-      {Way::Restarted, true, false, 1e-3, always,
+      {Way::Restarted, Method::BiCGStab, true, false, 1e-3, always,
        [](const Prospects& p) {
          return Record{p.deflated, std::ceil(p.digits / 3)};
        }},
-      {Way::OftenRestarted, true, false, 3e-2, unlessIndefinite,
+      {Way::OftenRestarted, Method::BiCGStab, true, false, 3e-2, unlessIndefinite,
        [](const Prospects& p) {
          return Record{0.6 * p.plain, std::ceil(p.digits / 1.5)};
        }},
-      {Way::Projected, true, true, 0, always,
+      {Way::Projected, Method::BiCGStab, true, true, 0, always,
        [](const Prospects& p) {
          return Record{0.65 * std::min(p.deflated, p.plain), 1};
        }},
-      {Way::Plain, false, false, 0, unlessIndefinite,
+      {Way::Plain, Method::BiCGStab, false, false, 0, unlessIndefinite,
        [](const Prospects& p) {
          return Record{1.2 * p.plain, 2};
+       }},
+      {Way::Flexible, Method::GmresDR, false, false, 0,
+       [](const Prospects& p) { return p.flexible; },
+       [](const Prospects& p) {
+         return Record{p.plain, 1};
        }},
   }};
   return table;

@@ -3,10 +3,12 @@
 
 #include <array>
 
+#include "eigbicg/policy/Strategy.hpp"
+
 namespace EigBiCG {
 
-enum class Way { Restarted, OftenRestarted, Projected, Plain };
-inline constexpr std::size_t wayCount = 4;
+enum class Way { Restarted, OftenRestarted, Projected, Plain, Flexible };
+inline constexpr std::size_t wayCount = 5;
 
 /// What the operator looks like near its smallest eigenvalues.
 enum class Character { NearlyDefinite, NonNormal, Indefinite };
@@ -24,10 +26,12 @@ struct Prospects {
   double deflated = 0;
   double digits = 0;
   Character character = Character::NonNormal;
+  bool flexible = false;
 };
 
 struct WayToSolve {
   Way way;
+  Method method;
   bool usesSpace;
   /// As in Strategy.
   bool everyStep;

@@ -1,5 +1,6 @@
 #include "eigbicg/space/CoarseSolver.hpp"
 
+#include <algorithm>
 #include <vector>
 
 #include "eigbicg/dense/Spectrum.hpp"
@@ -28,6 +29,17 @@ CoarseSolver<S> CoarseSolver<S>::filtered(const Matrix<S>& h, const Matrix<S>& w
   const Triplets kept{ritz.right().columns(good), overlap.solveAdjoint(ritz.left().columns(good))};
   CoarseSolver solver(kept.left.adjoint() * h * kept.right);
   solver.kept_ = kept;
+  return solver;
+}
+
+template <class S>
+CoarseSolver<S> CoarseSolver<S>::withoutWeakest() const {
+  const Svd<S> svd(h_);
+  const int count = std::max(static_cast<int>(svd.values().size()) - 1, 0);
+  const Triplets strong{svd.right(count).resized(h_.cols(), count),
+                        svd.left(count).resized(h_.rows(), count)};
+  CoarseSolver solver(strong.left.adjoint() * h_ * strong.right);
+  solver.kept_ = kept_ ? Triplets{kept_->right * strong.right, kept_->left * strong.left} : strong;
   return solver;
 }
 

@@ -11,13 +11,18 @@ namespace EigBiCG {
 template <class S>
 class CoarseSolver {
  public:
-  explicit CoarseSolver(const Matrix<S>& h) : factors_(h) {}
+  explicit CoarseSolver(const Matrix<S>& h) : h_(h), size_(h.norm()), factors_(h) {}
 
   /// Keeps the triplets whose residual is small beside their value. An oblique projector
   /// amplifies the errors of the others. U is orthonormal, and H = W^H K U.
   static CoarseSolver filtered(const Matrix<S>& h, const Matrix<S>& wu, const Matrix<S>& uku,
                                const Matrix<S>& imageGram);
 
+  /// The same without the direction in which H is nearest to singular.
+  CoarseSolver withoutWeakest() const;
+
+  /// The Frobenius norm of H.
+  double size() const { return size_; }
   bool regular() const { return factors_.regular(); }
   Matrix<S> solve(const Matrix<S>& rhs) const {
     return kept_ ? kept_->right * factors_.solve(kept_->left.adjoint() * rhs) : factors_.solve(rhs);
@@ -33,6 +38,8 @@ class CoarseSolver {
     Matrix<S> left;
   };
 
+  Matrix<S> h_;
+  double size_;
   Lu<S> factors_;
   std::optional<Triplets> kept_;
 };

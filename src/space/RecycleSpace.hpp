@@ -29,6 +29,8 @@ class RecycleSpace {
   /// H = testBasis^H K U
   const Matrix<S>& projectedMatrix(Backend<S>& backend, Projection projection);
   const CoarseSolver<S>& coarseSolver(Backend<S>& backend, Projection projection);
+  /// Leaves the weakest direction out of that solver, until the space or the projection changes.
+  const CoarseSolver<S>& excludeWeakest() { return *(solver_ = solver_->withoutWeakest()); }
 
   /// The operator that image() belongs to.
   const std::shared_ptr<const Signature<S>>& signature() const { return signature_; }

@@ -52,7 +52,7 @@ std::vector<double> Backend<S>::norms(const Block& x) {
     }
     // An overflow can show as NaN in complex arithmetic.
     const double factor = square <= 1 ? rescue : 1 / rescue;
-    const Block scaled = between_.get(*this, 1);
+    const Block scaled = rescaled_.get(*this, 1);
     axpby(factor, x.column(static_cast<int>(result.size())), 0, scaled);
     result.push_back(std::sqrt(squares(scaled)[0]) / factor);
   }

@@ -135,6 +135,7 @@ class Backend {
   bool hermitian_ = false;
   std::int64_t products_ = 0;
   Scratch between_;
+  Scratch rescaled_;
   std::array<Widths<S>, allParts.size()> widths_;
   std::vector<std::string> notes_;
 };

@@ -10,7 +10,7 @@ void Batch<S>::apply(Direction direction, Slot x, Slot y, LaneMask active) {
 }
 
 template <class S>
-Lanes<Dots<S>> Batch<S>::applyAndDot(Slot x, Slot y, Slot z, LaneMask active) {
+Lanes<Dots<S>> Batch<S>::applyAndDot(Slot x, Slot y, Against z, LaneMask active) {
   apply(Direction::Forward, x, y, active);
   return dots(x, y, z);
 }
@@ -23,7 +23,7 @@ void Batch<S>::applyPart(Part part, Direction direction, Slot x, Slot y, LaneMas
 }
 
 template <class S>
-Lanes<Dots<S>> Batch<S>::applyRestAndDot(Slot x, Slot y, Slot u, Slot z, LaneMask active) {
+Lanes<Dots<S>> Batch<S>::applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) {
   const bool left = backend_.inKrylovOperator(Part::LeftPreconditioner);
   applyPart(Part::Matrix, Direction::Forward, x, left ? Slot::between : y, active);
   if (left) applyPart(Part::LeftPreconditioner, Direction::Forward, Slot::between, y, active);
@@ -57,7 +57,7 @@ Lanes<Dots<S>> Batch<S>::updateBiCGResiduals(const Lanes<S>& alpha) {
   const Lanes<S> one = inEveryLane<S>(1);
   axpby(negated(alpha), Slot::v, one, Slot::r);
   axpby(negated(conjugated(alpha)), Slot::t, one, Slot::rHat);
-  return dots(Slot::r, Slot::rHat, Slot::rHat);
+  return dots(Slot::r, Slot::rHat, {Slot::rHat, Against::yx | Against::xx | Against::yy});
 }
 
 template <class S>

@@ -23,16 +23,28 @@ Lanes<T> inEveryLane(T value) {
   return lanes;
 }
 
-/// The work vectors: correction y, residual r, direction p, their shadows, the products v, t,
-/// p and r after the right preconditioner, and one for what lies between two parts of the operator.
-enum class Slot { y, r, p, rHat, pHat, v, t, rightP, rightR, between };
-inline constexpr int slotCount = 10;
+/// The work vectors: correction y, residual r, direction p, their shadows, the products v and t,
+/// p and r after the right preconditioner, what lies between two parts of the operator, and an
+/// earlier y to go back to.
+enum class Slot { y, r, p, rHat, pHat, v, t, rightP, rightR, between, best };
+inline constexpr int slotCount = 11;
 
 /// The inner products of three vectors, conjugating the first letter. One reduction gives all.
 template <class S>
 struct Dots {
   S zy, zx, yx;
   double xx, yy, zz;
+};
+
+/// The third vector of some dots, and which of the six are needed. The others may be anything.
+struct Against {
+  enum Term : unsigned { zy = 1, zx = 2, yx = 4, xx = 8, yy = 16, zz = 32, all = 63 };
+
+  Against(Slot third, unsigned needed = all)  // NOLINT(google-explicit-constructor): stands for it
+      : slot(third), terms(needed) {}
+
+  Slot slot;
+  unsigned terms;
 };
 
 /// The named vector operations that every short recurrence is written in. The compound ones are
@@ -52,12 +64,12 @@ class Batch {
   virtual void copy(Slot from, Slot to) = 0;
   /// y = a x + b y
   virtual void axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y) = 0;
-  virtual Lanes<Dots<S>> dots(Slot x, Slot y, Slot z) = 0;
+  virtual Lanes<Dots<S>> dots(Slot x, Slot y, Against z) = 0;
 
   /// y = K x or K^H x for the Krylov operator K. Only the active lanes count as products.
   virtual void apply(Direction direction, Slot x, Slot y, LaneMask active);
   /// y = K x, then dots(x, y, z)
-  virtual Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Slot z, LaneMask active);
+  virtual Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Against z, LaneMask active);
   /// y = M x for one part M
   virtual void applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active);
   /// Whether K applies a right preconditioner in a pass of its own.
@@ -65,13 +77,13 @@ class Batch {
     return backend_.inKrylovOperator(Part::RightPreconditioner);
   }
   /// y = L A x, which is K without its right preconditioner, then dots(u, y, z)
-  virtual Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Slot z, LaneMask active);
+  virtual Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active);
   /// y = R L x, the preconditioner of CG.
   void precondition(Slot x, Slot y, LaneMask active);
   /// y += alpha yP + omega yR;  r -= omega t;  p = r + beta (p - omega v)
   virtual void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega,
                                   const Lanes<S>& beta, Slot yP, Slot yR);
-  /// r -= alpha v;  rHat -= conj(alpha) t;  then dots(r, rHat, rHat)
+  /// r -= alpha v;  rHat -= conj(alpha) t;  then yx, xx and yy of dots(r, rHat, rHat)
   virtual Lanes<Dots<S>> updateBiCGResiduals(const Lanes<S>& alpha);
   /// y += alpha p;  p = r + beta p;  pHat = rHat + conj(beta) pHat
   virtual void updateBiCGDirections(const Lanes<S>& alpha, const Lanes<S>& beta);

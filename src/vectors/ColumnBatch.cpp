@@ -23,19 +23,23 @@ void ColumnBatch<S>::store(Slot from, LaneMask lanes, const Block& columns) {
 template <class S>
 void ColumnBatch<S>::axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y) {
   for (int lane = 0; lane < lanes_; ++lane) {
+    if (a[lane] == S(0) && b[lane] == S(1)) continue;
     this->backend().axpby(a[lane], block(x).column(lane), b[lane], block(y).column(lane));
   }
 }
 
 template <class S>
-Lanes<Dots<S>> ColumnBatch<S>::dots(Slot x, Slot y, Slot z) {
-  const auto dot = [&](Slot a, Slot b) { return this->backend().dots(block(a), block(b)); };
-  const std::vector<S> zy = dot(z, y);
-  const std::vector<S> zx = dot(z, x);
-  const std::vector<S> yx = dot(y, x);
-  const std::vector<S> xx = dot(x, x);
-  const std::vector<S> yy = dot(y, y);
-  const std::vector<S> zz = dot(z, z);
+Lanes<Dots<S>> ColumnBatch<S>::dots(Slot x, Slot y, Against z) {
+  const auto dot = [&](Against::Term term, Slot a, Slot b) {
+    return (z.terms & term) != 0 ? this->backend().dots(block(a), block(b))
+                                 : std::vector<S>(lanes_);
+  };
+  const std::vector<S> zy = dot(Against::zy, z.slot, y);
+  const std::vector<S> zx = dot(Against::zx, z.slot, x);
+  const std::vector<S> yx = dot(Against::yx, y, x);
+  const std::vector<S> xx = dot(Against::xx, x, x);
+  const std::vector<S> yy = dot(Against::yy, y, y);
+  const std::vector<S> zz = dot(Against::zz, z.slot, z.slot);
   Lanes<Dots<S>> result{};
   for (int i = 0; i < lanes_; ++i) {
     result[i] = {zy[i], zx[i], yx[i], std::real(xx[i]), std::real(yy[i]), std::real(zz[i])};

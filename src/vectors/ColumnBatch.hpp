@@ -16,7 +16,7 @@ class ColumnBatch : public Batch<S> {
   void zero(Slot x) override { this->backend().zero(block(x)); }
   void copy(Slot from, Slot to) override { this->backend().copy(block(from), block(to)); }
   void axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y) override;
-  Lanes<Dots<S>> dots(Slot x, Slot y, Slot z) override;
+  Lanes<Dots<S>> dots(Slot x, Slot y, Against z) override;
   void apply(Direction direction, Slot x, Slot y, LaneMask active) override;
   void applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active) override;
 

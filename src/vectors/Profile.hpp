@@ -16,6 +16,8 @@ struct OperatorProfile {
   /// Whether they interleave their columns. Otherwise a batch only takes more memory.
   bool interleaved = false;
   bool singlePrecisionFits = false;
+  /// Whether the right preconditioner runs on the kernels, and so is the same at every step.
+  bool copiesRight = false;
   /// Whether a preconditioner is multigrid, which leaves few small eigenvalues.
   bool multilevel = false;
   /// The vectors that the copied preconditioners read or write in a product.

@@ -53,7 +53,11 @@ class VectorOperations : public RigTest<S> {
             [](Batch<S>& batch, LaneMask lanes) {
               return batch.applyAndDot(Slot::p, Slot::v, Slot::rHat, lanes);
             },
-            [=](Batch<S>& batch, LaneMask) { return batch.updateBiCGResiduals(a); },
+            [=](Batch<S>& batch, LaneMask) {
+              Lanes<Dots<S>> promised = batch.updateBiCGResiduals(a);
+              for (Dots<S>& dots : promised) dots = {0, 0, dots.yx, dots.xx, dots.yy, 0};
+              return promised;
+            },
             quiet([](Batch<S>& batch, LaneMask lanes) {
               batch.apply(Direction::Adjoint, Slot::pHat, Slot::t, lanes);
             }),

@@ -1,0 +1,92 @@
+#include "eigbicg/engine/Recovery.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "eigbicg/policy/Sizes.hpp"
+
+namespace EigBiCG {
+namespace {
+
+/// The gain that counts as progress for a cycle that reached its goal, and for one that did not.
+constexpr double progressIfReached = 0.75;
+constexpr double progressIfFailed = 0.1;
+/// Single precision must keep half the digits that it promised, or else gain this much.
+constexpr double progressInSingle = 0.03;
+
+StopReason reasonFor(Outcome outcome) {
+  switch (outcome) {
+    case Outcome::Reached: return StopReason::LossOfAccuracy;
+    case Outcome::NotFinite: return StopReason::NotFinite;
+    case Outcome::Breakdown: return StopReason::Breakdown;
+    default: return StopReason::Stagnation;
+  }
+}
+
+}  // namespace
+
+Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
+  if (strategy.flexible) return strategy;
+  strategy.opening = Method::BiCGStab;
+  if (rung >= Rung::FullPrecision) strategy.precision = Precision::Full;
+  if (rung >= Rung::Undeflated) {
+    strategy.projection = Projection::None;
+    strategy.restartDrop = 0;
+    strategy.plainProducts = 0;
+  }
+  if (rung >= Rung::BiCG) {
+    strategy.opening = rung == Rung::BiCG ? Method::BiCG : Method::GmresDR;
+    strategy.handOver = 0;
+    strategy.width = 1;
+  }
+  if (rung >= Rung::Gmres) {
+    strategy.window.size = Sizes::gmresCycle(rows);
+    strategy.window.wanted = strategy.window.size / 4;
+  }
+  return strategy;
+}
+
+Rung Recovery::next(const Strategy& strategy, const CycleResult& result) const {
+  if (strategy.flexible || rung_ == Rung::Gmres) return Rung::GivenUp;
+  const bool deflated = strategy.projection != Projection::None;
+  if (result.outcome == Outcome::Singular && !deflated) return Rung::Gmres;
+  if (rung_ < Rung::BiCG && strategy.handOver > 0 && result.iterations >= strategy.handOver)
+    return Rung::BiCG;
+  if (rung_ == Rung::Planned && (strategy.precision == Precision::Full || result.behind))
+    return Rung::Undeflated;
+  if (rung_ == Rung::Undeflated && strategy.handOver == 0) return Rung::Gmres;
+  return static_cast<Rung>(static_cast<int>(rung_) + 1);
+}
+
+std::optional<StopReason> Recovery::judge(const Strategy& strategy, const CycleResult& result) {
+  const bool single = strategy.precision == Precision::Single;
+  const bool projected = strategy.everyStep && strategy.projection != Projection::None;
+  if (result.outcome == Outcome::Indefinite && !single && !projected)
+    return StopReason::NotPositiveDefinite;
+  const bool reached = result.outcome == Outcome::Reached;
+  const double enough = !reached ? progressIfFailed
+                        : single ? std::max(std::sqrt(result.promisedGain), progressInSingle)
+                                 : progressIfReached;
+  // After progress, the residual is a new shadow vector by itself.
+  newShadow_ = !reached && result.gain > enough;
+  singular_ = result.outcome == Outcome::Singular || (singular_ && result.gain > enough);
+  const bool atLeastSquares = result.outcome == Outcome::Singular && rung_ == Rung::Gmres;
+  if (result.gain <= enough && !result.outOfIterations && !result.behind && !atLeastSquares) {
+    futileCycles_ = 0;
+    return std::nullopt;
+  }
+  if (reached && rung_ >= Rung::Undeflated && ++futileCycles_ >= 2)
+    return StopReason::LossOfAccuracy;
+  ++count_;
+  blamesSingle_ = blamesSingle_ || (single && !result.behind);
+  rung_ = next(strategy, result);
+  return rung_ == Rung::GivenUp ? std::optional(reasonFor(result.outcome)) : std::nullopt;
+}
+
+StopReason Recovery::explain(StopReason reason) const {
+  const bool stuck = reason == StopReason::Stagnation || reason == StopReason::Breakdown ||
+                     reason == StopReason::MaximumIterations;
+  return stuck && singular_ ? StopReason::Singular : reason;
+}
+
+}  // namespace EigBiCG

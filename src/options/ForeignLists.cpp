@@ -1,0 +1,66 @@
+#include "eigbicg/options/ForeignLists.hpp"
+
+#include <algorithm>
+
+namespace EigBiCG {
+namespace {
+
+double numberIn(const Teuchos::ParameterList& list, const std::string& key) {
+  if (list.isType<double>(key)) return list.get<double>(key);
+  if (list.isType<float>(key)) return list.get<float>(key);
+  return list.isType<int>(key) ? list.get<int>(key) : 0;
+}
+
+}  // namespace
+
+const std::vector<std::string>& foreignKeys() {
+  // clang-format off
+  static const std::vector<std::string> keys = {
+      "Adaptive Block Size", "Add Roots", "Assert Positive Definiteness", "Compute Ritz Values",
+      "Compute Ritz Values on Fly", "Condition Limit", "Damp Poly", "Damped Poly",
+      "Deflation Quorum", "Estimate Condition Number", "Explicit Residual Test",
+      "Fold Convergence Detection Into Allreduce", "Implicit Tolerance Scale Factor",
+      "Initialize Diagonal", "Keep Diagonal", "Keep Hessenberg", "Lambda",
+      "Max Orthogonalization Passes", "Max Size For Condest", "Maximum Degree",
+      "Maximum Restarts", "Num Deflated Blocks", "Num Saved Blocks", "Orthogonalization",
+      "Orthogonalization Constant", "Orthogonalization Parameters", "Outer Solver",
+      "Outer Solver Params", "Polynomial Tolerance", "Polynomial Type", "Random RHS",
+      "Recycle Method", "Rel Mat Err", "Rel RHS Err", "Reorthogonalize Blocks", "Residual Norm",
+      "Step Size", "Term Iter Max", "Use Single Reduction", "User Defined Residual Scaling",
+      "User Status Tests", "User Status Tests Combo Type", "VerboseObject"};
+  // clang-format on
+  return keys;
+}
+
+bool isForeignDefault(const Teuchos::ParameterList& list, const std::string& key) {
+  // A verbosity sublist says nothing of the solver.
+  const auto marks = [&](const std::string& name) {
+    return name != "VerboseObject" && list.isParameter(name);
+  };
+  if (!list.isType<int>(key) || std::none_of(foreignKeys().begin(), foreignKeys().end(), marks))
+    return false;
+  const int value = list.get<int>(key);
+  // The defaults are 300 in GMRES, 50 and 5 in GCRODR, and 25 and 3 in RCG.
+  const bool recycles = list.isParameter("Num Recycled Blocks");
+  const bool rcg =
+      recycles && !list.isParameter("Orthogonalization") && numberIn(list, "Num Blocks") == 25;
+  if (key == "Num Blocks") return value == (!recycles ? 300 : rcg ? 25 : 50);
+  if (key == "Num Recycled Blocks") return value == (rcg ? 3 : 5);
+  return key == "Block Size" && value == 1;
+}
+
+std::optional<Remark> warningFor(const Teuchos::ParameterList& list, const std::string& key) {
+  const auto ignored = [&](const char* instead) {
+    return Remark{"\"" + key + "\" is ignored: " + instead, true};
+  };
+  if (key == "Residual Norm" && list.isType<std::string>(key) &&
+      list.get<std::string>(key) != "TwoNorm")
+    return ignored("the residual is always measured in the 2-norm");
+  if (key == "Lambda" && numberIn(list, key) != 0)
+    return ignored("this solver solves A x = b without damping");
+  if (key == "Rel RHS Err" || key == "Rel Mat Err")
+    return ignored("only \"Convergence Tolerance\" says when a system is solved");
+  return std::nullopt;
+}
+
+}  // namespace EigBiCG
