@@ -35,6 +35,9 @@ void addProblemOptions(CLI::App& command, Arguments& arguments) {
   command.add_option("--seed", arguments.seed, "The seed of the random right-hand sides")
       ->capture_default_str();
   command
+      .add_option("--systems", arguments.systems, "Solve only the first so many right-hand sides")
+      ->check(positive());
+  command
       .add_option("--tol", arguments.tolerance,
                   "The true residual to reach, relative to |b| [1e-8]")
       ->check(positive());
@@ -123,6 +126,10 @@ void addCompare(CLI::App& app, Arguments& arguments) {
                   "Stop a peer that is this many times slower than the fastest Belos solver")
       ->check(positive())
       ->capture_default_str();
+  compare
+      .add_option("--peer-limit", arguments.peerLimit,
+                  "Stop a peer that takes this many seconds a system")
+      ->check(positive());
   compare.add_option("--out", arguments.out,
                      "Write this solver's solutions in Matrix Market format");
 }

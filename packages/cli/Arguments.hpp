@@ -17,6 +17,7 @@ struct Arguments {
   std::string rhs;
   std::optional<int> randomRhs;
   std::uint64_t seed = 1;
+  std::optional<int> systems;
   std::optional<double> tolerance;
   std::optional<int> maximumIterations;
   std::string solver = "eigbicg";
@@ -38,6 +39,7 @@ struct Arguments {
   int peerSystems = 16;
   double peerSeconds = 2;
   double patience = 2;
+  std::optional<double> peerLimit;
 
   bool large = false;
   bool quick = false;

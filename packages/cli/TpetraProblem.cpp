@@ -23,6 +23,8 @@ class TpetraProblem : public Problem {
       b_ = Teuchos::rcp(new MV(map, data.randomColumns));
       fillRandom(*b_, arguments.seed);
     }
+    if (arguments.systems && *arguments.systems < static_cast<int>(b_->getNumVectors()))
+      b_ = b_->subCopy(Teuchos::Range1D(0, *arguments.systems - 1));
     x_ = Teuchos::rcp(new MV(map, b_->getNumVectors()));
   }
 

@@ -61,9 +61,10 @@ void limitTime(Job& job, const Arguments& arguments, double fastestEach) {
   };
   // Set-up is paid once, so it may take as long as a good part of the fastest solver's whole run.
   const double ahead = job.columnsPerCall + (setsUp ? job.systems / 16.0 : 1);
-  job.abandon = [=](const Run& soFar) {
-    const double allowed =
-        arguments.patience * fastestEach * (static_cast<double>(soFar.systems.size()) + ahead);
+  job.abandon = [=, width = job.columnsPerCall](const Run& soFar) {
+    const auto solved = static_cast<double>(soFar.systems.size());
+    const double allowed = std::min(arguments.patience * fastestEach * (solved + ahead),
+                                    arguments.peerLimit.value_or(HUGE_VAL) * (solved + width));
     return interrupted() || stopwatch.seconds() > std::max(arguments.peerSeconds, allowed);
   };
 }
