@@ -101,13 +101,14 @@ def race(entry: Entry, folder: pathlib.Path) -> dict[str, Times]:
     # A peer that has failed on the first system is out. One that was only slow may catch up.
     rivals = [run["solver"] for run in first["runs"][1:] if run["converged"]
               or run["note"].startswith("stopped") and run["seconds"] < PEER_LIMIT]
-    whole = compare(rivals) if rivals else eigbicg(["solve", *problem], check=False)
-    count = len(whole["systems"])
-    peers = whole.get("runs", [])[1:]
-    if count > 1:
-        results[str(count)] = times(whole, peers, count)
-    if count > 12:
-        results["12"] = times(eigbicg(["solve", *problem, "--systems", "12"], check=False), peers, 12)
+    for systems in [12, MOST_SYSTEMS]:
+        options = ["--systems", str(systems)]
+        later = (compare(rivals, *options) if rivals
+                 else eigbicg(["solve", *problem, *options], check=False))
+        count = len(later["systems"])
+        results.setdefault(str(count), times(later, later.get("runs", [])[1:], count))
+        if count < systems:
+            break
     return results
 
 

@@ -75,6 +75,15 @@ Trial runTrial(Problem& problem, const Job& job, const std::string& setting) {
   problem.releaseSolver();
   const PeakMemory memory;
   Trial trial{problem.solve(job), setting, memory.megabytes(), {}, 0, ""};
+  // The first use of any code is slow, and would decide a short race.
+  constexpr double shortRun = 0.5;
+  if (World::largest(trial.run.seconds()) < shortRun && trial.run.converged() &&
+      trial.run.refusal.empty() && static_cast<int>(trial.run.systems.size()) == job.systems) {
+    Job again = job;
+    again.enough = nullptr;
+    again.abandon = [](const Run& /*soFar*/) { return interrupted(); };
+    trial.run = problem.solve(again);
+  }
   const std::vector<SystemReport>& systems = trial.run.systems;
   if (!trial.run.refusal.empty()) {
     trial.note = "not run: " + trial.run.refusal;

@@ -1,4 +1,4 @@
-// Sums and norms of whole columns in host memory, seen as arrays of reals. A distribution's
+// Sums and dots of whole columns in host memory, seen as arrays of reals. A distribution's
 // Tpetra is built without vector instructions, and these run a dozen times in every cycle.
 #pragma once
 
@@ -24,21 +24,21 @@ class Columns {
   }
 
   template <class Real>
-  static double sumOfSquares(Index size, const Real* x) {
+  static double dot(Index size, const Real* x, const Real* y) {
     double total = 0;
     Kokkos::parallel_reduce(
-        "EigBiCG::squareColumn", pieces(size),
+        "EigBiCG::dotColumns", pieces(size),
         [=](Index i, double& sum) {
           using Reals = Pack<Real, packSize>;
           const Index end = std::min(size, (i + 1) * piece);
-          Reals squares{};
+          Reals products{};
           Index k = i * piece;
           for (; k + packSize <= end; k += packSize)
-            squares.addProduct(Reals::load(x + k), Reals::load(x + k));
+            products.addProduct(Reals::load(x + k), Reals::load(y + k));
           Real partial[packSize];
-          squares.store(partial);
-          for (const Real square : partial) sum += square;
-          for (; k < end; ++k) sum += x[k] * x[k];
+          products.store(partial);
+          for (const Real part : partial) sum += part;
+          for (; k < end; ++k) sum += x[k] * y[k];
         },
         total);
     return total;

@@ -106,6 +106,8 @@ class HierarchyReader {
                         bool coarsest) {
     if (smoother.is_null()) return nullptr;
     const auto ifpack2 = ifpack2Of(smoother);
+    if (ifpack2.is_null() && hierarchy_->GetNumLevels() == 1)
+      throw Unreadable("it has one level, and so is a direct solve");
     if (ifpack2.is_null() && coarsest) return correcting(source(matrix), solveBy(smoother, matrix));
     if (ifpack2.is_null()) throw Unreadable("one of its smoothers is not Ifpack2's");
     reading_.watches.emplace_back(

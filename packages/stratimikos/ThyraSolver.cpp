@@ -84,6 +84,9 @@ struct Solving {
     status.extraParameters = Teuchos::parameterList();
     status.extraParameters->set("Iteration Count", manager.getNumIters()).set("Products", products);
     status.extraParameters->set("Space Dimension", manager.getSpaceDimension());
+    std::string decisions;
+    for (const std::string& decision : manager.getDecisions()) decisions += decision + '\n';
+    status.extraParameters->set("Decisions", decisions);
     return status;
   }
 

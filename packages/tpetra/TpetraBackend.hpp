@@ -54,12 +54,15 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   void randomize(const Block& x, std::uint64_t seed) override;
   void axpby(S a, const Block& x, S b, const Block& y) override;
   void scale(double factor, const Block& x) override;
+  std::vector<S> dots(const Block& x, const Block& y) override;
   std::vector<double> squares(const Block& x) override;
   Matrix<S> inner(const Block& x, const Block& y) override;
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override;
   void transform(const Block& x, const Matrix<S>& c) override;
 
-  OperatorProfile profile() override { return recognized().profile; }
+  OperatorProfile profile() override {
+    return this->copying() ? recognized().profile : Base::profile();
+  }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
   void forgetOperator() override;
   Staleness staleness() override;
@@ -95,6 +98,8 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     return const_cast<Real*>(reinterpret_cast<const Real*>(view.data() + column * view.stride(1)));
   }
   Kernels::Index localReals() const { return Kernels::Index(localRows()) * (isComplex<S> ? 2 : 1); }
+  /// The real parts of the dots.
+  std::vector<double> realDots(const Block& x, const Block& y);
   Recognized& recognized();
 
   typename FullBatch::Copies fullCopies_;
@@ -193,14 +198,26 @@ void TpetraBackend<Scalar, LO, GO, Node>::scale(double factor, const Block& x) {
 }
 
 template <class Scalar, class LO, class GO, class Node>
-std::vector<double> TpetraBackend<Scalar, LO, GO, Node>::squares(const Block& x) {
-  if constexpr (!onHost) return Base::squares(x);
-  const auto columns = readView(x);
+std::vector<double> TpetraBackend<Scalar, LO, GO, Node>::realDots(const Block& x, const Block& y) {
+  const auto left = readView(x);
+  const auto right = readView(y);
   std::vector<double> sums(x.cols());
   for (int j = 0; j < x.cols(); ++j)
-    sums[j] = Kernels::Columns<HostSpace>::sumOfSquares(localReals(), realsOf(columns, j));
+    sums[j] = Kernels::Columns<HostSpace>::dot(localReals(), realsOf(left, j), realsOf(right, j));
   sumOverRanks(sums.data(), x.cols());
   return sums;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+std::vector<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::dots(const Block& x,
+                                                                       const Block& y) {
+  if constexpr (onHost && !isComplex<S>) return realDots(x, y);
+  return Base::dots(x, y);
+}
+
+template <class Scalar, class LO, class GO, class Node>
+std::vector<double> TpetraBackend<Scalar, LO, GO, Node>::squares(const Block& x) {
+  return onHost ? realDots(x, x) : Base::squares(x);
 }
 
 // On a CPU, Tpetra multiplies real columns faster one after the other than together.
@@ -283,6 +300,7 @@ Staleness TpetraBackend<Scalar, LO, GO, Node>::staleness() {
 template <class Scalar, class LO, class GO, class Node>
 bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction direction, const Block& x,
                                                     const Block& y) {
+  if (!this->copying()) return false;
   Recognized& known = recognized();
   if (!known.plans[part].reading || !known.plans.plan(part, direction)) return false;
   constexpr int widest = 8;
@@ -300,6 +318,7 @@ bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction directi
 template <class Scalar, class LO, class GO, class Node>
 std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node>::createBatch(
     int lanes, Precision precision) {
+  if (!this->copying()) return Base::createBatch(lanes, precision);
   if (precision == Precision::Single)
     return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
   return std::make_unique<FullBatch>(*this, lanes, recognized().plans, fullCopies_);

@@ -37,6 +37,8 @@ void Engine<S>::setOptions(const Options& options) {
     forget();
     known_ = {};
   }
+  if (options.tolerance != options_.tolerance)
+    policy_.digitsChanged(digitsOf(options) / digitsOf(options_));
   options_ = options;
   for (const Remark& remark : options.remarks) tell(remark.text, remark.changesMeaning);
 }
@@ -100,6 +102,10 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   }
   reportedProducts_ = backend_->products();
   backend_->setHermitian(options_.hermitian);
+  if (Policy::servesOneSystem(options_, backend_->problemColumns()) && space_->empty() && !seed_) {
+    earlier_ = {};
+    return meetOperator(false);
+  }
   noticeOperator();
   if (!known_.signature->finite()) return;
   if (options_.hermitian) requireHermitian();
@@ -116,12 +122,20 @@ bool Engine<S>::operatorUnchanged() {
 }
 
 template <class S>
+void Engine<S>::meetOperator(bool copying) {
+  window_.reset();
+  if (!workspace_) workspace_ = std::make_unique<Workspace<S>>(*backend_);
+  workspace_->forgetBatches();
+  backend_->forgetOperator();
+  backend_->allowCopies(copying);
+  known_ = {};
+  known_.uncopied = !copying;
+}
+
+template <class S>
 void Engine<S>::noticeOperator() {
   if (!workspace_ || !known_.signature || !operatorUnchanged()) {
-    window_.reset();
-    workspace_ = std::make_unique<Workspace<S>>(*backend_);
-    backend_->forgetOperator();
-    known_ = {};
+    meetOperator(true);
     known_.signature = std::make_shared<Signature<S>>(*backend_);
     earlier_.operatorChanged(*backend_);
   }
@@ -182,7 +196,8 @@ void Engine<S>::requireHermitian() {
 
 template <class S>
 void Engine<S>::probeAdjoint() {
-  if (known_.hasAdjoint || options_.hermitian || !known_.signature->finite()) return;
+  if (known_.hasAdjoint || options_.hermitian || (known_.signature && !known_.signature->finite()))
+    return;
   const std::optional<std::string> fault = Probes<S>(*workspace_).adjointFault();
   known_.hasAdjoint = !fault;
   if (fault) tell(*fault + ", so GMRES-DR harvests right vectors only", true);
@@ -201,8 +216,10 @@ Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
           columnsInCall,
           columnsAtHand,
           known_.hasAdjoint.value_or(true),
-          known_.signature->spread(),
-          flexible};
+          known_.signature ? known_.signature->spread() : 1,
+          flexible,
+          known_.uncopied,
+          known_.provedLong};
 }
 
 template <class S>
@@ -214,6 +231,12 @@ double Engine<S>::memoryBound(int columns) {
 
 template <class S>
 Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Phase> phase) {
+  columns_ = {columnsInCall, columnsAtHand};
+  // A harvest needs to know which operator its vectors belong to.
+  if (phase == Phase::Harvest && !known_.signature) {
+    noticeOperator();
+    refreshSpace();
+  }
   const auto now = [&] { return situation(columnsInCall, columnsAtHand); };
   if (phase ? *phase == Phase::Harvest : policy_.harvestsNext(options_, now())) probeAdjoint();
   if (phase) return policy_.strategyFor(*phase, options_, now());
@@ -228,9 +251,7 @@ Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Pha
 }
 
 template <class S>
-std::unique_ptr<Refinement<S>> Engine<S>::start(const Strategy& strategy, const Block& b,
-                                                const Block& x, std::vector<double> scales,
-                                                bool heldOpen) {
+typename Refinement<S>::Plan Engine<S>::equip(const Strategy& strategy) {
   if (strategy.phase == Phase::Harvest) lastHarvest_ = {};
   if (strategy.opening != Method::BiCG) {
     window_.reset();
@@ -239,6 +260,20 @@ std::unique_ptr<Refinement<S>> Engine<S>::start(const Strategy& strategy, const 
   } else {
     window_ = std::make_unique<RitzWindow<S>>(*workspace_, strategy.window);
   }
+  return {strategy, window_.get()};
+}
+
+template <class S>
+typename Refinement<S>::Plan Engine<S>::planAgain() {
+  if (known_.uncopied) meetOperator(true);
+  known_.provedLong = true;
+  return equip(plan(columns_.first, columns_.second));
+}
+
+template <class S>
+std::unique_ptr<Refinement<S>> Engine<S>::start(const Strategy& strategy, const Block& b,
+                                                const Block& x, std::vector<double> scales,
+                                                bool heldOpen) {
   Systems systems{b, x, std::move(scales), options_.tolerance, options_.maximumIterations};
   systems.heldOpen = heldOpen;
   systems.recordHistory = options_.recordHistory;
@@ -246,8 +281,8 @@ std::unique_ptr<Refinement<S>> Engine<S>::start(const Strategy& strategy, const 
     if (!known_.matrixNorm) known_.matrixNorm = Probes<S>(*workspace_).matrixNorm();
     systems.operatorNorm = *known_.matrixNorm;
   }
-  auto run = std::make_unique<Refinement<S>>(*workspace_, *space_, window_.get(), strategy,
-                                             std::move(systems));
+  auto run = std::make_unique<Refinement<S>>(
+      *workspace_, *space_, equip(strategy), [this] { return planAgain(); }, std::move(systems));
   if (Sizes::choose(options_, situation()).solutions > 0) run->improveGuesses(earlier_);
   return run;
 }
@@ -271,7 +306,7 @@ void Engine<S>::absorb(const RitzVectors& harvest, Evidence& evidence) {
 
 template <class S>
 void Engine<S>::harvestOnRequest() {
-  if (!owesHarvest() || !known_.signature->finite()) return;
+  if (!owesHarvest() || !known_.signature || !known_.signature->finite()) return;
   log("two random systems are harvested, because the space is asked for and has not been built");
   const Block vectors = backend_->create(2);
   for (const std::uint64_t seed : {11, 12}) {
@@ -292,6 +327,8 @@ std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
   evidence.dimensionBefore = space_->dimension();
   evidence.earlyProducts = run.earlyProducts();
   evidence.singleFailures = run.singleFailures();
+  evidence.rescues = run.rescues();
+  if (run.digitsWanted() > 0) evidence.workShare = run.digitsWanted() / digitsOf(options_);
   for (int system = 0; system < run.size(); ++system)
     evidence.reports.push_back(run.report(system));
   absorb(run.harvest(), evidence);

@@ -61,6 +61,10 @@ class Engine {
  private:
   Situation situation(int columnsInCall = 0, int columnsAtHand = 0);
   bool operatorUnchanged();
+  /// Starts anew on the operator, which is copied only if `copying`.
+  void meetOperator(bool copying);
+  typename Refinement<S>::Plan equip(const Strategy& strategy);
+  typename Refinement<S>::Plan planAgain();
   void noticeOperator();
   void refreshSpace();
   void plantSeed();
@@ -88,11 +92,17 @@ class Engine {
 
   /// What has been found out about the current operator.
   struct Knowledge {
+    /// Null as long as nothing is kept that depends on the operator.
     std::shared_ptr<const Signature<S>> signature;
+    bool uncopied = false;
+    bool provedLong = false;
     bool hermitian = false;
     std::optional<bool> hasAdjoint;
     std::optional<double> matrixNorm;
   } known_;
+
+  /// The columns of the call and those at hand, at the last plan.
+  std::pair<int, int> columns_;
 
   /// Where the accounts of the last report ended.
   std::chrono::steady_clock::time_point reportedTime_;

@@ -26,7 +26,7 @@ StopReason reasonFor(Outcome outcome) {
 }  // namespace
 
 Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
-  if (strategy.flexible) return strategy;
+  if (strategy.phase == Phase::Plain && strategy.opening == Method::GmresDR) return strategy;
   strategy.opening = Method::BiCGStab;
   if (rung >= Rung::FullPrecision) strategy.precision = Precision::Full;
   if (rung >= Rung::Undeflated) {
@@ -46,10 +46,31 @@ Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
   return strategy;
 }
 
+// On a small problem GMRES needs no restart, and so no more steps than the order.
+int lastCallForGmres(int maximumIterations, std::int64_t rows) {
+  const bool certain = Sizes::gmresCycle(rows) == rows && maximumIterations >= 3 * rows;
+  return certain ? maximumIterations - static_cast<int>(3 * rows / 2) : maximumIterations;
+}
+
+int iterationLimitOf(const Strategy& strategy, int maximumIterations, std::int64_t rows) {
+  if (strategy.opening == Method::GmresDR) return maximumIterations;
+  int limit = lastCallForGmres(maximumIterations, rows);
+  // Single precision may need more iterations, and must leave enough for full precision to finish.
+  if (strategy.precision == Precision::Single) limit = std::min(limit, maximumIterations / 3);
+  return strategy.handOver > 0 ? std::min(limit, strategy.handOver) : limit;
+}
+
+bool isDoubtful(const Strategy& strategy, const CycleResult& result) {
+  if (strategy.precision == Precision::Full) return result.gain > 1.1 * result.promisedGain;
+  return result.outcome != Outcome::Reached || result.gain > 100 * result.promisedGain;
+}
+
 Rung Recovery::next(const Strategy& strategy, const CycleResult& result) const {
-  if (strategy.flexible || rung_ == Rung::Gmres) return Rung::GivenUp;
+  if ((strategy.phase == Phase::Plain && strategy.opening == Method::GmresDR) ||
+      rung_ == Rung::Gmres)
+    return Rung::GivenUp;
   const bool deflated = strategy.projection != Projection::None;
-  if (result.outcome == Outcome::Singular && !deflated) return Rung::Gmres;
+  if (result.lastCall || (result.outcome == Outcome::Singular && !deflated)) return Rung::Gmres;
   if (rung_ < Rung::BiCG && strategy.handOver > 0 && result.iterations >= strategy.handOver)
     return Rung::BiCG;
   if (rung_ == Rung::Planned && (strategy.precision == Precision::Full || result.behind))
@@ -67,8 +88,10 @@ std::optional<StopReason> Recovery::judge(const Strategy& strategy, const CycleR
   const double enough = !reached ? progressIfFailed
                         : single ? std::max(std::sqrt(result.promisedGain), progressInSingle)
                                  : progressIfReached;
-  // After progress, the residual is a new shadow vector by itself.
-  newShadow_ = !reached && result.gain > enough;
+  // After progress, or for another kind of cycle, the residual is a new shadow vector by itself.
+  const bool plain = !single && strategy.projection == Projection::None;
+  newShadow_ =
+      result.gain > enough && (result.outcome == Outcome::Breakdown || (plain && !reached));
   singular_ = result.outcome == Outcome::Singular || (singular_ && result.gain > enough);
   const bool atLeastSquares = result.outcome == Outcome::Singular && rung_ == Rung::Gmres;
   if (result.gain <= enough && !result.outOfIterations && !result.behind && !atLeastSquares) {

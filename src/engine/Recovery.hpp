@@ -16,6 +16,11 @@ enum class Rung { Planned, FullPrecision, Undeflated, BiCG, Gmres, GivenUp };
 /// The strategy of a cycle on this rung, after the opening one.
 Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows);
 
+/// The iteration at which GMRES must take over if it is to finish for certain.
+int lastCallForGmres(int maximumIterations, std::int64_t rows);
+/// The iteration at which a strategy must leave a system to the next rung.
+int iterationLimitOf(const Strategy& strategy, int maximumIterations, std::int64_t rows);
+
 /// What a cycle has done for one system.
 struct CycleResult {
   Outcome outcome;
@@ -25,9 +30,14 @@ struct CycleResult {
   /// The system's iterations so far, and whether they are all that this strategy allows.
   int iterations;
   bool outOfIterations;
-  /// Whether deflation has fallen behind the pace of an undeflated solve.
+  /// Whether it has fallen behind the pace of an undeflated solve in full precision.
   bool behind;
+  bool lastCall;
 };
+
+/// Whether a correction has fallen so far short of its promise that it may have added a huge
+/// multiple of a null vector. Rounding would then hide every further gain.
+bool isDoubtful(const Strategy& strategy, const CycleResult& result);
 
 /// One system's place on the ladder.
 class Recovery {

@@ -8,12 +8,13 @@
 namespace EigBiCG {
 
 template <class S>
-Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, RitzWindow<S>* window,
-                          const Strategy& strategy, Systems systems)
+Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const Plan& plan,
+                          std::function<Plan()> planAgain, Systems systems)
     : workspace_(workspace),
       space_(space),
-      window_(window),
-      strategy_(strategy),
+      window_(plan.window),
+      strategy_(plan.strategy),
+      planAgain_(std::move(planAgain)),
       systems_(std::move(systems)),
       states_(systems_.b.cols()),
       residuals_(workspace, systems_.b) {
@@ -24,8 +25,8 @@ Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, RitzW
   const std::vector<Measure> measures = measure(systems_.x);
   for (State& state : states_) {
     state.measure = measures[state.column];
-    state.estimate = state.initialResidual = state.measure.residual;
-    state.report.phase = strategy.phase;
+    state.estimate = state.startingResidual = state.initialResidual = state.measure.residual;
+    state.report.phase = strategy_.phase;
     if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
     closeIfDone(state);
   }
@@ -49,7 +50,7 @@ void Refinement<S>::improveGuesses(EarlierSolutions<S>& earlier) {
       continue;
     }
     accept(state, trial.column(state.column), now, false);
-    state.estimate = now.residual;
+    state.estimate = state.startingResidual = now.residual;
     if (systems_.recordHistory) state.report.history.back() = scaledEstimate(state.column);
     closeIfDone(state);
   }
@@ -59,6 +60,24 @@ template <class S>
 int Refinement<S>::singleFailures() const {
   return static_cast<int>(std::count_if(states_.begin(), states_.end(), [](const State& state) {
     return state.recovery.blamesSinglePrecision();
+  }));
+}
+
+template <class S>
+double Refinement<S>::digitsWanted() const {
+  double sum = 0;
+  int count = 0;
+  for (const State& state : states_) {
+    const double digits = std::log10(state.startingResidual / (systems_.tolerance * scale(state)));
+    if (state.report.iterations > 0 && isFinite(digits)) sum += digits, ++count;
+  }
+  return count > 0 ? sum / count : 0;
+}
+
+template <class S>
+int Refinement<S>::rescues() const {
+  return static_cast<int>(std::count_if(states_.begin(), states_.end(), [](const State& state) {
+    return state.report.converged() && state.recovery.rung() == Rung::Gmres;
   }));
 }
 
@@ -88,12 +107,9 @@ bool Refinement<S>::meetsTolerance(const State& state) const {
          state.measure.residual / scale(state) <= systems_.tolerance;
 }
 
-// Single precision may need more iterations, and must leave enough for full precision to finish.
 template <class S>
 int Refinement<S>::iterationLimit() const {
-  const int limit =
-      systems_.maximumIterations / (cycleStrategy_.precision == Precision::Single ? 3 : 1);
-  return cycleStrategy_.handOver > 0 ? std::min(limit, cycleStrategy_.handOver) : limit;
+  return iterationLimitOf(cycleStrategy_, systems_.maximumIterations, backend().rows());
 }
 
 // An undeflated solve may spend over half its products before its residual moves at all.
@@ -131,7 +147,34 @@ void Refinement<S>::step() {
     const std::vector<double> norms = backend().norms(trialSolutions());
     for (int lane = 0; lane < static_cast<int>(norms.size()); ++lane) aim(lane, norms[lane]);
   }
-  if (cycle_->running().none()) endCycle();
+  if (cycle_->running().none()) return endCycle();
+  if (strategy_.lookAhead > 0 && provesLong()) changePlan();
+}
+
+template <class S>
+bool Refinement<S>::provesLong() const {
+  constexpr int fewestSteps = 6;
+  const State& state = *members_[0];
+  const double gained =
+      std::log(state.initialResidual / state.measure.residual / cycle_->bestNorm(0));
+  const double wanted = std::log(state.initialResidual / (systems_.tolerance * scale(state)));
+  // Close to the end, nothing is left to gain.
+  return state.report.iterations >= fewestSteps && gained < 0.75 * wanted &&
+         state.report.iterations * wanted > strategy_.lookAhead * gained;
+}
+
+template <class S>
+void Refinement<S>::changePlan() {
+  endCycle();
+  if (finished()) return;
+  const Plan plan = planAgain_();
+  const bool keptDirections = strategy_.keepDirections;
+  strategy_ = plan.strategy;
+  strategy_.keepDirections = keptDirections;
+  strategy_.width = 1;
+  window_ = plan.window;
+  states_[0].report.phase = strategy_.phase;
+  cycles_ = earlyProducts_ = 0;
 }
 
 template <class S>
@@ -255,16 +298,16 @@ void Refinement<S>::endCycle() {
       gain = std::min(now.residual / state.measure.residual,
                       now.krylovResidual / state.measure.krylovResidual);
     }
-    const CycleResult result{now.finite() ? cycle_->outcome(lane) : Outcome::NotFinite,
-                             gain,
-                             cycle_->norm(lane),
-                             state.report.iterations,
-                             state.report.iterations >= iterationLimit(),
-                             behind(state, lane)};
+    const CycleResult result{
+        now.finite() ? cycle_->outcome(lane) : Outcome::NotFinite,
+        gain,
+        cycle_->norm(lane),
+        state.report.iterations,
+        state.report.iterations >= iterationLimit(),
+        behind(state, lane),
+        state.report.iterations >= lastCallForGmres(systems_.maximumIterations, backend().rows())};
     if (gain < 1) {
-      const bool failedInSingle =
-          cycleStrategy_.precision == Precision::Single && result.outcome != Outcome::Reached;
-      accept(state, trial.column(lane), now, gain > 100 * result.promisedGain || failedInSingle);
+      accept(state, trial.column(lane), now, isDoubtful(cycleStrategy_, result));
     } else {
       residuals_.discard(state.column);
     }
@@ -280,13 +323,18 @@ void Refinement<S>::endCycle() {
   cycle_.reset();
 }
 
-// A correction that falls far short of its promise may have added a huge multiple of a null vector,
-// and rounding would then hide every further gain.
 template <class S>
 void Refinement<S>::accept(State& state, const Block& x, const Measure& measure, bool doubtful) {
   const Block solution = systems_.x.column(state.column);
   const bool grows = measure.solution > 2 * state.measure.solution;
-  if (doubtful && grows && !state.spare) state.spare = {backend().clone(solution), state.measure};
+  if (doubtful && grows && !state.spare) {
+    state.spare = {backend().clone(solution), state.measure};
+    const bool plain = cycleStrategy_.opening == Method::BiCGStab &&
+                       cycleStrategy_.precision == Precision::Full &&
+                       cycleStrategy_.projection == Projection::None;
+    state.rungAfterDoubt =
+        plain || state.recovery.rung() == Rung::Gmres ? Rung::Gmres : Rung::Undeflated;
+  }
   backend().copy(x, solution);
   state.measure = measure;
 }
@@ -295,16 +343,20 @@ template <class S>
 void Refinement<S>::judge(State& state, const CycleResult& result) {
   const std::optional<StopReason> reason = state.recovery.judge(cycleStrategy_, result);
   state.report.recoveries = state.recovery.count();
-  if (!reason) return;
+  const bool roundingHidesGains = result.outcome == Outcome::Reached && result.gain > 0.9 &&
+                                  cycleStrategy_.precision == Precision::Full;
+  const bool stuck =
+      reason ? *reason != StopReason::NotFinite && *reason != StopReason::NotPositiveDefinite
+             : roundingHidesGains;
   const bool farFromRounding =
       state.measure.residual > 1e6 * backend().epsilon() * state.initialResidual;
-  const bool numerical =
-      *reason != StopReason::NotFinite && *reason != StopReason::NotPositiveDefinite;
-  if (!state.spare || state.wentBack || !farFromRounding || !numerical)
-    return close(state, *reason);
+  if (!stuck || !farFromRounding || !state.spare || state.wentBack) {
+    if (reason) close(state, *reason);
+    return;
+  }
   state.wentBack = true;
   swapWithSpare(state);
-  state.recovery.climbTo(Rung::Gmres);
+  state.recovery.climbTo(state.rungAfterDoubt);
 }
 
 template <class S>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -33,9 +34,15 @@ struct Systems {
 template <class S>
 class Refinement {
  public:
-  /// The window, if any, watches the opening cycle.
-  Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, RitzWindow<S>* window,
-             const Strategy& strategy, Systems systems);
+  struct Plan {
+    Strategy strategy;
+    /// If not null, it watches the opening cycle.
+    RitzWindow<S>* window;
+  };
+
+  /// `planAgain` is called once if the strategy looks ahead and the solve proves long.
+  Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const Plan& plan,
+             std::function<Plan()> planAgain, Systems systems);
 
   /// Starts each system from its best combination with earlier solutions, where that gains.
   void improveGuesses(EarlierSolutions<S>& earlier);
@@ -63,6 +70,10 @@ class Refinement {
   int earlyProducts() const { return earlyProducts_; }
   /// The systems that single precision could not finish.
   int singleFailures() const;
+  /// The systems that GMRES solved after the other methods had failed.
+  int rescues() const;
+  /// The digits that a system had to gain from where it started, on average. Zero if unknown.
+  double digitsWanted() const;
 
  private:
   using Use = typename Workspace<S>::Use;
@@ -76,11 +87,14 @@ class Refinement {
     bool open = true;
     Measure measure;
     double estimate = 0;
+    /// Of the caller's guess, and of that guess improved by earlier solutions.
     double initialResidual = 0;
+    double startingResidual = 0;
     Recovery recovery;
     /// The iterate before the first doubtful correction. Once it is taken up again, the one that it
     /// has replaced.
     std::optional<Iterate> spare;
+    Rung rungAfterDoubt = Rung::Gmres;
     bool wentBack = false;
     SystemReport report;
   };
@@ -90,6 +104,8 @@ class Refinement {
   double scale(const State& state) const { return scale(state, state.measure.solution); }
   bool meetsTolerance(const State& state) const;
   int iterationLimit() const;
+  bool provesLong() const;
+  void changePlan();
   void beginCycle();
   void aim(int lane, double solutionNorm);
   Block trialSolutions();
@@ -108,6 +124,7 @@ class Refinement {
   RecycleSpace<S>& space_;
   RitzWindow<S>* window_;
   Strategy strategy_;
+  std::function<Plan()> planAgain_;
   Systems systems_;
   std::vector<State> states_;
   Residuals<S> residuals_;

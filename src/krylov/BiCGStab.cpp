@@ -93,7 +93,11 @@ bool BiCGStab<S>::endsHalfWay(const Lanes<Dots<S>>& dots, const Lanes<S>& alpha)
     // |r - alpha v|^2, and the rounding error of that difference
     const double sum = dots[lane].xx + std::norm(alpha[lane]) * dots[lane].yy;
     const double square = sum - 2 * std::real(conjugate(alpha[lane]) * dots[lane].yx);
-    norms[lane] = std::sqrt(std::max(square, 4 * op_.batch().epsilon() * sum));
+    // With an exact preconditioner the first is all rounding, and the true residual will tell.
+    const bool lost = square < 4 * op_.batch().epsilon() * sum && this->products(lane) == 1 &&
+                      !single_ && this->goal(lane) > 1e-12;
+    norms[lane] =
+        lost ? this->goal(lane) : std::sqrt(std::max(square, 4 * op_.batch().epsilon() * sum));
     if (!(norms[lane] <= this->goal(lane))) return false;
   }
   for (int lane = 0; lane < this->lanes(); ++lane) {

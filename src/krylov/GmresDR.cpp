@@ -1,5 +1,7 @@
 #include "eigbicg/krylov/GmresDR.hpp"
 
+#include "eigbicg/dense/LeastSquares.hpp"
+
 namespace EigBiCG {
 
 template <class S>
@@ -88,7 +90,12 @@ void GmresDR<S>::watchForNullVector() {
   constexpr double atRest = 0.999;
   if (this->products(0) % interval != 0) return;
   if (this->norm(0) < atRest * std::exchange(watchedNorm_, this->norm(0))) return;
-  const Svd<S> svd(hessenberg());
+  // Solving for any vector shows roughly how near to singular H is, at less cost than its SVD.
+  const Matrix<S> h = hessenberg();
+  Matrix<S> any(h.rows(), 1);
+  for (int i = 0; i < any.rows(); ++i) any(i, 0) = std::sin(i * (i + 1.0) + 1);
+  if (solveByRotations(h, any).norm() * h.norm() * negligibleSingularValue() < 1e-3) return;
+  const Svd<S> svd(h);
   if (svd.rank(svd.largest() * negligibleSingularValue()) < filled_)
     this->halt(0, LaneState::Singular);
 }
@@ -97,7 +104,12 @@ template <class S>
 Matrix<S> GmresDR<S>::coefficients(double small, bool& exact) const {
   // What is left out may add this share to the residual's square.
   constexpr double affordable = 0.02;
-  const Svd<S> svd(hessenberg());
+  const Matrix<S> h = hessenberg();
+  const Matrix<S> plain = solveByRotations(h, c_);
+  // A moderate solution has no share of a null vector that matters, and the SVD is dear.
+  exact = plain.finite() && small * plain.norm() * h.norm() <= std::sqrt(filled_) * c_.norm();
+  if (exact) return plain;
+  const Svd<S> svd(h);
   int count = svd.rank(svd.largest() * negligibleSingularValue());
   const Matrix<S> weights = svd.left(count).adjoint() * c_;
   double allowance = affordable * std::pow((c_ - svd.left(count) * weights).norm(), 2);
@@ -113,7 +125,8 @@ void GmresDR<S>::correction(const Block& y) {
   backend_.copy(y_, y);
   if (filled_ == 0) return;
   bool exact = true;
-  const Matrix<S> best = coefficients(std::pow(backend_.epsilon(), 0.25), exact);
+  const bool reached = this->norm(0) <= this->goal(0);
+  const Matrix<S> best = coefficients(std::pow(backend_.epsilon(), reached ? 0.5 : 0.25), exact);
   backend_.combine(directions(), best, 1, y);
   if (exact) return;
   // Rounding may have let the recurrence go on along a null vector.

@@ -33,8 +33,10 @@ double Drift::systemsPerOperator(const Ledger& ledger) const {
 
 void Drift::operatorChanged(Ledger& ledger, Way current) {
   served_ = ledger.solved() - solvedAtChange_;
-  if (current != Way::Plain && ledger.solved() / recordLifetime > solvedAtChange_ / recordLifetime)
-    ledger.forget(Way::Plain);
+  if (ledger.solved() / recordLifetime > solvedAtChange_ / recordLifetime) {
+    if (current != Way::Plain) ledger.forget(Way::Plain);
+    ledger.forgetRescues();
+  }
   solvedAtChange_ = ledger.solved();
   active_ = changedSinceHarvest_ = true;
 }

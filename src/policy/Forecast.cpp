@@ -16,11 +16,14 @@ constexpr double worstShare = 0.8;
 constexpr double earlyDigits = 3;
 /// The cost model is rough, so another way must promise to take less than this share of the time.
 constexpr double clearlyCheaper = 0.9;
-/// From so many products on, BiCG says too little of what BiCGStab takes.
+/// From so many products on, BiCG says too little of what BiCGStab takes, and a restart without
+/// deflation throws much away.
 constexpr double longSolve = 600;
 /// If BiCGStab takes less than this share of the baseline, BiCG was erratic and its vectors may be
 /// poor.
 constexpr double erraticHarvest = 0.7;
+/// One system that only GMRES could solve may be bad luck.
+constexpr int fewestRescues = 2;
 /// From this width on, single precision repays the restarts that it forces.
 constexpr int narrowestSingleBatch = 4;
 
@@ -56,9 +59,11 @@ Precision Forecast::precision(const Strategy& strategy) const {
   if (!situation.profile.singlePrecisionFits || ledger.singleFailed()) return Precision::Full;
   // Its restarts are free where deflation restarts anyway. With a copied preconditioner, it spares
   // making a second copy.
+  const bool restartsCheaply =
+      ledger.plainProducts() < longSolve &&
+      (strategy.width >= narrowestSingleBatch || situation.profile.multilevel);
   const bool pays = options.deflation != Deflation::InitialGuess && !strategy.everyStep &&
-                    (strategy.restartDrop > 0 || strategy.width >= narrowestSingleBatch ||
-                     situation.profile.multilevel);
+                    (strategy.restartDrop > 0 || restartsCheaply);
   const bool wanted = options.innerPrecision == InnerPrecision::Single ||
                       (options.innerPrecision == InnerPrecision::Auto && pays);
   return wanted ? Precision::Single : Precision::Full;
@@ -70,8 +75,11 @@ Strategy Forecast::strategy(Way way) const {
   result.width = std::min(situation.columnsAtHand, Sizes::choose(options, situation).width);
   result.opening = row.method;
   result.flexible = situation.flexible;
-  if (result.flexible) {
-    result.window = Sizes::choose(options, situation).window;
+  if (row.method == Method::GmresDR) {
+    const int size = Sizes::gmresCycle(situation.rows);
+    result.window =
+        result.flexible ? Sizes::choose(options, situation).window : WindowShape{size / 4, size};
+    result.width = 1;
     return result;
   }
   result.handOver = handOver();
@@ -84,8 +92,7 @@ Strategy Forecast::strategy(Way way) const {
     result.everyStep = row.everyStep;
     result.restartDrop = orElse(options.restartTolerance, row.restartDrop);
     result.adaptive = options.restartTolerance == automatic;
-    if (automaticWay() && rowOf(Way::Plain).applies(prospects()))
-      result.plainProducts = ledger.plainProducts();
+    if (automaticWay() && applies(Way::Plain)) result.plainProducts = ledger.plainProducts();
   }
   result.precision = precision(result);
   return result;
@@ -108,7 +115,8 @@ Strategy Forecast::harvest() const {
 
 Prospects Forecast::prospects() const {
   Prospects result{ledger.plainProducts(), 0, digitsOf(options), ledger.character(),
-                   situation.flexible};
+                   situation.flexible ||
+                       (automaticWay() && !options.hermitian && ledger.rescues() >= fewestRescues)};
   const Evidence& last = ledger.lastHarvest();
   if (ledger.seen(Way::Restarted)) {
     result.deflated = ledger.seen(Way::Restarted)->products;
@@ -150,10 +158,10 @@ bool Forecast::frugal(Way way) const {
 }
 
 std::optional<Way> Forecast::trial() const {
-  if (!automaticWay() || situation.flexible || situation.spaceDimension == 0 || drift.active() ||
+  if (!automaticWay() || applies(Way::Gmres) || situation.spaceDimension == 0 || drift.active() ||
       ledger.baseline() < longSolve)
     return std::nullopt;
-  if (!rowOf(Way::Plain).applies(prospects()) || !rowOf(current).usesSpace || ledger.seen(current))
+  if (!applies(Way::Plain) || !rowOf(current).usesSpace || ledger.seen(current))
     return std::nullopt;
   if (!ledger.seen(Way::Plain)) return Way::Plain;
   if (ledger.plainProducts() < erraticHarvest * ledger.baseline()) return current;
@@ -161,7 +169,7 @@ std::optional<Way> Forecast::trial() const {
 }
 
 Way Forecast::cheapest() const {
-  if (situation.flexible) return Way::Flexible;
+  if (applies(Way::Gmres)) return Way::Gmres;
   if (options.deflation == Deflation::None || situation.spaceDimension == 0) return Way::Plain;
   if (options.deflation == Deflation::Projected) return Way::Projected;
   if (!automaticWay()) return Way::Restarted;
@@ -172,13 +180,19 @@ Way Forecast::cheapest() const {
   // tried only if enough systems remain to repay a loss.
   const bool first = !ledger.seen(current);
   const bool mayExplore = remainingSystems() >= 2 * strategy(current).width;
-  const bool hurts = !first && expected(current).products > ledger.plainProducts();
-  Way best = frugal(current) ? current : Way::Projected;
+  const auto hurts = [&](Way way) {
+    return rowOf(way).usesSpace && ledger.seen(way) && ledger.seen(Way::Plain) &&
+           ledger.seen(way)->products > ledger.seen(Way::Plain)->products;
+  };
+  const bool suspect = !first && expected(current).products > ledger.plainProducts();
+  Way best = hurts(current) ? Way::Plain : frugal(current) ? current : Way::Projected;
   for (const WayToSolve& row : allWays()) {
     const bool mayTry =
-        first ? row.everyStep || !row.usesSpace : mayExplore || (hurts && !row.usesSpace);
-    const bool open = ledger.seen(row.way) || (mayTry && row.applies(prospects()));
-    if (open && frugal(row.way) && cost(row.way) < clearlyCheaper * cost(best)) best = row.way;
+        first ? row.everyStep || !row.usesSpace : mayExplore || (suspect && !row.usesSpace);
+    const bool open = ledger.seen(row.way) ? !hurts(row.way) : mayTry && applies(row.way);
+    if (open && row.method == Method::BiCGStab && frugal(row.way) &&
+        cost(row.way) < clearlyCheaper * cost(best))
+      best = row.way;
   }
   return best;
 }

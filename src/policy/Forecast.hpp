@@ -21,6 +21,7 @@ struct Forecast {
   /// The most vectors that the space can keep.
   int room() const;
 
+  bool applies(Way way) const { return rowOf(way).applies(prospects()); }
   Strategy strategy(Way way) const;
   Strategy harvest() const;
   Record expected(Way way) const;

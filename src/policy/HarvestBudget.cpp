@@ -20,18 +20,26 @@ constexpr double negligible = 4e6;
 /// A hint of fewer systems than this leaves too few to repay a harvest.
 constexpr double fewestSystems = 4;
 
+/// Whether the options leave all of the harvest to the solver.
+bool unconstrained(const Options& options) {
+  return options.deflation == Deflation::Auto && options.harvestSolves == automatic &&
+         options.spaceSize == automatic && options.eigenvectors == automatic &&
+         options.windowSize == automatic && options.leftVectors != Choice::Yes;
+}
+
+bool dearSetUp(const Forecast& forecast) {
+  const CostModel model(forecast.options, forecast.situation);
+  return model.nanoseconds(model.harvestSetUp()) > negligible;
+}
+
 /// Whether even the first harvests must show that they pay. Otherwise they are made on trust.
 bool inDoubt(const Forecast& forecast) {
   const auto& [options, situation, ledger, drift, current] = forecast;
-  if (options.deflation != Deflation::Auto || options.eigenvectors != automatic ||
-      options.windowSize != automatic || options.leftVectors == Choice::Yes)
-    return false;
-  const CostModel model(options, situation);
-  const bool dear =
-      situation.profile.stagePasses > 0 && model.nanoseconds(model.harvestSetUp()) > negligible;
   const bool shortSolves = ledger.baseline() > 0 ? gainExponent(ledger.baseline()) == 0
                                                  : situation.spread < narrowSpread;
-  return dear || shortSolves || situation.profile.multilevel;
+  const bool weighable = situation.profile.stagePasses > 0 || ledger.seen(Way::Plain);
+  return unconstrained(options) &&
+         (shortSolves || situation.profile.multilevel || (weighable && dearSetUp(forecast)));
 }
 
 }  // namespace
@@ -46,6 +54,7 @@ HarvestBudget::Verdict HarvestBudget::judge(const Forecast& forecast) const {
     return {true, "the operator has changed and the systems have become harder"};
   if (options.harvestSolves != automatic)
     return {ledger.harvests() < options.harvestSolves, "Num Harvest Solves says so"};
+  if (forecast.applies(Way::Gmres)) return {false, "only GMRES has solved the last systems"};
   if (given_) return {false, "a space was given"};
   if (options.spaceSize != automatic) {
     const bool filling =
@@ -59,6 +68,11 @@ HarvestBudget::Verdict HarvestBudget::judge(const Forecast& forecast) const {
   if (ledger.harvests() < tellingHarvests && !inDoubt(forecast))
     return {true, "the first solves show what a space gains"};
   return ledger.harvests() == 0 ? first(forecast) : another(forecast);
+}
+
+bool HarvestBudget::looksAhead(const Forecast& forecast) {
+  return unconstrained(forecast.options) && !forecast.situation.provedLong &&
+         forecast.ledger.baseline() == 0 && dearSetUp(forecast);
 }
 
 HarvestBudget::Verdict HarvestBudget::first(const Forecast& forecast) const {

@@ -14,6 +14,8 @@ class HarvestBudget {
   };
 
   Verdict judge(const Forecast& forecast) const;
+  /// Whether a harvest that is due should wait until the system has proved long.
+  static bool looksAhead(const Forecast& forecast);
   /// Takes note of the decision that was carried out.
   void decided(const Forecast& forecast, bool harvest);
   /// Counts vectors from elsewhere as a finished harvest.

@@ -11,7 +11,18 @@ namespace {
 /// Single precision is given up once it fails more than this share of a batch.
 constexpr double toleratedSingleFailures = 0.25;
 
+/// The first digits take more products than the last, so a short solve is scaled up only so far.
+constexpr double leastWorkShare = 0.3;
+
 }  // namespace
+
+void Ledger::rescale(double factor) {
+  for (std::optional<Record>& record : seen_) {
+    if (record) record->products *= factor;
+  }
+  for (double& fewest : fewest_) fewest *= factor;
+  baseline_ *= factor;
+}
 
 std::vector<SystemReport> Ledger::admit(const Strategy& strategy, const Evidence& evidence) {
   solved_ += static_cast<std::int64_t>(evidence.reports.size());
@@ -21,18 +32,24 @@ std::vector<SystemReport> Ledger::admit(const Strategy& strategy, const Evidence
         report.reason == StopReason::StatusTest)
       continue;
     telling.push_back(report);
+    telling.back().products = std::llround(static_cast<double>(report.products) /
+                                           std::clamp(evidence.workShare, leastWorkShare, 1.0));
     const bool onlyBiCG = strategy.opening == Method::BiCG && report.recoveries == 0;
     if (!report.converged() || !(onlyBiCG || strategy.handOver > 0)) continue;
     const double digits = std::max(-std::log10(report.residual), 1.0);
     biCGPace_ = std::max(biCGPace_, (report.iterations - strategy.handOver) / digits);
   }
+  if (!telling.empty() && strategy.opening != Method::GmresDR)
+    rescues_ =
+        2 * evidence.rescues > static_cast<int>(telling.size()) ? rescues_ + evidence.rescues : 0;
   return telling;
 }
 
 bool Ledger::recordHarvest(const Strategy& strategy, const Evidence& evidence) {
-  if (admit(strategy, evidence).empty()) return false;
+  const std::vector<SystemReport> reports = admit(strategy, evidence);
+  if (reports.empty()) return false;
   if (evidence.dimensionBefore == 0)
-    baseline_ = stabilizedShare * static_cast<double>(evidence.reports[0].products);
+    baseline_ = stabilizedShare * static_cast<double>(reports[0].products);
   if (harvests_++ == 0 || evidence.character)
     character_ = evidence.character.value_or(Character::NearlyDefinite);
   lastHarvest_ = evidence;

@@ -13,8 +13,12 @@ namespace EigBiCG {
 /// What a run has shown.
 struct Evidence {
   std::vector<SystemReport> reports;
+  /// The share of the tolerance's digits that the guesses had left to gain.
+  double workShare = 1;
   /// The systems that single precision could not finish.
   int singleFailures = 0;
+  /// The systems that GMRES solved after the other methods had failed.
+  int rescues = 0;
   /// For a harvest: the products in which the residual first fell a thousandfold, or 0.
   int earlyProducts = 0;
   /// For a harvest: the vectors that it added, and the dimension of the space before.
@@ -24,7 +28,8 @@ struct Evidence {
   std::optional<Character> character;
 };
 
-/// What the harvests and each way have cost so far, in products. It decides nothing.
+/// What the harvests and each way have cost so far, in the products of a system without a good
+/// guess. It decides nothing.
 class Ledger {
  public:
   /// Each is false if the run says nothing about the method, as with trivial systems or bad input.
@@ -33,6 +38,9 @@ class Ledger {
   void forget(Way way) { seen_[index(way)].reset(); }
   /// The space that is being built is another than the one that the earlier harvests built.
   void countHarvestsFromHere() { harvests_ = 1; }
+  /// Every solve will take this many times the work.
+  void rescale(double factor);
+  void forgetRescues() { rescues_ = 0; }
   void setBaseline(double products) { baseline_ = products; }
 
   std::int64_t solved() const { return solved_; }
@@ -48,6 +56,8 @@ class Ledger {
   /// The most iterations that BiCG has taken for a digit. Zero if it has never converged.
   double biCGPace() const { return biCGPace_; }
   bool singleFailed() const { return singleFailed_; }
+  /// The systems that GMRES has had to solve since a run last did mostly without it.
+  int rescues() const { return rescues_; }
 
  private:
   static std::size_t index(Way way) { return static_cast<std::size_t>(way); }
@@ -63,6 +73,7 @@ class Ledger {
   Character character_ = Character::NonNormal;
   double biCGPace_ = 0;
   bool singleFailed_ = false;
+  int rescues_ = 0;
 };
 
 }  // namespace EigBiCG

@@ -3,12 +3,27 @@
 #include "eigbicg/policy/Advice.hpp"
 
 namespace EigBiCG {
+namespace {
+
+/// The iterations of a solve that is worth a harvest, and of one that alone repays copying its
+/// operator.
+constexpr int shortestHarvest = 24;
+constexpr int shortestCopied = 64;
+
+}  // namespace
 
 Policy::Decision Policy::next(const Options& options, const Situation& situation) {
   Forecast now = forecast(options, situation);
   const auto [harvesting, why] = budget_.judge(now);
-  budget_.decided(now, harvesting);
+  const bool waiting = harvesting && HarvestBudget::looksAhead(now);
+  budget_.decided(now, harvesting && !waiting);
   Decision decision;
+  if (waiting) {
+    now.situation.columnsAtHand = 1;
+    decision.strategy = now.strategy(Way::Plain);
+    decision.strategy.lookAhead = shortestHarvest;
+    return decision;
+  }
   std::string remark;
   if (harvesting) {
     decision.strategy = now.harvest();
@@ -19,6 +34,7 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
   } else {
     now.current = way_ = now.cheapest();
     decision.strategy = now.strategy(way_);
+    if (situation.uncopied && way_ == Way::Plain) decision.strategy.lookAhead = shortestCopied;
     decision.dropSpace = now.spaceUseless();
     if (decision.dropSpace) remark = "; the space does not help and is dropped";
   }
@@ -43,9 +59,8 @@ void Policy::record(const Strategy& strategy, const Evidence& evidence) {
     if (!rowOf(way_).usesSpace) way_ = Way::Restarted;
     return;
   }
-  const Way way = strategy.flexible                ? Way::Flexible
-                  : strategy.phase == Phase::Plain ? Way::Plain
-                                                   : way_;
+  const bool plain = strategy.phase == Phase::Plain && strategy.opening == Method::BiCGStab;
+  const Way way = plain ? Way::Plain : way_;
   if (ledger_.recordSolves(way, strategy, evidence)) drift_.solved(ledger_, way);
 }
 

@@ -19,7 +19,15 @@ class Policy {
   };
 
   bool harvestsNext(const Options& options, const Situation& situation) const {
-    return budget_.judge(forecast(options, situation)).harvest;
+    const Forecast now = forecast(options, situation);
+    return budget_.judge(now).harvest && !HarvestBudget::looksAhead(now);
+  }
+  /// Whether no more than this one system is expected, so that a copy of the operator must pay
+  /// within it.
+  static bool servesOneSystem(const Options& options, int columns) {
+    return columns == 1 && options.expectedSystems == 1 && !options.hermitian &&
+           options.harvestSolves == automatic && options.spaceSize == automatic &&
+           options.innerPrecision != InnerPrecision::Single;
   }
   Decision next(const Options& options, const Situation& situation);
   /// The strategy of a phase that the caller has chosen.
@@ -27,6 +35,7 @@ class Policy {
   void record(const Strategy& strategy, const Evidence& evidence);
 
   void operatorChanged() { drift_.operatorChanged(ledger_, way_); }
+  void digitsChanged(double factor) { ledger_.rescale(factor); }
   std::optional<int> refreshLimit() const { return drift_.refreshLimit(ledger_); }
   void spaceGiven() { budget_.spaceGiven(); }
   bool declinedToHarvest() const { return budget_.declined() && ledger_.harvests() == 0; }

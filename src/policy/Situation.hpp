@@ -23,6 +23,10 @@ struct Situation {
   /// Whether the caller says that the right preconditioner varies, and it is none that is known not
   /// to.
   bool flexible = false;
+  /// Whether the operator is used as it is, with no copy, until a solve proves long.
+  bool uncopied = false;
+  /// Whether the system at hand has been begun, and has proved long.
+  bool provedLong = false;
 };
 
 }  // namespace EigBiCG

@@ -58,8 +58,9 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
   if (options.deflation == Deflation::None) sizes = {{}, 0, sizes.width};
   if (situation.flexible)
     sizes = {{0, std::min(orElse(options.windowSize, Sizes::gmresCycle(rows)), rows)}, 0, 1};
-  sizes.solutions =
-      orElse(options.storedSolutions, options.deflation == Deflation::Auto ? 4 * wanted / 3 : 0);
+  sizes.solutions = orElse(
+      options.storedSolutions,
+      options.deflation == Deflation::Auto && options.expectedSystems != 1 ? 4 * wanted / 3 : 0);
   return sizes;
 }
 

@@ -21,6 +21,8 @@ std::string describe(const Strategy& strategy) {
   }
   if (strategy.flexible) {
     text << "flexible GMRES with m = " << strategy.window.size;
+  } else if (strategy.opening == Method::GmresDR) {
+    text << "GMRES-DR with m = " << strategy.window.size;
   } else if (strategy.projection == Projection::None) {
     text << "no deflation";
   } else if (strategy.everyStep) {

@@ -29,6 +29,9 @@ struct Strategy {
   int handOver = 0;
   /// The products of an undeflated solve, if deflation is to be given up once it falls behind that.
   double plainProducts = 0;
+  /// If positive, plan again as soon as the solve seems to need more iterations than this. A
+  /// shorter one is finished as it began, and spares a harvest or the copies of the operator.
+  int lookAhead = 0;
   /// Whether the right preconditioner may vary, so that only flexible GMRES can use it.
   bool flexible = false;
   /// Whether BiCGStab may sum its correction after the right preconditioner. It does without a

@@ -33,8 +33,7 @@ const std::array<WayToSolve, wayCount>& allWays() {
        [](const Prospects& p) {
          return Record{1.2 * p.plain, 2};
        }},
-      {Way::Flexible, Method::GmresDR, false, false, 0,
-       [](const Prospects& p) { return p.flexible; },
+      {Way::Gmres, Method::GmresDR, false, false, 0, [](const Prospects& p) { return p.onlyGmres; },
        [](const Prospects& p) {
          return Record{p.plain, 1};
        }},

@@ -7,7 +7,7 @@
 
 namespace EigBiCG {
 
-enum class Way { Restarted, OftenRestarted, Projected, Plain, Flexible };
+enum class Way { Restarted, OftenRestarted, Projected, Plain, Gmres };
 inline constexpr std::size_t wayCount = 5;
 
 /// What the operator looks like near its smallest eigenvalues.
@@ -26,7 +26,8 @@ struct Prospects {
   double deflated = 0;
   double digits = 0;
   Character character = Character::NonNormal;
-  bool flexible = false;
+  /// Whether the preconditioner may vary, or the other methods keep failing.
+  bool onlyGmres = false;
 };
 
 struct WayToSolve {

@@ -29,6 +29,7 @@ CoarseSolver<S> CoarseSolver<S>::filtered(const Matrix<S>& h, const Matrix<S>& w
   const Triplets kept{ritz.right().columns(good), overlap.solveAdjoint(ritz.left().columns(good))};
   CoarseSolver solver(kept.left.adjoint() * h * kept.right);
   solver.kept_ = kept;
+  solver.size_ = h.norm();
   return solver;
 }
 
@@ -39,6 +40,7 @@ CoarseSolver<S> CoarseSolver<S>::withoutWeakest() const {
   const Triplets strong{svd.right(count).resized(h_.cols(), count),
                         svd.left(count).resized(h_.rows(), count)};
   CoarseSolver solver(strong.left.adjoint() * h_ * strong.right);
+  solver.size_ = size_;
   solver.kept_ = kept_ ? Triplets{kept_->right * strong.right, kept_->left * strong.left} : strong;
   return solver;
 }

@@ -21,7 +21,7 @@ class CoarseSolver {
   /// The same without the direction in which H is nearest to singular.
   CoarseSolver withoutWeakest() const;
 
-  /// The Frobenius norm of H.
+  /// The Frobenius norm of the whole of H.
   double size() const { return size_; }
   bool regular() const { return factors_.regular(); }
   Matrix<S> solve(const Matrix<S>& rhs) const {

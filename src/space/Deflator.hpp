@@ -35,6 +35,7 @@ class Deflator {
     constexpr double worstGrowth = 1e3;
     // The space shows only the low end of the spectrum, and some cancellation is always harmless.
     const double worstCancellation = std::max(goal / backend_.epsilon() / 100, 1e4);
+    solver_ = space_.excludeNullVectors(backend_);
     const Matrix<S> tested = backend_.inner(test_, r);
     for (int excluded = 0; excluded <= mostExcluded && usable(); ++excluded) {
       const Matrix<S> c = solver_.solve(tested);

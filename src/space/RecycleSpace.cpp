@@ -1,6 +1,7 @@
 #include "eigbicg/space/RecycleSpace.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "eigbicg/space/Orthogonalize.hpp"
 #include "eigbicg/space/RayleighRitz.hpp"
@@ -34,10 +35,29 @@ template <class S>
 const CoarseSolver<S>& RecycleSpace<S>::coarseSolver(Backend<S>& backend, Projection projection) {
   const Matrix<S>& h = projectedMatrix(backend, projection);
   if (solver_) return *solver_;
+  searchedForNullVectors_ = false;
   if (projection != Projection::Filtered || !hasLeft()) return solver_.emplace(h);
   return solver_.emplace(CoarseSolver<S>::filtered(h, backend.inner(left(), right()),
                                                    backend.inner(right(), image()),
                                                    backend.inner(image(), image())));
+}
+
+template <class S>
+const CoarseSolver<S>& RecycleSpace<S>::excludeNullVectors(Backend<S>& backend) {
+  constexpr double largestProjector = 1e4;
+  if (std::exchange(searchedForNullVectors_, true)) return *solver_;
+  const Block work = backend.create(1);
+  Matrix<S> any(dimension_, 1);
+  for (int i = 0; i < dimension_; ++i) any(i, 0) = std::cos(i * (i + 1.0));
+  for (int left = dimension_; left > 0 && solver_->regular(); --left) {
+    // One step of inverse iteration finds what H^-1 amplifies most.
+    const Matrix<S> worst = solver_->solveAdjoint(any);
+    if (worst.norm() == 0) break;
+    backend.combine(image(), solver_->solve(worst * S(1 / worst.norm())), 0, work);
+    if (backend.norms(work)[0] <= largestProjector) break;
+    excludeWeakest();
+  }
+  return *solver_;
 }
 
 template <class S>

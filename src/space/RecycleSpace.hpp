@@ -29,6 +29,8 @@ class RecycleSpace {
   /// H = testBasis^H K U
   const Matrix<S>& projectedMatrix(Backend<S>& backend, Projection projection);
   const CoarseSolver<S>& coarseSolver(Backend<S>& backend, Projection projection);
+  /// Leaves out of that solver what nearly is a null vector, and so makes a huge projector.
+  const CoarseSolver<S>& excludeNullVectors(Backend<S>& backend);
   /// Leaves the weakest direction out of that solver, until the space or the projection changes.
   const CoarseSolver<S>& excludeWeakest() { return *(solver_ = solver_->withoutWeakest()); }
 
@@ -61,6 +63,7 @@ class RecycleSpace {
   Matrix<S> projected_;
   Projection projection_ = Projection::None;
   std::optional<CoarseSolver<S>> solver_;
+  bool searchedForNullVectors_ = false;
 };
 
 }  // namespace EigBiCG

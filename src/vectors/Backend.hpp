@@ -81,6 +81,8 @@ class Backend {
   virtual std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision);
   /// Drops whatever was derived from the operators' entries.
   virtual void forgetOperator() {}
+  /// Without copies, every operator goes through its own apply. Set it after forgetOperator().
+  void allowCopies(bool allowed) { copying_ = allowed; }
   virtual Staleness staleness() { return Staleness::Unknown; }
 
   void copy(const Block& x, const Block& y) { axpby(1, x, 0, y); }
@@ -114,6 +116,7 @@ class Backend {
   std::vector<std::string> takeNotes() { return std::exchange(notes_, {}); }
 
  protected:
+  bool copying() const { return copying_; }
   /// False if the part has no copy that serves blocks.
   virtual bool applyCopy(Part /*part*/, Direction /*direction*/, const Block& /*x*/,
                          const Block& /*y*/) {
@@ -133,6 +136,7 @@ class Backend {
                   const Block& y);
 
   bool hermitian_ = false;
+  bool copying_ = true;
   std::int64_t products_ = 0;
   Scratch between_;
   Scratch rescaled_;

@@ -22,6 +22,7 @@ class Workspace {
   /// A batch with at least this many lanes. It stays valid until one of another shape is asked
   /// for, or for good if it has one lane.
   Batch<S>& batch(int lanes, Precision precision);
+  void forgetBatches() { batches_.clear(); }
   /// y = K x or K^H x for any number of columns, by the fastest route. It may end a batch.
   void applyKrylovOperator(Direction direction, const Block& x, const Block& y);
 

@@ -2,7 +2,8 @@
 # Builds and runs the consumer project outside the checkout.
 #   check.sh installed BUILD   against an installed tree that has then been moved
 #   check.sh deb BUILD         against the unpacked Debian package, and runs its command
-#   check.sh git BUILD         with FetchContent from a git URL: shared, C++20, portable, real only
+#   check.sh git BUILD         with FetchContent from a git URL: shared, C++20, portable, real only,
+#                              and without Ifpack2 and MueLu
 #   check.sh git-command       likewise as C++17 and complex, and runs the command; takes minutes
 set -euo pipefail
 route=$1
@@ -18,7 +19,7 @@ case $route in
     cmake --install "$build" --prefix first >/dev/null
     mv first moved
     if grep -rF "$source_dir" moved/lib*/cmake moved/include; then exit 1; fi
-    options=(-DCMAKE_PREFIX_PATH="$scratch/moved")
+    options=(-DCMAKE_PREFIX_PATH="$scratch/moved" -DFIRST_COMPONENT=MueLu)
     ;;
   deb)
     cpack --config "$build/CPackConfig.cmake" -B package
@@ -35,7 +36,11 @@ case $route in
     git -C repository -c user.name=test -c user.email=test@invalid commit --quiet -m test
     options=(-DEIGBICG_GIT_URL="file://$scratch/repository" -DBUILD_SHARED_LIBS=ON
       -DCMAKE_CXX_STANDARD=20 -DEIGBICG_PORTABLE=ON)
-    [[ $route == git ]] || options+=(-DEIGBICG_BUILD_COMMAND=ON -DCMAKE_CXX_STANDARD=17)
+    if [[ $route == git ]]; then
+      options+=(-DEIGBICG_WITH_IFPACK2=OFF -DEIGBICG_WITH_MUELU=OFF)
+    else
+      options+=(-DEIGBICG_BUILD_COMMAND=ON -DCMAKE_CXX_STANDARD=17)
+    fi
     ;;
 esac
 

@@ -47,6 +47,19 @@ SparseRows rotationBlocks(int count) {
   });
 }
 
+SparseRows neumannMatrix(int side, double wind) {
+  const auto coupling = [=](int i, int j) {
+    const bool neighbours =
+        j >= 0 && j < side * side &&
+        (std::abs(i - j) == side || (std::abs(i - j) == 1 && i / side == j / side));
+    return neighbours ? 1 + (j < i ? wind : -wind) : 0;
+  };
+  return tabulate(side * side, [=](int i, int j) {
+    if (i != j) return -coupling(i, j);
+    return coupling(i, i - side) + coupling(i, i - 1) + coupling(i, i + 1) + coupling(i, i + side);
+  });
+}
+
 Complex entryOf(const SparseRows& matrix, int row, int column) {
   for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
     if (matrix.entries[k].column == column) return matrix.entries[k].value;

@@ -16,6 +16,8 @@ SparseRows scaled(SparseRows matrix, Complex factor);
 SparseRows adjointOf(const SparseRows& matrix);
 /// Blocks [j 1; -1 j] for j from 1, whose eigenvalues are j + i and j - i.
 SparseRows rotationBlocks(int count);
+/// Diffusion and a wind on a square with no flux through its edges. Every row sums to zero.
+SparseRows neumannMatrix(int side, double wind);
 Complex entryOf(const SparseRows& matrix, int row, int column);
 
 /// What makes a real test matrix a complex one, with the same eigenvectors.

@@ -79,7 +79,8 @@ std::vector<PreconditionerKind> multigridKinds() {
           multigrid(List().set("multigrid algorithm", "pg").set("problem: symmetric", false)),
           multigrid(List().set("coarse: type", "RELAXATION")),
           // Its coarse level is too large to be replaced by its inverse.
-          multigrid(List().set("max levels", 2)), multigrid(List().set("max levels", 1))};
+          multigrid(List().set("max levels", 2)),
+          multigrid(List().set("max levels", 1).set("coarse: type", "RELAXATION"))};
 }
 
 void recompute(Tpetra::Operator<double>& preconditioner,

@@ -64,6 +64,9 @@ class Rig {
   virtual void setParameters(const Teuchos::ParameterList& list) = 0;
   virtual void setOperators(const Operator& matrix, const std::optional<Operator>& left,
                             const std::optional<Operator>& right, Layout layout) = 0;
+  /// Replaces a preconditioner by one of Ifpack2's or MueLu's, where there are such for these
+  /// types.
+  virtual void usePackagedPreconditioner(unsigned /*choice*/, bool /*left*/) {}
   /// Gives the matrix new values in the same pattern, without telling the solver.
   virtual void changeInPlace(const SparseRows& matrix) = 0;
   virtual Result<S> solve(const Matrix<S>& b, const Matrix<S>& guess) = 0;

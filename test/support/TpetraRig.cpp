@@ -1,10 +1,24 @@
 #include "support/TpetraRig.hpp"
 
+#include "support/Preconditioners.hpp"
+
 namespace EigBiCG::Test {
+
+namespace {
+
+class PackagedRig : public TpetraRig<double> {
+  void usePackagedPreconditioner(unsigned choice, bool left) override {
+    const auto kinds = choice % 3 == 0 ? multigridKinds() : ifpack2Kinds();
+    const auto made = kinds[choice / 3 % kinds.size()].make(crs);
+    left ? problem->setLeftPrec(made) : problem->setRightPrec(made);
+  }
+};
+
+}  // namespace
 
 template <class S>
 std::unique_ptr<Rig<S>> makeRig() {
-  return std::make_unique<TpetraRig<S>>();
+  return std::make_unique<std::conditional_t<isComplex<S>, TpetraRig<S>, PackagedRig>>();
 }
 
 template std::unique_ptr<Rig<double>> makeRig();

@@ -7,6 +7,10 @@ if(EIGBICG_GIT_URL)
   FetchContent_Declare(EigBiCG GIT_REPOSITORY ${EIGBICG_GIT_URL} GIT_TAG main)
   FetchContent_MakeAvailable(EigBiCG)
 else()
+  # An application has often looked for its own part of Trilinos first.
+  if(FIRST_COMPONENT)
+    find_package(Trilinos REQUIRED COMPONENTS ${FIRST_COMPONENT})
+  endif()
   find_package(EigBiCG REQUIRED)
 endif()
 

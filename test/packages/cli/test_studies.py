@@ -83,6 +83,26 @@ class Reports(CommandTest):
         self.assertAlmostEqual(report["speedup"], belos / report["seconds"])
         self.assertIn("Cumulative time", Page(self.folder / "r.html").text)
 
+    def test_compare_finds_the_best_of_a_list_with_its_set_up(self):
+        (self.folder / "bad.yaml").write_text("List:\n  Prec Type: NO SUCH TYPE\n")
+        names = ["none", "ifpack2:bad.yaml", "ilu0", "sgs", "schwarz", "muelu-chebyshev"]
+        report = self.report("compare", "gallery:convdiff2d,l=50", "--random-rhs", 9, "--systems", 5,
+                             "--prec", ",".join(names), "--peers", "bicgstab,gmres,direct",
+                             "--html", "r.html")
+        heats = report["preconditioners"]
+        self.assertEqual([heat["preconditioner"] for heat in heats], names)
+        self.assertIn("NO SUCH TYPE", heats.pop(1)["note"])
+        runs = [run for heat in heats for run in heat["runs"] if run["converged"]]
+        for family, solvers in [("eigbicg", ["eigbicg"]), ("belos", ["bicgstab", "gmres"]),
+                                ("direct", ["direct"])]:
+            totals = [run["total_seconds"] + run["setup_seconds"]
+                      for run in runs if run["solver"] in solvers]
+            self.assertAlmostEqual(report["best"][family]["seconds_with_setup"], min(totals))
+        self.assertEqual([heat["setup_seconds"] > 0 for heat in heats], [False] + [True] * 4)
+        self.assertEqual(report["preconditioner"], report["best"]["eigbicg"]["preconditioner"])
+        self.assertEqual(len(report["systems"]), 5)
+        self.assertIn("The best of each", Page(self.folder / "r.html").text)
+
     def test_compare_on_two_ranks_leaves_the_direct_solver_out(self):
         runs = self.report("compare", GRID, "--random-rhs", 4, "--patience", 1e6, ranks=2)["runs"]
         self.assertEqual([run["converged"] for run in runs], [True] * 5 + [False])

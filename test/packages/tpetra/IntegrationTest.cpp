@@ -77,6 +77,42 @@ TEST_F(Integration, Ifpack2PreconditionersDeflateWithOrWithoutAnAdjoint) {
   }
 }
 
+/// Five steps of GMRES, which is another polynomial for every vector.
+class InnerGmres : public OpaqueOperator<double> {
+ public:
+  explicit InnerGmres(const Teuchos::RCP<const OP>& matrix)
+      : OpaqueOperator<double>(matrix, SparseRows()), matrix_(matrix) {}
+  void apply(const MV& x, MV& y, Teuchos::ETransp /*mode*/, double /*alpha*/,
+             double /*beta*/) const override {
+    y.putScalar(0);
+    const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(
+        matrix_, Teuchos::rcpFromRef(y), Teuchos::rcpFromRef(x)));
+    problem->setProblem();
+    const auto gmres = Belos::SolverFactory<double, MV, OP>().create(
+        "GMRES", Teuchos::parameterList(List().set("Maximum Iterations", 5).set("Num Blocks", 5)));
+    gmres->setProblem(problem);
+    gmres->solve();
+  }
+
+ private:
+  Teuchos::RCP<const OP> matrix_;
+};
+
+TEST_F(Integration, AVaryingPreconditionerTakesTheIterationsOfBelosFlexibleGmres) {
+  const List list = List().set("Flexible Gmres", true).set("Num Blocks", 20);
+  rig.problem->setRightPrec(Teuchos::rcp(new InnerGmres(rig.crs)));
+  rig.setParameters(list);
+  const Result<double> result = rig.solve(b, zero);
+  EXPECT_LE(worstResidual(*rig.problem->getLHS()), 1e-8);
+
+  rig.pose(b.resized(1600, 1), zero.resized(1600, 1));
+  const auto belos =
+      Belos::SolverFactory<double, MV, OP>().create("Block GMRES", Teuchos::parameterList(list));
+  belos->setProblem(rig.problem);
+  ASSERT_EQ(belos->solve(), Belos::Converged);
+  EXPECT_NEAR(result.reports[0].iterations, belos->getNumIters(), 2);
+}
+
 TEST_F(Integration, AUserCanSupplyTheAdjoint) {
   const auto gaussSeidel = [&](const SparseRows& entries, bool backward) {
     return makeIfpack2(
@@ -207,11 +243,16 @@ TEST_F(Integration, GetLinearSolverFindsIt) {
   EXPECT_LE(worstResidual(*x), 1e-10);
 }
 
-TEST_F(Integration, ListsOfBiCGStabAndGcrodrAreAccepted) {
-  for (const char* name : {"BiCGStab", "GCRODR"}) {
-    rig.setParameters(
+TEST_F(Integration, TheDefaultListsOfBelosSolversChangeNothing) {
+  const double products = meanProducts(rig.solve(b, zero).reports, 6);
+  for (const char* name : {"BiCGStab", "GCRODR", "GMRES", "Block GMRES"}) {
+    TpetraRig<double> fresh;
+    fresh.setOperators(matrix, {}, {}, Layout::Contiguous);
+    fresh.setParameters(
         *Belos::SolverFactory<double, MV, OP>().create(name, Teuchos::null)->getValidParameters());
-    EXPECT_TRUE(rig.solve(b, zero).converged) << name;
+    const Result<double> result = fresh.solve(b, zero);
+    EXPECT_TRUE(result.converged) << name;
+    EXPECT_EQ(meanProducts(result.reports, 6), products) << name;
   }
 }
 

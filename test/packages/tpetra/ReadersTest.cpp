@@ -1,7 +1,12 @@
 // The copies of preconditioners on the kernels, against Ifpack2's and MueLu's own apply.
 #include <gmock/gmock.h>
 
+#include <Stratimikos_MueLuHelpers.hpp>
+#include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
+#include <Thyra_TpetraThyraWrappers.hpp>
+
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
+#include "eigbicg/stratimikos/Stratimikos.hpp"
 #include "support/Preconditioners.hpp"
 #include "support/TpetraRig.hpp"
 
@@ -201,6 +206,40 @@ TEST_F(Readers, ARecomputedPreconditionerIsNoticed) {
     rig->manager.reset(Belos::RecycleSubspace);
     EXPECT_NEAR(plainProducts(), fresh, 0.2 * fresh);
   }
+}
+
+TEST_F(Readers, ASingularCoarseLevelDoesNoHarm) {
+  matrix = neumannMatrix(30, 0);
+  const Matrix<double> b = times(matrix, randomMatrix<double>(order(), 8));
+  for (const int harvests : {-1, 2}) {
+    use(multigrid(List().set("max levels", 2).set("sa: damping factor", 1.0)));
+    rig->setParameters(List().set("Num Harvest Solves", harvests));
+    const Result<double> result = rig->solve(b, b * 0.0);
+    for (int j = 0; j < b.cols(); ++j) EXPECT_LE(trueResidual(matrix, b, result.x, j), 1.001e-8);
+  }
+}
+
+TEST_F(Readers, StratimikosHandsOverWhatCanBeRead) {
+  use({"RILUK", {}});
+  Stratimikos::DefaultLinearSolverBuilder builder;
+  Stratimikos::enableMueLu<Tpetra::Map<>::local_ordinal_type, Tpetra::Map<>::global_ordinal_type,
+                           Tpetra::Map<>::node_type>(builder);
+  enableEigBiCG(builder);
+  const auto list = Teuchos::parameterList();
+  list->set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "MueLu");
+  list->sublist("Preconditioner Types").sublist("MueLu").setParameters(multigridKinds()[1].list);
+  builder.setParameterList(list);
+  const auto solver =
+      Thyra::linearOpWithSolve(*builder.createLinearSolveStrategy(""),
+                               Thyra::createConstLinearOp(Teuchos::RCP<const OP>(rig->crs)));
+  const Matrix<double> b = randomMatrix<double>(order(), 5);
+  const auto x = rig->scatter(b * 0.0, true);
+  const auto status =
+      solver->solve(Thyra::NOTRANS, *Thyra::createMultiVector(rig->scatter(b, false)),
+                    Thyra::createMultiVector(x).ptr());
+  EXPECT_LE(trueResidual(matrix, b, rig->gather(*x), 4), 1.001e-8);
+  EXPECT_THAT(status.extraParameters->get<std::string>("Decisions"),
+              HasSubstr("MueLu's V-cycle, runs on the kernels"));
 }
 
 TEST_F(Readers, SinglePrecisionGivesWayOutsideItsRange) {

@@ -49,6 +49,29 @@ TEST_F(Manager, IsFoundByNameInAnyCaseAfterAnyNumberOfRegistrations) {
   }
 }
 
+TEST_F(Manager, BuildsTheStatusTestsOfAList) {
+  List list;
+  list.set("User Status Tests Combo Type", "OR");
+  list.sublist("User Status Tests").set("Test Type", "MaxIters").set("Maximum Iterations", 3);
+  rig.setParameters(list);
+  EXPECT_EQ(manager.solve(), Belos::Unconverged);
+  EXPECT_EQ(manager.getSystemReports()[0].reason, StopReason::StatusTest);
+  EXPECT_EQ(manager.getSystemReports()[0].iterations, 3);
+}
+
+TEST_F(Manager, SaysOnceWhichKeysItCannotHonour) {
+  const auto said = Teuchos::rcp(new std::ostringstream);
+  const List list =
+      List().set("Output Stream", Teuchos::RCP<std::ostream>(said)).set("Lambda", 0.0);
+  for (const char* norm : {"TwoNorm", "InfNorm", "InfNorm"}) {
+    rig.setParameters(List(list).set("Residual Norm", norm));
+    manager.solve();
+  }
+  EXPECT_EQ(
+      said->str(),
+      "EigBiCG: \"Residual Norm\" is ignored: the residual is always measured in the 2-norm\n");
+}
+
 TEST_F(Manager, ReportsItsLastSolve) {
   ASSERT_EQ(manager.solve(), Belos::Converged);
   int iterations = 0;

@@ -97,6 +97,32 @@ TEST_F(RealChoices, BiCGTakesOverWhereBiCGStabIsHopeless) {
   EXPECT_GT(this->expectSolved(this->randomColumns(1)).reports[0].recoveries, 0);
 }
 
+TYPED_TEST(Choices, ShortSolvesAreNotHarvestedUntilEigenpairsAreAskedFor) {
+  this->use(tabulate(200, [](int i, int j) {
+    return twist<TypeParam>() * (i == j ? (i == 0 ? 0.7 : 1) : j == i + 1 ? 0.02 : 0);
+  }));
+  EXPECT_EQ(this->harvests(this->expectSolved(this->randomColumns(20))), 0);
+  const std::vector<Eigenvalue> values = this->rig->eigenpairs({1}).values;
+  ASSERT_EQ(values.size(), 1U);
+  EXPECT_LT(std::abs(values[0].value - 0.7 * twist<TypeParam>()), 1e-6);
+}
+
+TYPED_TEST(Choices, ALoneSystemMakesNoCopiesUnlessItProvesLong) {
+  const SparseRows jacobi = diagonal(std::vector<Complex>(3600, 0.25));
+  const SparseRows hard = pdMatrix<TypeParam>(60);
+  SparseRows easy = hard;
+  for (auto& entry : easy.entries) entry.value *= std::abs(entry.value) > 2 ? 2 : 1;
+  for (const bool isHard : {false, true}) {
+    this->rig = makeRig<TypeParam>();
+    this->use(isHard ? hard : easy, {}, jacobi);
+    this->set("Expected Systems", 1);
+    const auto result = this->expectSolved(this->randomColumns(1));
+    EXPECT_EQ(result.reports[0].cycles, isHard ? 2 : 1);
+    EXPECT_EQ(testing::Value(result.decisions, Contains(HasSubstr("runs on the kernels"))),
+              isHard && this->rig->backend(false)->profile().fused);
+  }
+}
+
 TYPED_TEST(Choices, TheSameInputGivesTheSameIterations) {
   if (!this->rig->hasOwnRandomNumbers())
     GTEST_SKIP() << "this vector type draws from a global generator";

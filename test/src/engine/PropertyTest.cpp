@@ -1,5 +1,6 @@
 // Random matrices, scalings, partitions, parameters and call sequences. EIGBICG_PROPERTY_CASES sets
-// how many run for each scalar type, and a failure names its seed.
+// how many run for each test and scalar type, and EIGBICG_PROPERTY_SEED the first seed. A failure
+// names its seed.
 #include <cstdlib>
 #include <random>
 
@@ -24,7 +25,7 @@ class Properties : public RigTest<S> {
     const double mirror = oneOf({0.0, 0.0, 1.0, -1.0});
     const int band = oneOf({0, 1, 2, 5});
     const int emptyRow = below(8) == 0 ? below(n) : -1;
-    const double grading = oneOf({1.0, 1.0, 1.0, 10.0});
+    const double grading = oneOf({1.0, 1.0, 1.0, 10.0, 1e4});
     const double scale = oneOf({1.0, 1.0, 1.0, 1e-9, 1e30, 1e-100});
     return tabulate(n, [&](int i, int j) -> Complex {
       if (std::abs(i - j) > band || i == emptyRow) return 0;
@@ -44,7 +45,54 @@ class Properties : public RigTest<S> {
     return matrixFree(entries, oneOf({Adjoint::Works, Adjoint::Ignored, Adjoint::Throws}));
   }
 
+  /// A grid that is singular or nearly so, perhaps with wild row scales, and with a preconditioner
+  /// of Ifpack2 or MueLu.
+  void drawGrid() {
+    const int side = oneOf({4, 7, 9});
+    const SparseRows grid = neumannMatrix(side, oneOf({0.0, 0.1, 0.7}));
+    const double shift = oneOf({0.0, 0.0, 1e-12, 1e-5, 0.1});
+    const double grading = oneOf({1.0, 1.0, 30.0});
+    SparseRows entries = scaled(grid, twist<S>());
+    for (int i = 0; i < side * side; ++i) {
+      for (std::size_t k = entries.starts[i]; k < entries.starts[i + 1]; ++k) {
+        auto& [column, value] = entries.entries[k];
+        value *= (column == i ? 1 + shift : 1) * std::pow(grading, i * i % 5);
+      }
+    }
+    this->use(entries, {}, {}, oneOf({Layout::Contiguous, Layout::Cyclic}));
+    const unsigned choice = engine();
+    const bool left = below(3) == 0;
+    // MueLu's direct solver may throw on one rank alone if its matrix is singular.
+    if (below(3) > 0 && (choice % 3 != 0 || shift >= 1e-5))
+      this->rig->usePackagedPreconditioner(choice, left);
+  }
+
+  /// Perhaps in the range of the matrix, and perhaps dependent.
+  Matrix<S> drawColumns(int columns) {
+    const int rank = below(3) == 0 ? 1 + below(2) : columns;
+    Matrix<S> b = randomMatrix<S>(this->order(), rank, engine());
+    if (rank != columns) b = b * randomMatrix<S>(rank, columns, engine());
+    return below(2) == 0 ? times(this->matrix, b) : b;
+  }
+
+  /// Runs a case for each seed.
+  void forEachSeed(const std::function<void()>& check) {
+    const auto number = [](const char* name, int fallback) {
+      return std::getenv(name) != nullptr ? std::stoi(std::getenv(name)) : fallback;
+    };
+    const int first = number("EIGBICG_PROPERTY_SEED", 0);
+    const int cases = number("EIGBICG_PROPERTY_CASES", 40);
+    for (int draw = first; draw < first + cases && !this->HasFailure(); ++draw) {
+      SCOPED_TRACE(testing::Message() << "seed " << draw);
+      engine.seed(draw);
+      this->rig = makeRig<S>();
+      check();
+    }
+    EXPECT_GT(successes, cases);
+  }
+
   void drawOperators() {
+    if (below(4) == 0) return drawGrid();
     const int n = oneOf({1, 2, 3, 5, 12, 17, 33, 60});
     const SparseRows entries = drawMatrix(n);
     const std::optional<Operator> left = drawPreconditioner(n);
@@ -65,6 +113,7 @@ class Properties : public RigTest<S> {
         .set("Num Recycled Blocks", oneOf({-1, -1, 0, 1, 6}));
     list.set("Restart Tolerance", oneOf({-1.0, -1.0, 0.0, 0.1}));
     list.set("Block Size", oneOf({-1, 1, 3})).set("Rebiorthogonalize", below(4) == 0);
+    list.set("Expected Systems", oneOf({-1, -1, 1})).set("Flexible Gmres", below(8) == 0);
     list.set("Inner Precision", oneOf({"Auto", "Full", "Single"}));
     list.set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream));
     this->rig->setParameters(list);
@@ -73,7 +122,7 @@ class Properties : public RigTest<S> {
   void solveAndCheck() {
     const int n = this->order();
     const int columns = oneOf({1, 2, 5, 18});
-    Matrix<S> b = randomMatrix<S>(n, columns, engine()) * S(oneOf({1.0, 1.0, 1e-100, 1e100}));
+    Matrix<S> b = drawColumns(columns) * S(oneOf({1.0, 1.0, 1e-100, 1e100}));
     if (below(6) == 0) b(below(n), below(columns)) = NAN;
     if (below(6) == 0) b.setBlock(0, below(columns), Matrix<S>(n, 1));
     const Matrix<S> guess = randomMatrix<S>(n, columns, engine()) * S(oneOf({0.0, 0.0, 1.0}));
@@ -118,20 +167,36 @@ class Properties : public RigTest<S> {
 TYPED_TEST_SUITE(Properties, Fields, );
 
 TYPED_TEST(Properties, NoFalseSuccess) {
-  const char* requested = std::getenv("EIGBICG_PROPERTY_CASES");
-  const int cases = requested != nullptr ? std::stoi(requested) : 40;
-  for (int draw = 0; draw < cases && !this->HasFailure(); ++draw) {
-    SCOPED_TRACE(testing::Message() << "seed " << draw);
-    this->engine.seed(draw);
-    this->rig = makeRig<TypeParam>();
+  this->forEachSeed([&] {
     for (int call = 0, calls = 1 + this->below(4); call < calls; ++call) {
       if (call == 0 || this->below(3) == 0) this->drawOperators();
       if (call == 0 || this->below(2) == 0) this->drawParameters();
       this->solveAndCheck();
     }
     this->expectUsable();
-  }
-  EXPECT_GT(this->successes, cases);
+  });
+}
+
+TYPED_TEST(Properties, TheDefaultsConvergeWhereverNoDeflationDoes) {
+  this->forEachSeed([&] {
+    this->drawOperators();
+    const Matrix<TypeParam> b = this->drawColumns(5);
+    this->set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream));
+    // The margins keep out what converges only by the luck of rounding.
+    this->rig->setParameters(Teuchos::ParameterList()
+                                 .set("Deflation", "None")
+                                 .set("Convergence Tolerance", 1e-10)
+                                 .set("Maximum Iterations", 300));
+    if (!this->solve(b).converged) return;
+    this->rig->setParameters(Teuchos::ParameterList()
+                                 .set("Deflation", "Auto")
+                                 .set("Convergence Tolerance", 1e-8)
+                                 .set("Maximum Iterations", 1000));
+    const auto result = this->solve(b);
+    for (const SystemReport& report : result.reports)
+      EXPECT_STREQ(toString(report.reason), "converged");
+    this->successes += b.cols();
+  });
 }
 
 }  // namespace

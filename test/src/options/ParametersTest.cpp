@@ -54,6 +54,25 @@ TEST(Parameters, AListIsAChange) {
   EXPECT_EQ(parameters.valid()->get<int>("Num Blocks"), automatic);
 }
 
+TEST(Parameters, AnotherSolversDefaultSizesCountAsUnset) {
+  const auto sizes = [](const List& list) {
+    Parameters parameters;
+    parameters.change(list);
+    const Options& options = parameters.options();
+    return std::vector{options.blockSize, options.windowSize, options.spaceSize};
+  };
+  const List gcrodr =
+      List().set("Block Size", 1).set("Num Blocks", 50).set("Num Recycled Blocks", 5);
+  EXPECT_THAT(sizes(gcrodr), testing::ElementsAre(1, 50, 5));
+  const List foreign = List(gcrodr).set("Maximum Restarts", 100);
+  EXPECT_THAT(sizes(foreign), testing::Each(automatic));
+  EXPECT_THAT(sizes(List(foreign).set("Num Recycled Blocks", 20)),
+              testing::ElementsAre(automatic, automatic, 20));
+  const List gmres = List().set("Orthogonalization", "ICGS").set("Num Blocks", 300);
+  EXPECT_THAT(sizes(gmres), testing::Each(automatic));
+  EXPECT_EQ(sizes(List(gmres).set("Num Blocks", 50))[1], 50);
+}
+
 TEST(Parameters, WhatIsUnsetFitsWhatIsSet) {
   const auto sizes = [](const List& list) {
     Parameters parameters;

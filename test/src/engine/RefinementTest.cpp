@@ -1,0 +1,43 @@
+// The refinement loop, with strategies that the policy would not choose.
+#include "eigbicg/engine/Refinement.hpp"
+
+#include "support/Rig.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+EIGBICG_RIG_SUITE(Refining);
+
+TYPED_TEST(Refining, ACorrectionThatHurtsIsGivenUpWithinTheBatch) {
+  using S = TypeParam;
+  this->use(pdMatrix<S>(24));
+  const Matrix<S> b = this->randomColumns(4);
+  const double plain = this->plainProducts(b);
+  const auto backend = this->rig->backend(false);
+  Workspace<S> workspace(*backend);
+  // With unrelated left vectors, each correction undoes most of the cycle before it.
+  RecycleSpace<S> space;
+  space.append(workspace, this->rig->toBlock(this->randomColumns(20)),
+               this->rig->toBlock(this->randomColumns(20)));
+  const auto products = [&](double plainProducts) {
+    Strategy strategy;
+    strategy.phase = Phase::Deflated;
+    strategy.projection = Projection::Oblique;
+    strategy.restartDrop = 0.5;
+    strategy.adaptive = false;
+    strategy.width = 4;
+    strategy.plainProducts = plainProducts;
+    const Block x = this->rig->toBlock(b * S(0));
+    const Block rhs = this->rig->toBlock(b);
+    Refinement<S> run(workspace, space, {strategy, nullptr}, nullptr,
+                      {rhs, x, backend->norms(rhs), 1e-8, 5000});
+    while (!run.finished()) run.step();
+    EXPECT_LE(trueResidual(this->matrix, b, this->rig->toMatrix(x), 3), 1.001e-8);
+    return static_cast<double>(run.report(3).products);
+  };
+  EXPECT_LT(products(plain), 2.2 * plain + 50);
+  EXPECT_GT(products(0), 3 * plain + 50);
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test
