@@ -49,17 +49,20 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   static Teuchos::RCP<MV> view(const Block& x) {
     const Teuchos::RCP<MV>& whole = owner(x);
     if (x.cols() == Traits::GetNumberVecs(*whole)) return whole;
-    // A list, because the traits of Belos::MultiVec ignore where a Range1D starts.
-    std::vector<int> index(x.cols());
-    std::iota(index.begin(), index.end(), x.offset());
-    return Traits::CloneViewNonConst(*whole, index);
+    return Traits::CloneViewNonConst(*whole, indexOf(x));
+  }
+  /// Likewise for reading. Thyra refuses any other view of the caller's right-hand sides.
+  static Teuchos::RCP<const MV> constView(const Block& x) {
+    const Teuchos::RCP<const MV> whole = owner(x);
+    return x.cols() == Traits::GetNumberVecs(*whole) ? whole
+                                                     : Traits::CloneView(*whole, indexOf(x));
   }
   /// Deep copies. A null multivector corresponds to an empty block.
   static Block copyIn(const Teuchos::RCP<const MV>& x) {
     return x.is_null() ? Block() : wrap(Traits::CloneCopy(*x));
   }
   static Teuchos::RCP<MV> copyOut(const Block& x) {
-    return x.empty() ? Teuchos::null : Traits::CloneCopy(*view(x));
+    return x.empty() ? Teuchos::null : Traits::CloneCopy(*constView(x));
   }
   /// The solution vectors as a block like all others. publish() makes changes to it visible.
   virtual Block adopt(const Teuchos::RCP<MV>& x) { return wrap(x); }
@@ -83,10 +86,11 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   void axpby(S a, const Block& x, S b, const Block& y) override {
     const Teuchos::RCP<MV> target = view(y);
     if (b == S(0)) {
-      Traits::Assign(*view(x), *target);
+      Traits::Assign(*constView(x), *target);
       if (a != S(1)) Traits::MvScale(*target, static_cast<Scalar>(a));
     } else {
-      Traits::MvAddMv(static_cast<Scalar>(a), *view(x), static_cast<Scalar>(b), *target, *target);
+      Traits::MvAddMv(static_cast<Scalar>(a), *constView(x), static_cast<Scalar>(b), *target,
+                      *target);
     }
   }
 
@@ -97,13 +101,13 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   std::vector<S> dots(const Block& x, const Block& y) override {
     const bool swap = !dotConjugatesFirst();
     std::vector<Scalar> result(x.cols());
-    Traits::MvDot(*view(swap ? y : x), *view(swap ? x : y), result);
+    Traits::MvDot(*constView(swap ? y : x), *constView(swap ? x : y), result);
     return {result.begin(), result.end()};
   }
 
   Matrix<S> inner(const Block& x, const Block& y) override {
     Dense product(x.cols(), y.cols());
-    Traits::MvTransMv(Scalar(1), *view(x), *view(y), product);
+    Traits::MvTransMv(Scalar(1), *constView(x), *constView(y), product);
     Matrix<S> result(x.cols(), y.cols());
     std::copy_n(product.values(), x.cols() * y.cols(), result.data());
     return result;
@@ -115,7 +119,8 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
                    [](S value) { return static_cast<Scalar>(value); });
     // Not every adapter skips the old values when their factor is zero.
     if (b == S(0)) zero(y);
-    Traits::MvTimesMatAddMv(Scalar(1), *view(x), coefficients, static_cast<Scalar>(b), *view(y));
+    Traits::MvTimesMatAddMv(Scalar(1), *constView(x), coefficients, static_cast<Scalar>(b),
+                            *view(y));
   }
 
   bool has(Part part) const override { return !operatorOf(part).is_null(); }
@@ -134,7 +139,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   virtual bool compatible(const MV& x) const { return Traits::GetGlobalLength(x) == rows(); }
 
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override {
-    applyTo(part, direction, *view(x), *view(y));
+    applyTo(part, direction, *constView(x), *view(y));
   }
 
   // Forward products go through the problem, which times them and may be overridden.
@@ -158,6 +163,13 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
     explicit Holder(Teuchos::RCP<MV> held) : vectors(std::move(held)) {}
     Teuchos::RCP<MV> vectors;
   };
+
+  // A list, because the traits of Belos::MultiVec ignore where a Range1D starts.
+  static std::vector<int> indexOf(const Block& x) {
+    std::vector<int> index(x.cols());
+    std::iota(index.begin(), index.end(), x.offset());
+    return index;
+  }
 
   // Adapters, and versions of one adapter, disagree on which argument MvDot conjugates.
   bool dotConjugatesFirst() {

@@ -200,7 +200,13 @@ void Engine<S>::probeAdjoint() {
     return;
   const std::optional<std::string> fault = Probes<S>(*workspace_).adjointFault();
   known_.hasAdjoint = !fault;
-  if (fault) tell(*fault + ", so GMRES-DR harvests right vectors only", true);
+  if (!fault) return;
+  known_.linear = Probes<S>(*workspace_).linear();
+  tell(known_.linear
+           ? *fault + ", so GMRES-DR harvests right vectors only"
+           : "the preconditioned operator is not linear, so there is no harvest. The usual causes "
+             "are a singular coarse solve, and an inner iteration, which needs \"Flexible Gmres\"",
+       true);
 }
 
 template <class S>
@@ -219,7 +225,8 @@ Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
           known_.signature ? known_.signature->spread() : 1,
           flexible,
           known_.uncopied,
-          known_.provedLong};
+          known_.provedLong,
+          known_.linear};
 }
 
 template <class S>
@@ -307,6 +314,8 @@ void Engine<S>::absorb(const RitzVectors& harvest, Evidence& evidence) {
 template <class S>
 void Engine<S>::harvestOnRequest() {
   if (!owesHarvest() || !known_.signature || !known_.signature->finite()) return;
+  probeAdjoint();
+  if (!known_.linear) return;
   log("two random systems are harvested, because the space is asked for and has not been built");
   const Block vectors = backend_->create(2);
   for (const std::uint64_t seed : {11, 12}) {

@@ -96,6 +96,7 @@ class Engine {
     std::shared_ptr<const Signature<S>> signature;
     bool uncopied = false;
     bool provedLong = false;
+    bool linear = true;
     bool hermitian = false;
     std::optional<bool> hasAdjoint;
     std::optional<double> matrixNorm;

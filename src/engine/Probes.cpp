@@ -56,6 +56,20 @@ std::optional<std::string> Probes<S>::adjointFault() {
 }
 
 template <class S>
+bool Probes<S>::linear() {
+  const Block images = backend_.create(3);
+  const Block inputs = vectors_.leading(3);
+  backend_.copy(inputs.column(0), inputs.column(2));
+  backend_.axpby(1, inputs.column(1), 1, inputs.column(2));
+  backend_.zero(images);
+  for (int j = 0; j < 3; ++j)
+    backend_.applyKrylovOperator(Direction::Forward, inputs.column(j), images.column(j));
+  for (int j = 0; j < 2; ++j) backend_.axpby(-1, images.column(j), 1, images.column(2));
+  const std::vector<double> norms = backend_.norms(images);
+  return !(norms[2] > 100 * std::sqrt(backend_.epsilon()) * norms[0]);
+}
+
+template <class S>
 std::optional<std::string> Probes<S>::hermitianFault() {
   if (mismatch(partMap(Part::Matrix), Direction::Forward)) return nameOf(Part::Matrix);
   const Map preconditioner = [this](Direction, const Block& x, const Block& y) {

@@ -16,6 +16,8 @@ class Probes {
 
   /// What is wrong with the adjoint of the Krylov operator, if anything.
   std::optional<std::string> adjointFault();
+  /// Whether the Krylov operator is linear, but for moderate rounding.
+  bool linear();
   /// Which operator is not Hermitian, if any.
   std::optional<std::string> hermitianFault();
   /// A lower bound of |A|, from a few steps of Lanczos on A^H A.

@@ -48,6 +48,7 @@ HarvestBudget::Verdict HarvestBudget::judge(const Forecast& forecast) const {
   const auto& [options, situation, ledger, drift, current] = forecast;
   const Sizes sizes = Sizes::choose(options, situation);
   if (situation.flexible) return {false, "the preconditioner may vary"};
+  if (!situation.linear) return {false, "the operator is not linear"};
   if (sizes.space == 0) return {false, "the parameters ask for no space"};
   if (drift.outgrown(ledger, current) && forecast.frugal(current) && options.harvestSolves != 0 &&
       !declined_)

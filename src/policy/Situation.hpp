@@ -27,6 +27,8 @@ struct Situation {
   bool uncopied = false;
   /// Whether the system at hand has been begun, and has proved long.
   bool provedLong = false;
+  /// No space can serve an operator that has been found not to be linear.
+  bool linear = true;
 };
 
 }  // namespace EigBiCG

@@ -6,13 +6,39 @@
 #include "eigbicg/dense/Spectrum.hpp"
 
 namespace EigBiCG {
+namespace {
+
+/// How many singular values come before a steep drop.
+template <class S>
+int beforeGap(const Svd<S>& svd) {
+  constexpr double gap = 1e-3;
+  const std::vector<double>& values = svd.values();
+  const auto last = std::adjacent_find(values.begin(), values.end(),
+                                       [](double a, double b) { return b < gap * a; });
+  return static_cast<int>(last - values.begin()) + (last == values.end() ? 0 : 1);
+}
+
+}  // namespace
 
 template <class S>
 CoarseSolver<S> CoarseSolver<S>::filtered(const Matrix<S>& h, const Matrix<S>& wu,
                                           const Matrix<S>& uku, const Matrix<S>& imageGram) {
   constexpr double largestResidual = 0.3;
-  const Lu<S> overlap(wu);
-  const Spectrum<S> ritz(overlap.solve(h), true);
+  // On a singular matrix W gains the left null vector, which has no partner in U. The direction of
+  // U that is left over is tested against itself instead.
+  const Svd<S> svd(wu);
+  const int all = static_cast<int>(svd.values().size());
+  const int paired = beforeGap(svd);
+  const Matrix<S> lonelyLeft =
+      svd.left(all).resized(h.rows(), all).block(0, paired, h.rows(), all - paired);
+  const Matrix<S> lonelyRight =
+      svd.right(all).resized(h.rows(), all).block(0, paired, h.rows(), all - paired);
+  const auto mended = [&](const Matrix<S>& oblique, const Matrix<S>& galerkin) {
+    return oblique -
+           lonelyLeft * (lonelyLeft.adjoint() * oblique - lonelyRight.adjoint() * galerkin);
+  };
+  const Lu<S> overlap(mended(wu, Matrix<S>::identity(h.rows())));
+  const Spectrum<S> ritz(overlap.solve(mended(h, uku)), true);
   std::vector<int> good;
   for (int j = 0; j < ritz.size(); j += columnsOf<S>(ritz.values()[j])) {
     const Complex value = ritz.values()[j];
@@ -26,7 +52,9 @@ CoarseSolver<S> CoarseSolver<S>::filtered(const Matrix<S>& h, const Matrix<S>& w
     if (!(square < std::pow(largestResidual * scaled.norm(), 2))) continue;
     for (int i = 0; i < y.cols(); ++i) good.push_back(j + i);
   }
-  const Triplets kept{ritz.right().columns(good), overlap.solveAdjoint(ritz.left().columns(good))};
+  const Matrix<S> left = overlap.solveAdjoint(ritz.left().columns(good));
+  const Triplets kept{ritz.right().columns(good),
+                      left - lonelyLeft * (lonelyLeft.adjoint() * left)};
   CoarseSolver solver(kept.left.adjoint() * h * kept.right);
   solver.kept_ = kept;
   solver.size_ = h.norm();

@@ -2,6 +2,9 @@
 #include <gmock/gmock.h>
 
 #include <Belos_Details_registerLinearSolverFactory.hpp>
+#include <Thyra_DefaultBlockedLinearOp.hpp>
+#include <Thyra_DefaultProductMultiVector.hpp>
+#include <Thyra_DefaultProductVectorSpace.hpp>
 #include <Thyra_DefaultScaledAdjointLinearOp.hpp>
 #include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
@@ -228,6 +231,28 @@ TEST_F(Integration, StratimikosKeepsTheSpaceAndReachesTheKernels) {
   list->sublist("Linear Solver Types").sublist("EigBiCG").set("Num Block", 2);
   EXPECT_THAT([&] { builder.createLinearSolveStrategy(""); },
               testing::ThrowsMessage<std::logic_error>(HasSubstr("Num Blocks")));
+}
+
+TEST_F(Integration, ThyrasBlockedVectorsMayBeReadOnly) {
+  Stratimikos::DefaultLinearSolverBuilder builder;
+  enableEigBiCG(builder);
+  builder.setParameterList(Teuchos::parameterList(
+      List().set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "None")));
+  const auto block = Thyra::createConstLinearOp(Teuchos::RCP<const OP>(rig.crs));
+  const auto blocked = Thyra::block2x2<double>(block, Teuchos::null, Teuchos::null, block);
+  const auto solver =
+      Thyra::linearOpWithSolve<double>(*builder.createLinearSolveStrategy(""), blocked);
+  const auto space = Teuchos::rcp_dynamic_cast<const Thyra::DefaultProductVectorSpace<double>>(
+      blocked->range(), true);
+  const auto half = Thyra::createConstMultiVector(Teuchos::RCP<const MV>(rig.scatter(b, false)));
+  const auto x = rig.scatter(zero, true);
+  const auto solutions = Thyra::defaultProductMultiVector<double>(
+      space, Teuchos::tuple(Thyra::createMultiVector(x),
+                            Thyra::createMultiVector(rig.scatter(zero, true)))());
+  solver->solve(Thyra::NOTRANS,
+                *Thyra::defaultProductMultiVector<double>(space, Teuchos::tuple(half, half)()),
+                solutions.ptr());
+  EXPECT_LE(worstResidual(*x), 1.5e-8);
 }
 
 TEST_F(Integration, GetLinearSolverFindsIt) {

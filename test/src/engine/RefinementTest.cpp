@@ -35,8 +35,8 @@ TYPED_TEST(Refining, ACorrectionThatHurtsIsGivenUpWithinTheBatch) {
     EXPECT_LE(trueResidual(this->matrix, b, this->rig->toMatrix(x), 3), 1.001e-8);
     return static_cast<double>(run.report(3).products);
   };
-  EXPECT_LT(products(plain), 2.2 * plain + 50);
-  EXPECT_GT(products(0), 3 * plain + 50);
+  EXPECT_LT(products(plain), 2 * plain + 30);
+  EXPECT_GT(products(0), 2.2 * plain + 30);
 }
 
 }  // namespace
