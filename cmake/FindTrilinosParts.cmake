@@ -5,8 +5,9 @@
 # A function, so that the application's own Trilinos variables stay as its search has left them.
 function(eigbicg_find_trilinos)
   set(optional Ifpack2 Anasazi Stratimikos MueLu Amesos2 Epetra)
-  find_package(Trilinos CONFIG QUIET COMPONENTS Belos Tpetra
-               OPTIONAL_COMPONENTS ${optional})
+  # Trilinos 13 would answer a second search with the components of the first.
+  set(Trilinos_CONFIG_INCLUDED FALSE)
+  find_package(Trilinos CONFIG QUIET COMPONENTS Belos Tpetra OPTIONAL_COMPONENTS ${optional})
   if(NOT Trilinos_FOUND OR NOT Trilinos_Belos_FOUND OR NOT Trilinos_Tpetra_FOUND)
     message(FATAL_ERROR "EigBiCG needs Trilinos 13.2 or later with Belos and Tpetra. "
                         "Add its installation prefix to CMAKE_PREFIX_PATH.")

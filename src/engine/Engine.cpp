@@ -98,6 +98,7 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   if (backend) {
     window_.reset();
     workspace_.reset();
+    timedCost_.reset();
     backend_ = std::move(backend);
   }
   reportedProducts_ = backend_->products();
@@ -210,23 +211,35 @@ void Engine<S>::probeAdjoint() {
 }
 
 template <class S>
+void Engine<S>::timeOperator() {
+  // On a smaller problem the clock shows mostly noise.
+  constexpr std::int64_t fewestRows = 5000;
+  if (timedCost_ || options_.operatorCost != automatic || options_.deflation != Deflation::Auto ||
+      known_.uncopied || backend_->rows() < fewestRows || backend_->profile().fused)
+    return;
+  const double entries = CostModel::entriesFor(Probes<S>(*workspace_).relativeCost());
+  // A power of two seldom changes from one run to the next.
+  timedCost_ =
+      std::exp2(std::clamp(std::round(std::log2(isFinite(entries) ? entries : 1)), 0.0, 20.0));
+  log("the operator was timed. To repeat this run exactly, set Operator Cost = " +
+      std::to_string(std::lround(*timedCost_)));
+}
+
+template <class S>
 Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
-  const bool flexible = options_.flexible &&
-                        backend_->inKrylovOperator(Part::RightPreconditioner) &&
-                        !backend_->profile().copiesRight;
-  return {backend_->rows(),
-          backend_->bytesPerEntry(),
-          isComplex<S>,
-          backend_->profile(),
-          space_->dimension(),
-          columnsInCall,
-          columnsAtHand,
-          known_.hasAdjoint.value_or(true),
-          known_.signature ? known_.signature->spread() : 1,
-          flexible,
-          known_.uncopied,
-          known_.provedLong,
-          known_.linear};
+  Situation now{backend_->rows(), backend_->bytesPerEntry(), isComplex<S>, backend_->profile()};
+  if (timedCost_ && !now.profile.fused) now.profile.entriesPerRow = *timedCost_;
+  now.spaceDimension = space_->dimension();
+  now.columnsInCall = columnsInCall;
+  now.columnsAtHand = columnsAtHand;
+  now.hasAdjoint = known_.hasAdjoint.value_or(true);
+  if (known_.signature) now.spread = known_.signature->spread();
+  now.flexible = options_.flexible && backend_->inKrylovOperator(Part::RightPreconditioner) &&
+                 !now.profile.copiesRight;
+  now.uncopied = known_.uncopied;
+  now.provedLong = known_.provedLong;
+  now.linear = known_.linear;
+  return now;
 }
 
 template <class S>
@@ -244,6 +257,7 @@ Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Pha
     noticeOperator();
     refreshSpace();
   }
+  timeOperator();
   const auto now = [&] { return situation(columnsInCall, columnsAtHand); };
   if (phase ? *phase == Phase::Harvest : policy_.harvestsNext(options_, now())) probeAdjoint();
   if (phase) return policy_.strategyFor(*phase, options_, now());

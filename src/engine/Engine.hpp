@@ -70,6 +70,7 @@ class Engine {
   void plantSeed();
   void requireHermitian();
   void probeAdjoint();
+  void timeOperator();
   void absorb(const RitzVectors& harvest, Evidence& evidence);
   void log(const std::string& decision);
   void logRoutes();
@@ -89,6 +90,9 @@ class Engine {
   std::vector<std::string> routes_;
   std::set<std::string> told_;
   std::vector<std::string> notices_;
+
+  /// What an operator without entries was found to cost. It outlasts changes of the operator.
+  std::optional<double> timedCost_;
 
   /// What has been found out about the current operator.
   struct Knowledge {

@@ -1,8 +1,10 @@
 #include "eigbicg/engine/Probes.hpp"
 
+#include <algorithm>
 #include <exception>
 
 #include "eigbicg/space/Orthogonalize.hpp"
+#include "eigbicg/vectors/Timing.hpp"
 
 namespace EigBiCG {
 
@@ -77,6 +79,26 @@ std::optional<std::string> Probes<S>::hermitianFault() {
   };
   if (mismatch(preconditioner, Direction::Forward)) return "the preconditioner";
   return std::nullopt;
+}
+
+template <class S>
+double Probes<S>::relativeCost() {
+  const Block x = vectors_.column(0);
+  const Block y = vectors_.column(2);
+  backend_.zero(y);
+  const auto shortest = [&](int runs, const auto& work) {
+    double best = secondsOf(work);
+    while (--runs > 0) best = std::min(best, secondsOf(work));
+    return backend_.meanOverRanks(best);
+  };
+  const double product =
+      shortest(2, [&] { backend_.applyKrylovOperator(Direction::Forward, x, y); });
+  // The norm waits for a device to finish, and is half the work.
+  const double sum = shortest(3, [&] {
+    backend_.axpby(0.5, x, 0.5, y);
+    backend_.squares(y);
+  });
+  return product / (sum / 2);
 }
 
 template <class S>

@@ -20,6 +20,9 @@ class Probes {
   bool linear();
   /// Which operator is not Hermitian, if any.
   std::optional<std::string> hermitianFault();
+  /// The time of a product with the Krylov operator over that of a sum of two vectors. All ranks
+  /// get the same.
+  double relativeCost();
   /// A lower bound of |A|, from a few steps of Lanczos on A^H A.
   double matrixNorm();
 

@@ -58,8 +58,14 @@ class CostModel {
            cycles * (1.5 * projection + ending + matrixEntries() * perEntry() + 25 * stream(8));
   }
 
-  /// Copying the adjoints, and the operator in full precision, for a first harvest.
-  double harvestSetUp() const { return 2 * perCopiedEntry * profile_.copiedPerRow; }
+  /// What only a first harvest takes: new memory for the window and the space, and copies of the
+  /// adjoints and of the operator in full precision.
+  double harvestSetUp() const { return newMemory + 2 * perCopiedEntry * profile_.copiedPerRow; }
+
+  /// The entries a row of a matrix whose product takes this many times a sum of two vectors.
+  static double entriesFor(double sums) {
+    return sums * 3 * sizeof(double) / bytesPerNanosecond / entryCost;
+  }
 
   /// A harvest of this many products, with its window.
   double harvest(const Strategy& strategy, double products, int dimension) const {
@@ -82,11 +88,14 @@ class CostModel {
 
  private:
   static constexpr double flop = 1.0 / 30;
+  static constexpr double bytesPerNanosecond = 30;
+  static constexpr double entryCost = 0.5;
   static constexpr double perCopiedEntry = 15;
+  static constexpr double newMemory = 350;
 
-  double stream(double bytes) const { return bytes * parts_ / 30; }
+  double stream(double bytes) const { return bytes * parts_ / bytesPerNanosecond; }
   /// In a sweep each row waits for the one before.
-  double perEntry() const { return (profile_.stagePasses > 0 ? 0.7 : 0.5) * parts_; }
+  double perEntry() const { return (profile_.stagePasses > 0 ? 1.4 : 1) * entryCost * parts_; }
   /// Those of a true residual. A copied preconditioner has at least as many as the matrix.
   double matrixEntries() const {
     return profile_.stagePasses == 0 ? entries_ : entries_ / (profile_.multilevel ? 8 : 2);

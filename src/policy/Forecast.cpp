@@ -12,8 +12,6 @@ constexpr double assumedSystems = 100;
 /// expected to leave once a harvest has run with it.
 constexpr double hopedShare = 0.5;
 constexpr double worstShare = 0.8;
-/// The digits that Evidence::earlyProducts stands for.
-constexpr double earlyDigits = 3;
 /// The cost model is rough, so another way must promise to take less than this share of the time.
 constexpr double clearlyCheaper = 0.9;
 /// From so many products on, BiCG says too little of what BiCGStab takes, and a restart without
@@ -176,25 +174,31 @@ Way Forecast::cheapest() const {
   if (ledger.baseline() == 0) return situation.profile.fused ? Way::Restarted : Way::Projected;
   if (!ledger.seen(Way::Plain) && drift.refreshDominates(ledger, current, situation.spaceDimension))
     return Way::Plain;
-  // The first choice is between the two that differ most from the way at hand. Later, a way is
-  // tried only if enough systems remain to repay a loss.
+  // A new space is tried at least once, unless even the hoped-for gain would not repay its cycles.
   const bool first = !ledger.seen(current);
+  const double hoped =
+      std::min(hopedShare * ledger.plainProducts() / expected(current).products, 1.0);
+  const bool futile =
+      cost(Way::Plain) < clearlyCheaper * cost(current, situation.spaceDimension, hoped);
+  // Later, a way is tried only if enough systems remain to repay a loss.
   const bool mayExplore = remainingSystems() >= 2 * strategy(current).width;
-  const auto hurts = [&](Way way) {
-    return rowOf(way).usesSpace && ledger.seen(way) && ledger.seen(Way::Plain) &&
-           ledger.seen(way)->products > ledger.seen(Way::Plain)->products;
+  const bool suspect = expected(current).products > ledger.plainProducts();
+  const auto open = [&](const WayToSolve& row) {
+    if (row.method != Method::BiCGStab) return false;
+    if (first) return applies(row.way) && (row.everyStep || (!row.usesSpace && futile));
+    if (ledger.seen(row.way)) return !hurts(row.way);
+    return applies(row.way) && (mayExplore || (suspect && !row.usesSpace));
   };
-  const bool suspect = !first && expected(current).products > ledger.plainProducts();
   Way best = hurts(current) ? Way::Plain : frugal(current) ? current : Way::Projected;
   for (const WayToSolve& row : allWays()) {
-    const bool mayTry =
-        first ? row.everyStep || !row.usesSpace : mayExplore || (suspect && !row.usesSpace);
-    const bool open = ledger.seen(row.way) ? !hurts(row.way) : mayTry && applies(row.way);
-    if (open && row.method == Method::BiCGStab && frugal(row.way) &&
-        cost(row.way) < clearlyCheaper * cost(best))
-      best = row.way;
+    if (open(row) && frugal(row.way) && cost(row.way) < clearlyCheaper * cost(best)) best = row.way;
   }
   return best;
+}
+
+bool Forecast::hurts(Way way) const {
+  return rowOf(way).usesSpace && ledger.seen(way) && ledger.seen(Way::Plain) &&
+         ledger.seen(way)->products > ledger.seen(Way::Plain)->products;
 }
 
 bool Forecast::spaceUseless() const {
@@ -205,7 +209,7 @@ bool Forecast::spaceUseless() const {
   bool tried = false;
   for (const WayToSolve& row : allWays()) {
     if (!row.usesSpace || !ledger.seen(row.way)) continue;
-    if (ledger.seen(row.way)->products < plain->products) return false;
+    if (!hurts(row.way)) return false;
     tried = true;
   }
   return tried;

@@ -39,6 +39,8 @@ struct Forecast {
 
  private:
   Prospects prospects() const;
+  /// Whether a way has taken more products with the space than a plain solve has.
+  bool hurts(Way way) const;
   int handOver() const;
   Precision precision(const Strategy& strategy) const;
 };

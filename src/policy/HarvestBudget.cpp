@@ -15,8 +15,12 @@ constexpr double narrowSpread = 0.1;
 constexpr double clearlyWorse = 1.5;
 /// A harvest that has ended resumes only if it saves this many times its price.
 constexpr double resumingMargin = 2;
+/// Where the exponent of the gain is below the first, a space that leaves over the second share of
+/// the products is taken to have shown all that it can do.
+constexpr double modestGain = 0.25;
+constexpr double littleSaved = 0.7;
 /// Nanoseconds of set-up that are too few to weigh.
-constexpr double negligible = 4e6;
+constexpr double negligible = 2e6;
 /// A hint of fewer systems than this leaves too few to repay a harvest.
 constexpr double fewestSystems = 4;
 
@@ -37,7 +41,9 @@ bool inDoubt(const Forecast& forecast) {
   const auto& [options, situation, ledger, drift, current] = forecast;
   const bool shortSolves = ledger.baseline() > 0 ? gainExponent(ledger.baseline()) == 0
                                                  : situation.spread < narrowSpread;
-  const bool weighable = situation.profile.stagePasses > 0 || ledger.seen(Way::Plain);
+  // Without a lead from the kernels, a harvest that does not pay is a loss to Belos.
+  const bool weighable =
+      situation.profile.stagePasses > 0 || !situation.profile.fused || ledger.seen(Way::Plain);
   return unconstrained(options) &&
          (shortSolves || situation.profile.multilevel || (weighable && dearSetUp(forecast)));
 }
@@ -96,14 +102,19 @@ HarvestBudget::Verdict HarvestBudget::another(const Forecast& forecast) const {
   if (!forecast.frugal(current) && Drift::steady(ledger, current) &&
       dimension + last.added <= forecast.room())
     return {true, "more vectors may spare projecting at every step"};
+  // Where deflated BiCGStab loses to BiCG itself, a larger space is the best hope.
+  const double limit = clearlyWorse * ledger.baseline() / stabilizedShare;
+  const std::optional<Record>& seen = ledger.seen(current);
+  const bool losing = seen && seen->products > limit;
   if (ledger.harvests() >= tellingHarvests) {
     if (!last.reports[0].converged()) return {false, "the last harvest did not converge"};
-    // Where deflated BiCGStab loses to BiCG itself, a larger space is the best hope.
-    const double limit = clearlyWorse * ledger.baseline() / stabilizedShare;
-    const bool losing = ledger.seen(current) && ledger.seen(current)->products > limit;
-    const bool slow = last.earlyProducts == 0 || last.earlyProducts * digitsOf(options) / 3 > limit;
+    const bool slow =
+        last.earlyProducts == 0 || last.earlyProducts * digitsOf(options) / earlyDigits > limit;
     if (slow && !losing) return {false, "the space has not sped up the harvest"};
   }
+  if (seen && !losing && gainExponent(ledger.plainProducts()) < modestGain &&
+      seen->products > littleSaved * ledger.plainProducts())
+    return {false, "the solves are short, and the space has saved little of them"};
   const int grown = std::min(dimension + last.added, forecast.room());
   if (drift.active() && ledger.harvests() >= tellingHarvests &&
       2 * (grown - dimension) < last.added)

@@ -10,6 +10,9 @@
 
 namespace EigBiCG {
 
+/// The digits that Evidence::earlyProducts stands for.
+inline constexpr double earlyDigits = 3;
+
 /// What a run has shown.
 struct Evidence {
   std::vector<SystemReport> reports;

@@ -32,6 +32,8 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
     decision.strategy = now.strategy(*trial);
     remark = "; one system shows what this takes";
   } else {
+    // GMRES is no way to compare others with once it is no longer needed.
+    if (way_ == Way::Gmres) now.current = Way::Plain;
     now.current = way_ = now.cheapest();
     decision.strategy = now.strategy(way_);
     if (situation.uncopied && way_ == Way::Plain) decision.strategy.lookAhead = shortestCopied;

@@ -6,7 +6,8 @@
 
 namespace EigBiCG {
 
-/// What a decision may depend on. It holds no timings, so all ranks and all runs decide alike.
+/// What a decision may depend on. It is the same on all ranks, and holds a timing only if the
+/// operator has no entries to count.
 struct Situation {
   std::int64_t rows = 0;
   int bytesPerEntry = 0;

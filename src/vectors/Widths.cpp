@@ -1,10 +1,10 @@
 #include "eigbicg/vectors/Widths.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <exception>
 
 #include "eigbicg/vectors/Batch.hpp"
+#include "eigbicg/vectors/Timing.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -13,13 +13,6 @@ namespace {
 constexpr double shortestTimed = 2e-4;
 /// Columns go one at a time if together they take this many times as long.
 constexpr double clearlySlower = 1.25;
-
-template <class Work>
-double secondsOf(const Work& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 }  // namespace
 

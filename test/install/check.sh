@@ -26,7 +26,7 @@ case $route in
     dpkg-deb --field package/*.deb Depends | grep libtrilinos-belos
     dpkg-deb --extract package/*.deb root
     root/usr/bin/eigbicg solve gallery:convdiff2d,l=20 --random-rhs 4
-    options=(-DCMAKE_PREFIX_PATH="$scratch/root/usr")
+    options=(-DCMAKE_PREFIX_PATH="$scratch/root/usr" -DLAST_COMPONENT=NOX)
     ;;
   git | git-command)
     # A repository of the working tree, so that uncommitted changes are tested too

@@ -7,11 +7,17 @@ if(EIGBICG_GIT_URL)
   FetchContent_Declare(EigBiCG GIT_REPOSITORY ${EIGBICG_GIT_URL} GIT_TAG main)
   FetchContent_MakeAvailable(EigBiCG)
 else()
-  # An application has often looked for its own part of Trilinos first.
+  # An application looks for its own part of Trilinos, before or after.
   if(FIRST_COMPONENT)
     find_package(Trilinos REQUIRED COMPONENTS ${FIRST_COMPONENT})
   endif()
   find_package(EigBiCG REQUIRED)
+  if(LAST_COMPONENT)
+    find_package(Trilinos REQUIRED COMPONENTS ${LAST_COMPONENT})
+    if(NOT ${LAST_COMPONENT}_LIBRARIES)
+      message(FATAL_ERROR "EigBiCG has kept ${LAST_COMPONENT} from being found")
+    endif()
+  endif()
 endif()
 
 add_executable(consumer consumer.cpp)

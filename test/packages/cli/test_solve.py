@@ -73,7 +73,8 @@ class Solve(CommandTest):
 
     def test_any_ifpack2_list(self):
         (self.folder / "p.yaml").write_text(
-            'Prec Type: RELAXATION\n"relaxation: type": Gauss-Seidel\n')
+            'Prec Type: BLOCK_RELAXATION\n"relaxation: type": Gauss-Seidel\n'
+            '"partitioner: local parts": 20\n')
         result = self.eigbicg("solve", GRID, "--prec", "ifpack2", "--prec-params", "p.yaml",
                               "--random-rhs", 4, "--one-at-a-time", ranks=2)
         self.assertEqual(result.stderr.count("GMRES-DR"), 1)

@@ -75,7 +75,8 @@ TEST_F(Integration, Ifpack2PreconditionersDeflateWithOrWithoutAnAdjoint) {
     fresh.setParameters(List().set("Deflation", "Auto"));
     const Result<double> result = fresh.solve(b, zero);
     EXPECT_LE(worstResidual(*fresh.problem->getLHS()), 1e-8);
-    EXPECT_LT(meanProducts(result.reports, 3), 0.8 * plain);
+    EXPECT_LT(meanProducts(result.reports, 3), 0.8 * plain)
+        << testing::PrintToString(result.decisions);
     EXPECT_EQ(testing::Value(result.decisions, Contains(HasSubstr("GMRES-DR"))), !kind.adjoint);
   }
 }

@@ -123,6 +123,18 @@ TYPED_TEST(Choices, ALoneSystemMakesNoCopiesUnlessItProvesLong) {
   }
 }
 
+TEST_F(RealChoices, ALargeOperatorWithoutEntriesIsTimedUnlessItsCostIsGiven) {
+  for (const int cost : {-1, 100}) {
+    this->rig = makeRig<double>();
+    this->use(matrixFree(pdMatrix<double>(71)));
+    this->set("Convergence Tolerance", 0.1);
+    this->set("Operator Cost", cost);
+    EXPECT_EQ(testing::Value(this->expectSolved(this->randomColumns(2), 0.1).decisions,
+                             Contains(HasSubstr("set Operator Cost = "))),
+              cost < 0);
+  }
+}
+
 TYPED_TEST(Choices, TheSameInputGivesTheSameIterations) {
   if (!this->rig->hasOwnRandomNumbers())
     GTEST_SKIP() << "this vector type draws from a global generator";
