@@ -17,7 +17,8 @@ Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy&
                 std::uint64_t shadowSeed)
     : workspace_(workspace), epsilon_(workspace.backend().epsilon()) {
   if (strategy.projection != Projection::None && !space.empty()) {
-    deflator_.emplace(workspace.backend(), space, strategy.projection);
+    deflator_.emplace(workspace.backend(), space,
+                      space.workable(workspace.backend(), strategy.projection));
     if (!deflator_->usable()) deflator_.reset();
   }
   if (deflator_) {

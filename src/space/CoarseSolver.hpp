@@ -23,6 +23,8 @@ class CoarseSolver {
 
   /// The Frobenius norm of the whole of H.
   double size() const { return size_; }
+  /// The directions that it corrects.
+  int order() const { return h_.rows(); }
   bool regular() const { return factors_.regular(); }
   Matrix<S> solve(const Matrix<S>& rhs) const {
     return kept_ ? kept_->right * factors_.solve(kept_->left.adjoint() * rhs) : factors_.solve(rhs);

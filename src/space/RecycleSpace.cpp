@@ -43,6 +43,16 @@ const CoarseSolver<S>& RecycleSpace<S>::coarseSolver(Backend<S>& backend, Projec
 }
 
 template <class S>
+Projection RecycleSpace<S>::workable(Backend<S>& backend, Projection wanted) {
+  if (wanted != Projection::Filtered) return wanted;
+  if (!filterKeepsFew_) {
+    coarseSolver(backend, wanted);
+    filterKeepsFew_ = 6 * excludeNullVectors(backend).order() < dimension_;
+  }
+  return filterKeepsFew_ ? Projection::Galerkin : wanted;
+}
+
+template <class S>
 const CoarseSolver<S>& RecycleSpace<S>::excludeNullVectors(Backend<S>& backend) {
   constexpr double largestProjector = 1e4;
   if (std::exchange(searchedForNullVectors_, true)) return *solver_;
@@ -113,6 +123,7 @@ void RecycleSpace<S>::append(Workspace<S>& workspace, const Block& right, const 
     forgetProjectedMatrix();
   }
   dimension_ += added;
+  filterKeepsFew_ = false;
 }
 
 template <class S>
@@ -138,6 +149,7 @@ void RecycleSpace<S>::compress(Backend<S>& backend, int size) {
     if (hasLeft()) backend.transform(left(), keptLeft.resized(dimension_, kept));
   }
   dimension_ = kept;
+  filterKeepsFew_ = false;
   forgetProjectedMatrix();
 }
 

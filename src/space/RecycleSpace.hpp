@@ -29,6 +29,8 @@ class RecycleSpace {
   /// H = testBasis^H K U
   const Matrix<S>& projectedMatrix(Backend<S>& backend, Projection projection);
   const CoarseSolver<S>& coarseSolver(Backend<S>& backend, Projection projection);
+  /// The projection to use for the wanted one. That is Galerkin if the filter keeps few triplets.
+  Projection workable(Backend<S>& backend, Projection wanted);
   /// Leaves out of that solver what nearly is a null vector, and so makes a huge projector.
   const CoarseSolver<S>& excludeNullVectors(Backend<S>& backend);
   /// Leaves the weakest direction out of that solver, until the space or the projection changes.
@@ -64,6 +66,7 @@ class RecycleSpace {
   Projection projection_ = Projection::None;
   std::optional<CoarseSolver<S>> solver_;
   bool searchedForNullVectors_ = false;
+  bool filterKeepsFew_ = false;
 };
 
 }  // namespace EigBiCG
