@@ -1,11 +1,13 @@
 // Turns local rows into Tpetra objects, and back.
 #pragma once
 
+#include <Tpetra_ComputeGatherMap.hpp>
 #include <Tpetra_CrsMatrix.hpp>
 #include <Tpetra_MultiVector.hpp>
 #include <algorithm>
 #include <vector>
 
+#include "eigbicg/compat/Versions.hpp"
 #include "eigbicg/io/LocalRows.hpp"
 
 namespace EigBiCG {
@@ -51,13 +53,25 @@ Teuchos::RCP<Tpetra::MultiVector<Scalar>> toTpetra(const DenseRows& rows, const 
   return vectors;
 }
 
+/// The map that has all the global indices of a one-to-one map on rank 0, in ascending order.
+template <class Map>
+Teuchos::RCP<const Map> sortedOnRoot(const Teuchos::RCP<const Map>& map) {
+  const Teuchos::RCP<const Map> gathered = Tpetra::Details::computeGatherMap<Map>(map, Teuchos::null);
+  std::vector<typename Map::global_ordinal_type> indices(localSize(*gathered));
+  for (std::size_t i = 0; i < indices.size(); ++i) indices[i] = gathered->getGlobalElement(static_cast<int>(i));
+  std::sort(indices.begin(), indices.end());
+  return Teuchos::rcp(new Map(map->getGlobalNumElements(),
+                              Teuchos::ArrayView<const typename Map::global_ordinal_type>(indices),
+                              map->getIndexBase(), map->getComm()));
+}
+
 /// Gathers columns on rank 0, in the order of their global rows. Other ranks get nothing.
 template <class MV>
 class ColumnGatherer {
  public:
   explicit ColumnGatherer(const MV& vectors)
       : vectors_(vectors),
-        column_(rootMap(*vectors.getMap()), 1),
+        column_(sortedOnRoot(vectors.getMap()), 1),
         import_(vectors.getMap(), column_.getMap()) {}
 
   std::vector<Complex> column(std::size_t j) {
@@ -67,14 +81,6 @@ class ColumnGatherer {
   }
 
  private:
-  using Map = typename MV::map_type;
-
-  static Teuchos::RCP<const Map> rootMap(const Map& map) {
-    const auto rows = map.getGlobalNumElements();
-    return Teuchos::rcp(
-        new Map(rows, map.getComm()->getRank() == 0 ? rows : 0, map.getIndexBase(), map.getComm()));
-  }
-
   const MV& vectors_;
   MV column_;
   Tpetra::Import<typename MV::local_ordinal_type, typename MV::global_ordinal_type,

@@ -14,14 +14,29 @@
 
 namespace EigBiCG {
 
-/// The shape of a space on this map, whose global indices must be consecutive.
 template <class MV>
 Shape spaceShape(const std::string& path, const typename MV::map_type& map, std::size_t vectors) {
-  const auto rows = static_cast<std::int64_t>(map.getGlobalNumElements());
-  if (map.getMaxAllGlobalIndex() - map.getMinAllGlobalIndex() + 1 != rows) {
-    throw InputError(path, "a space file needs a map whose global indices have no gaps");
+  if (!map.isOneToOne()) throw InputError(path, "a space file needs a map that is one to one");
+  return {static_cast<std::int64_t>(map.getGlobalNumElements()), static_cast<std::int64_t>(vectors),
+          isComplex<typename MV::scalar_type>};
+}
+
+/// Where each of this rank's rows stands in a file, which has them in the order of their indices.
+template <class Map>
+std::vector<std::int64_t> placesInFile(const Teuchos::RCP<const Map>& map) {
+  std::vector<std::int64_t> places(localSize(*map));
+  std::vector<typename Map::global_ordinal_type> indices(places.size());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    indices[i] = map->getGlobalElement(static_cast<int>(i));
+    places[i] = indices[i] - map->getMinAllGlobalIndex();
   }
-  return {rows, static_cast<std::int64_t>(vectors), isComplex<typename MV::scalar_type>};
+  const std::int64_t span = map->getMaxAllGlobalIndex() - map->getMinAllGlobalIndex() + 1;
+  if (span == static_cast<std::int64_t>(map->getGlobalNumElements())) return places;
+  // With gaps, the place is the local index on the rank that has all the indices in order.
+  std::vector<int> owners(places.size());
+  std::vector<typename Map::local_ordinal_type> onRoot(places.size());
+  sortedOnRoot(map)->getRemoteIndexList(indices, owners, onRoot);
+  return {onRoot.begin(), onRoot.end()};
 }
 
 /// The map is that of the right-hand sides.
@@ -59,6 +74,7 @@ Subspace<MV> loadSpace(const std::string& path,
     if (const auto shortage = memoryShortage(bytes / comm.getSize()))
       throw InputError(path, "the space " + *shortage);
   });
+  const std::vector<std::int64_t> places = placesInFile(map);
   const auto load = [&](Side side) -> Teuchos::RCP<const MV> {
     const std::int64_t count = reader->header().shape.cols;
     if (count == 0 || (side == Side::Left && !reader->header().hasLeft)) return Teuchos::null;
@@ -67,10 +83,8 @@ Subspace<MV> loadSpace(const std::string& path,
       for (std::int64_t j = 0; j < count; ++j) {
         const std::vector<Complex> column = reader->read(side, j);
         const auto local = vectors->getDataNonConst(j);
-        for (int i = 0; i < local.size(); ++i) {
-          local[i] = static_cast<Scalar>(toField<FieldOf<Scalar>>(
-              column[map->getGlobalElement(i) - map->getMinAllGlobalIndex()]));
-        }
+        for (int i = 0; i < local.size(); ++i)
+          local[i] = static_cast<Scalar>(toField<FieldOf<Scalar>>(column[places[i]]));
       }
     });
     return vectors;
