@@ -6,6 +6,7 @@
 #include <numeric>
 #include <vector>
 
+#include "eigbicg/kokkos/HugePages.hpp"
 #include "eigbicg/kokkos/Pack.hpp"
 
 namespace EigBiCG::Kernels {
@@ -39,10 +40,15 @@ struct HostMatrix {
     columns.push_back(column);
     values.push_back(value);
   }
+  void resize(std::size_t entries) {
+    resizeOnHugePages(columns, entries);
+    resizeOnHugePages(values, entries);
+  }
   void endRow() { starts.push_back(static_cast<int>(columns.size())); }
 
   HostMatrix adjoint() const {
-    HostMatrix result{rows(), std::vector<int>(cols + 1), columns, values};
+    HostMatrix result{rows(), std::vector<int>(cols + 1), {}, {}};
+    result.resize(columns.size());
     for (const int column : columns) ++result.starts[column + 1];
     std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
     std::vector<int> next = result.starts;

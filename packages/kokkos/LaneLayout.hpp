@@ -68,9 +68,8 @@ struct LaneLayout {
 
   /// Zeros, with room for ghost rows after the padding.
   Vector allocate(int ghostRows) const {
-    Vector vector(Kokkos::view_alloc("EigBiCG::lanes", Kokkos::WithoutInitializing),
-                  Index(padded(rows) + padded(ghostRows)) * width * parts);
-    preferHugePages(vector);
+    Vector vector =
+        uninitialized<Device, Real>(Index(padded(rows) + padded(ghostRows)) * width * parts);
     Kokkos::deep_copy(vector, Real(0));
     return vector;
   }

@@ -8,14 +8,6 @@
 namespace EigBiCG::Kernels {
 
 template <class Device, class T>
-Kokkos::View<T*, Device> uninitialized(std::size_t size) {
-  Kokkos::View<T*, Device> view(Kokkos::view_alloc("EigBiCG::matrix", Kokkos::WithoutInitializing),
-                                size);
-  preferHugePages(view);
-  return view;
-}
-
-template <class Device, class T>
 Kokkos::View<T*, Device> toDevice(const std::vector<T>& values) {
   auto view = uninitialized<Device, T>(values.size());
   Kokkos::deep_copy(view, Kokkos::View<const T*, Kokkos::HostSpace>(values.data(), values.size()));

@@ -119,8 +119,7 @@ Kernels::HostMatrix<S> readRows(const Source<S>& source, const Selection<S>& sel
     }
   });
   std::partial_sum(host.starts.begin(), host.starts.end(), host.starts.begin());
-  host.columns.resize(host.starts.back());
-  host.values.resize(host.starts.back());
+  host.resize(host.starts.back());
   Kernels::inParallel(source.rows, piece, [&](int first, int end) {
     const S* columnScales = selection.columnScales ? selection.columnScales->data() : nullptr;
     for (int row = first, next = host.starts[first]; row < end; ++row) {

@@ -168,9 +168,16 @@ bool TpetraBackend<Scalar, LO, GO, Node>::onAnyRank(bool condition) {
 
 template <class Scalar, class LO, class GO, class Node>
 Block TpetraBackend<Scalar, LO, GO, Node>::create(int cols) {
-  Block block = Base::wrap(Teuchos::rcp(new MV(map(), cols, false)));
-  Kernels::preferHugePages(writeView(block));
-  return block;
+  // The multivector gets a view into a larger allocation, which its extra data keeps alive.
+  using Columns = typename MV::dual_view_type::t_dev;
+  using Value = typename Columns::value_type;
+  const std::size_t size = std::size_t(localRows()) * cols;
+  if (!onHost || size * sizeof(Value) < Kernels::hugePage / 2)
+    return Base::wrap(Teuchos::rcp(new MV(map(), cols, false)));
+  const auto memory = Kernels::uninitialized<Device, Value>(size);
+  Teuchos::RCP<MV> vectors(new MV(map(), Columns(memory.data(), localRows(), cols)));
+  Teuchos::set_extra_data(memory, "memory", Teuchos::inOutArg(vectors), Teuchos::POST_DESTROY);
+  return Base::wrap(vectors);
 }
 
 template <class Scalar, class LO, class GO, class Node>

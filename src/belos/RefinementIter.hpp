@@ -92,7 +92,7 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
       run().endCycle();
       return Teuchos::null;
     }
-    return Typed::view(run().pendingUpdate());
+    return Typed::copyOut(run().pendingUpdate());
   }
   const Problem& getProblem() const override { return *problem_; }
   int getBlockSize() const override { return blockSize_; }

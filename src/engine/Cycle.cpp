@@ -62,9 +62,26 @@ void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
     recurrence_ =
         std::make_unique<BiCG<S>>(op, residuals, shadows.empty() ? residuals : shadows, window);
   } else {
-    recurrence_ = std::make_unique<BiCGStab<S>>(op, residuals, shadows,
-                                                strategy.keepDirections && !deflator_);
+    startBiCGStab(strategy, op, residuals, shadows);
   }
+}
+
+template <class S>
+void Cycle<S>::startBiCGStab(const Strategy& strategy, const LaneOperator<S>& op,
+                             const Block& residuals, const Block& shadows) {
+  using Right = typename BiCGStab<S>::Right;
+  Right right = Right::Later;
+  if (strategy.preconditionsCorrection && !everyStep_ && op.batch().separatesRight()) {
+    // In single precision the lanes apply R at a fraction of what it costs outside them.
+    if (strategy.precision == Precision::Single) right = Right::AtTheEnd;
+    if (!deflator_ && (right == Right::Later || strategy.shortCycles)) right = Right::Throughout;
+  }
+  Block start;
+  if (deflator_ && right == Right::AtTheEnd) {
+    start = workspace_.block(Workspace<S>::Use::Trial, residuals.cols());
+    deflator_->correct(start_, 0, start);
+  }
+  recurrence_ = std::make_unique<BiCGStab<S>>(op, residuals, shadows, right, start);
 }
 
 template <class S>
@@ -161,13 +178,13 @@ Outcome Cycle<S>::outcome(int lane) const {
 template <class S>
 void Cycle<S>::correction(const Block& y) {
   recurrence_->correction(y);
-  if (!deflator_) return;
-  if (!everyStep_) return deflator_->correct(start_, y);
+  if (!deflator_ || preconditionsCorrection()) return;
+  if (!everyStep_) return deflator_->correct(start_, 1, y);
   // The projector hid a part of K y, which the space takes back.
   const Block image = workspace_.block(Workspace<S>::Use::Residuals, y.cols());
   workspace_.backend().applyKrylovOperator(Direction::Forward, y, image);
   ++correctionProducts_;
-  deflator_->correct(start_ - deflator_->coefficients(image), y);
+  deflator_->correct(start_ - deflator_->coefficients(image), 1, y);
 }
 
 EIGBICG_INSTANTIATE(Cycle)

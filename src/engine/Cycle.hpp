@@ -7,6 +7,7 @@
 #include "eigbicg/engine/Checkpoints.hpp"
 #include "eigbicg/engine/Recovery.hpp"
 #include "eigbicg/harvest/RitzWindow.hpp"
+#include "eigbicg/krylov/LaneOperator.hpp"
 #include "eigbicg/krylov/Recurrence.hpp"
 #include "eigbicg/policy/Strategy.hpp"
 #include "eigbicg/space/Deflator.hpp"
@@ -57,6 +58,8 @@ class Cycle {
 
   void startRecurrence(const Strategy& strategy, RitzWindow<S>* window, const Block& residuals,
                        std::uint64_t shadowSeed);
+  void startBiCGStab(const Strategy& strategy, const LaneOperator<S>& op, const Block& residuals,
+                     const Block& shadows);
   bool slowed(const Progress& progress, double norm) const;
   bool hopeless(const Progress& progress, double norm) const;
   /// Takes a lane that has failed back to its checkpoint, if that is better.

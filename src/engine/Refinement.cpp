@@ -168,9 +168,9 @@ void Refinement<S>::changePlan() {
   endCycle();
   if (finished()) return;
   const Plan plan = planAgain_();
-  const bool keptDirections = strategy_.keepDirections;
+  const bool allowed = strategy_.preconditionsCorrection;
   strategy_ = plan.strategy;
-  strategy_.keepDirections = keptDirections;
+  strategy_.preconditionsCorrection = allowed;
   strategy_.width = 1;
   window_ = plan.window;
   states_[0].report.phase = strategy_.phase;
@@ -243,7 +243,7 @@ Block Refinement<S>::trialSolutions() {
 template <class S>
 Block Refinement<S>::pendingUpdate() {
   // The caller will apply R, so from now on the cycles must not.
-  strategy_.keepDirections = false;
+  strategy_.preconditionsCorrection = false;
   if (cycle_ && cycle_->preconditionsCorrection()) endCycle();
   Block update = backend().create(size());
   backend().zero(update);

@@ -5,11 +5,12 @@
 namespace EigBiCG {
 
 template <class S>
-BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows,
-                      bool keepDirections)
+BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows, Right right,
+                      const Block& start)
     : Recurrence<S>(residuals.cols()),
       op_(op),
-      keepsDirections_(keepDirections && op.batch().separatesRight()),
+      right_(op.batch().separatesRight() ? right : Right::Later),
+      keepsDirections_(right_ == Right::Throughout),
       single_(op.batch().epsilon() > op.batch().backend().epsilon()) {
   Batch<S>& batch = op_.batch();
   batch.load(residuals, this->running(), Slot::r);
@@ -19,7 +20,7 @@ BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& s
     batch.load(shadows, this->running(), Slot::rHat);
   }
   batch.copy(Slot::r, Slot::p);
-  batch.zero(Slot::y);
+  start.empty() ? batch.zero(Slot::y) : batch.load(start, this->running(), Slot::y);
   const Lanes<Dots<S>> dots =
       batch.dots(Slot::r, Slot::rHat, {Slot::rHat, Against::yx | Against::xx | Against::yy});
   for (int lane = 0; lane < this->lanes(); ++lane) {
@@ -27,6 +28,14 @@ BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& s
     shadowNorms_[lane] = std::sqrt(dots[lane].yy);
     this->setNorm(lane, std::sqrt(dots[lane].xx));
   }
+}
+
+template <class S>
+void BiCGStab<S>::correction(const Block& y) {
+  const LaneMask all = firstLanes(this->lanes());
+  if (right_ != Right::AtTheEnd) return op_.batch().store(Slot::y, all, y);
+  op_.batch().applyPart(Part::RightPreconditioner, Direction::Forward, Slot::y, Slot::rightR, all);
+  op_.batch().store(Slot::rightR, all, y);
 }
 
 template <class S>

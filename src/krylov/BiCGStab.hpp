@@ -10,18 +10,24 @@ namespace EigBiCG {
 template <class S>
 class BiCGStab : public Recurrence<S> {
  public:
-  /// Without shadows it takes the residuals for them.
-  ///
-  /// With `keepDirections`, which rules out a projector, the correction is summed from the vectors
-  /// that leave the right preconditioner. That spares applying it at the end, and lets it vary.
+  /// Where a right preconditioner R meets the correction.
+  enum class Right {
+    /// correction() gives y, and the caller applies R.
+    Later,
+    /// correction() applies R in the lanes.
+    AtTheEnd,
+    /// The correction is summed from the vectors that leave R. That takes more memory traffic, but
+    /// spares applying R once more, and lets it vary. It rules out a projector and a start.
+    Throughout,
+  };
+
+  /// Without shadows it takes the residuals for them. `start` is added to y, and may be empty.
   BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows,
-           bool keepDirections = false);
+           Right right = Right::Later, const Block& start = {});
 
   void step() override;
-  void correction(const Block& y) override {
-    op_.batch().store(Slot::y, firstLanes(this->lanes()), y);
-  }
-  bool preconditionsCorrection() const override { return keepsDirections_; }
+  void correction(const Block& y) override;
+  bool preconditionsCorrection() const override { return right_ != Right::Later; }
 
  private:
   /// y = K x, keeping R x in `kept`, and then these terms of dots(r, y, rHat)
@@ -32,6 +38,7 @@ class BiCGStab : public Recurrence<S> {
   void stabilize(int lane, const Dots<S>& dots, S alpha, S& omega, S& beta);
 
   LaneOperator<S> op_;
+  Right right_;
   bool keepsDirections_;
   bool single_;
   Lanes<S> rho_{};

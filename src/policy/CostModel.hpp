@@ -50,10 +50,8 @@ class CostModel {
   double solve(const Strategy& strategy, double products, double cycles, int dimension) const {
     const bool deflated = strategy.projection != Projection::None;
     const double projection = deflated ? project(dimension, strategy.width) : 0;
-    Strategy full = strategy;
-    full.precision = Precision::Full;
     // A deflated cycle ends by preconditioning its correction.
-    const double ending = deflated && profile_.stagePasses > 0 ? product(full) : 0;
+    const double ending = deflated && profile_.stagePasses > 0 ? product(strategy) : 0;
     return products * (product(strategy) + (strategy.everyStep ? projection + 4 * stream(8) : 0)) +
            cycles * (1.5 * projection + ending + matrixEntries() * perEntry() + 25 * stream(8));
   }

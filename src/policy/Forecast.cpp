@@ -14,6 +14,8 @@ constexpr double hopedShare = 0.5;
 constexpr double worstShare = 0.8;
 /// The cost model is rough, so another way must promise to take less than this share of the time.
 constexpr double clearlyCheaper = 0.9;
+/// Below this, two more applications of the preconditioner cost more than keeping its results.
+constexpr double shortSolve = 60;
 /// From so many products on, BiCG says too little of what BiCGStab takes, and a restart without
 /// deflation throws much away.
 constexpr double longSolve = 600;
@@ -81,6 +83,7 @@ Strategy Forecast::strategy(Way way) const {
     return result;
   }
   result.handOver = handOver();
+  result.shortCycles = ledger.plainProducts() < shortSolve;
   if (row.usesSpace && situation.spaceDimension > 0) {
     const bool oblique = automaticWay() && way == Way::Restarted &&
                          ledger.character() != Character::NearlyDefinite && !drift.active();

@@ -13,8 +13,8 @@ constexpr int polishingHarvests = 3;
 constexpr double narrowSpread = 0.1;
 /// A method that takes this many times the baseline is clearly worse than no deflation.
 constexpr double clearlyWorse = 1.5;
-/// A harvest must save this many times its price if it resumes after a pause, or if no kernels make
-/// up for a wrong forecast.
+/// A harvest must save this many times its price if it is the first, if it resumes after a pause,
+/// or if no kernels make up for a wrong forecast.
 constexpr double clearMargin = 2;
 /// Where the exponent of the gain is below the first, a space that leaves over the second share of
 /// the products is taken to have shown all that it can do.
@@ -137,7 +137,8 @@ HarvestBudget::Verdict HarvestBudget::weigh(const Forecast& forecast, int grown,
   const CostModel model(options, situation);
   const double price = model.harvest(forecast.harvest(), products, situation.spaceDimension) -
                        each + (ledger.harvests() == 0 ? model.harvestSetUp() : 0);
-  const double margin = ended_ || !situation.profile.fused ? clearMargin : 1;
+  const double margin =
+      ended_ || ledger.harvests() == 0 || !situation.profile.fused ? clearMargin : 1;
   if ((forecast.remainingSystems() - 1) * (each - improved) > margin * price)
     return {true, "more vectors should save more than they cost"};
   return {false, "more vectors would cost more than they save"};

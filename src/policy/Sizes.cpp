@@ -110,7 +110,7 @@ double Sizes::bytes(const Situation& situation) const {
                 : 2 * window.size;
   // A copied preconditioner serves the batch, and the true residuals in batches of their own.
   const double stages = situation.profile.stageVectors * (width + 12);
-  return (harvest + 2 * solutions + 16 * width + 20 + stages) * vectorBytes(situation) +
+  return (harvest + 2 * solutions + 20 * width + 20 + stages) * vectorBytes(situation) +
          matrixBytes(situation);
 }
 

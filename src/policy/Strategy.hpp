@@ -34,9 +34,10 @@ struct Strategy {
   int lookAhead = 0;
   /// Whether the right preconditioner may vary, so that only flexible GMRES can use it.
   bool flexible = false;
-  /// Whether BiCGStab may sum its correction after the right preconditioner. It does without a
-  /// space.
-  bool keepDirections = true;
+  /// Whether a cycle may apply the right preconditioner to its correction itself.
+  bool preconditionsCorrection = true;
+  /// Whether a cycle has so few steps that one more use of the preconditioner would matter.
+  bool shortCycles = false;
   Precision precision = Precision::Full;
   /// How many systems advance together.
   int width = 1;

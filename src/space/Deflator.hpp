@@ -53,8 +53,8 @@ class Deflator {
   void projectAdjoint(const Block& x) const {
     backend_.combine(test_, solver_.solveAdjoint(backend_.inner(image_, x)) * S(-1), 1, x);
   }
-  /// y += U c
-  void correct(const Matrix<S>& c, const Block& y) const { backend_.combine(right_, c, 1, y); }
+  /// y = U c + b y
+  void correct(const Matrix<S>& c, S b, const Block& y) const { backend_.combine(right_, c, b, y); }
 
  private:
   Backend<S>& backend_;

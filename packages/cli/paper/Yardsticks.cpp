@@ -164,7 +164,7 @@ SolveRun Yardsticks<S>::gmresProj(const Block& b, RecycleSpace<S>& space, int m,
   GmresDR<S> gmres(backend_, nullptr, r, m, 0);
   SolveRun run{0, 0, 1};
   while (run.residual > tolerance && run.products < mostSteps) {
-    deflator.correct(deflator.project(r), x);
+    deflator.correct(deflator.project(r), 1, x);
     gmres.startAgain(r);
     for (int step = 0; step < m && gmres.running().any() && gmres.norm(0) > target;
          ++step, ++run.products)
