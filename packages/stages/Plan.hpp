@@ -74,6 +74,15 @@ class Plan {
     if (x != nothing) return add({{{x}, {change, factor}}});
     return factor == 1 ? change : add({{{change, factor}}});
   }
+  /// Takes back the last stage if it only scales a vector, and returns its term.
+  std::optional<Term<S>> takeBackScaling(Value value, Value of) {
+    if (value == input || value != output()) return std::nullopt;
+    const Stage<S> last = stages_.back();
+    if (last.matrix || last.terms.size() != 1 || last.terms[0].of != of) return std::nullopt;
+    stages_.pop_back();
+    rows_.pop_back();
+    return last.terms[0];
+  }
   /// Makes a value the output.
   void finish(Value value) {
     if (value == nothing) {

@@ -134,13 +134,20 @@ template <class S>
 Smoother<S> transferred(SourcePointer<S> matrix, Operand<S> down, Smoother<S> method, Operand<S> up,
                         double factor = 1) {
   return [=](Plan<S>& plan, Value b, Value x) {
-    const Value away = plan.add({{}, down, plan.residual(matrix, b, x)});
-    const Value change = method(plan, away, nothing);
-    if (change == nothing) return x;
+    // After one step of Jacobi or Chebyshev from zero, x is a scaled b, and need not be stored.
+    const std::optional<Term<S>> scaled =
+        matrix && !matrix->halo && !up.halo() && x != b ? plan.takeBackScaling(x, b) : std::nullopt;
+    const Value residual =
+        scaled
+            ? plan.add(
+                  {{{b}}, Operand<S>{matrix, {whole, nullptr, scaled->scales}}, b, -scaled->factor})
+            : plan.residual(matrix, b, x);
+    const Value change = method(plan, plan.add({{}, down, residual}), nothing);
+    if (change == nothing) return scaled ? plan.add({{*scaled}}) : x;
     Stage<S> back{{}, up, change, factor};
     if (x == nothing) return plan.add(back);
     if (up.adjoint && up.halo()) return plan.update(x, plan.add(back));
-    back.terms = {{x}};
+    back.terms = {scaled.value_or(Term<S>{x})};
     return plan.add(back);
   };
 }

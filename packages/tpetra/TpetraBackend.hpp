@@ -60,6 +60,10 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override;
   void transform(const Block& x, const Matrix<S>& c) override;
 
+  bool prefersSingleColumns() const override {
+    return knownWidth(Part::Matrix) == 1 && !this->has(Part::LeftPreconditioner) &&
+           !this->prototype().isDistributed();
+  }
   OperatorProfile profile() override {
     return this->copying() ? recognized().profile : Base::profile();
   }

@@ -6,13 +6,24 @@ namespace EigBiCG {
 
 template <class S>
 std::vector<Measure> Residuals<S>::measure(const Block& x, const std::vector<int>& systems) {
-  Backend<S>& backend = workspace_.backend();
   held_.clear();
+  const Block kept = workspace_.block(Use::Residuals, b_.cols());
+  const int piece = workspace_.backend().prefersSingleColumns() ? 1 : x.cols();
+  std::vector<Measure> measures;
+  for (int first = 0; first < x.cols(); first += piece)
+    measurePiece(x.columns(first, piece), &systems[first], kept.columns(first, piece), measures);
+  held_ = systems;
+  return measures;
+}
+
+template <class S>
+void Residuals<S>::measurePiece(const Block& x, const int* systems, const Block& kept,
+                                std::vector<Measure>& measures) {
+  Backend<S>& backend = workspace_.backend();
   const std::vector<double> solutions = backend.norms(x);
   const bool zero =
       std::all_of(solutions.begin(), solutions.end(), [](double norm) { return norm == 0; });
   const bool left = backend.inKrylovOperator(Part::LeftPreconditioner);
-  const Block kept = workspace_.block(Use::Residuals, b_.cols()).leading(x.cols());
   const Block r = left ? workspace_.block(Use::Update, x.cols()) : kept;
   if (!zero) backend.apply(Part::Matrix, Direction::Forward, x, r);
   for (int j = 0; j < x.cols(); ++j)
@@ -20,12 +31,8 @@ std::vector<Measure> Residuals<S>::measure(const Block& x, const std::vector<int
   const std::vector<double> residuals = backend.norms(r);
   if (left) backend.apply(Part::LeftPreconditioner, Direction::Forward, r, kept);
   const std::vector<double> krylovResiduals = left ? backend.norms(kept) : residuals;
-  held_ = systems;
-
-  std::vector<Measure> measures(x.cols());
   for (int j = 0; j < x.cols(); ++j)
-    measures[j] = {residuals[j], krylovResiduals[j], solutions[j], !zero};
-  return measures;
+    measures.push_back({residuals[j], krylovResiduals[j], solutions[j], !zero});
 }
 
 template <class S>

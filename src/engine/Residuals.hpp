@@ -41,6 +41,9 @@ class Residuals {
  private:
   using Use = typename Workspace<S>::Use;
 
+  void measurePiece(const Block& x, const int* systems, const Block& kept,
+                    std::vector<Measure>& measures);
+
   Workspace<S>& workspace_;
   Block b_;
   /// The system of each column of the block, or -1.

@@ -21,8 +21,9 @@ BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& s
   }
   batch.copy(Slot::r, Slot::p);
   start.empty() ? batch.zero(Slot::y) : batch.load(start, this->running(), Slot::y);
+  const Slot shadow = shadows.empty() ? Slot::r : Slot::rHat;
   const Lanes<Dots<S>> dots =
-      batch.dots(Slot::r, Slot::rHat, {Slot::rHat, Against::yx | Against::xx | Against::yy});
+      batch.dots(Slot::r, shadow, {shadow, Against::yx | Against::xx | Against::yy});
   for (int lane = 0; lane < this->lanes(); ++lane) {
     rho_[lane] = dots[lane].yx;
     shadowNorms_[lane] = std::sqrt(dots[lane].yy);

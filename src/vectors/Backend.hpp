@@ -76,6 +76,8 @@ class Backend {
   virtual void transform(const Block& x, const Matrix<S>& c);
 
   virtual bool has(Part part) const = 0;
+  /// Whether residuals are best found one column after the other, each while it is in the cache.
+  virtual bool prefersSingleColumns() const { return false; }
   virtual OperatorProfile profile() { return {}; }
   /// Work vectors for at least `lanes` systems that advance together.
   virtual std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision);

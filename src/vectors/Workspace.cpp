@@ -11,9 +11,15 @@ Batch<S>& Workspace<S>::batch(int lanes, Precision precision) {
   for (const auto& [shape, batch] : batches_) {
     if (shape.second == precision && lanes <= shape.first && shape.first < 2 * lanes) return *batch;
   }
-  // Only one wide batch lives at a time, which bounds the memory.
+  // The last few systems of a batch often need a cycle of their own, and then the wide one is
+  // needed again. So that one stays, but no other, which bounds the memory.
+  int widest = lanes;
+  for (const auto& [shape, batch] : batches_) {
+    if (shape.second == precision) widest = std::max(widest, shape.first);
+  }
   for (auto entry = batches_.begin(); lanes > 1 && entry != batches_.end();) {
-    entry = entry->first.first > 1 ? batches_.erase(entry) : std::next(entry);
+    const bool stays = entry->first.first == 1 || entry->first == Shape(widest, precision);
+    entry = stays ? std::next(entry) : batches_.erase(entry);
   }
   return *(batches_[{lanes, precision}] = backend_.createBatch(lanes, precision));
 }

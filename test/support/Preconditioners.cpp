@@ -71,6 +71,7 @@ std::vector<PreconditionerKind> multigridKinds() {
         List().set("smoother: type", smoother.type).set("smoother: params", smoother.list));
   };
   return {multigrid(), smoothedBy({"CHEBYSHEV", List().set("chebyshev: degree", 2)}),
+          multigrid(List().set("smoother: type", "CHEBYSHEV")),
           smoothedBy(relaxation("Jacobi", 2, 0.7)), smoothedBy(relaxation("Gauss-Seidel")),
           smoothedBy({"RILUK", {}}), smoothedBy(schwarz({"RILUK", {}}, 1)),
           multigrid(List().set("cycle type", "W")),
