@@ -56,7 +56,7 @@ TYPED_TEST(Space, ObliqueCorrectionIsThePapersFormula) {
   const Deflator<S> deflator(*this->backend, this->space, Projection::Oblique);
   const Block r = this->rig->toBlock(b);
   const Block x = this->rig->toBlock(b * S(0));
-  deflator.correct(deflator.project(r), x);
+  deflator.correct(deflator.project(r), 1, x);
   const Matrix<S> expected = u * Lu<S>(w.adjoint() * times(this->matrix, u)).solve(w.adjoint() * b);
   EXPECT_LT((this->rig->toMatrix(x) - expected).norm(), 1e-11 * expected.norm());
   EXPECT_LT((this->rig->toMatrix(r) - (b - times(this->matrix, expected))).norm(),
