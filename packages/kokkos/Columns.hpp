@@ -52,4 +52,22 @@ class Columns {
   }
 };
 
+template <class View>
+struct ConjugateRow {
+  View columns;
+
+  KOKKOS_INLINE_FUNCTION void operator()(int row) const {
+    for (std::size_t j = 0; j < columns.extent(1); ++j)
+      columns(row, j) = Kokkos::conj(columns(row, j));
+  }
+};
+
+/// For complex columns in any execution space.
+template <class View>
+void conjugateColumns(const View& columns) {
+  Kokkos::parallel_for("EigBiCG::conjugate",
+                       Kokkos::RangePolicy<typename View::execution_space>(0, columns.extent(0)),
+                       ConjugateRow<View>{columns});
+}
+
 }  // namespace EigBiCG::Kernels

@@ -44,12 +44,15 @@ struct MoveRows {
   typename Layout::Real* lanes;
   typename Layout::Real* buffer;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
+  KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
+    const Index i = Layout::deviceForm ? item / width : item;
+    const int firstLane = Layout::deviceForm ? static_cast<int>(item % width) : 0;
+    const int endLane = Layout::deviceForm ? firstLane + 1 : width;
     for (int k = list.starts(i); k < list.starts(i + 1); ++k) {
       auto* packet = buffer + Index(list.places(k)) * width * Layout::parts;
       auto* row = lanes + Layout::offset(list.rows(i), width);
       for (int part = 0; part < Layout::parts; ++part, packet += width, row += packSize) {
-        for (int lane = 0; lane < width; ++lane) {
+        for (int lane = firstLane; lane < endLane; ++lane) {
           if (move == RowMove::ToBuffer) {
             packet[lane] = row[lane];
           } else {
@@ -64,7 +67,8 @@ struct MoveRows {
 template <class Layout>
 void moveRows(RowMove move, const Layout& layout, const RowList<typename Layout::Device>& list,
               const typename Layout::Vector& lanes, const typename Layout::Vector& buffer) {
-  Kokkos::parallel_for("EigBiCG::moveRows", typename Layout::Range(0, list.rows.extent(0)),
+  const Index items = Index(list.rows.extent(0)) * (Layout::deviceForm ? layout.width : 1);
+  Kokkos::parallel_for("EigBiCG::moveRows", typename Layout::Range(0, items),
                        MoveRows<Layout>{move, layout.width, list, lanes.data(), buffer.data()});
 }
 

@@ -4,6 +4,9 @@
 // row * width + lane. Every 16 numbers form a pack, which holds their real parts and then, if
 // complex, their imaginary parts. Kernels that treat all rows alike thus run over packs with full
 // SIMD registers at any width. Rows are padded with zeros to a multiple of 16.
+//
+// Kernels have two forms. On a CPU a work item is a chunk of packs. On a device it is one number,
+// which is one row of one lane, so that neighbouring threads touch neighbouring memory.
 #pragma once
 
 #include <Kokkos_Core.hpp>
@@ -23,21 +26,26 @@ constexpr int padded(int rows) { return (rows + packSize - 1) / packSize * packS
 /// One number a lane.
 using LaneValues = std::array<std::complex<double>, packSize>;
 
-template <class RealType, bool Complex, class DeviceType>
+template <class Device>
+inline constexpr bool runsOnHost =
+    Kokkos::SpaceAccessibility<typename Device::execution_space, Kokkos::HostSpace>::accessible;
+
+template <class RealType, bool Complex, class DeviceType, bool DeviceForm = !runsOnHost<DeviceType>>
 struct LaneLayout {
   using Real = RealType;
   using Device = DeviceType;
   using Space = typename Device::execution_space;
   using Vector = Kokkos::View<Real*, Device>;
-  using Full = Numbers<Real, Complex>;
+  /// What a work item holds of one vector at a time.
+  using Full = Numbers<Real, Complex, DeviceForm ? 1 : packSize>;
   using Range = Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>>;
   static constexpr bool complex = Complex;
+  static constexpr bool deviceForm = DeviceForm;
   static constexpr int parts = Complex ? 2 : 1;
   static constexpr int packStride = parts * packSize;
-  /// Kernels take this many packs at a time. On a CPU a product and its dots then alternate often
-  /// enough for memory and arithmetic to overlap. It is a whole number of rows at any width.
-  static constexpr int packsPerChunk =
-      Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible ? 16 : 1;
+  /// A CPU takes this many packs at a time. A product and its dots then alternate often enough for
+  /// memory and arithmetic to overlap. It is a whole number of rows at any width.
+  static constexpr int packsPerChunk = 16;
 
   int rows = 0;
   int width = 1;
@@ -53,7 +61,8 @@ struct LaneLayout {
   KOKKOS_INLINE_FUNCTION Index chunkCount() const {
     return (packs() + packsPerChunk - 1) / packsPerChunk;
   }
-  Range chunks() const { return Range(0, chunkCount()); }
+  KOKKOS_INLINE_FUNCTION Index numbers() const { return packs() * packSize; }
+  Range items() const { return Range(0, deviceForm ? numbers() : chunkCount()); }
   KOKKOS_INLINE_FUNCTION Index firstPack(Index chunk) const {
     return chunk * packsPerChunk < packs() ? chunk * packsPerChunk : packs();
   }
@@ -89,8 +98,9 @@ struct Coefficient {
       }
     }
   }
-  KOKKOS_FORCEINLINE_FUNCTION typename Layout::Full get() const {
-    return Layout::Full::load(reals);
+  /// For the numbers at this offset of a lane vector.
+  KOKKOS_FORCEINLINE_FUNCTION typename Layout::Full at(Index offset) const {
+    return Layout::Full::load(reals + (Layout::deviceForm ? offset % packSize : 0));
   }
 };
 

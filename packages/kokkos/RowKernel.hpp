@@ -33,8 +33,8 @@ struct RowKernel {
   using Real = typename Layout::Real;
   static constexpr bool sweep = Order != RowOrder::Any;
   static constexpr int step = Order == RowOrder::Backward ? -1 : 1;
-  /// Whether the rows may be stored by diagonals, which needs chunks of whole slices.
-  static constexpr bool slices = !Layout::complex && Layout::packsPerChunk == packSize;
+  /// Whether the rows may be stored by diagonals.
+  static constexpr bool slices = !Layout::complex && !Layout::deviceForm;
 
   Layout layout;
   SlicedArrays<Real> matrix;
@@ -43,8 +43,12 @@ struct RowKernel {
   const Real* x;
   Real* y;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index chunk) const {
-    onRows(layout.firstRow(chunk), layout.endRow(chunk));
+  KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
+    if constexpr (Layout::deviceForm) {
+      onNumber(item / layout.width, item % layout.width);
+    } else {
+      onRows(layout.firstRow(item), layout.endRow(item));
+    }
   }
 
   KOKKOS_INLINE_FUNCTION void onRows(int first, int end) const {
@@ -62,6 +66,36 @@ struct RowKernel {
  private:
   template <int Width>
   using Row = Numbers<Real, Layout::complex, Width>;
+
+  // The threads of a row read the same entries of the matrix, and adjacent ones of the vectors.
+  KOKKOS_FORCEINLINE_FUNCTION void onNumber(Index row, Index lane) const {
+    if (row >= layout.rows) return;
+    Row<1> sum;
+    Row<1> imaginary;
+    for (Index k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+      const Row<1> entry = Row<1>::load(x + Layout::offset(matrix.columns[k], layout.width) + lane);
+      sum.addScaled(matrix.values[k * Layout::parts], entry);
+      if constexpr (Layout::complex) imaginary.addScaled(matrix.values[2 * k + 1], entry);
+    }
+    if constexpr (Layout::complex) sum.addRotated(imaginary);
+    sum.scale(factor);
+    const Index at = Layout::offset(row, layout.width) + lane;
+    addAddends<1>(row, at, sum);
+    sum.store(y + at);
+  }
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void addAddends(Index row, Index at, Row<Width>& sum) const {
+    for (int j = 0; j < addends.count; ++j) {
+      const auto& term = addends.terms[j];
+      const Row<Width> value = Row<Width>::load(term.vector + at);
+      if (term.scales != nullptr) {
+        addTimesRowOf<Width>(term.scales, row, term.factor, value, sum);
+      } else {
+        sum.addScaled(term.factor, value);
+      }
+    }
+  }
 
   template <int Width>
   KOKKOS_FORCEINLINE_FUNCTION void run(int first, int end) const {
@@ -242,15 +276,7 @@ struct RowKernel {
     for (int n = first, row = step > 0 ? first : end - 1; n < end; ++n, row += step) {
       Row<Width> sum = rowProduct<Width>(row);
       if constexpr (!sweep) sum.scale(factor);
-      for (int j = 0; j < addends.count; ++j) {
-        const auto& term = addends.terms[j];
-        const Row<Width> value = Row<Width>::load(term.vector + Layout::offset(row, Width));
-        if (term.scales != nullptr) {
-          addTimesRowOf<Width>(term.scales, row, term.factor, value, sum);
-        } else {
-          sum.addScaled(term.factor, value);
-        }
-      }
+      addAddends<Width>(row, Layout::offset(row, Width), sum);
       finishRow<Width>(row, sum, latest);
     }
   }

@@ -50,11 +50,11 @@ class SparseMatrix {
   void apply(int width, const Vector& x, const Vector& y, const Addends<Real>& addends = {},
              double factor = 1) const {
     const Product product = kernel<RowOrder::Any>(width, x, y, addends, factor);
-    launch<Real>("EigBiCG::apply", product.layout.chunks(), product);
+    launch<Real>("EigBiCG::apply", product.layout.items(), product);
   }
 
   /// Likewise, and dots(u, y, z) in the same pass
-  DotSums applyAndDot(int width, const Vector& x, const Vector& y, const Vector& u, const Vector& z,
+  DotSums applyAndDot(int width, const Vector& x, const Vector& y, const Vector& u, Third<Real> z,
                       const Addends<Real>& addends = {}, double factor = 1) const {
     const Product product = kernel<RowOrder::Any>(width, x, y, addends, factor);
     return updateAndDot("EigBiCG::applyAndDot", product.layout, product, u, y, z);

@@ -8,47 +8,58 @@ namespace EigBiCG::Kernels {
 /// The column that belongs to each lane, or -1 for none.
 using LaneColumns = Kokkos::Array<int, packSize>;
 
-/// The chunks that one work item moves. On a CPU, long runs down each column let memory stream,
-/// while their place among the lanes still stays in the first cache.
+/// The rows and lanes that one work item moves. On a CPU, long runs down each column let memory
+/// stream, while their place among the lanes still stays in the first cache.
 template <class Layout>
-inline constexpr Index chunksPerTile = Layout::packsPerChunk;
+struct Tile {
+  static constexpr Index chunks = 16;
 
-template <class Layout>
-typename Layout::Range tiles(const Layout& layout) {
-  return {0, (layout.chunkCount() + chunksPerTile<Layout> - 1) / chunksPerTile<Layout>};
-}
+  static typename Layout::Range all(const Layout& layout) {
+    return {0, Layout::deviceForm ? layout.numbers() : (layout.chunkCount() + chunks - 1) / chunks};
+  }
+
+  KOKKOS_INLINE_FUNCTION Tile(const Layout& layout, Index item)
+      : first(Layout::deviceForm ? item / layout.width : layout.firstRow(item * chunks)),
+        end(Layout::deviceForm ? first + 1 : layout.firstRow((item + 1) * chunks)),
+        endOfData(end < layout.rows ? end : layout.rows),
+        firstLane(Layout::deviceForm ? static_cast<int>(item % layout.width) : 0),
+        endLane(Layout::deviceForm ? firstLane + 1 : layout.width) {}
+
+  /// `end` counts the padding too.
+  Index first, end, endOfData;
+  int firstLane, endLane;
+};
 
 template <class Layout, class Columns>
 struct Interleave {
   using Real = typename Layout::Real;
+  using Value = typename Columns::non_const_value_type;
 
   Layout layout;
   Columns columns;
   LaneColumns columnOf;
   Real* lanes;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index tile) const {
-    using Value = typename Columns::non_const_value_type;
-    const Index first = layout.firstRow(tile * chunksPerTile<Layout>);
-    const Index end = layout.firstRow((tile + 1) * chunksPerTile<Layout>);
+  KOKKOS_FORCEINLINE_FUNCTION static void put(Real* to, Value value) {
+    if constexpr (Layout::complex) {
+      to[0] = static_cast<Real>(value.real());
+      to[packSize] = static_cast<Real>(value.imag());
+    } else {
+      to[0] = static_cast<Real>(value);
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
+    const Tile<Layout> tile(layout, item);
     const int width = layout.width;
-    for (int lane = 0; lane < width; ++lane) {
-      const auto put = [&](Index row, Value value) {
-        Real* to = lanes + Layout::offset(row, width) + lane;
-        if constexpr (Layout::complex) {
-          to[0] = static_cast<Real>(value.real());
-          to[packSize] = static_cast<Real>(value.imag());
-        } else {
-          to[0] = static_cast<Real>(value);
-        }
-      };
-      Index row = first;
+    for (int lane = tile.firstLane; lane < tile.endLane; ++lane) {
+      Index row = tile.first;
       if (columnOf[lane] >= 0) {
         const Value* from = &columns(0, columnOf[lane]);
-        for (const Index last = end < layout.rows ? end : layout.rows; row < last; ++row)
-          put(row, from[row]);
+        for (; row < tile.endOfData; ++row)
+          put(lanes + Layout::offset(row, width) + lane, from[row]);
       }
-      for (; row < end; ++row) put(row, Value());
+      for (; row < tile.end; ++row) put(lanes + Layout::offset(row, width) + lane, Value());
     }
   }
 };
@@ -60,15 +71,14 @@ struct Deinterleave {
   LaneColumns columnOf;
   Columns columns;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index tile) const {
+  KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
     using Value = typename Columns::non_const_value_type;
-    const int first = layout.firstRow(tile * chunksPerTile<Layout>);
-    const int end = layout.endRow((tile + 1) * chunksPerTile<Layout> - 1);
+    const Tile<Layout> tile(layout, item);
     const int width = layout.width;
-    for (int lane = 0; lane < width; ++lane) {
+    for (int lane = tile.firstLane; lane < tile.endLane; ++lane) {
       if (columnOf[lane] < 0) continue;
       Value* to = &columns(0, columnOf[lane]);
-      for (int row = first; row < end; ++row) {
+      for (Index row = tile.first; row < tile.endOfData; ++row) {
         const auto* from = lanes + Layout::offset(row, width) + lane;
         if constexpr (Layout::complex) {
           to[row] = Value(from[0], from[packSize]);
@@ -85,14 +95,14 @@ struct Deinterleave {
 template <class Layout, class Columns>
 void interleave(const Layout& layout, const Columns& columns, const LaneColumns& columnOf,
                 const typename Layout::Vector& lanes) {
-  Kokkos::parallel_for("EigBiCG::interleave", tiles(layout),
+  Kokkos::parallel_for("EigBiCG::interleave", Tile<Layout>::all(layout),
                        Interleave<Layout, Columns>{layout, columns, columnOf, lanes.data()});
 }
 
 template <class Layout, class Columns>
 void deinterleave(const Layout& layout, const typename Layout::Vector& lanes,
                   const LaneColumns& columnOf, const Columns& columns) {
-  Kokkos::parallel_for("EigBiCG::deinterleave", tiles(layout),
+  Kokkos::parallel_for("EigBiCG::deinterleave", Tile<Layout>::all(layout),
                        Deinterleave<Layout, Columns>{layout, lanes.data(), columnOf, columns});
 }
 

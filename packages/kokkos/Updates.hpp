@@ -5,16 +5,19 @@
 
 namespace EigBiCG::Kernels {
 
-/// Calls a step with the offset of each pack in a chunk.
+/// Calls a step with the offset of each pack in a chunk, or with that of one number.
 template <class Layout, class Step>
 struct EachPack {
   Layout layout;
   Step step;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index chunk) const {
-    const Index end = layout.firstPack(chunk + 1) * Layout::packStride;
-    for (Index i = layout.firstPack(chunk) * Layout::packStride; i < end; i += Layout::packStride) {
-      step(i);
+  KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
+    if constexpr (Layout::deviceForm) {
+      step(Layout::offset(item, 1));
+    } else {
+      const Index end = layout.firstPack(item + 1) * Layout::packStride;
+      for (Index i = layout.firstPack(item) * Layout::packStride; i < end; i += Layout::packStride)
+        step(i);
     }
   }
 };
@@ -72,6 +75,21 @@ class Updates {
                                                         pHat.data()});
   }
 
+  /// r -= alpha v;  then dots(r, r, z)
+  DotSums updateResidual(const LaneValues& alpha, const Vector& v, const Vector& r,
+                         Third<Real> z) const {
+    const Residual step{{layout_, negated(alpha)}, v.data(), r.data()};
+    return updateAndDot("EigBiCG::updateResidual", layout_,
+                        EachPack<Layout, Residual>{layout_, step}, r, r, z);
+  }
+
+  /// y += alpha p;  p = z + beta p
+  void updateDirection(const LaneValues& alpha, const LaneValues& beta, const Vector& z,
+                       const Vector& y, const Vector& p) const {
+    run("EigBiCG::updateDirection",
+        Direction{{layout_, alpha}, {layout_, beta}, z.data(), y.data(), p.data()});
+  }
+
   // CUDA needs the types of a kernel to be public.
   struct Axpby {
     Coefficient<Layout> a, b;
@@ -79,7 +97,7 @@ class Updates {
     Real* y;
 
     KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
-      Full().add(b.get(), Full::load(y + i)).add(a.get(), Full::load(x + i)).store(y + i);
+      Full().add(b.at(i), Full::load(y + i)).add(a.at(i), Full::load(x + i)).store(y + i);
     }
   };
 
@@ -92,12 +110,12 @@ class Updates {
       Full direction = Full::load(p + i);
       Full residual = Full::load(r + i);
       Full::load(y + i)
-          .add(alpha.get(), Full::load(yP + i))
-          .add(omega.get(), Full::load(yR + i))
+          .add(alpha.at(i), Full::load(yP + i))
+          .add(omega.at(i), Full::load(yR + i))
           .store(y + i);
-      residual.add(minusOmega.get(), Full::load(t + i)).store(r + i);
-      direction.add(minusOmega.get(), Full::load(v + i));
-      residual.add(beta.get(), direction).store(p + i);
+      residual.add(minusOmega.at(i), Full::load(t + i)).store(r + i);
+      direction.add(minusOmega.at(i), Full::load(v + i));
+      residual.add(beta.at(i), direction).store(p + i);
     }
   };
 
@@ -107,8 +125,8 @@ class Updates {
     Real *r, *rHat;
 
     KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
-      Full::load(r + i).add(minusAlpha.get(), Full::load(v + i)).store(r + i);
-      Full::load(rHat + i).addConjugate(minusAlpha.get(), Full::load(t + i)).store(rHat + i);
+      Full::load(r + i).add(minusAlpha.at(i), Full::load(v + i)).store(r + i);
+      Full::load(rHat + i).addConjugate(minusAlpha.at(i), Full::load(t + i)).store(rHat + i);
     }
   };
 
@@ -119,9 +137,31 @@ class Updates {
 
     KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
       const Full direction = Full::load(p + i);
-      Full::load(y + i).add(alpha.get(), direction).store(y + i);
-      Full::load(r + i).add(beta.get(), direction).store(p + i);
-      Full::load(rHat + i).addConjugate(beta.get(), Full::load(pHat + i)).store(pHat + i);
+      Full::load(y + i).add(alpha.at(i), direction).store(y + i);
+      Full::load(r + i).add(beta.at(i), direction).store(p + i);
+      Full::load(rHat + i).addConjugate(beta.at(i), Full::load(pHat + i)).store(pHat + i);
+    }
+  };
+
+  struct Residual {
+    Coefficient<Layout> minusAlpha;
+    const Real* v;
+    Real* r;
+
+    KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
+      Full::load(r + i).add(minusAlpha.at(i), Full::load(v + i)).store(r + i);
+    }
+  };
+
+  struct Direction {
+    Coefficient<Layout> alpha, beta;
+    const Real* z;
+    Real *y, *p;
+
+    KOKKOS_FORCEINLINE_FUNCTION void operator()(Index i) const {
+      const Full direction = Full::load(p + i);
+      Full::load(y + i).add(alpha.at(i), direction).store(y + i);
+      Full::load(z + i).add(beta.at(i), direction).store(p + i);
     }
   };
 
@@ -133,7 +173,7 @@ class Updates {
 
   template <class Step>
   void run(const char* name, const Step& step) const {
-    launch<Real>(name, layout_.chunks(), EachPack<Layout, Step>{layout_, step});
+    launch<Real>(name, layout_.items(), EachPack<Layout, Step>{layout_, step});
   }
 
   Layout layout_;

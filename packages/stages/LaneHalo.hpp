@@ -26,12 +26,14 @@ class LaneHalo {
       return Kokkos::subview(view, std::make_pair(std::size_t(0), side.count * packet));
     };
     Kernels::moveRows(RowMove::ToBuffer, layout, out.rows, x, out.device);
-    if constexpr (!onHost) Kokkos::deep_copy(used(out, out.host), used(out, out.device));
+    const bool direct = static_cast<bool>(halo_->exchangeOnDevice);
+    if (!onHost && !direct) Kokkos::deep_copy(used(out, out.host), used(out, out.device));
     typename Layout::Space().fence();
-    halo_->exchange(reverse, packet * sizeof(typename Layout::Real),
-                    reinterpret_cast<const char*>(out.host.data()),
-                    reinterpret_cast<char*>(in.host.data()));
-    if constexpr (!onHost) Kokkos::deep_copy(used(in, in.device), used(in, in.host));
+    (direct ? halo_->exchangeOnDevice : halo_->exchange)(
+        reverse, packet * sizeof(typename Layout::Real),
+        reinterpret_cast<const char*>(direct ? out.device.data() : out.host.data()),
+        reinterpret_cast<char*>(direct ? in.device.data() : in.host.data()));
+    if (!onHost && !direct) Kokkos::deep_copy(used(in, in.device), used(in, in.host));
     Kernels::moveRows(reverse ? RowMove::AddFromBuffer : RowMove::FromBuffer, layout, in.rows, x,
                       in.device);
   }
@@ -39,7 +41,7 @@ class LaneHalo {
  private:
   static constexpr bool onHost = std::is_same_v<typename Vector::memory_space, Kokkos::HostSpace>;
 
-  /// Messages leave from host memory, which on a CPU is the same memory.
+  /// On a CPU the two buffers are the same memory.
   struct Side {
     explicit Side(const std::vector<int>& places)
         : count(places.size()),

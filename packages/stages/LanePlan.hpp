@@ -19,7 +19,8 @@ class LanePlan {
   /// y = plan(x). The two are distinct, and have room for the plan's ghosts.
   void apply(const Vector& x, const Vector& y);
   /// Likewise, and dots(u, y, z), in the same pass as the last stage if that is a product.
-  Kernels::DotSums applyAndDot(const Vector& x, const Vector& y, const Vector& u, const Vector& z);
+  Kernels::DotSums applyAndDot(const Vector& x, const Vector& y, const Vector& u,
+                               Kernels::Third<typename Layout::Real> z);
 
  private:
   using Real = typename Layout::Real;
@@ -124,7 +125,7 @@ void LanePlan<Layout>::apply(const Vector& x, const Vector& y) {
 
 template <class Layout>
 Kernels::DotSums LanePlan<Layout>::applyAndDot(const Vector& x, const Vector& y, const Vector& u,
-                                               const Vector& z) {
+                                               Kernels::Third<typename Layout::Real> z) {
   runAllButLast(x, y);
   const Stage<S>& last = plan_.stages().back();
   if (last.matrix && !last.sweeps() && !last.shortcut && !last.matrix->adjoint) {

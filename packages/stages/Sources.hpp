@@ -30,6 +30,9 @@ struct Halo {
   int ghosts = 0;
   /// Sends and receives packets of so many bytes, in host memory. In reverse, the ghosts leave.
   std::function<void(bool reverse, std::size_t packet, const char* out, char* in)> exchange;
+  /// The same in the device's memory. Null unless MPI can take that.
+  std::function<void(bool reverse, std::size_t packet, const char* out, char* in)>
+      exchangeOnDevice = nullptr;
 };
 
 /// The parts of a local matrix, as bits. The first three lie in the columns that the rank owns.

@@ -113,8 +113,15 @@ class Kernels : public testing::Test {
   std::uniform_real_distribution<double> uniform{-1, 1};
 };
 
-using Layouts = testing::Types<LaneLayout<double, false, Device>, LaneLayout<float, false, Device>,
-                               LaneLayout<double, true, Device>, LaneLayout<float, true, Device>>;
+// The device's form also runs on the host.
+using Layouts =
+    testing::Types<LaneLayout<double, false, Device>, LaneLayout<float, false, Device>,
+                   LaneLayout<double, true, Device>, LaneLayout<float, true, Device>
+#if !defined(KOKKOS_ENABLE_CUDA) && !defined(KOKKOS_ENABLE_HIP) && !defined(KOKKOS_ENABLE_SYCL)
+                   ,
+                   LaneLayout<float, false, Device, true>, LaneLayout<double, true, Device, true>
+#endif
+                   >;
 TYPED_TEST_SUITE(Kernels, Layouts, );
 
 TYPED_TEST(Kernels, UpdatesFollowTheirFormulas) {
@@ -157,6 +164,31 @@ TYPED_TEST(Kernels, UpdatesFollowTheirFormulas) {
     }
     this->expectDots(updates.updateBiCGResiduals(a, at[0], at[1], at[2], at[3]), r, rHat, rHat);
     this->expectDots(dots(this->layout, at[0], at[1], at[4]), in[0], in[1], in[4]);
+  }
+}
+
+TYPED_TEST(Kernels, SymmetricUpdatesFollowTheirFormulas) {
+  for (int& width = this->layout.width; width <= packSize; width *= 2) {
+    const Updates<TypeParam> updates(this->layout);
+    const LaneValues a = this->drawn(LaneValues());
+    const LaneValues b = this->drawn(LaneValues());
+    const std::array<Table, 3> in = {this->table(), this->table(), this->table()};
+    const auto y = this->toLanes(in[1]);
+    const auto p = this->toLanes(in[2]);
+    updates.updateDirection(a, b, this->toLanes(in[0]), y, p);
+    this->expect(y, [&](int i, int l) { return in[1][i] + a[l] * in[2][i]; });
+    this->expect(p, [&](int i, int l) { return in[0][i] + b[l] * in[2][i]; });
+
+    Table r = in[1];
+    Table conjugate = in[2];
+    for (std::size_t i = 0; i < r.size(); ++i) {
+      r[i] -= a[i / this->rows] * in[0][i];
+      conjugate[i] = std::conj(in[2][i]);
+    }
+    const auto z = this->toLanes(in[2]);
+    this->expectDots(
+        updates.updateResidual(a, this->toLanes(in[0]), this->toLanes(in[1]), {z, true}), r, r,
+        conjugate);
   }
 }
 
