@@ -8,6 +8,7 @@
 
 #include "BelosDeflatedBiCGStabIter.hpp"
 #include "BelosEigBiCGIter.hpp"
+#include "eigbicg/belos/ReturnType.hpp"
 #include "eigbicg/belos/Subspace.hpp"
 #include "eigbicg/belos/Supervisor.hpp"
 
@@ -39,7 +40,8 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   void setProblem(const Teuchos::RCP<Problem>& problem) override { problem_ = problem; }
   const Problem& getProblem() const override;
 
-  /// Changes the parameters in the list and leaves the others, and the space, as they are.
+  /// Changes the parameters in the list and leaves the others, and the space, as they are. The
+  /// list gains the defaults of the keys that all Belos solvers share.
   void setParameters(const Teuchos::RCP<Teuchos::ParameterList>& parameters) override;
   Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const override {
     return parameters_.valid();
@@ -60,6 +62,9 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   void setDebugStatusTest(const Teuchos::RCP<Test>& test) override { userTests_.debug = test; }
   /// A function that is called as each system ends.
   void setProgress(Progress progress) { progress_ = std::move(progress); }
+  /// Before the first solve: this manager is to solve A^H x = b, with the adjoints of the
+  /// preconditioners on their own sides. Give each problem its residual by setInitResVec().
+  void solveAdjoints() { binding_->engine().solveAdjoints(); }
 
   /// Problem recomputes the problem's initial residual. RecycleSubspace drops the space.
   void reset(ResetType type) override;
@@ -69,7 +74,7 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
 
   /// The largest scaled true residual of the last solve.
   Magnitude achievedTol() const override;
-  /// The iterations of the last solve, summed over its columns.
+  /// The iterations of the last solve, summed over its columns and any basis that they shared.
   int getNumIters() const override;
   bool isLOADetected() const override;
   /// The statistics and the stop reason of each column of the last solve.
@@ -98,9 +103,13 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
 
  private:
   using Supervisor = EigBiCG::Supervisor<Scalar, MV, OP>;
-  using Backend = EigBiCG::TraitsBackend<Scalar, MV, OP>;
+  using Backend = typename EigBiCG::BackendFor<Scalar, MV, OP>::Type;
 
   Teuchos::Time& timer(const std::string& name) const;
+  /// Solves for the basis that the next columns share, if they do.
+  void solveSharedBasis(int columns, const Teuchos::RCP<Supervisor>& supervisor);
+  /// Plans the next run, and passes on what the user should hear of it.
+  EigBiCG::Strategy plan(int columnsInCall, int columnsAtHand);
   void solveNext(int columns, const Teuchos::RCP<Supervisor>& supervisor,
                  OutputManager<Scalar>& printer);
 
@@ -110,6 +119,9 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   EigBiCG::UserTests<Scalar, MV, OP> userTests_;
   Progress progress_;
   std::vector<EigBiCG::SystemReport> reports_;
+  /// The columns that have been searched for a shared basis, and the iterations of those found.
+  int searched_ = 0;
+  int sharedIterations_ = 0;
 };
 
 template <class Scalar, class MV, class OP>
@@ -139,6 +151,7 @@ void EigBiCGSolMgr<Scalar, MV, OP>::setParameters(
     const auto tests = userTests_.changedBy(*parameters);
     parameters_.change(*parameters);
     userTests_ = tests;
+    parameters_.fillIn(*parameters);
   }
   binding_->engine().setOptions(parameters_.options());
 }
@@ -161,19 +174,57 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
   const auto printer =
       Teuchos::rcp(new OutputManager<Scalar>(options.verbosity, parameters_.outputStream()));
   reports_.clear();
+  searched_ = sharedIterations_ = 0;
   {
     const Teuchos::TimeMonitor monitor(timer("total solve"));
     binding_->prepare(problem_);
     const int columns = MultiVecTraits<Scalar, MV>::GetNumberVecs(*problem_->getRHS());
     const auto supervisor = Teuchos::rcp(new Supervisor(options, printer, userTests_, columns));
-    while (static_cast<int>(reports_.size()) < columns) solveNext(columns, supervisor, *printer);
+    while (static_cast<int>(reports_.size()) < columns) {
+      solveSharedBasis(columns, supervisor);
+      solveNext(columns, supervisor, *printer);
+    }
     if (printer->isVerbosity(FinalSummary)) supervisor->print(printer->stream(FinalSummary));
   }
   if (printer->isVerbosity(TimingDetails)) {
     Teuchos::TimeMonitor::summarize(printer->stream(TimingDetails));
   }
-  const auto converged = [](const EigBiCG::SystemReport& report) { return report.converged(); };
-  return std::all_of(reports_.begin(), reports_.end(), converged) ? Converged : Unconverged;
+  return EigBiCG::returnTypeOf<ReturnType>(reports_);
+}
+
+template <class Scalar, class MV, class OP>
+EigBiCG::Strategy EigBiCGSolMgr<Scalar, MV, OP>::plan(int columnsInCall, int columnsAtHand) {
+  const EigBiCG::Strategy strategy = binding_->engine().plan(columnsInCall, columnsAtHand);
+  for (const std::string& notice : binding_->engine().takeNotices()) {
+    // Belos' stream for errors is silent at every verbosity, and a notice is not to be.
+    OutputManager<Scalar>(Warnings, parameters_.outputStream()).stream(Warnings)
+        << "EigBiCG: " << notice << '\n';
+  }
+  return strategy;
+}
+
+template <class Scalar, class MV, class OP>
+void EigBiCGSolMgr<Scalar, MV, OP>::solveSharedBasis(int columns,
+                                                     const Teuchos::RCP<Supervisor>& supervisor) {
+  const int first = static_cast<int>(reports_.size());
+  // A user's convergence test is about the columns themselves.
+  if (first < searched_ || !userTests_.convergence.is_null()) return;
+  const int count =
+      std::min(columns - first, EigBiCG::SharedBasis<typename Backend::S>::mostSystems);
+  searched_ = first + count;
+  auto& engine = binding_->engine();
+  engine.share(Backend::wrap(problem_->getInitResVec()).columns(first, count),
+               [&] { return binding_->scales(*problem_, first, count); });
+  while (const int unsolved = engine.sharing().unsolvedDirections()) {
+    const EigBiCG::Strategy strategy = plan(engine.sharing().directions(), unsolved);
+    const Teuchos::TimeMonitor monitor(
+        timer(strategy.phase == EigBiCG::Phase::Harvest ? "harvest" : "deflated solve"));
+    DeflatedBiCGStabIter<Scalar, MV, OP> iteration(problem_, supervisor, binding_);
+    iteration.startDirections(strategy, first);
+    supervisor->drive(iteration);
+    engine.finishDirections(iteration.run());
+  }
+  sharedIterations_ += engine.sharing().iterations();
 }
 
 template <class Scalar, class MV, class OP>
@@ -181,12 +232,7 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
                                               const Teuchos::RCP<Supervisor>& supervisor,
                                               OutputManager<Scalar>& printer) {
   const int first = static_cast<int>(reports_.size());
-  const EigBiCG::Strategy strategy = binding_->engine().plan(columns, columns - first);
-  for (const std::string& notice : binding_->engine().takeNotices()) {
-    // Belos' stream for errors is silent at every verbosity, and a notice is not to be.
-    OutputManager<Scalar>(Warnings, parameters_.outputStream()).stream(Warnings)
-        << "EigBiCG: " << notice << '\n';
-  }
+  const EigBiCG::Strategy strategy = plan(columns, columns - first);
   const bool harvest = strategy.phase == EigBiCG::Phase::Harvest;
   const Teuchos::TimeMonitor monitor(timer(harvest ? "harvest" : "deflated solve"));
   std::unique_ptr<EigBiCG::RefinementIter<Scalar, MV, OP>> iteration;
@@ -222,7 +268,7 @@ typename EigBiCGSolMgr<Scalar, MV, OP>::Magnitude EigBiCGSolMgr<Scalar, MV, OP>:
 
 template <class Scalar, class MV, class OP>
 int EigBiCGSolMgr<Scalar, MV, OP>::getNumIters() const {
-  int total = 0;
+  int total = sharedIterations_;
   for (const EigBiCG::SystemReport& report : reports_) total += report.iterations;
   return total;
 }
@@ -246,6 +292,7 @@ EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
   binding_->prepare(problem_);
   auto& engine = binding_->engine();
   engine.harvestOnRequest();
+  engine.supplyLeftVectors();
   const EigBiCG::RitzVectors basis =
       source == EigBiCG::Source::Space ? engine.bases() : engine.lastHarvest();
   const auto pairs = EigBiCG::Eigenpairs<typename Backend::S>::extract(

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Tpetra_CrsMatrix.hpp>
+#include <Tpetra_Details_Behavior.hpp>
 #include <Tpetra_Distributor.hpp>
 #include <Tpetra_Import.hpp>
 #include <map>
@@ -27,24 +28,37 @@ std::vector<int> placesOf(const Import& import) {
   return place;
 }
 
-/// The messages of an import, sent by its own distributor. Null on one rank.
-template <class Import>
-std::shared_ptr<const Stages::Halo> haloOf(const Teuchos::RCP<const Import>& import) {
-  if (import.is_null() || import->getSourceMap()->getComm()->getSize() == 1) return nullptr;
-  const auto exchange = [import](bool reverse, std::size_t packet, const char* out, char* in) {
+/// The messages of an import in some memory space, sent by its own distributor.
+template <class Memory, class Import>
+auto exchangeIn(const Teuchos::RCP<const Import>& import) {
+  return [import](bool reverse, std::size_t packet, const char* out, char* in) {
     const std::size_t sent = import->getNumExportIDs() * packet;
     const std::size_t ghosts = import->getNumRemoteIDs() * packet;
-    const Kokkos::View<const char*, Kokkos::HostSpace> leaving(out, reverse ? ghosts : sent);
-    const Kokkos::View<char*, Kokkos::HostSpace> arriving(in, reverse ? sent : ghosts);
+    const Kokkos::View<const char*, Memory> leaving(out, reverse ? ghosts : sent);
+    const Kokkos::View<char*, Memory> arriving(in, reverse ? sent : ghosts);
     if (reverse) {
       import->getDistributor().doReversePostsAndWaits(leaving, packet, arriving);
     } else {
       import->getDistributor().doPostsAndWaits(leaving, packet, arriving);
     }
   };
+}
+
+/// Null on one rank.
+template <class Import>
+std::shared_ptr<const Stages::Halo> haloOf(const Teuchos::RCP<const Import>& import) {
+  if (import.is_null() || import->getSourceMap()->getComm()->getSize() == 1) return nullptr;
   const auto sent = import->getExportLIDs();
-  return std::make_shared<Stages::Halo>(Stages::Halo{
-      {sent.begin(), sent.end()}, static_cast<int>(import->getNumRemoteIDs()), exchange});
+  Stages::Halo halo{{sent.begin(), sent.end()},
+                    static_cast<int>(import->getNumRemoteIDs()),
+                    exchangeIn<Kokkos::HostSpace>(import)};
+  // Tpetra's distributor refuses unified memory.
+  using Memory = typename Import::map_type::device_type::memory_space;
+  if constexpr (std::is_same_v<Memory, typename Memory::execution_space::memory_space>) {
+    if (mpiTakesDeviceMemory<Tpetra::Details::Behavior>())
+      halo.exchangeOnDevice = exchangeIn<Memory>(import);
+  }
+  return std::make_shared<Stages::Halo>(std::move(halo));
 }
 
 /// An import as a matrix, whose adjoint is the export that adds.

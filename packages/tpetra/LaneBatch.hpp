@@ -51,7 +51,7 @@ class LaneBatch : public Batch<typename Owner::S> {
     updates_.axpby(values(a), at(x), values(b), at(y));
   }
   Lanes<Dots<S>> dots(Slot x, Slot y, Against z) override {
-    return reduce(Kernels::dots(layout_, at(x), at(y), at(z.slot)));
+    return reduce(Kernels::dots(layout_, at(x), at(y), third(z)));
   }
 
   void apply(Direction direction, Slot x, Slot y, LaneMask active) override {
@@ -88,7 +88,7 @@ class LaneBatch : public Batch<typename Owner::S> {
     // That spares reading a vector.
     if ((z.terms & (Against::zx | Against::yx | Against::xx)) == 0) u = y;
     return reduce(
-        planFor(Part::Matrix, Direction::Forward)->applyAndDot(at(x), at(y), at(u), at(z.slot)));
+        planFor(Part::Matrix, Direction::Forward)->applyAndDot(at(x), at(y), at(u), third(z)));
   }
 
   void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega, const Lanes<S>& beta,
@@ -103,6 +103,12 @@ class LaneBatch : public Batch<typename Owner::S> {
   void updateBiCGDirections(const Lanes<S>& alpha, const Lanes<S>& beta) override {
     updates_.updateBiCGDirections(values(alpha), values(beta), at(Slot::r), at(Slot::rHat),
                                   at(Slot::y), at(Slot::p), at(Slot::pHat));
+  }
+  Lanes<Dots<S>> updateResidual(const Lanes<S>& alpha, Against z) override {
+    return reduce(updates_.updateResidual(values(alpha), at(Slot::v), at(Slot::r), third(z)));
+  }
+  void updateDirection(const Lanes<S>& alpha, const Lanes<S>& beta, Slot z, Slot p) override {
+    updates_.updateDirection(values(alpha), values(beta), at(z), at(Slot::y), at(p));
   }
 
  private:
@@ -132,9 +138,11 @@ class LaneBatch : public Batch<typename Owner::S> {
     return *vector;
   }
 
+  Kernels::Third<Real> third(Against z) { return {at(z.slot), z.bilinear}; }
+
   /// So is a plan. Null if the part has none.
   Plan* planFor(Part part, Direction direction) {
-    const Stages::Plan<S>* plan = plans_.plan(part, direction);
+    const Stages::Plan<S>* plan = plans_.plan(part, owner_.actual(part, direction));
     if (plan == nullptr) return nullptr;
     return &ready_.try_emplace(plan, *plan, copies_, layout_.width).first->second;
   }

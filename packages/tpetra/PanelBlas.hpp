@@ -1,13 +1,15 @@
-// Products of tall blocks in host memory. They go to BLAS in panels of rows that fit the cache,
+// Products of tall blocks in host memory. They go to BLAS or our own kernels in panels of rows,
 // and the execution space shares out the panels.
 #pragma once
 
 #include <Kokkos_Core.hpp>
 #include <Teuchos_BLAS.hpp>
 #include <algorithm>
+#include <random>
 #include <vector>
 
 #include "eigbicg/dense/Matrix.hpp"
+#include "eigbicg/kokkos/TallProducts.hpp"
 
 namespace EigBiCG {
 
@@ -42,6 +44,22 @@ class PanelBlas {
     return result;
   }
 
+  /// The sum of the panels of x, each with a random sign. It has the height of one panel.
+  Matrix<S> folded(const Tall& x, int panel) const {
+    Matrix<S> sum(std::min(panel, x.rows), x.cols);
+    for (std::ptrdiff_t j = 0; j < x.cols; ++j) {
+      std::minstd_rand random;  // NOLINT(cert-msc51-cpp): every column must draw the same
+      S* to = sum.data() + j * sum.rows();
+      for (int first = 0; first < x.rows; first += panel) {
+        const double sign = random() > std::minstd_rand::max() / 2 ? 1 : -1;
+        const Scalar* from = x.data + first + j * x.stride;
+        for (int i = 0, rows = std::min(panel, x.rows - first); i < rows; ++i)
+          to[i] += sign * S(from[i]);
+      }
+    }
+    return sum;
+  }
+
   /// y = x c + b y
   void combine(const Tall& x, const Matrix<S>& c, S b, const Tall& y) {
     const std::vector<Scalar> coefficients = narrowed(c);
@@ -67,8 +85,8 @@ class PanelBlas {
   }
 
  private:
-  static constexpr int shortPanel = 1000;
-  static constexpr int longPanel = 16000;
+  static constexpr int shortPanel = 960;
+  static constexpr int longPanel = 15360;
 
   static std::vector<Scalar> narrowed(const Matrix<S>& c) {
     std::vector<Scalar> result(static_cast<std::size_t>(c.rows()) * c.cols());
@@ -80,6 +98,20 @@ class PanelBlas {
   /// c = op(a) b + beta c, with c of m x n and an inner dimension of k
   static void multiply(Teuchos::ETransp mode, int m, int n, int k, const Scalar* a, int lda,
                        const Scalar* b, int ldb, Scalar beta, Scalar* c, int ldc) {
+    if constexpr (Kernels::TallProducts<Scalar>::available) {
+      using Own = Kernels::TallProducts<Scalar>;
+      const bool inner = mode != Teuchos::NO_TRANS;
+      if (!inner || n <= Own::widestInner) {
+        const typename Own::Columns left{const_cast<Scalar*>(a), lda, inner ? m : k};
+        const typename Own::Columns right{const_cast<Scalar*>(b), ldb, n};
+        const typename Own::Columns result{c, ldc, n};
+        for (int j = 0; j < n && beta != 1; ++j)
+          std::transform(result.at(j), result.at(j) + m, result.at(j),
+                         [&](Scalar old) { return beta == 0 ? 0 : beta * old; });
+        return inner ? Own::addInner(k, left, right, result)
+                     : Own::addProduct(m, left, right, result);
+      }
+    }
     const Teuchos::BLAS<int, Scalar> blas;
     if (n > 1) {
       blas.GEMM(mode, Teuchos::NO_TRANS, m, n, k, Scalar(1), a, lda, b, ldb, beta, c, ldc);

@@ -27,7 +27,7 @@ class Profiler {
       const auto& route = plans_[part];
       if (route.plan && !route.folded) count(*route.plan, route.reading.has_value());
       if (!route.plan && owner_.inKrylovOperator(part)) result.fused = false;
-      staged = staged || route.reading;
+      staged = staged || route.reading || (part != Part::Matrix && route.plan && !owner_.folding());
       result.multilevel = result.multilevel || (route.reading && route.reading->multilevel);
     }
     owner_.sumOverRanks(sums_.data(), static_cast<int>(sums_.size()));

@@ -156,7 +156,8 @@ class Recognizer {
   /// The entries of a diagonal preconditioner, which the matrix is to include from now on.
   Stages::Scales<S> fold(Part part) {
     auto& route = plans_[part];
-    route.folded = owner_.inKrylovOperator(part) && route.plan && !route.reading;
+    route.folded =
+        owner_.inKrylovOperator(part) && route.plan && !route.reading && owner_.folding();
     return route.folded ? route.plan->stages()[0].terms[0].scales : nullptr;
   }
 

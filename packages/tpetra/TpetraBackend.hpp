@@ -46,6 +46,10 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   static auto writeView(const Block& x) {
     return columnsOf(x, Base::owner(x)->getLocalViewDevice(Tpetra::Access::ReadWrite));
   }
+  /// From 16.1 the traits' copies go back to a pool, while a caller's view of one may live on.
+  static Teuchos::RCP<MV> copyOut(const Block& x) {
+    return x.empty() ? Teuchos::null : Teuchos::rcp(new MV(*Base::constView(x), Teuchos::Copy));
+  }
 
   Block adopt(const Teuchos::RCP<MV>& x) override;
   void publish(const Block& adopted, MV& x) override;
@@ -57,6 +61,8 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   std::vector<S> dots(const Block& x, const Block& y) override;
   std::vector<double> squares(const Block& x) override;
   Matrix<S> inner(const Block& x, const Block& y) override;
+  Matrix<S> sketchedGram(const Block& x) override;
+  bool conjugateEntries(const Block& x) override;
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override;
   void transform(const Block& x, const Matrix<S>& c) override;
 
@@ -249,6 +255,22 @@ Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::inner(const Block& 
 }
 
 template <class Scalar, class LO, class GO, class Node>
+Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::sketchedGram(const Block& x) {
+  if constexpr (!onHost) return Base::sketchedGram(x);
+  const Matrix<S> sketch = blas_.folded(readView(x), 4 * x.cols() + 65);
+  Matrix<S> result = sketch.adjoint() * sketch;
+  sumOverRanks(reinterpret_cast<double*>(result.data()),
+               x.cols() * x.cols() * (isComplex<S> ? 2 : 1));
+  return result;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+bool TpetraBackend<Scalar, LO, GO, Node>::conjugateEntries(const Block& x) {
+  if constexpr (isComplex<S>) Kernels::conjugateColumns(writeView(x));
+  return true;
+}
+
+template <class Scalar, class LO, class GO, class Node>
 void TpetraBackend<Scalar, LO, GO, Node>::combine(const Block& x, const Matrix<S>& c, S b,
                                                   const Block& y) {
   if constexpr (!onHost) return Base::combine(x, c, b, y);
@@ -313,7 +335,8 @@ bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction directi
                                                     const Block& y) {
   if (!this->copying()) return false;
   Recognized& known = recognized();
-  if (!known.plans[part].reading || !known.plans.plan(part, direction)) return false;
+  if (!known.plans[part].reading || !known.plans.plan(part, this->actual(part, direction)))
+    return false;
   constexpr int widest = 8;
   for (int first = 0; first < x.cols(); first += widest) {
     const int count = std::min(widest, x.cols() - first);

@@ -53,15 +53,17 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
 
   /// Starts on `strategy.width` columns from `first`, with a binding that is already prepared.
   void start(const Strategy& strategy, int first, bool heldOpen) {
-    std::vector<int> index(strategy.width);
-    std::iota(index.begin(), index.end(), first);
-    problem_->setLSIndex(index);
-    blockSize_ = strategy.width;
-    x_ = binding_->backend().adopt(problem_->getLHS());
+    select(first, strategy.width);
     run_ = binding_->engine().start(
         strategy, Typed::wrap(problem_->getRHS()).columns(first, blockSize_),
         x_.columns(first, blockSize_), binding_->scales(*problem_, first, blockSize_), heldOpen);
-    iterationOffset_ = 0;
+  }
+
+  /// Likewise on the next directions of the engine's shared basis, which stand in for as many
+  /// columns. The engine's finishDirections() ends that run.
+  void startDirections(const Strategy& strategy, int first) {
+    select(first, strategy.width);
+    run_ = binding_->engine().startDirections(strategy);
   }
 
   /// Brings X up to date, adds any harvest to the space, and reports on each system.
@@ -131,6 +133,14 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   }
 
  private:
+  void select(int first, int count) {
+    std::vector<int> index(count);
+    std::iota(index.begin(), index.end(), first);
+    problem_->setLSIndex(index);
+    blockSize_ = count;
+    iterationOffset_ = 0;
+    x_ = binding_->backend().adopt(problem_->getLHS());
+  }
   int widest() const { return phase_ == Phase::Harvest ? 1 : maxLanes; }
 
   Phase phase_;

@@ -3,7 +3,6 @@
 #include <BelosLinearProblem.hpp>
 #include <BelosMultiVecTraits.hpp>
 #include <BelosOperatorTraits.hpp>
-#include <Teuchos_SerialDenseMatrix.hpp>
 #include <algorithm>
 #include <limits>
 #include <memory>
@@ -11,6 +10,7 @@
 #include <optional>
 #include <vector>
 
+#include "eigbicg/compat/DenseArgument.hpp"
 #include "eigbicg/vectors/Backend.hpp"
 
 namespace EigBiCG {
@@ -106,20 +106,25 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
 
   Matrix<S> inner(const Block& x, const Block& y) override {
-    Dense product(x.cols(), y.cols());
-    Traits::MvTransMv(Scalar(1), *constView(x), *constView(y), product);
+    DenseArgument<Scalar> product(x.cols(), y.cols());
+    Traits::MvTransMv(Scalar(1), *constView(x), *constView(y), product.get());
+    product.toHost();
     Matrix<S> result(x.cols(), y.cols());
-    std::copy_n(product.values(), x.cols() * y.cols(), result.data());
+    for (int j = 0; j < y.cols(); ++j) {
+      for (int i = 0; i < x.cols(); ++i) result(i, j) = product.at(i, j);
+    }
     return result;
   }
 
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override {
-    Dense coefficients(c.rows(), c.cols());
-    std::transform(c.data(), c.data() + c.rows() * c.cols(), coefficients.values(),
-                   [](S value) { return static_cast<Scalar>(value); });
+    DenseArgument<Scalar> coefficients(c.rows(), c.cols());
+    for (int j = 0; j < c.cols(); ++j) {
+      for (int i = 0; i < c.rows(); ++i) coefficients.set(i, j, static_cast<Scalar>(c(i, j)));
+    }
+    coefficients.toDevice();
     // Not every adapter skips the old values when their factor is zero.
     if (b == S(0)) zero(y);
-    Traits::MvTimesMatAddMv(Scalar(1), *constView(x), coefficients, static_cast<Scalar>(b),
+    Traits::MvTimesMatAddMv(Scalar(1), *constView(x), coefficients.get(), static_cast<Scalar>(b),
                             *view(y));
   }
 
@@ -157,8 +162,6 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
 
  private:
-  using Dense = Teuchos::SerialDenseMatrix<int, Scalar>;
-
   struct Holder : Storage {
     explicit Holder(Teuchos::RCP<MV> held) : vectors(std::move(held)) {}
     Teuchos::RCP<MV> vectors;

@@ -1,7 +1,8 @@
 // What differs between versions of Trilinos. Most differences need no code:
 //
 // - Belos' templates gain a defaulted dense-matrix parameter after 17.0. None is forward-declared
-//   here, and TraitsBackend alone names the traits.
+//   here, and DenseArgument.hpp makes the matrices.
+// - ReturnType gains the causes of a failure, which belos/ReturnType.hpp gives.
 // - Tpetra's MvDot changes which argument it conjugates. TraitsBackend finds out by trying.
 // - Clone() comes from a pool from 16.1, so a Block keeps the owner alive for all its views.
 // - The node's namespace moves in 14.2, so the default node is named as Tpetra::Map<>::node_type.
@@ -30,6 +31,15 @@ int localSize(const Map& map) {
   return static_cast<int>(map.getLocalNumElements());
 #else
   return static_cast<int>(map.getNodeNumElements());
+#endif
+}
+
+template <class Behavior>
+bool mpiTakesDeviceMemory() {
+#if TRILINOS_MAJOR_VERSION >= 14
+  return Behavior::assumeMpiIsGPUAware();
+#else
+  return Behavior::assumeMpiIsCudaAware();
 #endif
 }
 

@@ -18,17 +18,19 @@ Matrix<S> solveByRotations(const Matrix<S>& h, const Matrix<S>& c) {
       const double length = std::hypot(std::abs(a(j, j)), std::abs(a(i, j)));
       const S cosine = a(j, j) / length;
       const S sine = a(i, j) / length;
-      for (int k = j; k <= order; ++k) {
+      for (int k = j; k < a.cols(); ++k) {
         const S top = a(j, k);
         a(j, k) = conjugate(cosine) * top + conjugate(sine) * a(i, k);
         a(i, k) = cosine * a(i, k) - sine * top;
       }
     }
   }
-  Matrix<S> y = a.block(0, order, order, 1);
-  for (int j = order - 1; j >= 0; --j) {
-    y(j, 0) /= a(j, j);
-    for (int i = 0; i < j; ++i) y(i, 0) -= a(i, j) * y(j, 0);
+  Matrix<S> y = a.block(0, order, order, c.cols());
+  for (int k = 0; k < y.cols(); ++k) {
+    for (int j = order - 1; j >= 0; --j) {
+      const S entry = y(j, k) /= a(j, j);
+      for (int i = 0; i < j; ++i) y(i, k) -= a(i, j) * entry;
+    }
   }
   return y;
 }

@@ -6,7 +6,8 @@
 #include "eigbicg/krylov/BiCG.hpp"
 #include "eigbicg/krylov/BiCGStab.hpp"
 #include "eigbicg/krylov/CG.hpp"
-#include "eigbicg/krylov/GmresDR.hpp"
+#include "eigbicg/krylov/Gcro.hpp"
+#include "eigbicg/krylov/SymmetricBiCG.hpp"
 #include "eigbicg/policy/Sizes.hpp"
 
 namespace EigBiCG {
@@ -16,7 +17,8 @@ Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy&
                 RitzWindow<S>* window, const Block& residuals, double needed,
                 std::uint64_t shadowSeed)
     : workspace_(workspace), epsilon_(workspace.backend().epsilon()) {
-  if (strategy.projection != Projection::None && !space.empty()) {
+  if (strategy.projection != Projection::None && !space.empty() &&
+      strategy.opening != Method::Gcro) {
     deflator_.emplace(workspace.backend(), space,
                       space.workable(workspace.backend(), strategy.projection));
     if (!deflator_->usable()) deflator_.reset();
@@ -29,7 +31,15 @@ Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy&
   }
   everyStep_ = deflator_ && strategy.everyStep;
   restartsWhenSlow_ = deflator_ && strategy.adaptive && strategy.restartDrop > 0;
-  startRecurrence(strategy, window, residuals, shadowSeed);
+  if (strategy.opening == Method::Gcro) {
+    const int columns =
+        std::max(strategy.window.wanted, space.dimension()) + strategy.window.size + 1;
+    recurrence_ = std::make_unique<Gcro<S>>(workspace.backend(), space,
+                                            workspace.block(Workspace<S>::Use::Basis, columns),
+                                            strategy.window.wanted, residuals);
+  } else {
+    startRecurrence(strategy, window, residuals, shadowSeed);
+  }
   for (int lane = 0; lane < residuals.cols(); ++lane)
     progress_.push_back({0, recurrence_->norm(lane), 0, recurrence_->norm(lane), 0});
 }
@@ -51,6 +61,13 @@ void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
   if (epsilon_ == backend.epsilon()) checkpoints_.emplace(op.batch(), residuals.cols());
   if (backend.hermitian()) {
     recurrence_ = std::make_unique<CG<S>>(op, residuals, window);
+    return;
+  }
+  if (strategy.symmetric) {
+    const bool right =
+        strategy.preconditionsCorrection && !everyStep_ && backend.has(Part::RightPreconditioner);
+    recurrence_ = std::make_unique<SymmetricBiCG<S>>(op, residuals, window, right,
+                                                     right ? startingCorrection() : Block());
     return;
   }
   Block shadows;
@@ -76,12 +93,16 @@ void Cycle<S>::startBiCGStab(const Strategy& strategy, const LaneOperator<S>& op
     if (strategy.precision == Precision::Single) right = Right::AtTheEnd;
     if (!deflator_ && (right == Right::Later || strategy.shortCycles)) right = Right::Throughout;
   }
-  Block start;
-  if (deflator_ && right == Right::AtTheEnd) {
-    start = workspace_.block(Workspace<S>::Use::Trial, residuals.cols());
-    deflator_->correct(start_, 0, start);
-  }
-  recurrence_ = std::make_unique<BiCGStab<S>>(op, residuals, shadows, right, start);
+  recurrence_ = std::make_unique<BiCGStab<S>>(
+      op, residuals, shadows, right, right == Right::AtTheEnd ? startingCorrection() : Block());
+}
+
+template <class S>
+Block Cycle<S>::startingCorrection() {
+  if (!deflator_) return {};
+  Block start = workspace_.block(Workspace<S>::Use::Trial, start_.cols());
+  deflator_->correct(start_, 0, start);
+  return start;
 }
 
 template <class S>
@@ -171,6 +192,7 @@ Outcome Cycle<S>::outcome(int lane) const {
   if (state == LaneState::NotFinite) return Outcome::NotFinite;
   if (state == LaneState::Singular) return Outcome::Singular;
   if (norm(lane) <= progress_[lane].goal) return Outcome::Reached;
+  if (state == LaneState::Unsymmetric) return Outcome::Unsymmetric;
   if (state == LaneState::Indefinite) return Outcome::Indefinite;
   return state == LaneState::Breakdown ? Outcome::Breakdown : Outcome::Stalled;
 }

@@ -34,6 +34,7 @@ class Cycle {
   /// Whether that is R y instead.
   bool preconditionsCorrection() const { return recurrence_->preconditionsCorrection(); }
   RitzVectors ritzVectors() { return recurrence_->ritzVectors(); }
+  void improveSpace() { recurrence_->improveSpace(); }
 
   LaneMask running() const { return recurrence_->running(); }
   double norm(int lane) const {
@@ -60,6 +61,8 @@ class Cycle {
                        std::uint64_t shadowSeed);
   void startBiCGStab(const Strategy& strategy, const LaneOperator<S>& op, const Block& residuals,
                      const Block& shadows);
+  /// What the space has added to y at the start. Empty without a space.
+  Block startingCorrection();
   bool slowed(const Progress& progress, double norm) const;
   bool hopeless(const Progress& progress, double norm) const;
   /// Takes a lane that has failed back to its checkpoint, if that is better.

@@ -48,6 +48,7 @@ void Engine<S>::forget() {
   space_ = std::make_shared<RecycleSpace<S>>();
   policy_ = {};
   earlier_ = {};
+  spared_ = 0;
   window_.reset();
   lastHarvest_ = {};
   seed_.reset();
@@ -99,11 +100,14 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
     window_.reset();
     workspace_.reset();
     timedCost_.reset();
+    timed_ = unsymmetric_ = false;
     backend_ = std::move(backend);
   }
+  sharing_ = {};
   reportedProducts_ = backend_->products();
   backend_->setHermitian(options_.hermitian);
-  if (Policy::servesOneSystem(options_, backend_->problemColumns()) && space_->empty() && !seed_) {
+  if (Policy::servesOneSystem(options_, backend_->problemColumns()) && space_->empty() && !seed_ &&
+      !adjoint_) {
     earlier_ = {};
     return meetOperator(false);
   }
@@ -131,6 +135,35 @@ void Engine<S>::meetOperator(bool copying) {
   backend_->allowCopies(copying);
   known_ = {};
   known_.uncopied = !copying;
+  backend_->setSymmetry(OperatorSymmetry::None);
+  for (const Part part : allParts) backend_->setReversed(part, false);
+  if (copying) probeSymmetry();
+  backend_->allowFolding(!adjoint_ && backend_->symmetry() == OperatorSymmetry::None);
+  if (adjoint_) reverseOperators();
+}
+
+template <class S>
+void Engine<S>::reverseOperators() {
+  // The copies are checked against the operators as they are.
+  backend_->profile();
+  Probes<S> probes(*workspace_);
+  for (const Part part : {Part::Matrix, Part::LeftPreconditioner, Part::RightPreconditioner}) {
+    if (!backend_->has(part)) continue;
+    const std::optional<std::string> fault = probes.adjointFault(part);
+    backend_->setReversed(part, !fault);
+    if (fault && part == Part::Matrix)
+      throw std::invalid_argument("EigBiCG: a transposed solve is impossible, because " + *fault);
+    if (fault) tell(*fault + ", so a transposed solve applies it as it is", true);
+  }
+}
+
+template <class S>
+void Engine<S>::probeSymmetry() {
+  if (unsymmetric_ || options_.deflation != Deflation::Auto || options_.hermitian ||
+      options_.flexible)
+    return;
+  backend_->setSymmetry(Probes<S>(*workspace_).symmetry());
+  unsymmetric_ = backend_->symmetry() == OperatorSymmetry::None;
 }
 
 template <class S>
@@ -212,12 +245,20 @@ void Engine<S>::probeAdjoint() {
 
 template <class S>
 void Engine<S>::timeOperator() {
-  // On a smaller problem the clock shows mostly noise.
+  if (timed_ || options_.operatorCost != automatic || options_.deflation != Deflation::Auto ||
+      known_.uncopied || backend_->profile().fused)
+    return;
+  timed_ = true;
+  // On a small problem the clock shows mostly noise, unless the operator is very dear.
   constexpr std::int64_t fewestRows = 5000;
-  if (timedCost_ || options_.operatorCost != automatic || options_.deflation != Deflation::Auto ||
-      known_.uncopied || backend_->rows() < fewestRows || backend_->profile().fused)
+  constexpr double slowProduct = 2e-3;
+  constexpr double dear = 512;
+  const bool small = backend_->rows() < fewestRows;
+  if (small &&
+      (!known_.signature || backend_->meanOverRanks(known_.signature->seconds()) < slowProduct))
     return;
   const double entries = CostModel::entriesFor(Probes<S>(*workspace_).relativeCost());
+  if (small && entries < dear) return;
   // A power of two seldom changes from one run to the next.
   timedCost_ =
       std::exp2(std::clamp(std::round(std::log2(isFinite(entries) ? entries : 1)), 0.0, 20.0));
@@ -239,6 +280,9 @@ Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
   now.uncopied = known_.uncopied;
   now.provedLong = known_.provedLong;
   now.linear = known_.linear;
+  now.symmetric = backend_->symmetry() != OperatorSymmetry::None;
+  now.preconditioned = backend_->preconditioned();
+  now.spared = spared_;
   return now;
 }
 
@@ -246,6 +290,7 @@ template <class S>
 double Engine<S>::memoryBound(int columns) {
   Sizes sizes = Sizes::choose(options_, situation());
   sizes.width = std::min(sizes.width, columns);
+  if (columns == 1) sizes.directions = 0;
   return sizes.bytes(situation());
 }
 
@@ -259,7 +304,12 @@ Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Pha
   }
   timeOperator();
   const auto now = [&] { return situation(columnsInCall, columnsAtHand); };
-  if (phase ? *phase == Phase::Harvest : policy_.harvestsNext(options_, now())) probeAdjoint();
+  if (sharing_.checking()) {
+    // Little or nothing is left to do for these columns.
+    return policy_.strategyToFinish(options_,
+                                    situation(columnsInCall, sharing_.uncheckedColumns()));
+  }
+  if (phase ? *phase == Phase::Harvest : policy_.needsAdjointNext(options_, now())) probeAdjoint();
   if (phase) return policy_.strategyFor(*phase, options_, now());
   const Policy::Decision decision = policy_.next(options_, now());
   logRoutes();
@@ -274,6 +324,7 @@ Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Pha
 template <class S>
 typename Refinement<S>::Plan Engine<S>::equip(const Strategy& strategy) {
   if (strategy.phase == Phase::Harvest) lastHarvest_ = {};
+  if (strategy.opening != Method::Gcro) workspace_->release(Workspace<S>::Use::Basis);
   if (strategy.opening != Method::BiCG) {
     window_.reset();
   } else if (window_) {
@@ -302,10 +353,57 @@ std::unique_ptr<Refinement<S>> Engine<S>::start(const Strategy& strategy, const 
     if (!known_.matrixNorm) known_.matrixNorm = Probes<S>(*workspace_).matrixNorm();
     systems.operatorNorm = *known_.matrixNorm;
   }
+  return begin(strategy, std::move(systems));
+}
+
+template <class S>
+std::unique_ptr<Refinement<S>> Engine<S>::begin(const Strategy& strategy, Systems systems) {
   auto run = std::make_unique<Refinement<S>>(
       *workspace_, *space_, equip(strategy), [this] { return planAgain(); }, std::move(systems));
-  if (Sizes::choose(options_, situation()).solutions > 0) run->improveGuesses(earlier_);
+  if (sharing_.checking()) {
+    run->tryCorrection([&](const Block& x) { sharing_.correct(*backend_, x); });
+  } else if (Sizes::choose(options_, situation()).solutions > 0) {
+    run->improveGuesses(earlier_);
+  }
   return run;
+}
+
+template <class S>
+void Engine<S>::share(const Block& residuals, const std::function<std::vector<double>()>& scales) {
+  const int capacity = Sizes::choose(options_, situation()).directions;
+  if (options_.maximumIterations == 0 || options_.harvestSolves > 0 || !known_.signature ||
+      !known_.signature->finite() ||
+      !SharedBasis<S>::promising(*backend_, residuals, options_.tolerance, capacity))
+    return;
+  std::vector<double> targets = scales();
+  for (double& target : targets) target = options_.tolerance * (target == 0 ? 1 : target);
+  sharing_ = Sharing<S>(SharedBasis<S>(*backend_, residuals, targets, capacity));
+  if (sharing_.directions() == 0) return;
+  spared_ += residuals.cols() - sharing_.directions();
+  log(std::to_string(residuals.cols()) + " columns are combinations of " +
+      std::to_string(sharing_.directions()) + " directions, which are solved in their place");
+}
+
+template <class S>
+std::unique_ptr<Refinement<S>> Engine<S>::startDirections(const Strategy& strategy) {
+  const Block x = backend_->create(strategy.width);
+  backend_->zero(x);
+  std::vector<double> scales = sharing_.basis().accuracies(strategy.width);
+  for (double& scale : scales) scale /= options_.tolerance;
+  return begin(strategy, {sharing_.basis().unsolved().leading(strategy.width), x, scales,
+                          options_.tolerance, options_.maximumIterations});
+}
+
+template <class S>
+void Engine<S>::finishDirections(const Refinement<S>& run) {
+  bool converged = true;
+  for (const SystemReport& report : learnFrom(run)) {
+    sharing_.addCost(report);
+    converged = converged && report.converged();
+  }
+  sharing_.basis().takeSolutions(*backend_, run.solutions());
+  // The columns themselves will show what is wrong.
+  if (!converged) sharing_.basis().dropUnsolved();
 }
 
 template <class S>
@@ -331,6 +429,31 @@ void Engine<S>::harvestOnRequest() {
   probeAdjoint();
   if (!known_.linear) return;
   log("two random systems are harvested, because the space is asked for and has not been built");
+  harvestRandomSystems();
+}
+
+template <class S>
+void Engine<S>::supplyLeftVectors() {
+  if (!policy_.hasRebuiltSpace() || space_->empty() || space_->hasLeft() ||
+      options_.leftVectors == Choice::No || space_->signature() != known_.signature)
+    return;
+  probeAdjoint();
+  if (!known_.hasAdjoint.value_or(false)) return;
+  log("two random systems are harvested, because left eigenvectors are asked for");
+  const RecycleSpace<S> rightOnly = *space_;
+  space_->clear();
+  space_->setSignature(known_.signature);
+  try {
+    harvestRandomSystems();
+    space_->append(*workspace_, rightOnly.right(), rightOnly.right());
+  } catch (...) {
+    *space_ = rightOnly;
+    throw;
+  }
+}
+
+template <class S>
+void Engine<S>::harvestRandomSystems() {
   const Block vectors = backend_->create(2);
   for (const std::uint64_t seed : {11, 12}) {
     backend_->randomize(vectors.column(1), seed);
@@ -346,14 +469,16 @@ void Engine<S>::harvestOnRequest() {
 
 template <class S>
 std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
-  Evidence evidence;
+  std::vector<SystemReport> reports = learnFrom(run);
+  if (sharing_.checking()) sharing_.charge(reports);
+  return reports;
+}
+
+template <class S>
+std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
+  Evidence evidence = run.evidence();
   evidence.dimensionBefore = space_->dimension();
-  evidence.earlyProducts = run.earlyProducts();
-  evidence.singleFailures = run.singleFailures();
-  evidence.rescues = run.rescues();
   if (run.digitsWanted() > 0) evidence.workShare = run.digitsWanted() / digitsOf(options_);
-  for (int system = 0; system < run.size(); ++system)
-    evidence.reports.push_back(run.report(system));
   absorb(run.harvest(), evidence);
   std::vector<int> solved;
   for (int system = 0; system < run.size(); ++system) {
@@ -362,7 +487,7 @@ std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
   }
   earlier_.remember(*backend_, run.solutions(), solved,
                     Sizes::choose(options_, situation()).solutions);
-  policy_.record(run.strategy(), evidence);
+  if (!sharing_.checking()) policy_.record(run.strategy(), evidence);
   logRoutes();
 
   const auto time = std::chrono::steady_clock::now();

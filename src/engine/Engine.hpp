@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "eigbicg/engine/Refinement.hpp"
+#include "eigbicg/engine/Sharing.hpp"
 #include "eigbicg/policy/Policy.hpp"
 
 namespace EigBiCG {
@@ -21,6 +22,8 @@ class Engine {
  public:
   void setOptions(const Options& options);
   const Options& options() const { return options_; }
+  /// Before the first prepare(): solve with the adjoints of the problem's operators.
+  void solveAdjoints() { adjoint_ = true; }
 
   /// Starts a call to solve. A null backend keeps the current one. A changed operator is noticed
   /// here, and the space is refreshed against it.
@@ -32,10 +35,21 @@ class Engine {
                                        std::vector<double> scales, bool heldOpen);
   /// Adds the run's harvest to the space, learns from the run, and reports its systems.
   std::vector<SystemReport> finish(const Refinement<S>& run);
+
+  /// The columns of this call that share a basis.
+  const Sharing<S>& sharing() const { return sharing_; }
+  /// Looks for one among the residuals of the next columns. `scales` is called only if need be.
+  void share(const Block& residuals, const std::function<std::vector<double>()>& scales);
+  /// Like start() and finish(), for the next directions of that basis.
+  std::unique_ptr<Refinement<S>> startDirections(const Strategy& strategy);
+  void finishDirections(const Refinement<S>& run);
+
   /// Whether there is no space only because none would have sped up the solves so far.
   bool owesHarvest() const { return policy_.declinedToHarvest() && space_->empty() && !seed_; }
   /// Builds one all the same, after prepare(), for a caller who wants it for its own sake.
   void harvestOnRequest();
+  /// Likewise builds the left vectors that the minimal-residual way has done without.
+  void supplyLeftVectors();
   /// Forgets the space and all experience.
   void forget();
   /// Replaces the space by the span of some vectors, at the next prepare(). `left` may be empty.
@@ -70,7 +84,12 @@ class Engine {
   void plantSeed();
   void requireHermitian();
   void probeAdjoint();
+  void probeSymmetry();
+  void reverseOperators();
   void timeOperator();
+  void harvestRandomSystems();
+  std::unique_ptr<Refinement<S>> begin(const Strategy& strategy, Systems systems);
+  std::vector<SystemReport> learnFrom(const Refinement<S>& run);
   void absorb(const RitzVectors& harvest, Evidence& evidence);
   void log(const std::string& decision);
   void logRoutes();
@@ -78,12 +97,15 @@ class Engine {
   void tell(const std::string& text, bool notice);
 
   Options options_;
+  bool adjoint_ = false;
   std::unique_ptr<Backend<S>> backend_;
   std::unique_ptr<Workspace<S>> workspace_;
   std::unique_ptr<RitzWindow<S>> window_;
   std::shared_ptr<RecycleSpace<S>> space_ = std::make_shared<RecycleSpace<S>>();
   Policy policy_;
   EarlierSolutions<S> earlier_;
+  Sharing<S> sharing_;
+  std::int64_t spared_ = 0;
   RitzVectors lastHarvest_;
   std::optional<RitzVectors> seed_;
   std::deque<std::string> decisions_;
@@ -93,6 +115,9 @@ class Engine {
 
   /// What an operator without entries was found to cost. It outlasts changes of the operator.
   std::optional<double> timedCost_;
+  bool timed_ = false;
+  /// An operator that was once found to lack symmetry is not probed again when it changes.
+  bool unsymmetric_ = false;
 
   /// What has been found out about the current operator.
   struct Knowledge {

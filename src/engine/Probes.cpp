@@ -49,12 +49,15 @@ std::optional<std::string> Probes<S>::adjointFault() {
   const std::optional<std::string> wholeFault = mismatch(whole, Direction::Adjoint);
   if (!wholeFault) return std::nullopt;
   for (const Part part : {Part::RightPreconditioner, Part::LeftPreconditioner}) {
-    if (!backend_.has(part)) continue;
-    if (const auto fault = mismatch(partMap(part), Direction::Adjoint)) {
-      return "the adjoint of " + nameOf(part) + " " + *fault;
-    }
+    if (auto fault = backend_.has(part) ? adjointFault(part) : std::nullopt) return fault;
   }
   return "the adjoint of " + nameOf(Part::Matrix) + " " + *wholeFault;
+}
+
+template <class S>
+std::optional<std::string> Probes<S>::adjointFault(Part part) {
+  const std::optional<std::string> fault = mismatch(partMap(part), Direction::Adjoint);
+  return fault ? std::optional("the adjoint of " + nameOf(part) + " " + *fault) : std::nullopt;
 }
 
 template <class S>
@@ -79,6 +82,44 @@ std::optional<std::string> Probes<S>::hermitianFault() {
   };
   if (mismatch(preconditioner, Direction::Forward)) return "the preconditioner";
   return std::nullopt;
+}
+
+template <class S>
+bool Probes<S>::mirrors(OperatorSymmetry symmetry, const Block& inputs, const Block& images) {
+  const bool bilinear = symmetry == OperatorSymmetry::ComplexSymmetric;
+  if (bilinear && !backend_.conjugateEntries(inputs)) return false;
+  const Matrix<S> products = backend_.inner(inputs, images);
+  if (bilinear) backend_.conjugateEntries(inputs);
+  const double typical = backend_.norms(inputs.column(1))[0] * backend_.norms(images.column(0))[0] /
+                         std::sqrt(static_cast<double>(backend_.rows()));
+  const S mirrored = bilinear ? products(0, 1) : conjugate(products(0, 1));
+  return std::abs(products(1, 0) - mirrored) < std::pow(backend_.epsilon(), 0.6) * typical;
+}
+
+template <class S>
+OperatorSymmetry Probes<S>::symmetry() {
+  const bool left = backend_.has(Part::LeftPreconditioner);
+  if (left && backend_.has(Part::RightPreconditioner)) return OperatorSymmetry::None;
+  std::vector<Part> parts = {Part::Matrix};
+  // The last probe sees the matrix as the preconditioner scales it, which tames its huge rows.
+  if (backend_.preconditioned())
+    parts = {Part::Matrix, left ? Part::LeftPreconditioner : Part::RightPreconditioner,
+             Part::Matrix};
+  const Block inputs = vectors_.leading(2);
+  const Block images = vectors_.columns(2, 2);
+  bool hermitian = true;
+  bool complexSymmetric = isComplex<S>;
+  for (const Part part : parts) {
+    backend_.zero(images);
+    for (int j = 0; j < 2; ++j)
+      backend_.applyOriginal(part, Direction::Forward, inputs.column(j), images.column(j));
+    hermitian = hermitian && mirrors(OperatorSymmetry::Hermitian, inputs, images);
+    complexSymmetric =
+        complexSymmetric && mirrors(OperatorSymmetry::ComplexSymmetric, inputs, images);
+    if (!hermitian && !complexSymmetric) return OperatorSymmetry::None;
+    if (part != Part::Matrix) backend_.copy(images, inputs);
+  }
+  return hermitian ? OperatorSymmetry::Hermitian : OperatorSymmetry::ComplexSymmetric;
 }
 
 template <class S>

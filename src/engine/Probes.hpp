@@ -16,10 +16,13 @@ class Probes {
 
   /// What is wrong with the adjoint of the Krylov operator, if anything.
   std::optional<std::string> adjointFault();
+  std::optional<std::string> adjointFault(Part part);
   /// Whether the Krylov operator is linear, but for moderate rounding.
   bool linear();
   /// Which operator is not Hermitian, if any.
   std::optional<std::string> hermitianFault();
+  /// Of the matrix and its one preconditioner. It makes no copy of either.
+  OperatorSymmetry symmetry();
   /// The time of a product with the Krylov operator over that of a sum of two vectors. All ranks
   /// get the same.
   double relativeCost();
@@ -31,6 +34,8 @@ class Probes {
 
   /// Compares <y, M x> with <M' y, x>, where M' is the map in the second direction.
   std::optional<std::string> mismatch(const Map& map, Direction second);
+  /// Whether two vectors and their images under some operator show this symmetry.
+  bool mirrors(OperatorSymmetry symmetry, const Block& inputs, const Block& images);
   Map partMap(Part part);
 
   Workspace<S>& workspace_;

@@ -27,6 +27,7 @@ StopReason reasonFor(Outcome outcome) {
 
 Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
   if (strategy.phase == Phase::Plain && strategy.opening == Method::GmresDR) return strategy;
+  if (strategy.opening == Method::Gcro && rung == Rung::Planned) return strategy;
   strategy.opening = Method::BiCGStab;
   if (rung >= Rung::FullPrecision) strategy.precision = Precision::Full;
   if (rung >= Rung::Undeflated) {
@@ -34,6 +35,7 @@ Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
     strategy.restartDrop = 0;
     strategy.plainProducts = 0;
   }
+  if (rung >= Rung::Unsymmetric) strategy.symmetric = false;
   if (rung >= Rung::BiCG) {
     strategy.opening = rung == Rung::BiCG ? Method::BiCG : Method::GmresDR;
     strategy.handOver = 0;
@@ -71,11 +73,14 @@ Rung Recovery::next(const Strategy& strategy, const CycleResult& result) const {
     return Rung::GivenUp;
   const bool deflated = strategy.projection != Projection::None;
   if (result.lastCall || (result.outcome == Outcome::Singular && !deflated)) return Rung::Gmres;
+  const bool full = strategy.precision == Precision::Full;
+  if (strategy.symmetric && full && (!deflated || result.outcome == Outcome::Unsymmetric))
+    return Rung::Unsymmetric;
   if (rung_ < Rung::BiCG && strategy.handOver > 0 && result.iterations >= strategy.handOver)
     return Rung::BiCG;
-  if (rung_ == Rung::Planned && (strategy.precision == Precision::Full || result.behind))
-    return Rung::Undeflated;
-  if (rung_ == Rung::Undeflated && strategy.handOver == 0) return Rung::Gmres;
+  if (rung_ == Rung::Planned && (full || result.behind)) return Rung::Undeflated;
+  if (rung_ == Rung::Undeflated || rung_ == Rung::Unsymmetric)
+    return strategy.handOver > 0 ? Rung::BiCG : Rung::Gmres;
   return static_cast<Rung>(static_cast<int>(rung_) + 1);
 }
 
@@ -94,7 +99,9 @@ std::optional<StopReason> Recovery::judge(const Strategy& strategy, const CycleR
       result.gain > enough && (result.outcome == Outcome::Breakdown || (plain && !reached));
   singular_ = result.outcome == Outcome::Singular || (singular_ && result.gain > enough);
   const bool atLeastSquares = result.outcome == Outcome::Singular && rung_ == Rung::Gmres;
-  if (result.gain <= enough && !result.outOfIterations && !result.behind && !atLeastSquares) {
+  const bool unfit =
+      result.outOfIterations || result.behind || result.outcome == Outcome::Unsymmetric;
+  if (result.gain <= enough && !unfit && !atLeastSquares) {
     futileCycles_ = 0;
     return std::nullopt;
   }
@@ -103,6 +110,7 @@ std::optional<StopReason> Recovery::judge(const Strategy& strategy, const CycleR
   ++count_;
   blamesSingle_ = blamesSingle_ || (single && !result.behind);
   rung_ = next(strategy, result);
+  blamesSymmetry_ = blamesSymmetry_ || rung_ == Rung::Unsymmetric;
   return rung_ == Rung::GivenUp ? std::optional(reasonFor(result.outcome)) : std::nullopt;
 }
 

@@ -8,10 +8,10 @@
 namespace EigBiCG {
 
 /// How a lane of a cycle has ended. Singular means that it has met a null vector.
-enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite, Singular };
+enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite, Singular, Unsymmetric };
 
 /// The ladder that a system climbs while its cycles fail. Each rung is slower and sturdier.
-enum class Rung { Planned, FullPrecision, Undeflated, BiCG, Gmres, GivenUp };
+enum class Rung { Planned, FullPrecision, Undeflated, Unsymmetric, BiCG, Gmres, GivenUp };
 
 /// The strategy of a cycle on this rung, after the opening one.
 Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows);
@@ -51,6 +51,8 @@ class Recovery {
   /// The changes to a sturdier method.
   int count() const { return count_; }
   bool blamesSinglePrecision() const { return blamesSingle_; }
+  /// Whether symmetry was relied on and then given up.
+  bool blamesSymmetry() const { return blamesSymmetry_; }
   /// The reason to report, given the one for which the system was stopped.
   StopReason explain(StopReason reason) const;
 
@@ -63,6 +65,7 @@ class Recovery {
   int count_ = 0;
   bool newShadow_ = false;
   bool blamesSingle_ = false;
+  bool blamesSymmetry_ = false;
   /// Whether a null vector has shown since the last clear progress.
   bool singular_ = false;
 };

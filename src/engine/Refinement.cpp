@@ -26,7 +26,7 @@ Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const
   for (State& state : states_) {
     state.measure = measures[state.column];
     state.estimate = state.startingResidual = state.initialResidual = state.measure.residual;
-    state.report.phase = strategy_.phase;
+    state.report.phase = phase();
     if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
     closeIfDone(state);
   }
@@ -39,9 +39,15 @@ void Refinement<S>::improveGuesses(EarlierSolutions<S>& earlier) {
   for (const State& state : states_) norms.push_back(state.open ? state.measure.krylovResidual : 0);
   const Matrix<S> combination = earlier.combination(backend(), residuals_.held(), norms);
   if (combination.rows() == 0) return;
+  tryCorrection([&](const Block& x) { earlier.add(backend(), combination, x); });
+}
+
+template <class S>
+void Refinement<S>::tryCorrection(const std::function<void(const Block&)>& correct) {
+  if (finished() || systems_.maximumIterations == 0) return;
   const Block trial = workspace_.block(Use::Trial, size());
   backend().copy(systems_.x, trial);
-  earlier.add(backend(), combination, trial);
+  correct(trial);
   const std::vector<Measure> measures = measure(trial);
   for (State& state : states_) {
     const Measure& now = measures[state.column];
@@ -57,10 +63,17 @@ void Refinement<S>::improveGuesses(EarlierSolutions<S>& earlier) {
 }
 
 template <class S>
-int Refinement<S>::singleFailures() const {
-  return static_cast<int>(std::count_if(states_.begin(), states_.end(), [](const State& state) {
-    return state.recovery.blamesSinglePrecision();
-  }));
+Evidence Refinement<S>::evidence() const {
+  Evidence evidence;
+  evidence.earlyProducts = earlyProducts_;
+  for (const State& state : states_) {
+    const bool converged = state.report.converged();
+    evidence.reports.push_back(state.report);
+    evidence.singleFailures += state.recovery.blamesSinglePrecision() ? 1 : 0;
+    evidence.symmetryFailures += converged && state.recovery.blamesSymmetry() ? 1 : 0;
+    evidence.rescues += converged && state.recovery.rung() == Rung::Gmres ? 1 : 0;
+  }
+  return evidence;
 }
 
 template <class S>
@@ -72,13 +85,6 @@ double Refinement<S>::digitsWanted() const {
     if (state.report.iterations > 0 && isFinite(digits)) sum += digits, ++count;
   }
   return count > 0 ? sum / count : 0;
-}
-
-template <class S>
-int Refinement<S>::rescues() const {
-  return static_cast<int>(std::count_if(states_.begin(), states_.end(), [](const State& state) {
-    return state.report.converged() && state.recovery.rung() == Rung::Gmres;
-  }));
 }
 
 template <class S>
@@ -173,7 +179,7 @@ void Refinement<S>::changePlan() {
   strategy_.preconditionsCorrection = allowed;
   strategy_.width = 1;
   window_ = plan.window;
-  states_[0].report.phase = strategy_.phase;
+  states_[0].report.phase = phase();
   cycles_ = earlyProducts_ = 0;
 }
 
@@ -320,6 +326,7 @@ void Refinement<S>::endCycle() {
   }
   const bool harvested = cycles_ == 1 && strategy_.phase == Phase::Harvest;
   if (harvested && cycle_->outcome(0) != Outcome::NotFinite) harvest_ = cycle_->ritzVectors();
+  if (cycle_->outcome(0) != Outcome::NotFinite && measures[0].finite()) cycle_->improveSpace();
   cycle_.reset();
 }
 
@@ -329,11 +336,11 @@ void Refinement<S>::accept(State& state, const Block& x, const Measure& measure,
   const bool grows = measure.solution > 2 * state.measure.solution;
   if (doubtful && grows && !state.spare) {
     state.spare = {backend().clone(solution), state.measure};
-    const bool plain = cycleStrategy_.opening == Method::BiCGStab &&
+    const bool plain = cycleStrategy_.opening == Method::BiCGStab && !cycleStrategy_.symmetric &&
                        cycleStrategy_.precision == Precision::Full &&
                        cycleStrategy_.projection == Projection::None;
     state.rungAfterDoubt =
-        plain || state.recovery.rung() == Rung::Gmres ? Rung::Gmres : Rung::Undeflated;
+        plain || state.recovery.rung() == Rung::Gmres ? Rung::Gmres : Rung::Unsymmetric;
   }
   backend().copy(x, solution);
   state.measure = measure;

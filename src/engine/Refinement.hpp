@@ -8,6 +8,7 @@
 #include "eigbicg/engine/Recovery.hpp"
 #include "eigbicg/engine/Residuals.hpp"
 #include "eigbicg/guess/EarlierSolutions.hpp"
+#include "eigbicg/policy/Ledger.hpp"
 
 namespace EigBiCG {
 
@@ -46,6 +47,8 @@ class Refinement {
 
   /// Starts each system from its best combination with earlier solutions, where that gains.
   void improveGuesses(EarlierSolutions<S>& earlier);
+  /// Before the first step: keeps what `correct` adds to x wherever the true residual falls.
+  void tryCorrection(const std::function<void(const Block&)>& correct);
   bool finished() const;
   /// One iteration for all the systems of the current cycle.
   void step();
@@ -66,12 +69,8 @@ class Refinement {
   Block pendingUpdate();
   const SystemReport& report(int system) const { return states_[system].report; }
   const RitzVectors& harvest() const { return harvest_; }
-  /// The products in which the opening cycle first cut a residual a thousandfold, or 0.
-  int earlyProducts() const { return earlyProducts_; }
-  /// The systems that single precision could not finish.
-  int singleFailures() const;
-  /// The systems that GMRES solved after the other methods had failed.
-  int rescues() const;
+  /// What the run alone can tell of itself.
+  Evidence evidence() const;
   /// The digits that a system had to gain from where it started, on average. Zero if unknown.
   double digitsWanted() const;
 
@@ -100,6 +99,9 @@ class Refinement {
   };
 
   Backend<S>& backend() const { return workspace_.backend(); }
+  Phase phase() const {
+    return strategy_.opening == Method::Gcro && space_.empty() ? Phase::Harvest : strategy_.phase;
+  }
   double scale(const State& state, double solutionNorm) const;
   double scale(const State& state) const { return scale(state, state.measure.solution); }
   bool meetsTolerance(const State& state) const;

@@ -57,7 +57,7 @@ void RitzWindow<S>::reset(const WindowShape& shape) {
   shape_ = shape;
   t_ = LanczosMatrix<S>(shape.size);
   right_.reset(backend(), shape.size);
-  left_.reset(backend(), shape.leftVectors ? shape.size : 0);
+  left_.reset(backend(), shape.storesLeft() ? shape.size : 0);
   restarts_ = 0;
   frozen_ = false;
   loss_ = 0;
@@ -80,7 +80,7 @@ void RitzWindow<S>::observe(Batch<S>& batch, Slot residual, S rho, S alpha) {
               -beta / (shrink * previousAlpha_));
   }
   right_.append(batch, residual, theta);
-  if (shape_.leftVectors) left_.append(batch, Slot::rHat, delta);
+  if (shape_.storesLeft()) left_.append(batch, Slot::rHat, delta);
   previousRho_ = rho;
   previousAlpha_ = alpha;
 }
@@ -99,7 +99,7 @@ bool RitzWindow<S>::restart() {
   const auto change = t_.restart(shape_);
   if (change.right.cols() == 0) return false;
   right_.restart(backend(), change.right);
-  if (shape_.leftVectors) left_.restart(backend(), change.left);
+  if (shape_.storesLeft()) left_.restart(backend(), change.left);
   ++restarts_;
   return true;
 }

@@ -21,6 +21,7 @@ class RitzWindow {
   void observe(Batch<S>& batch, Slot residual, S rho, S alpha);
   RitzVectors ritzVectors();
 
+  const WindowShape& shape() const { return shape_; }
   int size() const { return t_.size(); }
   int restarts() const { return restarts_; }
   /// Whether updates have stopped, after a loss of biorthogonality or a failed restart.

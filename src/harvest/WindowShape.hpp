@@ -19,6 +19,10 @@ struct WindowShape {
   /// Recompute the projected matrix from the bases before the final Ritz step.
   bool rebiorthogonalize = false;
   WindowRestart restart = WindowRestart::LocallyOptimal;
+  /// Whether symmetry gives the left vectors from the right ones, so that one basis is enough.
+  bool mirrored = false;
+
+  bool storesLeft() const { return leftVectors && !mirrored; }
 };
 
 }  // namespace EigBiCG

@@ -19,9 +19,22 @@ GmresDR<S>::GmresDR(Backend<S>& backend, const Deflator<S>* projector, const Blo
 }
 
 template <class S>
+GmresDR<S>::GmresDR(Backend<S>& backend, const Block& basis)
+    : Recurrence<S>(1),
+      backend_(backend),
+      basis_(basis),
+      h_(basis.cols(), basis.cols() - 1),
+      y_(backend.create(1)) {}
+
+template <class S>
 void GmresDR<S>::startAgain(const Block& residual) {
-  const double norm = backend_.norms(residual)[0];
   backend_.zero(y_);
+  beginBasis(residual);
+}
+
+template <class S>
+void GmresDR<S>::beginBasis(const Block& residual) {
+  const double norm = backend_.norms(residual)[0];
   backend_.axpby(norm > 0 ? 1 / norm : 0, residual, 0, basis_.column(0));
   filled_ = 0;
   q_ = Matrix<S>::identity(1);
@@ -47,21 +60,31 @@ void GmresDR<S>::multiply(int column, const Block& product) {
   if (left) backend_.apply(Part::LeftPreconditioner, Direction::Forward, image, product);
 }
 
+// Classical Gram-Schmidt, twice
+template <class S>
+Matrix<S> GmresDR<S>::orthogonalize(int j) {
+  const Block previous = basis_.leading(j + 1);
+  Matrix<S> h(j + 1, 1);
+  for (int pass = 0; pass < 2; ++pass) {
+    const Matrix<S> change = backend_.inner(previous, basis_.column(j + 1)) * S(-1);
+    backend_.combine(previous, change, 1, basis_.column(j + 1));
+    h = h - change;
+  }
+  return h;
+}
+
+template <class S>
+void GmresDR<S>::addDirections(const Matrix<S>& c, const Block& y) {
+  backend_.combine((directions_.empty() ? basis_ : directions_).leading(filled_), c, 1, y);
+}
+
 template <class S>
 void GmresDR<S>::step() {
   if (filled_ == h_.cols()) restart();
   const int j = filled_;
-  const Block previous = basis_.leading(j + 1);
   const Block w = basis_.column(j + 1);
   multiply(j, w);
-
-  // Classical Gram-Schmidt, twice
-  Matrix<S> h(j + 1, 1);
-  for (int pass = 0; pass < 2; ++pass) {
-    const Matrix<S> change = backend_.inner(previous, w) * S(-1);
-    backend_.combine(previous, change, 1, w);
-    h = h - change;
-  }
+  const Matrix<S> h = orthogonalize(j);
   const double length = backend_.norms(w)[0];
   if (!isFinite(length)) return this->halt(0, LaneState::NotFinite);
   h_.setBlock(0, j, h.resized(h_.rows(), 1));
@@ -127,7 +150,7 @@ void GmresDR<S>::correction(const Block& y) {
   bool exact = true;
   const bool reached = this->norm(0) <= this->goal(0);
   const Matrix<S> best = coefficients(std::pow(backend_.epsilon(), reached ? 0.5 : 0.25), exact);
-  backend_.combine(directions(), best, 1, y);
+  addDirections(best, y);
   if (exact) return;
   // Rounding may have let the recurrence go on along a null vector.
   const double left = (c_ - hessenberg() * best).norm();
@@ -148,12 +171,17 @@ Spectrum<S> GmresDR<S>::harmonicRitz(int limit) const {
 }
 
 template <class S>
+Matrix<S> GmresDR<S>::settle(bool& exact) {
+  const Matrix<S> best = coefficients(std::sqrt(backend_.epsilon()), exact);
+  addDirections(best, y_);
+  return exact ? q_ * (q_.adjoint() * c_) : c_ - hessenberg() * best;
+}
+
+template <class S>
 void GmresDR<S>::restart() {
   const Matrix<S> h = hessenberg();
   bool exact = true;
-  const Matrix<S> best = coefficients(std::sqrt(backend_.epsilon()), exact);
-  backend_.combine(directions(), best, 1, y_);
-  const Matrix<S> residual = exact ? q_ * (q_.adjoint() * c_) : c_ - h * best;
+  const Matrix<S> residual = settle(exact);
   if (!exact) q_ = residual * S(1 / residual.norm());
 
   // The harmonic Ritz vectors and the residual span a Krylov space again.

@@ -25,22 +25,39 @@ class GmresDR : public Recurrence<S> {
   bool preconditionsCorrection() const override { return !directions_.empty(); }
   RitzVectors ritzVectors() override;
 
- private:
+ protected:
+  /// In the given memory, with no projector and no kept vectors. startAgain() must follow.
+  GmresDR(Backend<S>& backend, const Block& basis);
+
+  Backend<S>& backend() const { return backend_; }
+  int filled() const { return filled_; }
   Matrix<S> hessenberg() const { return h_.resized(filled_ + 1, filled_); }
+  /// Makes column j + 1 of the basis orthogonal to those before, and returns what it took away.
+  virtual Matrix<S> orthogonalize(int j);
+  /// y += V c
+  virtual void addDirections(const Matrix<S>& c, const Block& y);
+  /// Goes on when the basis is full.
+  virtual void restart();
+  /// Moves the best combination of the basis into the correction. It returns the residual in terms
+  /// of the basis.
+  Matrix<S> settle(bool& exact);
+  /// Begins a new basis with this residual, and keeps the correction.
+  void beginBasis(const Block& residual);
+  /// The part of the correction that the basis does not hold.
+  const Block& settled() const { return y_; }
+
+ private:
   Spectrum<S> harmonicRitz(int limit) const;
-  /// What the correction is a combination of.
-  Block directions() const { return (directions_.empty() ? basis_ : directions_).leading(filled_); }
   void multiply(int column, const Block& product);
   double negligibleSingularValue() const { return 1e4 * backend_.epsilon(); }
   /// The least-squares coefficients, without the directions whose singular value is below this
   /// share of the largest and which gain next to nothing. `exact` says whether all were used.
   Matrix<S> coefficients(double small, bool& exact) const;
   void watchForNullVector();
-  void restart();
 
   Backend<S>& backend_;
-  const Deflator<S>* projector_;
-  int kept_;
+  const Deflator<S>* projector_ = nullptr;
+  int kept_ = 0;
   /// K V = [V v] H, with `filled_` columns in V.
   Block basis_;
   /// R V, if flexible.

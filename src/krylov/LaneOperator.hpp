@@ -13,12 +13,19 @@ class LaneOperator {
       : batch_(batch), projector_(projector) {}
 
   Batch<S>& batch() const { return batch_; }
+  bool projects() const { return projector_ != nullptr; }
+
+  /// x = P x
+  void project(Slot x, LaneMask active) const {
+    if (projects())
+      batch_.inColumns(x, active, [&](const Block& columns) { projector_->project(columns); });
+  }
 
   /// y = P K x, then dots(x, y, z)
   Lanes<Dots<S>> applyAndDot(Slot x, Slot y, Against z, LaneMask active) const {
     if (projector_ == nullptr) return batch_.applyAndDot(x, y, z, active);
     batch_.apply(Direction::Forward, x, y, active);
-    batch_.inColumns(y, active, [&](const Block& columns) { projector_->project(columns); });
+    project(y, active);
     return batch_.dots(x, y, z);
   }
 

@@ -5,7 +5,7 @@
 
 namespace EigBiCG {
 
-enum class LaneState { Running, Halted, Breakdown, NotFinite, Indefinite, Singular };
+enum class LaneState { Running, Halted, Breakdown, NotFinite, Indefinite, Singular, Unsymmetric };
 
 /// A Krylov method that solves K y = r from y = 0, for one or more residuals, a step at a time.
 /// Its owner decides when a lane has gone far enough. A step never throws on a numerical fault.
@@ -22,6 +22,8 @@ class Recurrence {
   virtual bool preconditionsCorrection() const { return false; }
   /// The harvest so far, if this method makes one.
   virtual RitzVectors ritzVectors() { return {}; }
+  /// For a method that improves the space itself. No correction can be had afterwards.
+  virtual void improveSpace() {}
 
   LaneMask running() const { return running_; }
   LaneState state(int lane) const { return states_[lane]; }

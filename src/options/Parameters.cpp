@@ -165,6 +165,9 @@ void Parameters::change(const ParameterList& changes) {
     const auto& table = parameterTable();
     const auto parameter =
         std::find_if(table.begin(), table.end(), [&](auto& row) { return row.name == key; });
+    if (entry.isDefault() && valid_->isParameter(key) &&
+        entry.getAny(false) == valid_->getEntry(key).getAny(false))
+      continue;
     if (isForeignDefault(changes, key)) {
       options.remarks.push_back({key + " = " + std::to_string(changes.get<int>(key)) +
                                  " is another solver's default, and counts as unset"});
@@ -184,6 +187,19 @@ void Parameters::change(const ParameterList& changes) {
   checkTogether(options);
   options_ = options;
   current_ = list;
+}
+
+// The others would mislead a Belos solver that is given the same list.
+void Parameters::fillIn(ParameterList& list) const {
+  for (const char* key : {"Convergence Tolerance", "Maximum Iterations", "Verbosity",
+                          "Output Style", "Output Frequency", "Timer Label"}) {
+    const ParameterEntry& fallback = valid_->getEntry(key);
+    if (list.isParameter(key) || current_->getEntry(key).getAny(false) != fallback.getAny(false))
+      continue;
+    ParameterEntry entry;
+    entry.setAnyValue(fallback.getAny(false), true);
+    list.setEntry(key, entry);
+  }
 }
 
 Stream Parameters::outputStream() const {

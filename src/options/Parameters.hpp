@@ -17,6 +17,9 @@ class Parameters {
   /// Applies the entries of a list as changes. A bad list throws
   /// Teuchos::Exceptions::InvalidParameter and changes nothing.
   void change(const Teuchos::ParameterList& changes);
+  /// Adds the defaults of the keys that all Belos solvers share. change() passes over those
+  /// entries.
+  void fillIn(Teuchos::ParameterList& list) const;
 
   const Options& options() const { return options_; }
   Teuchos::RCP<std::ostream> outputStream() const;

@@ -11,6 +11,9 @@ namespace EigBiCG {
 
 /// BiCGStab's products for one of BiCG.
 inline constexpr double stabilizedShare = 0.8;
+/// The products of GMRES without restarts for one of BiCGStab, or of one with a space for those of
+/// BiCGStab with it.
+inline constexpr double minimalShare = 0.5;
 
 /// Products fall about as this power of the dimension of the space. The longer an undeflated solve
 /// is, the more of it is owed to small eigenvalues, and of one with under 25 products nothing is.
@@ -41,6 +44,7 @@ class CostModel {
   CostModel(const Options& options, const Situation& situation)
       : profile_(situation.profile),
         entries_(orElse(options.operatorCost, situation.profile.entriesPerRow)),
+        pinned_(options.operatorCost != automatic),
         parts_(situation.complex ? 2 : 1),
         rowsPerRank_(static_cast<double>(situation.rows) / situation.profile.ranks) {}
 
@@ -48,12 +52,24 @@ class CostModel {
 
   /// A system that takes this many products and cycles with a space of this dimension.
   double solve(const Strategy& strategy, double products, double cycles, int dimension) const {
+    if (strategy.opening == Method::Gcro)
+      return products * (product(strategy) + minimization(strategy.window));
     const bool deflated = strategy.projection != Projection::None;
     const double projection = deflated ? project(dimension, strategy.width) : 0;
     // A deflated cycle ends by preconditioning its correction.
     const double ending = deflated && profile_.stagePasses > 0 ? product(strategy) : 0;
     return products * (product(strategy) + (strategy.everyStep ? projection + 4 * stream(8) : 0)) +
            cycles * (1.5 * projection + ending + matrixEntries() * perEntry() + 25 * stream(8));
+  }
+
+  /// What the minimal-residual way adds to a product: two passes over the space and the basis, and
+  /// a share of rebuilding the space after a typical run.
+  double minimization(const WindowShape& shape) const {
+    constexpr double steps = 100;
+    const double all = shape.wanted + steps;
+    const double rebuilding = 8 * all * shape.wanted * flop + all * all * all / rowsPerRank_;
+    return project(shape.wanted + static_cast<int>(steps / 2), 1) +
+           parts_ * parts_ * rebuilding / steps;
   }
 
   /// What only a first harvest takes: new memory for the window and the space, and copies of the
@@ -80,7 +96,8 @@ class CostModel {
   /// One product with its vector work.
   double product(const Strategy& strategy) const {
     const bool single = strategy.precision == Precision::Single;
-    const double sharing = profile_.fused ? std::min(strategy.width, single ? 12 : 6) : 1;
+    const double sharing =
+        profile_.fused && !pinned_ ? std::min(strategy.width, single ? 12 : 6) : 1;
     return (8.5 + profile_.stagePasses) * stream(single ? 4 : 8) + entries_ * perEntry() / sharing;
   }
 
@@ -105,6 +122,8 @@ class CostModel {
 
   OperatorProfile profile_;
   double entries_;
+  /// Whether the caller has said what a product costs. That holds for each column of a batch.
+  bool pinned_;
   double parts_;
   double rowsPerRank_;
 };

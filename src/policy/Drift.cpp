@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "eigbicg/policy/CostModel.hpp"
+
 namespace EigBiCG {
 namespace {
 
@@ -56,8 +58,13 @@ void Drift::solved(Ledger& ledger, Way way) const {
 std::optional<int> Drift::refreshLimit(const Ledger& ledger) const {
   if (!active_ || ledger.baseline() == 0) return std::nullopt;
   constexpr double anySpace = 1e4;
-  return static_cast<int>(std::clamp(refreshShare * ledger.baseline() * systemsPerOperator(ledger),
-                                     fewestRefreshed, anySpace));
+  // A space that every solve improves is best when small.
+  const std::optional<Record>& minimal = ledger.seen(Way::MinimalResidual);
+  const double products =
+      minimal ? std::min(ledger.baseline(), minimal->products / (1.2 * minimalShare))
+              : ledger.baseline();
+  return static_cast<int>(
+      std::clamp(refreshShare * products * systemsPerOperator(ledger), fewestRefreshed, anySpace));
 }
 
 double Drift::refreshProducts(const Ledger& ledger, Way way, int dimension) const {

@@ -35,8 +35,29 @@ double Forecast::remainingSystems() const {
                               ? std::max(assumedSystems, solved)
                               : solved + 2 * situation.columnsAtHand - situation.columnsInCall;
   return std::max<double>(situation.columnsAtHand, options.expectedSystems != automatic
-                                                       ? options.expectedSystems - solved
+                                                       ? options.expectedSystems - solved -
+                                                             static_cast<double>(situation.spared)
                                                        : unhinted);
+}
+
+bool Forecast::symmetric() const {
+  // The paper's two checks of the window need both its bases.
+  return automaticWay() && situation.symmetric && !ledger.symmetryFailed() &&
+         !options.rebiorthogonalize && options.biorthogonalityTolerance <= 0;
+}
+
+bool Forecast::mayRebuild() const {
+  return automaticWay() && options.harvestSolves == automatic && options.spaceSize != 0 &&
+         options.leftVectors != Choice::Yes && !options.rebiorthogonalize && !options.hermitian &&
+         !situation.flexible && situation.linear && !ledger.rebuildingFailed();
+}
+
+bool Forecast::dearProducts() const {
+  const CostModel model(options, situation);
+  Strategy batch;
+  batch.width = maxLanes;
+  return (1 - minimalShare) * model.product(batch) >
+         minimalShare * model.minimization(Sizes::minimalResidual(options, situation));
 }
 
 int Forecast::room() const {
@@ -48,7 +69,8 @@ int Forecast::room() const {
 // Where eigenvalues surround zero, BiCGStab can take many times the iterations of BiCG. It gets two
 // to four times as many, since they are cheaper, but leaves BiCG enough to finish.
 int Forecast::handOver() const {
-  if (!automaticWay() || options.hermitian || !situation.hasAdjoint || ledger.biCGPace() == 0)
+  if (!automaticWay() || options.hermitian || symmetric() || !situation.hasAdjoint ||
+      ledger.biCGPace() == 0)
     return 0;
   const double needed = std::max(ledger.biCGPace() * digitsOf(options), 100.0);
   return static_cast<int>(
@@ -82,6 +104,15 @@ Strategy Forecast::strategy(Way way) const {
     result.width = 1;
     return result;
   }
+  if (row.method == Method::Gcro) {
+    result.phase = Phase::Deflated;
+    result.projection = Projection::MinimumResidual;
+    result.window = Sizes::minimalResidual(options, situation);
+    result.width = 1;
+    return result;
+  }
+  // A projector keeps the symmetry only with left vectors that mirror the right ones.
+  result.symmetric = symmetric() && !(row.everyStep && situation.preconditioned && drift.active());
   result.handOver = handOver();
   result.shortCycles = ledger.plainProducts() < shortSolve;
   if (row.usesSpace && situation.spaceDimension > 0) {
@@ -90,6 +121,7 @@ Strategy Forecast::strategy(Way way) const {
     result.phase = Phase::Deflated;
     result.projection = oblique ? Projection::Filtered : Projection::Galerkin;
     if (options.deflation == Deflation::InitialGuess) result.projection = Projection::Oblique;
+    if (result.symmetric && row.everyStep) result.projection = Projection::Oblique;
     result.everyStep = row.everyStep;
     result.restartDrop = orElse(options.restartTolerance, row.restartDrop);
     result.adaptive = options.restartTolerance == automatic;
@@ -106,6 +138,7 @@ Strategy Forecast::harvest() const {
   result.phase = Phase::Harvest;
   result.opening = situation.hasAdjoint ? Method::BiCG : Method::GmresDR;
   result.window = Sizes::harvestWindow(options, situation, ledger.baseline());
+  result.window.mirrored = result.symmetric;
   result.precision = Precision::Full;
   result.restartDrop = 0;
   result.handOver = 0;
@@ -118,6 +151,9 @@ Prospects Forecast::prospects() const {
   Prospects result{ledger.plainProducts(), 0, digitsOf(options), ledger.character(),
                    situation.flexible ||
                        (automaticWay() && !options.hermitian && ledger.rescues() >= fewestRescues)};
+  result.symmetric = symmetric();
+  result.mayRebuild = mayRebuild();
+  result.dearProducts = result.mayRebuild && dearProducts();
   const Evidence& last = ledger.lastHarvest();
   if (ledger.seen(Way::Restarted)) {
     result.deflated = ledger.seen(Way::Restarted)->products;
@@ -143,10 +179,10 @@ double Forecast::cost(Way way, int dimension, double factor) const {
   withSpace.situation.spaceDimension = std::max(dimension, 1);
   const Record record = expected(way);
   return CostModel(options, situation)
-      .solve(
-          withSpace.strategy(way),
-          factor * record.products + drift.refreshProducts(ledger, way, situation.spaceDimension),
-          record.cycles, dimension);
+      .solve(withSpace.strategy(way),
+             factor * ledger.workShare() * record.products +
+                 drift.refreshProducts(ledger, way, situation.spaceDimension),
+             record.cycles, dimension);
 }
 
 bool Forecast::frugal(Way way) const {
@@ -160,16 +196,27 @@ bool Forecast::frugal(Way way) const {
 
 std::optional<Way> Forecast::trial() const {
   if (!automaticWay() || applies(Way::Gmres) || situation.spaceDimension == 0 || drift.active() ||
-      ledger.baseline() < longSolve)
+      minimizesResiduals())
     return std::nullopt;
+  // Nothing else shows what a space from elsewhere is worth.
+  if (ledger.baseline() == 0 && ledger.seen(current) && options.harvestSolves != 0 &&
+      remainingSystems() >= maxLanes)
+    return Way::Plain;
+  if (ledger.baseline() < longSolve) return std::nullopt;
   if (!applies(Way::Plain) || !rowOf(current).usesSpace || ledger.seen(current))
     return std::nullopt;
   if (!ledger.seen(Way::Plain)) return Way::Plain;
-  if (ledger.plainProducts() < erraticHarvest * ledger.baseline()) return current;
+  // Restarts can cost a symmetric recurrence more than the space saves.
+  if (symmetric() || ledger.plainProducts() < erraticHarvest * ledger.baseline()) return current;
   return std::nullopt;
 }
 
+bool Forecast::minimizesResiduals() const {
+  return applies(Way::MinimalResidual) && (dearProducts() || applies(Way::Gmres));
+}
+
 Way Forecast::cheapest() const {
+  if (minimizesResiduals()) return Way::MinimalResidual;
   if (applies(Way::Gmres)) return Way::Gmres;
   if (options.deflation == Deflation::None || situation.spaceDimension == 0) return Way::Plain;
   if (options.deflation == Deflation::Projected) return Way::Projected;
@@ -187,7 +234,9 @@ Way Forecast::cheapest() const {
   const bool mayExplore = remainingSystems() >= 2 * strategy(current).width;
   const bool suspect = expected(current).products > ledger.plainProducts();
   const auto open = [&](const WayToSolve& row) {
-    if (row.method != Method::BiCGStab) return false;
+    if (row.method == Method::GmresDR ||
+        (row.method == Method::Gcro && (first || !applies(row.way))))
+      return false;
     if (first) return applies(row.way) && (row.everyStep || (!row.usesSpace && futile));
     if (ledger.seen(row.way)) return !hurts(row.way);
     return applies(row.way) && (mayExplore || (suspect && !row.usesSpace));
@@ -202,6 +251,15 @@ Way Forecast::cheapest() const {
 bool Forecast::hurts(Way way) const {
   return rowOf(way).usesSpace && ledger.seen(way) && ledger.seen(Way::Plain) &&
          ledger.seen(way)->products > ledger.seen(Way::Plain)->products;
+}
+
+bool Forecast::spaceGainsLittle() const {
+  constexpr double littleGained = 0.9;
+  return ledger.seen(Way::Plain) &&
+         std::none_of(allWays().begin(), allWays().end(), [&](const WayToSolve& row) {
+           return row.usesSpace && ledger.seen(row.way) &&
+                  ledger.seen(row.way)->products < littleGained * ledger.plainProducts();
+         });
 }
 
 bool Forecast::spaceUseless() const {

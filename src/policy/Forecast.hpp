@@ -17,6 +17,7 @@ struct Forecast {
   Way current;
 
   bool automaticWay() const { return options.deflation == Deflation::Auto; }
+  bool symmetric() const;
   double remainingSystems() const;
   /// The most vectors that the space can keep.
   int room() const;
@@ -33,7 +34,12 @@ struct Forecast {
   bool frugal(Way way) const;
   /// The way that one system should try before a whole batch is committed, if any.
   std::optional<Way> trial() const;
+  /// Whether the minimal-residual way is the choice, whatever the others have cost.
+  bool minimizesResiduals() const;
   Way cheapest() const;
+  /// Whether every way that has been tried with the space took nearly the products of a plain
+  /// solve.
+  bool spaceGainsLittle() const;
   /// Whether the space has been tried and should go.
   bool spaceUseless() const;
 
@@ -41,6 +47,8 @@ struct Forecast {
   Prospects prospects() const;
   /// Whether a way has taken more products with the space than a plain solve has.
   bool hurts(Way way) const;
+  bool mayRebuild() const;
+  bool dearProducts() const;
   int handOver() const;
   Precision precision(const Strategy& strategy) const;
 };

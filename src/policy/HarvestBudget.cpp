@@ -43,8 +43,9 @@ bool inDoubt(const Forecast& forecast) {
   const bool shortSolves = ledger.baseline() > 0 ? gainExponent(ledger.baseline()) == 0
                                                  : situation.spread < narrowSpread;
   // Without a lead from the kernels, a harvest that does not pay is a loss to Belos.
-  const bool weighable =
-      situation.profile.stagePasses > 0 || !situation.profile.fused || ledger.seen(Way::Plain);
+  const bool weighable = situation.profile.stagePasses > 0 || !situation.profile.fused ||
+                         ledger.seen(Way::Plain) ||
+                         (situation.spared > 0 && forecast.remainingSystems() <= maxLanes);
   return unconstrained(options) &&
          (shortSolves || situation.profile.multilevel || (weighable && dearSetUp(forecast)));
 }
@@ -57,13 +58,18 @@ HarvestBudget::Verdict HarvestBudget::judge(const Forecast& forecast) const {
   if (situation.flexible) return {false, "the preconditioner may vary"};
   if (!situation.linear) return {false, "the operator is not linear"};
   if (sizes.space == 0) return {false, "the parameters ask for no space"};
+  if (forecast.minimizesResiduals()) {
+    return {false, forecast.applies(Way::Gmres) ? "only GMRES has solved the last systems"
+                                                : "the products are the main cost"};
+  }
   if (drift.outgrown(ledger, current) && forecast.frugal(current) && options.harvestSolves != 0 &&
       !declined_)
     return {true, "the operator has changed and the systems have become harder"};
   if (options.harvestSolves != automatic)
     return {ledger.harvests() < options.harvestSolves, "Num Harvest Solves says so"};
   if (forecast.applies(Way::Gmres)) return {false, "only GMRES has solved the last systems"};
-  if (given_) return {false, "a space was given"};
+  if (given_ && ledger.harvests() == 0 && !forecast.spaceGainsLittle())
+    return {false, "a space was given"};
   if (options.spaceSize != automatic) {
     const bool filling =
         surplus_ < polishingHarvests &&

@@ -39,7 +39,12 @@ std::vector<SystemReport> Ledger::admit(const Strategy& strategy, const Evidence
     const double digits = std::max(-std::log10(report.residual), 1.0);
     biCGPace_ = std::max(biCGPace_, (report.iterations - strategy.handOver) / digits);
   }
-  if (!telling.empty() && strategy.opening != Method::GmresDR)
+  if (!telling.empty()) workShare_ = (workShare_ + std::min(evidence.workShare, 1.0)) / 2;
+  symmetryFailed_ =
+      symmetryFailed_ || 2 * evidence.symmetryFailures > static_cast<int>(telling.size());
+  if (!telling.empty() && strategy.opening == Method::Gcro)
+    rebuildingFailures_ = telling[0].recoveries > 0 ? rebuildingFailures_ + 1 : 0;
+  if (!telling.empty() && strategy.opening != Method::GmresDR && strategy.opening != Method::Gcro)
     rescues_ =
         2 * evidence.rescues > static_cast<int>(telling.size()) ? rescues_ + evidence.rescues : 0;
   return telling;
@@ -49,7 +54,8 @@ bool Ledger::recordHarvest(const Strategy& strategy, const Evidence& evidence) {
   const std::vector<SystemReport> reports = admit(strategy, evidence);
   if (reports.empty()) return false;
   if (evidence.dimensionBefore == 0)
-    baseline_ = stabilizedShare * static_cast<double>(reports[0].products);
+    baseline_ =
+        (strategy.symmetric ? 1 : stabilizedShare) * static_cast<double>(reports[0].products);
   if (harvests_++ == 0 || evidence.character)
     character_ = evidence.character.value_or(Character::NearlyDefinite);
   lastHarvest_ = evidence;
@@ -81,6 +87,7 @@ bool Ledger::recordSolves(Way way, const Strategy& strategy, const Evidence& evi
     record.cycles += weight * report.cycles / count;
   }
   if (way == Way::Plain && harvests_ == 0) baseline_ = record.products;
+  if (baseline_ == 0 && way == Way::MinimalResidual) baseline_ = record.products / minimalShare;
   double& fewest = fewest_[rowOf(way).usesSpace ? 1 : 0];
   if (fewest == 0 || record.products < fewest) fewest = record.products;
   return true;

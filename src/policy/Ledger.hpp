@@ -20,6 +20,8 @@ struct Evidence {
   double workShare = 1;
   /// The systems that single precision could not finish.
   int singleFailures = 0;
+  /// The systems that were solved only once symmetry was no longer relied on.
+  int symmetryFailures = 0;
   /// The systems that GMRES solved after the other methods had failed.
   int rescues = 0;
   /// For a harvest: the products in which the residual first fell a thousandfold, or 0.
@@ -53,11 +55,16 @@ class Ledger {
   /// The products of an undeflated solve, as the first run suggested. Zero if unknown.
   double baseline() const { return baseline_; }
   double plainProducts() const { return seen(Way::Plain) ? seen(Way::Plain)->products : baseline_; }
+  /// The share of a whole solve that the guesses have lately left to do.
+  double workShare() const { return workShare_; }
   int harvests() const { return harvests_; }
   const Evidence& lastHarvest() const { return lastHarvest_; }
   Character character() const { return character_; }
   /// The most iterations that BiCG has taken for a digit. Zero if it has never converged.
   double biCGPace() const { return biCGPace_; }
+  bool symmetryFailed() const { return symmetryFailed_; }
+  /// Whether other methods have had to finish what the minimal-residual way began.
+  bool rebuildingFailed() const { return rebuildingFailures_ >= 2; }
   bool singleFailed() const { return singleFailed_; }
   /// The systems that GMRES has had to solve since a run last did mostly without it.
   int rescues() const { return rescues_; }
@@ -71,11 +78,14 @@ class Ledger {
   std::array<std::optional<Record>, wayCount> seen_;
   std::array<double, 2> fewest_{};
   double baseline_ = 0;
+  double workShare_ = 1;
   int harvests_ = 0;
   Evidence lastHarvest_;
   Character character_ = Character::NonNormal;
   double biCGPace_ = 0;
   bool singleFailed_ = false;
+  bool symmetryFailed_ = false;
+  int rebuildingFailures_ = 0;
   int rescues_ = 0;
 };
 

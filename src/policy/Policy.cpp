@@ -32,8 +32,8 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
     decision.strategy = now.strategy(*trial);
     remark = "; one system shows what this takes";
   } else {
-    // GMRES is no way to compare others with once it is no longer needed.
-    if (way_ == Way::Gmres) now.current = Way::Plain;
+    // A way that no longer applies is none to compare others with.
+    if (rowOf(way_).method != Method::BiCGStab && !now.applies(way_)) now.current = Way::Plain;
     now.current = way_ = now.cheapest();
     decision.strategy = now.strategy(way_);
     if (situation.uncopied && way_ == Way::Plain) decision.strategy.lookAhead = shortestCopied;
@@ -44,13 +44,18 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
                        (harvesting ? ", because " : "; no harvest, because ") + why + remark;
   reason += adviceOn(now);
   if (ledger_.singleFailed()) reason += "; single precision has stalled";
+  if (ledger_.symmetryFailed()) reason += "; symmetry has not held";
   if (reason != lastReason_) decision.reason = lastReason_ = reason;
   return decision;
 }
 
 Strategy Policy::strategyFor(Phase phase, const Options& options,
                              const Situation& situation) const {
-  const Forecast now = forecast(options, situation);
+  // An iteration object shows both bases of its window.
+  Forecast now = forecast(options, situation);
+  now.situation.symmetric = false;
+  if (phase != Phase::Harvest && now.cheapest() == Way::MinimalResidual)
+    return now.strategy(Way::Projected);
   return phase == Phase::Harvest ? now.harvest() : now.strategy(now.cheapest());
 }
 

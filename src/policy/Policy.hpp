@@ -18,9 +18,9 @@ class Policy {
     bool dropSpace = false;
   };
 
-  bool harvestsNext(const Options& options, const Situation& situation) const {
+  bool needsAdjointNext(const Options& options, const Situation& situation) const {
     const Forecast now = forecast(options, situation);
-    return budget_.judge(now).harvest && !HarvestBudget::looksAhead(now);
+    return !now.symmetric() && budget_.judge(now).harvest && !HarvestBudget::looksAhead(now);
   }
   /// Whether no more than this one system is expected, so that a copy of the operator must pay
   /// within it.
@@ -32,11 +32,16 @@ class Policy {
   Decision next(const Options& options, const Situation& situation);
   /// The strategy of a phase that the caller has chosen.
   Strategy strategyFor(Phase phase, const Options& options, const Situation& situation) const;
+  /// For systems that are all but solved: the way of the last ones.
+  Strategy strategyToFinish(const Options& options, const Situation& situation) const {
+    return forecast(options, situation).strategy(way_);
+  }
   void record(const Strategy& strategy, const Evidence& evidence);
 
   void operatorChanged() { drift_.operatorChanged(ledger_, way_); }
   void digitsChanged(double factor) { ledger_.rescale(factor); }
   std::optional<int> refreshLimit() const { return drift_.refreshLimit(ledger_); }
+  bool hasRebuiltSpace() const { return ledger_.seen(Way::MinimalResidual).has_value(); }
   void spaceGiven() { budget_.spaceGiven(); }
   bool declinedToHarvest() const { return budget_.declined() && ledger_.harvests() == 0; }
 

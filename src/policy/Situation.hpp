@@ -30,6 +30,10 @@ struct Situation {
   bool provedLong = false;
   /// No space can serve an operator that has been found not to be linear.
   bool linear = true;
+  bool symmetric = false;
+  bool preconditioned = false;
+  /// The systems that a shared basis has made it unnecessary to solve.
+  std::int64_t spared = 0;
 };
 
 }  // namespace EigBiCG

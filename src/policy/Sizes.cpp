@@ -61,6 +61,7 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
   sizes.solutions = orElse(
       options.storedSolutions,
       options.deflation == Deflation::Auto && options.expectedSystems != 1 ? 4 * wanted / 3 : 0);
+  sizes.directions = options.deflation == Deflation::Auto ? 4 * wanted : 0;
   return sizes;
 }
 
@@ -72,7 +73,8 @@ Sizes Sizes::choose(const Options& options, const Situation& situation) {
                            ? 1e6 * options.memoryLimit
                            : defaultBytesPerRank * situation.profile.ranks + matrixBytes(situation);
   // On a small problem the window's dense eigenproblems would outweigh everything else.
-  const bool small = situation.rows < 8000 && options.spaceSize == automatic;
+  const bool small = situation.rows < 8000 && options.spaceSize == automatic &&
+                     orElse(options.operatorCost, situation.profile.entriesPerRow) < 1000;
   int wanted = small ? 2 * defaultEigenvectors / 3 : defaultEigenvectors;
   if (options.deflation == Deflation::InitialGuess) wanted = papersEigenvectors;
   while (wanted > fewestEigenvectors &&
@@ -97,6 +99,15 @@ WindowShape Sizes::harvestWindow(Options options, const Situation& situation, do
   return window;
 }
 
+WindowShape Sizes::minimalResidual(const Options& options, Situation situation) {
+  situation.hasAdjoint = true;
+  const Sizes sizes = choose(options, situation);
+  const int half = static_cast<int>(std::min<std::int64_t>(situation.rows / 2, sizes.space));
+  // The left vectors and the window that it does without leave room for the basis.
+  const int basis = 2 * sizes.window.size + 5 * sizes.window.wanted / 2;
+  return {half, static_cast<int>(std::min<std::int64_t>(std::max(basis, 1), situation.rows))};
+}
+
 // Long cycles are what makes GMRES sturdy, and a small problem can afford them.
 int Sizes::gmresCycle(std::int64_t rows) {
   constexpr std::int64_t entries = 1 << 22;
@@ -110,7 +121,8 @@ double Sizes::bytes(const Situation& situation) const {
                 : 2 * window.size;
   // A copied preconditioner serves the batch, and the true residuals in batches of their own.
   const double stages = situation.profile.stageVectors * (width + 12);
-  return (harvest + 2 * solutions + 20 * width + 20 + stages) * vectorBytes(situation) +
+  return (harvest + 2 * solutions + directions + 20 * width + 20 + stages) *
+             vectorBytes(situation) +
          matrixBytes(situation);
 }
 

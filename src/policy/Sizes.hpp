@@ -15,11 +15,15 @@ struct Sizes {
   int width = 1;
   /// The most earlier solutions that are kept.
   int solutions = 0;
+  /// The most directions that the columns of a call may share.
+  int directions = 0;
 
   /// The sizes that the options name, and automatic ones that fit them and the memory limit.
   static Sizes choose(const Options& options, const Situation& situation);
   /// The window of the next harvest, given the products of an undeflated solve or 0 if unknown.
   static WindowShape harvestWindow(Options options, const Situation& situation, double baseline);
+  /// The space and the basis of the minimal-residual way, within the memory of a harvest.
+  static WindowShape minimalResidual(const Options& options, Situation situation);
   /// The length of a cycle of GMRES where it is the only method left.
   static int gmresCycle(std::int64_t rows);
 

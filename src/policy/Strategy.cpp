@@ -14,11 +14,14 @@ const char* nameOf(Projection projection) {
 
 std::string describe(const Strategy& strategy) {
   std::ostringstream text;
+  const char* symmetry = strategy.symmetric ? ", by symmetry with one product a step" : "";
   if (strategy.phase == Phase::Harvest) {
     text << (strategy.opening == Method::GmresDR ? "harvest by GMRES-DR" : "harvest")
-         << " with k = " << strategy.window.wanted << ", m = " << strategy.window.size;
+         << " with k = " << strategy.window.wanted << ", m = " << strategy.window.size << symmetry;
     return text.str();
   }
+  if (strategy.opening == Method::Gcro)
+    return "minimal residual, with the space improved by every solve";
   if (strategy.flexible) {
     text << "flexible GMRES with m = " << strategy.window.size;
   } else if (strategy.opening == Method::GmresDR) {
@@ -31,7 +34,8 @@ std::string describe(const Strategy& strategy) {
     text << nameOf(strategy.projection) << " correction after each drop of "
          << strategy.restartDrop;
   }
-  text << (strategy.precision == Precision::Single ? " in single precision" : " in full precision");
+  text << (strategy.precision == Precision::Single ? " in single precision" : " in full precision")
+       << symmetry;
   return text.str();
 }
 

@@ -10,13 +10,16 @@
 namespace EigBiCG {
 
 /// A Hermitian problem uses CG in place of BiCG and BiCGStab.
-enum class Method { BiCG, BiCGStab, GmresDR };
+enum class Method { BiCG, BiCGStab, GmresDR, Gcro };
 
 /// How some systems are to be solved.
 struct Strategy {
   Phase phase = Phase::Plain;
   /// The method of the first cycle. Later ones use BiCGStab, unless a recovery needs more.
   Method opening = Method::BiCGStab;
+  /// Whether SymmetricBiCG stands in for BiCG and BiCGStab.
+  bool symmetric = false;
+  /// For Gcro, the vectors that the space keeps and those of the basis.
   WindowShape window;
   Projection projection = Projection::None;
   /// Project after every product, not only at the start of a cycle.

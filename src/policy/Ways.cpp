@@ -13,6 +13,15 @@ bool unlessIndefinite(const Prospects& prospects) {
   return prospects.character != Character::Indefinite;
 }
 
+bool plainCanWork(const Prospects& prospects) {
+  return prospects.symmetric || unlessIndefinite(prospects);
+}
+
+bool wantsFewestProducts(const Prospects& prospects) {
+  return prospects.mayRebuild &&
+         (prospects.dearProducts || prospects.onlyGmres || !plainCanWork(prospects));
+}
+
 }  // namespace
 
 const std::array<WayToSolve, wayCount>& allWays() {
@@ -29,9 +38,13 @@ const std::array<WayToSolve, wayCount>& allWays() {
        [](const Prospects& p) {
          return Record{0.65 * std::min(p.deflated, p.plain), 1};
        }},
-      {Way::Plain, Method::BiCGStab, false, false, 0, unlessIndefinite,
+      {Way::Plain, Method::BiCGStab, false, false, 0, plainCanWork,
        [](const Prospects& p) {
          return Record{1.2 * p.plain, 2};
+       }},
+      {Way::MinimalResidual, Method::Gcro, true, true, 0, wantsFewestProducts,
+       [](const Prospects& p) {
+         return Record{0.3 * p.plain, 1};
        }},
       {Way::Gmres, Method::GmresDR, false, false, 0, [](const Prospects& p) { return p.onlyGmres; },
        [](const Prospects& p) {

@@ -7,8 +7,8 @@
 
 namespace EigBiCG {
 
-enum class Way { Restarted, OftenRestarted, Projected, Plain, Gmres };
-inline constexpr std::size_t wayCount = 5;
+enum class Way { Restarted, OftenRestarted, Projected, Plain, MinimalResidual, Gmres };
+inline constexpr std::size_t wayCount = 6;
 
 /// What the operator looks like near its smallest eigenvalues.
 enum class Character { NearlyDefinite, NonNormal, Indefinite };
@@ -28,6 +28,10 @@ struct Prospects {
   Character character = Character::NonNormal;
   /// Whether the preconditioner may vary, or the other methods keep failing.
   bool onlyGmres = false;
+  bool symmetric = false;
+  /// Whether every solve may rebuild the space, and whether a product costs more than that does.
+  bool mayRebuild = false;
+  bool dearProducts = false;
 };
 
 struct WayToSolve {

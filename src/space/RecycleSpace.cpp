@@ -127,6 +127,21 @@ void RecycleSpace<S>::append(Workspace<S>& workspace, const Block& right, const 
 }
 
 template <class S>
+void RecycleSpace<S>::recombine(Backend<S>& backend, const Matrix<S>& a, const Block& v,
+                                const Matrix<S>& b, const Block& q, const Matrix<S>& c) {
+  // The old image is no longer needed, so the two blocks can trade places.
+  const Block built = image_.leading(c.cols());
+  backend.combine(v, b, 0, built);
+  if (!empty()) backend.combine(right(), a, 1, built);
+  std::swap(right_, image_);
+  dimension_ = c.cols();
+  backend.combine(q, c, 0, image());
+  left_ = {};
+  filterKeepsFew_ = false;
+  forgetProjectedMatrix();
+}
+
+template <class S>
 void RecycleSpace<S>::compress(Backend<S>& backend, int size) {
   if (dimension_ <= size) return;
   if (size == 0) return clear();

@@ -47,6 +47,10 @@ class RecycleSpace {
   /// Adds what is new in the vectors, at one product each. The space keeps left vectors only if
   /// every addition brings them. If the operator fails, the space stays as it was.
   void append(Workspace<S>& workspace, const Block& right, const Block& left);
+  /// U = U a + V b, whose image is Q c. The result must be orthonormal and fit the room that is
+  /// reserved. The left vectors are dropped.
+  void recombine(Backend<S>& backend, const Matrix<S>& a, const Block& v, const Matrix<S>& b,
+                 const Block& q, const Matrix<S>& c);
   /// Shrinks the space to its `size` Ritz vectors of smallest magnitude.
   void compress(Backend<S>& backend, int size);
   /// Recomputes the image for another operator. False, with nothing changed, if that fails.

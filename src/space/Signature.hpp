@@ -1,6 +1,7 @@
 #pragma once
 
 #include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/vectors/Timing.hpp"
 
 namespace EigBiCG {
 
@@ -13,7 +14,7 @@ class Signature {
       : vectors_(backend.create(backend.preconditioned() ? 3 : 2)) {
     backend.zero(vectors_);
     backend.randomize(probe(), 0);
-    backend.applyOriginalKrylovOperator(probe(), vectors_.column(1));
+    seconds_ = secondsOf([&] { backend.applyOriginalKrylovOperator(probe(), vectors_.column(1)); });
     const std::vector<double> norms = backend.norms(vectors_.leading(2));
     size_ = norms[1];
     const double cosine = std::abs(backend.dots(probe(), vectors_.column(1))[0]) / norms[0] / size_;
@@ -25,6 +26,8 @@ class Signature {
 
   /// The sine of the angle between the vector and its image.
   double spread() const { return spread_; }
+  /// What that one product took on this rank.
+  double seconds() const { return seconds_; }
 
   bool matches(Backend<S>& backend) const {
     return backend.accepts(probe()) && reproduces(backend, vectors_.column(1), [&](const Block& y) {
@@ -62,6 +65,7 @@ class Signature {
   Block vectors_;
   double size_ = 0;
   double spread_ = 1;
+  double seconds_ = 0;
   mutable bool knowsMatrix_ = false;
 };
 

@@ -14,7 +14,9 @@ std::string nameOf(Part part) {
 
 template <class S>
 void Backend<S>::transform(const Block& x, const Matrix<S>& c) {
-  const Block result = create(c.cols());
+  // A window is transformed again and again, and a whole space seldom.
+  constexpr int mostKept = 40;
+  const Block result = c.cols() <= mostKept ? transformed_.get(*this, c.cols()) : create(c.cols());
   combine(x, c, 0, result);
   copy(result, x.leading(c.cols()));
 }
@@ -69,7 +71,7 @@ double Backend<S>::frobeniusNorm(const Block& x) {
 template <class S>
 void Backend<S>::apply(Part part, Direction direction, const Block& x, const Block& y) {
   if (part == Part::Matrix || !applyCopy(part, direction, x, y))
-    applyOriginal(part, direction, x, y);
+    applyOriginal(part, actual(part, direction), x, y);
 }
 
 template <class S>

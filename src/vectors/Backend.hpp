@@ -70,6 +70,10 @@ class Backend {
   virtual std::vector<double> squares(const Block& x);
   /// x^H y
   virtual Matrix<S> inner(const Block& x, const Block& y) = 0;
+  /// The Gram matrix of x, or a cheaper one of columns that depend on each other as those of x do.
+  virtual Matrix<S> sketchedGram(const Block& x) { return inner(x, x); }
+  /// Conjugates the entries of x. False if these vectors offer no way to.
+  virtual bool conjugateEntries(const Block& /*x*/) { return !isComplex<S>; }
   /// y = x c + b y
   virtual void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) = 0;
   /// Overwrites the leading columns of x with x c.
@@ -95,6 +99,21 @@ class Backend {
 
   void setHermitian(bool hermitian) { hermitian_ = hermitian; }
   bool hermitian() const { return hermitian_; }
+  /// From now on a part stands for its adjoint, except in the functions that apply originals.
+  void setReversed(Part part, bool reversed) { reversed_[static_cast<int>(part)] = reversed; }
+  /// The direction in which the caller's operator must be applied.
+  Direction actual(Part part, Direction direction) const {
+    return reversed_[static_cast<int>(part)] == (direction == Direction::Forward)
+               ? Direction::Adjoint
+               : Direction::Forward;
+  }
+  /// Diagonal preconditioners may be folded into the matrix's copy only if nothing needs them
+  /// apart.
+  void allowFolding(bool allowed) { folding_ = allowed; }
+  bool folding() const { return folding_; }
+  /// What a probe has found.
+  void setSymmetry(OperatorSymmetry symmetry) { symmetry_ = symmetry; }
+  OperatorSymmetry symmetry() const { return symmetry_; }
   bool preconditioned() const {
     return has(Part::LeftPreconditioner) || has(Part::RightPreconditioner);
   }
@@ -138,10 +157,14 @@ class Backend {
                   const Block& y);
 
   bool hermitian_ = false;
+  OperatorSymmetry symmetry_ = OperatorSymmetry::None;
+  std::array<bool, allParts.size()> reversed_{};
+  bool folding_ = true;
   bool copying_ = true;
   std::int64_t products_ = 0;
   Scratch between_;
   Scratch rescaled_;
+  Scratch transformed_;
   std::array<Widths<S>, allParts.size()> widths_;
   std::vector<std::string> notes_;
 };

@@ -69,6 +69,18 @@ void Batch<S>::updateBiCGDirections(const Lanes<S>& alpha, const Lanes<S>& beta)
 }
 
 template <class S>
+Lanes<Dots<S>> Batch<S>::updateResidual(const Lanes<S>& alpha, Against z) {
+  axpby(negated(alpha), Slot::v, inEveryLane<S>(1), Slot::r);
+  return dots(Slot::r, Slot::r, z);
+}
+
+template <class S>
+void Batch<S>::updateDirection(const Lanes<S>& alpha, const Lanes<S>& beta, Slot z, Slot p) {
+  axpby(alpha, p, inEveryLane<S>(1), Slot::y);
+  axpby(inEveryLane<S>(1), z, beta, p);
+}
+
+template <class S>
 void Batch<S>::throughColumns(Slot x, Slot y, LaneMask active,
                               const std::function<void(const Block&, const Block&)>& map) {
   const int count = static_cast<int>(active.count());

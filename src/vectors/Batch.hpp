@@ -45,6 +45,8 @@ struct Against {
 
   Slot slot;
   unsigned terms;
+  /// Whether zy and zx are to leave z unconjugated. That needs Backend::conjugateEntries().
+  bool bilinear = false;
 };
 
 /// The named vector operations that every short recurrence is written in. The compound ones are
@@ -87,6 +89,10 @@ class Batch {
   virtual Lanes<Dots<S>> updateBiCGResiduals(const Lanes<S>& alpha);
   /// y += alpha p;  p = r + beta p;  pHat = rHat + conj(beta) pHat
   virtual void updateBiCGDirections(const Lanes<S>& alpha, const Lanes<S>& beta);
+  /// r -= alpha v;  then dots(r, r, z)
+  virtual Lanes<Dots<S>> updateResidual(const Lanes<S>& alpha, Against z);
+  /// y += alpha p;  p = z + beta p
+  virtual void updateDirection(const Lanes<S>& alpha, const Lanes<S>& beta, Slot z, Slot p);
 
   /// Runs a map between blocks on the active lanes of x, and puts its result in y.
   void throughColumns(Slot x, Slot y, LaneMask active,

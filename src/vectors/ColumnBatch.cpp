@@ -30,16 +30,17 @@ void ColumnBatch<S>::axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y)
 
 template <class S>
 Lanes<Dots<S>> ColumnBatch<S>::dots(Slot x, Slot y, Against z) {
-  const auto dot = [&](Against::Term term, Slot a, Slot b) {
-    return (z.terms & term) != 0 ? this->backend().dots(block(a), block(b))
-                                 : std::vector<S>(lanes_);
+  const auto dot = [&](Against::Term term, const Block& a, Slot b) {
+    return (z.terms & term) != 0 ? this->backend().dots(a, block(b)) : std::vector<S>(lanes_);
   };
-  const std::vector<S> zy = dot(Against::zy, z.slot, y);
-  const std::vector<S> zx = dot(Against::zx, z.slot, x);
-  const std::vector<S> yx = dot(Against::yx, y, x);
-  const std::vector<S> xx = dot(Against::xx, x, x);
-  const std::vector<S> yy = dot(Against::yy, y, y);
-  const std::vector<S> zz = dot(Against::zz, z.slot, z.slot);
+  Block third = block(z.slot);
+  if (z.bilinear) this->backend().conjugateEntries(third = this->backend().clone(third));
+  const std::vector<S> zy = dot(Against::zy, third, y);
+  const std::vector<S> zx = dot(Against::zx, third, x);
+  const std::vector<S> yx = dot(Against::yx, block(y), x);
+  const std::vector<S> xx = dot(Against::xx, block(x), x);
+  const std::vector<S> yy = dot(Against::yy, block(y), y);
+  const std::vector<S> zz = dot(Against::zz, block(z.slot), z.slot);
   Lanes<Dots<S>> result{};
   for (int i = 0; i < lanes_; ++i) {
     result[i] = {zy[i], zx[i], yx[i], std::real(xx[i]), std::real(yy[i]), std::real(zz[i])};

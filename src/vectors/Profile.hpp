@@ -7,6 +7,10 @@ inline constexpr int maxLanes = 16;
 
 enum class Precision { Full, Single };
 
+/// What the matrix and its preconditioner both equal: their adjoint, or their transpose. A real
+/// symmetric operator counts as Hermitian.
+enum class OperatorSymmetry { None, Hermitian, ComplexSymmetric };
+
 /// What a backend knows about the Krylov operator. The same on every rank.
 struct OperatorProfile {
   /// What a product costs, as the entries a row of a sparse matrix. A guess if it is not fused.

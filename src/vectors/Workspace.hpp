@@ -13,7 +13,7 @@ template <class S>
 class Workspace {
  public:
   /// What a work block is for. No two uses that overlap in time share one.
-  enum class Use { Residuals, Update, Trial };
+  enum class Use { Residuals, Update, Trial, Basis };
 
   explicit Workspace(Backend<S>& backend) : backend_(backend) {}
 
@@ -22,6 +22,7 @@ class Workspace {
   /// A batch with at least this many lanes. It stays valid until one of another shape is asked
   /// for, or for good if it has one lane.
   Batch<S>& batch(int lanes, Precision precision);
+  void release(Use use) { blocks_.erase(use); }
   void forgetBatches() { batches_.clear(); }
   /// y = K x or K^H x for any number of columns, by the fastest route. It may end a batch.
   void applyKrylovOperator(Direction direction, const Block& x, const Block& y);

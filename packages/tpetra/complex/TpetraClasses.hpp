@@ -1,6 +1,8 @@
 // Tpetra's classes for a scalar that Trilinos declares them for but has not instantiated.
 #pragma once
 
+#include <Trilinos_version.h>
+
 #include <Tpetra_CrsMatrix.hpp>
 #include <Tpetra_Vector.hpp>
 
@@ -13,6 +15,17 @@
 #include <Tpetra_MultiVector_def.hpp>
 #include <Tpetra_RowMatrix_def.hpp>
 #include <Tpetra_Vector_def.hpp>
+
+// CrsMatrix has called these since July 2025.
+#if TRILINOS_MAJOR_MINOR_VERSION > 160100
+#include <Tpetra_computeRowAndColumnOneNorms.hpp>
+
+#include <Tpetra_computeRowAndColumnOneNorms_def.hpp>
+#define EIGBICG_INSTANTIATE_NORMS(Scalar) \
+  TPETRA_COMPUTEROWANDCOLUMNONENORMS_INSTANT(Scalar, Local, Global, DefaultNode)
+#else
+#define EIGBICG_INSTANTIATE_NORMS(Scalar)
+#endif
 
 namespace Tpetra {
 
@@ -32,4 +45,5 @@ using DefaultNode = Map<>::node_type;
   TPETRA_LOCALCRSMATRIXOPERATOR_INSTANT(Scalar, DefaultNode)                           \
   TPETRA_DETAILS_PACKCRSMATRIX_INSTANT(Scalar, Local, Global, DefaultNode)             \
   TPETRA_DETAILS_UNPACKCRSMATRIXANDCOMBINE_INSTANT(Scalar, Local, Global, DefaultNode) \
-  TPETRA_DETAILS_GETDIAGCOPYWITHOUTOFFSETS_INSTANT(Scalar, Local, Global, DefaultNode)
+  TPETRA_DETAILS_GETDIAGCOPYWITHOUTOFFSETS_INSTANT(Scalar, Local, Global, DefaultNode) \
+  EIGBICG_INSTANTIATE_NORMS(Scalar)

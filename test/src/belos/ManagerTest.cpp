@@ -49,6 +49,37 @@ TEST_F(Manager, IsFoundByNameInAnyCaseAfterAnyNumberOfRegistrations) {
   }
 }
 
+TEST_F(Manager, FillsAListWithSharedDefaultsThatUndoNoLaterChange) {
+  const auto list = Teuchos::parameterList();
+  manager.setParameters(list);
+  EXPECT_EQ(List(*list).get<int>("Maximum Iterations"), 1000);
+  EXPECT_FALSE(list->isParameter("Num Blocks"));
+  rig.setParameters(List().set("Maximum Iterations", 7));
+  manager.setParameters(list);
+  EXPECT_EQ(manager.getCurrentParameters()->get<int>("Maximum Iterations"), 7);
+  list->set("Maximum Iterations", 1000);
+  manager.setParameters(list);
+  EXPECT_EQ(manager.getCurrentParameters()->get<int>("Maximum Iterations"), 1000);
+}
+
+TEST(ReturnType, NamesTheCauseWhereBelosCan) {
+  enum class Later {
+    Converged,
+    Unconverged,
+    MaxItersReached,
+    NaNDetected,
+    BreakdownDetected,
+    LossOfAccuracyDetected,
+    Undetermined
+  };
+  std::vector<SystemReport> reports(3);
+  reports[0].reason = StopReason::Converged;
+  EXPECT_EQ(returnTypeOf<Later>(reports), Later::MaxItersReached);
+  reports[2].reason = StopReason::NotFinite;
+  EXPECT_EQ(returnTypeOf<Later>(reports), Later::NaNDetected);
+  EXPECT_EQ(returnTypeOf<Later>({reports[0]}), Later::Converged);
+}
+
 TEST_F(Manager, BuildsTheStatusTestsOfAList) {
   List list;
   list.set("User Status Tests Combo Type", "OR");

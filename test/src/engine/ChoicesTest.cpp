@@ -57,6 +57,7 @@ TYPED_TEST(Choices, TheHintsDecideHowLongToHarvest) {
     this->use(pdMatrix<TypeParam>(30));
     this->set("Expected Systems", expected);
     this->set("Operator Cost", 5000);
+    this->set("Left Vectors", "Yes");
     return this->harvests(this->expectSolved(this->randomColumns(std::min(expected, 6))));
   };
   EXPECT_EQ(harvestsWith(1), 0);
@@ -76,6 +77,15 @@ TYPED_TEST(Choices, ASpaceThatOnlyCostsTimeIsLeftAside) {
   const auto result = this->expectSolved(this->randomColumns(30));
   EXPECT_EQ(this->harvests(result), 2);
   EXPECT_EQ(result.reports.back().phase, Phase::Plain) << testing::PrintToString(result.decisions);
+}
+
+TYPED_TEST(Choices, AGivenSpaceThatProvesUselessDoesNotStopTheHarvest) {
+  this->use(pdMatrix<TypeParam>(24));
+  this->set("Block Size", 1);
+  this->rig->setSpace(this->randomColumns(4), this->randomColumns(4));
+  const auto result = this->expectSolved(this->randomColumns(24));
+  EXPECT_GT(this->harvests(result), 0);
+  EXPECT_LT(meanProducts(result.reports, 4), 0.75 * this->plainProducts(this->randomColumns(4)));
 }
 
 TEST_F(RealChoices, BiCGTakesOverWhereBiCGStabIsHopeless) {

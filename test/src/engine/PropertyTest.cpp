@@ -23,13 +23,16 @@ class Properties : public RigTest<S> {
     const Matrix<S> noise = randomMatrix<S>(n, n, engine());
     const double shift = oneOf({0.0, 0.5, 3.0, 6.0, 6.0});
     const double mirror = oneOf({0.0, 0.0, 1.0, -1.0});
+    const bool conjugated = below(2) == 0;
     const int band = oneOf({0, 1, 2, 5});
     const int emptyRow = below(8) == 0 ? below(n) : -1;
     const double grading = oneOf({1.0, 1.0, 1.0, 10.0, 1e4});
     const double scale = oneOf({1.0, 1.0, 1.0, 1e-9, 1e30, 1e-100});
     return tabulate(n, [&](int i, int j) -> Complex {
       if (std::abs(i - j) > band || i == emptyRow) return 0;
-      const Complex value = noise(i, j) + mirror * conjugate(noise(j, i)) + (i == j ? shift : 0);
+      const Complex value = noise(i, j) +
+                            mirror * (conjugated ? conjugate(noise(j, i)) : noise(j, i)) +
+                            (i == j ? shift : 0);
       return value * scale * std::pow(grading, i % 5);
     });
   }
@@ -114,8 +117,12 @@ class Properties : public RigTest<S> {
     list.set("Restart Tolerance", oneOf({-1.0, -1.0, 0.0, 0.1}));
     list.set("Block Size", oneOf({-1, 1, 3})).set("Rebiorthogonalize", below(4) == 0);
     list.set("Expected Systems", oneOf({-1, -1, 1})).set("Flexible Gmres", below(8) == 0);
+    list.set("Operator Cost", oneOf({-1.0, -1.0, 1e7}));
     list.set("Inner Precision", oneOf({"Auto", "Full", "Single"}));
     list.set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream));
+    // Some ways are open only to the defaults.
+    if (below(3) == 0)
+      list.set("Deflation", "Auto").set("Num Harvest Solves", -1).set("Rebiorthogonalize", false);
     this->rig->setParameters(list);
   }
 
@@ -190,6 +197,7 @@ TYPED_TEST(Properties, TheDefaultsConvergeWhereverNoDeflationDoes) {
     if (!this->solve(b).converged) return;
     this->rig->setParameters(Teuchos::ParameterList()
                                  .set("Deflation", "Auto")
+                                 .set("Operator Cost", this->oneOf({-1.0, -1.0, 1e7}))
                                  .set("Convergence Tolerance", 1e-8)
                                  .set("Maximum Iterations", 1000));
     const auto result = this->solve(b);

@@ -1,0 +1,143 @@
+#include "eigbicg/krylov/SymmetricBiCG.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+SymmetricBiCG<S>::SymmetricBiCG(LaneOperator<S> op, const Block& residuals, RitzWindow<S>* window,
+                                bool sumsPreconditioned, const Block& start)
+    : Recurrence<S>(residuals.cols()),
+      op_(op),
+      window_(window),
+      sumsPreconditioned_(sumsPreconditioned) {
+  Batch<S>& batch = op_.batch();
+  const LaneMask all = this->running();
+  if (batch.backend().has(Part::RightPreconditioner)) first_ = Part::RightPreconditioner;
+  if (batch.backend().has(Part::LeftPreconditioner)) first_ = Part::Matrix;
+  if (start.empty()) {
+    batch.zero(Slot::y);
+  } else {
+    batch.load(start, all, Slot::p);
+    batch.applyPart(Part::RightPreconditioner, Direction::Forward, Slot::p, Slot::y, all);
+  }
+  batch.load(residuals, all, Slot::r);
+  if (!sumsPreconditioned_) batch.copy(Slot::r, Slot::p);
+  if (first_) {
+    w_ = Slot::rHat;
+    q_ = Slot::pHat;
+    batch.applyPart(*first_, Direction::Forward, Slot::r, w_, all);
+    batch.copy(w_, q_);
+    if (first_ == Part::Matrix) this->countProduct();
+  }
+  const auto dots = batch.dots(Slot::r, Slot::r, against(w_, Against::zy | Against::xx));
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    rho_[lane] = dots[lane].zy;
+    this->setNorm(lane, std::sqrt(dots[lane].xx));
+  }
+}
+
+template <class S>
+Against SymmetricBiCG<S>::against(Slot slot, unsigned terms) const {
+  Against third(slot, terms);
+  third.bilinear = op_.batch().backend().symmetry() == OperatorSymmetry::ComplexSymmetric;
+  return third;
+}
+
+template <class S>
+Lanes<Dots<S>> SymmetricBiCG<S>::multiply() {
+  Batch<S>& batch = op_.batch();
+  const Against q = against(q_, Against::zy | Against::yy);
+  this->countProduct();
+  if (first_ != Part::Matrix && !op_.projects())
+    return batch.applyRestAndDot(q_, Slot::v, q_, q, this->running());
+  batch.applyPart(first_ == Part::Matrix ? Part::LeftPreconditioner : Part::Matrix,
+                  Direction::Forward, q_, Slot::v, this->running());
+  op_.project(Slot::v, this->running());
+  return batch.dots(Slot::v, Slot::v, q);
+}
+
+template <class S>
+Lanes<Dots<S>> SymmetricBiCG<S>::reduceResidual(const Lanes<S>& alpha) {
+  Batch<S>& batch = op_.batch();
+  const Against w = against(w_, Against::zy | Against::xx);
+  if (!first_) return batch.updateResidual(alpha, w);
+  batch.axpby(negated(alpha), Slot::v, inEveryLane<S>(1), Slot::r);
+  batch.applyPart(*first_, Direction::Forward, Slot::r, w_, this->running());
+  return batch.dots(Slot::r, Slot::r, w);
+}
+
+// A few huge entries can hide from the probe that the others are not symmetric. Only symmetry
+// makes <w, v> equal <q, v>.
+template <class S>
+void SymmetricBiCG<S>::checkSymmetry(const Lanes<Dots<S>>& curvatures) {
+  const auto dots = op_.batch().dots(Slot::v, Slot::v, against(w_, Against::zy));
+  const double allowed = std::pow(op_.batch().epsilon(), 0.3);
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    if (!this->running()[lane]) continue;
+    const S curvature = curvatures[lane].zy;
+    const bool fails = std::abs(dots[lane].zy - curvature) > allowed * std::abs(curvature);
+    if (fails && suspect_[lane]) this->halt(lane, LaneState::Unsymmetric);
+    suspect_[lane] = fails;
+  }
+}
+
+template <class S>
+void SymmetricBiCG<S>::halfStep() {
+  Batch<S>& batch = op_.batch();
+
+  // v = K p;  alpha = rho / <q, v>
+  Lanes<Dots<S>> dots = multiply();
+  ++steps_;
+  if (steps_ >= 8 && (steps_ & (steps_ - 1)) == 0) checkSymmetry(dots);
+  Lanes<S> alpha{};
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    if (!this->running()[lane]) continue;
+    const S length = rho_[lane] / dots[lane].zy;
+    if (!isFinite(dots[lane].yy)) {
+      this->halt(lane, LaneState::NotFinite);
+    } else if (length == S(0) || stepSwampsResidual(length, std::sqrt(dots[lane].yy),
+                                                    this->norm(lane), batch.epsilon())) {
+      this->halt(lane, LaneState::Breakdown);
+    } else {
+      alpha[lane] = length;
+    }
+  }
+  if (window_ && this->running()[0]) window_->observe(batch, Slot::r, rho_[0], alpha[0]);
+
+  // r -= alpha v;  w = G r;  rho = <w, r>
+  dots = reduceResidual(alpha);
+  Lanes<S> beta{};
+  for (int lane = 0; lane < this->lanes(); ++lane) {
+    if (!this->running()[lane]) continue;
+    const S ratio = dots[lane].zy / std::exchange(rho_[lane], dots[lane].zy);
+    this->setNorm(lane, isFinite(ratio) ? std::sqrt(dots[lane].xx) : NAN);
+    if (this->running()[lane]) beta[lane] = ratio;
+    if (this->running()[lane] && this->norm(lane) <= this->goal(lane)) this->halt(lane);
+  }
+
+  // y += alpha p;  p = r + beta p;  q = w + beta q
+  if (sumsPreconditioned_) return batch.updateDirection(alpha, beta, w_, q_);
+  batch.updateDirection(alpha, beta, Slot::r, Slot::p);
+  if (first_) batch.axpby(inEveryLane<S>(1), w_, beta, q_);
+}
+
+template <class S>
+void SymmetricBiCG<S>::step() {
+  halfStep();
+  if (this->running().any()) halfStep();
+}
+
+template <class S>
+RitzVectors SymmetricBiCG<S>::ritzVectors() {
+  if (window_ == nullptr) return {};
+  RitzVectors ritz = window_->ritzVectors();
+  if (!window_->shape().leftVectors || ritz.right.empty()) return ritz;
+  Backend<S>& backend = op_.batch().backend();
+  ritz.left = backend.clone(ritz.right);
+  if (first_) backend.apply(*first_, Direction::Forward, ritz.right, ritz.left);
+  if (backend.symmetry() == OperatorSymmetry::ComplexSymmetric) backend.conjugateEntries(ritz.left);
+  return ritz;
+}
+
+EIGBICG_INSTANTIATE(SymmetricBiCG)
+
+}  // namespace EigBiCG
