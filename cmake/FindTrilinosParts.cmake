@@ -4,7 +4,7 @@
 
 # A function, so that the application's own Trilinos variables stay as its search has left them.
 function(eigbicg_find_trilinos)
-  set(optional Ifpack2 Anasazi Stratimikos MueLu Amesos2 Epetra)
+  set(optional Ifpack2 Anasazi Stratimikos MueLu Amesos2 Epetra NOX Teko)
   # Trilinos 13 would answer a second search with the components of the first.
   set(Trilinos_CONFIG_INCLUDED FALSE)
   find_package(Trilinos CONFIG QUIET COMPONENTS Belos Tpetra OPTIONAL_COMPONENTS ${optional})
@@ -25,6 +25,15 @@ function(eigbicg_find_trilinos)
     set(MPI_CXX_SKIP_MPICXX ON)
     find_package(MPI REQUIRED COMPONENTS CXX)
   endif()
+  # Trilinos 13 keeps -fopenmp among its compiler flags, and Kokkos stops without it.
+  find_file(EIGBICG_KOKKOS_CONFIG KokkosCore_config.h HINTS ${Trilinos_INCLUDE_DIRS}
+            PATH_SUFFIXES kokkos)
+  if(EIGBICG_KOKKOS_CONFIG)
+    file(STRINGS "${EIGBICG_KOKKOS_CONFIG}" uses_openmp REGEX "^#define KOKKOS_ENABLE_OPENMP$")
+  endif()
+  if(uses_openmp)
+    find_package(OpenMP REQUIRED COMPONENTS CXX)
+  endif()
 
   foreach(package Belos Tpetra ${optional})
     if(NOT Trilinos_${package}_FOUND OR TARGET EigBiCG::${package})
@@ -41,6 +50,9 @@ function(eigbicg_find_trilinos)
     endif()
     if(EIGBICG_TRILINOS_HAS_MPI)
       target_link_libraries(EigBiCG::${package} INTERFACE MPI::MPI_CXX)
+    endif()
+    if(uses_openmp)
+      target_link_libraries(EigBiCG::${package} INTERFACE OpenMP::OpenMP_CXX)
     endif()
   endforeach()
   set(EIGBICG_TEUCHOS_HAS_COMPLEX "${EIGBICG_TEUCHOS_HAS_COMPLEX}" PARENT_SCOPE)

@@ -8,9 +8,11 @@ function(eigbicg_add_example name)
   set_tests_properties(example_${name} PROPERTIES WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 endfunction()
 
-foreach(name factory from_gcrodr time_stepping matrix_free)
+foreach(name factory from_gcrodr time_stepping matrix_free frequency_sweep)
   eigbicg_add_example(${name} EigBiCG::gallery)
 endforeach()
 eigbicg_add_example(eigenpairs EigBiCG::gallery EigBiCG::anasazi)
 eigbicg_add_example(quark_propagator EigBiCG::gallery)
 eigbicg_add_example(stratimikos_muelu EigBiCG::gallery EigBiCG::stratimikos EigBiCG::MueLu)
+eigbicg_add_example(nox_sensitivities EigBiCG::gallery EigBiCG::stratimikos EigBiCG::NOX
+                    EigBiCG::Ifpack2)

@@ -75,7 +75,7 @@ set_source_files_properties(packages/tpetra/FloatTpetra.cpp PROPERTIES COMPILE_O
 add_executable(test_tpetra ${tpetra_tests})
 eigbicg_configure(test_tpetra)
 target_link_libraries(test_tpetra PRIVATE eigbicg_rig_tests EigBiCG::ifpack2 EigBiCG::anasazi
-                                          EigBiCG::stratimikos EigBiCG::MueLu)
+                                          EigBiCG::stratimikos EigBiCG::MueLu EigBiCG::Teko)
 foreach(ranks 1 2 3)
   eigbicg_add_test(tpetra_${ranks}_ranks ${ranks} test_tpetra --gtest_brief=1)
 endforeach()

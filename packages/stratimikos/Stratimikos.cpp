@@ -2,6 +2,7 @@
 
 #include <Teuchos_AbstractFactoryStd.hpp>
 #include <Teuchos_ParameterListAcceptorDefaultBase.hpp>
+#include <Teuchos_VerboseObjectParameterListHelpers.hpp>
 #include <Thyra_PreconditionerFactoryBase.hpp>
 
 #include "eigbicg/options/Parameters.hpp"
@@ -21,8 +22,14 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
                 public Teuchos::ParameterListAcceptorDefaultBase {
  public:
   void setParameterList(const RCP<Teuchos::ParameterList>& list) override {
-    Parameters().change(*list);
+    list_ = SolverList(*list);
     setMyParamList(list);
+    Teuchos::readVerboseObjectSublist(list.get(), this);
+    // A sublist that Stratimikos hands over keeps its parent alive, and so can show it.
+    const auto parent =
+        Teuchos::getOptionalEmbeddedObj<Teuchos::ParameterList, RCP<Teuchos::ParameterList>>(list);
+    if (parent.get() == nullptr) return;
+    if (const auto warning = strandedTolerance(**parent, list_)) *getOStream() << *warning << '\n';
   }
   // Stratimikos checks a user's list against this one, and may write it as XML.
   RCP<const Teuchos::ParameterList> getValidParameters() const override {
@@ -89,10 +96,12 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
  private:
   static ThyraSolver& own(Solver* op) { return dynamic_cast<ThyraSolver&>(*op); }
   void initialize(Solver* op, const ThyraSolver::Parts& parts) const {
-    own(op).initialize(parts,
-                       getMyParamList().is_null() ? Teuchos::ParameterList() : *getMyParamList());
+    own(op).initialize(parts, list_);
+    op->setOStream(getOStream());
+    op->setVerbLevel(getVerbLevel());
   }
 
+  SolverList list_;
   PreconditionerFactory factory_;
   std::string factoryName_;
 };

@@ -2,8 +2,12 @@
 
 #include <BelosEigBiCGTpetra.hpp>
 #include <BelosThyraAdapter.hpp>
+#include <Teuchos_oblackholestream.hpp>
+#include <Thyra_GeneralSolveCriteriaBelosStatusTest.hpp>
 #include <Thyra_TpetraLinearOp.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
+
+#include "eigbicg/stratimikos/TwoWaySolver.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -56,73 +60,48 @@ const char* scalingFor(Thyra::ESolveMeasureNormType denominator) {
   return denominator == Thyra::SOLVE_MEASURE_ONE ? "None" : "Norm of Initial Residual";
 }
 
-template <class MV, class OP>
-struct Solving {
-  Thyra::SolveStatus<double> solve(const Teuchos::ParameterList& parameters, const RCP<const MV>& b,
-                                   const RCP<MV>& x) {
-    const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(matrix, x, b));
-    problem->setLeftPrec(left);
-    problem->setRightPrec(right);
-    problem->setProblem();
-    manager.setParameters(Teuchos::parameterList(parameters));
-    manager.setProblem(problem);
-
-    Thyra::SolveStatus<double> status;
-    const bool converged = manager.solve() == Belos::Converged;
-    status.solveStatus =
-        converged ? Thyra::SOLVE_STATUS_CONVERGED : Thyra::SOLVE_STATUS_UNCONVERGED;
-    status.achievedTol = manager.achievedTol();
-    StopReason reason = StopReason::Converged;
-    long long products = 0;
-    for (const SystemReport& report : manager.getSystemReports()) {
-      products += report.products;
-      if (!report.converged()) reason = report.reason;
-    }
-    status.message = std::string("EigBiCG ") +
-                     (std::is_same_v<OP, TpetraOp> ? "on Tpetra: " : "on Thyra: ") +
-                     toString(reason);
-    status.extraParameters = Teuchos::parameterList();
-    status.extraParameters->set("Iteration Count", manager.getNumIters()).set("Products", products);
-    status.extraParameters->set("Space Dimension", manager.getSpaceDimension());
-    std::string decisions;
-    for (const std::string& decision : manager.getDecisions()) decisions += decision + '\n';
-    status.extraParameters->set("Decisions", decisions);
-    return status;
-  }
-
-  Belos::EigBiCGSolMgr<double, MV, OP> manager;
-  RCP<const OP> matrix;
-  RCP<const OP> left;
-  RCP<const OP> right;
-};
+/// Whether the solver's own test can serve: a 2-norm of the residual over a fixed number.
+bool usual(const Teuchos::Ptr<const Thyra::SolveCriteria<double>>& criteria) {
+  if (criteria.get() == nullptr) return true;
+  const Thyra::SolveMeasureType& measure = criteria->solveMeasureType;
+  const bool fixedScale = measure.denominator != Thyra::SOLVE_MEASURE_NORM_SOLUTION &&
+                          measure.denominator != Thyra::SOLVE_MEASURE_NORM_RESIDUAL;
+  return measure.useDefault() || (measure.numerator == Thyra::SOLVE_MEASURE_NORM_RESIDUAL &&
+                                  fixedScale && criteria->numeratorReductionFunc.is_null() &&
+                                  criteria->denominatorReductionFunc.is_null());
+}
 
 }  // namespace
 
 struct ThyraSolver::Managers {
-  Solving<TpetraVectors, TpetraOp> tpetra;
-  Solving<Vectors, ThyraOp> thyra;
+  TwoWaySolver<TpetraVectors, TpetraOp> tpetra;
+  TwoWaySolver<Vectors, ThyraOp> thyra;
+  /// For criteria that need a status test of their own.
+  TwoWaySolver<Vectors, ThyraOp> general;
 };
 
 ThyraSolver::ThyraSolver() : managers_(std::make_unique<Managers>()) {}
 ThyraSolver::~ThyraSolver() = default;
 
-void ThyraSolver::initialize(const Parts& parts, const Teuchos::ParameterList& parameters) {
+void ThyraSolver::initialize(const Parts& parts, const SolverList& list) {
   parts_ = parts;
   // The whole list, so that one solve's criteria do not linger in the next.
   Parameters all;
-  all.change(parameters);
+  all.change(list.flat);
   parameters_ = *all.current();
 
-  auto& [tpetra, thyra] = *managers_;
+  auto& [tpetra, thyra, general] = *managers_;
   // Only the list itself has what other solvers' keys ask for.
-  tpetra.manager.setParameters(Teuchos::parameterList(parameters));
-  thyra.manager.setParameters(Teuchos::parameterList(parameters));
+  tpetra.setParameters(list.flat);
+  thyra.setParameters(list.flat);
+  general.setParameters(list.flat);
   thyra.matrix = parts.source->getOp();
   thyra.left = thyra.right = Teuchos::null;
   if (!parts.preconditioner.is_null()) {
     const RCP<const ThyraOp> either = parts.preconditioner->getUnspecifiedPrecOp();
     thyra.left = parts.preconditioner->getLeftPrecOp();
-    thyra.right = either.is_null() ? parts.preconditioner->getRightPrecOp() : either;
+    thyra.right = parts.preconditioner->getRightPrecOp();
+    if (!either.is_null()) (list.leftIfUnspecified ? thyra.left : thyra.right) = either;
   }
   tpetra.matrix = unwrapped(thyra.matrix);
   tpetra.left = asTpetra(thyra.left, tpetra.matrix);
@@ -146,17 +125,32 @@ void ThyraSolver::applyImpl(Thyra::EOpTransp mode, const Vectors& x, const Teuch
   managers_->thyra.matrix->apply(mode, x, y, alpha, beta);
 }
 
+bool ThyraSolver::solveSupportsImpl(Thyra::EOpTransp mode) const {
+  return solveSupportsNewImpl(mode, Teuchos::null);
+}
+
+bool ThyraSolver::solveSupportsNewImpl(Thyra::EOpTransp mode, Criteria criteria) const {
+  if (Thyra::real_trans(mode) == Thyra::NOTRANS) return true;
+  // An operator may claim a transpose and lack it. The solve finds that out, and throws.
+  return usual(criteria) && !parts_.source.is_null() && opSupportedImpl(Thyra::TRANS);
+}
+
 bool ThyraSolver::solveSupportsSolveMeasureTypeImpl(Thyra::EOpTransp mode,
                                                     const Thyra::SolveMeasureType& measure) const {
-  const bool knownScale = measure.denominator != Thyra::SOLVE_MEASURE_NORM_SOLUTION &&
-                          measure.denominator != Thyra::SOLVE_MEASURE_NORM_RESIDUAL;
-  return Thyra::real_trans(mode) == Thyra::NOTRANS &&
-         (measure.useDefault() ||
-          (measure.numerator == Thyra::SOLVE_MEASURE_NORM_RESIDUAL && knownScale));
+  const Thyra::SolveCriteria<double> criteria(measure,
+                                              Thyra::SolveCriteria<double>::unspecifiedTolerance());
+  return solveSupportsNewImpl(mode, Teuchos::constPtr(criteria));
 }
 
 Teuchos::ParameterList ThyraSolver::parametersFor(const Criteria& criteria) const {
   Teuchos::ParameterList list = parameters_;
+  using Stream = RCP<std::ostream>;
+  // As with Belos, the object's stream is used unless the list names another.
+  if (list.get<Stream>("Output Stream").get() == &std::cout) {
+    list.set("Output Stream", getVerbLevel() == Teuchos::VERB_NONE
+                                  ? Stream(new Teuchos::oblackholestream)
+                                  : Stream(getOStream()));
+  }
   if (criteria.get() == nullptr) return list;
   if (criteria->requestedTol != Thyra::SolveCriteria<double>::unspecifiedTolerance()) {
     list.set("Convergence Tolerance", criteria->requestedTol);
@@ -172,24 +166,58 @@ Teuchos::ParameterList ThyraSolver::parametersFor(const Criteria& criteria) cons
   return list;
 }
 
+Thyra::SolveStatus<double> ThyraSolver::solveToGeneralCriteria(
+    Teuchos::ParameterList list, const Vectors& b, const Teuchos::Ptr<Vectors>& x,
+    const Thyra::SolveCriteria<double>& criteria) const {
+  Thyra::SolveCriteria<double> complete = criteria;
+  complete.requestedTol = list.get<double>("Convergence Tolerance");
+  const auto test = Thyra::createGeneralSolveCriteriaBelosStatusTest(complete, 1);
+  test->setOStream(getOStream());
+  test->setVerbLevel(Teuchos::incrVerbLevel(getVerbLevel(), -1));
+  // Any residual that has not grown meets this, so the test alone decides.
+  list.set("Convergence Tolerance", 1.0)
+      .set("Explicit Residual Scaling", "Norm of Initial Residual");
+  TwoWaySolver<Vectors, ThyraOp>& solver = managers_->general;
+  solver.matrix = managers_->thyra.matrix;
+  solver.left = managers_->thyra.left;
+  solver.right = managers_->thyra.right;
+  solver.forward().setUserConvStatusTest(test);
+  Thyra::SolveStatus<double> status =
+      solver.solve(false, list, Teuchos::rcpFromRef(b), Teuchos::rcpFromPtr(x));
+  const auto achieved = test->achievedTol();
+  if (achieved.size() > 0) status.achievedTol = *std::max_element(achieved.begin(), achieved.end());
+  return status;
+}
+
 Thyra::SolveStatus<double> ThyraSolver::solveImpl(Thyra::EOpTransp mode, const Vectors& b,
                                                   const Teuchos::Ptr<Vectors>& x,
                                                   Criteria criteria) const {
-  const bool given = criteria.get() != nullptr;
-  if (!solveSupportsSolveMeasureTypeImpl(
-          mode, given ? criteria->solveMeasureType : Thyra::SolveMeasureType()) ||
-      (given && !(criteria->numeratorReductionFunc.is_null() &&
-                  criteria->denominatorReductionFunc.is_null()))) {
+  if (!solveSupportsNewImpl(mode, criteria)) {
     throw Thyra::CatastrophicSolveFailure(
-        "EigBiCG: through Thyra it solves only A x = b, to a 2-norm of the residual that is "
-        "absolute or relative to b or to the initial residual");
+        "EigBiCG: a transposed solve needs an operator with a transpose, and a 2-norm of the "
+        "residual that is absolute or relative to b or to the initial residual");
   }
+  const bool transposed = Thyra::real_trans(mode) != Thyra::NOTRANS;
+  const bool onTpetra = !managers_->tpetra.matrix.is_null() && usual(criteria);
   const Teuchos::ParameterList list = parametersFor(criteria);
-  if (managers_->tpetra.matrix.is_null())
-    return managers_->thyra.solve(list, Teuchos::rcpFromRef(b), Teuchos::rcpFromPtr(x));
-  return managers_->tpetra.solve(list,
-                                 Extraction::getConstTpetraMultiVector(Teuchos::rcpFromRef(b)),
-                                 Extraction::getTpetraMultiVector(Teuchos::rcpFromPtr(x)));
+  Thyra::SolveStatus<double> status;
+  if (onTpetra) {
+    status = managers_->tpetra.solve(transposed, list,
+                                     Extraction::getConstTpetraMultiVector(Teuchos::rcpFromRef(b)),
+                                     Extraction::getTpetraMultiVector(Teuchos::rcpFromPtr(x)));
+  } else if (usual(criteria)) {
+    status =
+        managers_->thyra.solve(transposed, list, Teuchos::rcpFromRef(b), Teuchos::rcpFromPtr(x));
+  } else {
+    status = solveToGeneralCriteria(list, b, x, *criteria);
+  }
+  status.message = (onTpetra ? "EigBiCG on Tpetra: " : "EigBiCG on Thyra: ") + status.message;
+  status.extraParameters->set("Belos/Achieved Tolerance", status.achievedTol);
+  if (getVerbLevel() > Teuchos::VERB_LOW) {
+    *getOStream() << status.message << " in " << status.extraParameters->get<int>("Iteration Count")
+                  << " iterations, to " << status.achievedTol << '\n';
+  }
+  return status;
 }
 
 }  // namespace EigBiCG

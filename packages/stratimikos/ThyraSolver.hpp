@@ -6,12 +6,15 @@
 #include <Thyra_PreconditionerBase.hpp>
 #include <memory>
 
+#include "eigbicg/stratimikos/SolverList.hpp"
+
 namespace EigBiCG {
 
 /// The solver as a Thyra operator. Its space outlasts solves and re-initializations. A Tpetra
 /// matrix runs on the fused kernels, and anything else through Belos' Thyra adapter.
 ///
-/// A solve's extraParameters hold "Iteration Count", "Products" and "Space Dimension".
+/// A solve's extraParameters hold the keys of Stratimikos' Belos adapter, and "Products",
+/// "Space Dimension" and "Decisions".
 class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
  public:
   struct Parts {
@@ -26,7 +29,7 @@ class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
   ThyraSolver();
   ~ThyraSolver() override;
 
-  void initialize(const Parts& parts, const Teuchos::ParameterList& parameters);
+  void initialize(const Parts& parts, const SolverList& list);
   const Parts& parts() const { return parts_; }
 
   Teuchos::RCP<const Thyra::VectorSpaceBase<double>> range() const override;
@@ -39,6 +42,8 @@ class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
   bool opSupportedImpl(Thyra::EOpTransp mode) const override;
   void applyImpl(Thyra::EOpTransp mode, const Vectors& x, const Teuchos::Ptr<Vectors>& y,
                  double alpha, double beta) const override;
+  bool solveSupportsImpl(Thyra::EOpTransp mode) const override;
+  bool solveSupportsNewImpl(Thyra::EOpTransp mode, Criteria criteria) const override;
   bool solveSupportsSolveMeasureTypeImpl(Thyra::EOpTransp mode,
                                          const Thyra::SolveMeasureType& measure) const override;
   Thyra::SolveStatus<double> solveImpl(Thyra::EOpTransp mode, const Vectors& b,
@@ -49,6 +54,10 @@ class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
   struct Managers;
 
   Teuchos::ParameterList parametersFor(const Criteria& criteria) const;
+
+  Thyra::SolveStatus<double> solveToGeneralCriteria(
+      Teuchos::ParameterList list, const Vectors& b, const Teuchos::Ptr<Vectors>& x,
+      const Thyra::SolveCriteria<double>& criteria) const;
 
   Parts parts_;
   Teuchos::ParameterList parameters_;

@@ -1,13 +1,7 @@
-// The solver with the real Ifpack2, MueLu, Anasazi, Thyra and HDF5.
+// The solver with the real Ifpack2, Anasazi and Belos.
 #include <gmock/gmock.h>
 
 #include <Belos_Details_registerLinearSolverFactory.hpp>
-#include <Thyra_DefaultBlockedLinearOp.hpp>
-#include <Thyra_DefaultProductMultiVector.hpp>
-#include <Thyra_DefaultProductVectorSpace.hpp>
-#include <Thyra_DefaultScaledAdjointLinearOp.hpp>
-#include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
-#include <Thyra_TpetraThyraWrappers.hpp>
 #include <Trilinos_Details_LinearSolver.hpp>
 #include <Trilinos_Details_LinearSolverFactory.hpp>
 
@@ -16,9 +10,8 @@
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
-#include "eigbicg/stratimikos/Stratimikos.hpp"
 #include "eigbicg/tpetra/WithAdjoint.hpp"
-#include "support/TpetraRig.hpp"
+#include "support/GridTest.hpp"
 
 namespace EigBiCG::Test {
 namespace {
@@ -29,21 +22,7 @@ using List = Teuchos::ParameterList;
 using MV = Tpetra::MultiVector<double>;
 using OP = Tpetra::Operator<double>;
 
-class Integration : public testing::Test {
- protected:
-  void SetUp() override { rig.setOperators(matrix, {}, {}, Layout::Contiguous); }
-  double worstResidual(const MV& x) {
-    const Matrix<double> whole = rig.gather(x);
-    double worst = 0;
-    for (int j = 0; j < b.cols(); ++j) worst = std::max(worst, trueResidual(matrix, b, whole, j));
-    return worst;
-  }
-
-  const SparseRows matrix = pdMatrix<double>(40, 3);
-  const Matrix<double> b = randomMatrix<double>(1600, 6);
-  const Matrix<double> zero{1600, 6};
-  TpetraRig<double> rig;
-};
+using Integration = GridTest;
 
 TEST_F(Integration, Ifpack2PreconditionersDeflateWithOrWithoutAnAdjoint) {
   struct Kind {
@@ -193,67 +172,6 @@ TEST_F(Integration, KrylovSchurAgreesAndSeedsTheSpace) {
   EXPECT_EQ(result.reports[0].phase, Phase::Deflated);
   EXPECT_LT(2 * meanProducts(result.reports, 5),
             static_cast<double>(harvested.reports[0].products));
-}
-
-TEST_F(Integration, StratimikosKeepsTheSpaceAndReachesTheKernels) {
-  Stratimikos::DefaultLinearSolverBuilder builder;
-  enableEigBiCG(builder);
-  const auto list = Teuchos::parameterList();
-  list->set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "None");
-  list->sublist("Linear Solver Types")
-      .sublist("EigBiCG")
-      .set("Num Harvest Solves", 2)
-      .set("Maximum Restarts", 5);
-  builder.setParameterList(list);
-  const auto factory = builder.createLinearSolveStrategy("");
-  const auto wrapped = Thyra::createConstLinearOp(Teuchos::RCP<const OP>(rig.crs));
-  for (const bool opaque : {false, true}) {
-    const auto op = opaque ? Thyra::scale(1.0, wrapped) : wrapped;
-    const auto solver = Thyra::linearOpWithSolve(*factory, op);
-    std::vector<long long> products;
-    std::set<int> dimensions;
-    for (const double tolerance : {1e-6, 1e-6, 1e-11}) {
-      const auto x = rig.scatter(zero, true);
-      const Thyra::SolveCriteria<double> criteria(
-          {Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_NORM_RHS}, tolerance);
-      const auto status =
-          solver->solve(Thyra::NOTRANS, *Thyra::createMultiVector(rig.scatter(b, false)),
-                        Thyra::createMultiVector(x).ptr(), Teuchos::constPtr(criteria));
-      EXPECT_EQ(status.message,
-                opaque ? "EigBiCG on Thyra: converged" : "EigBiCG on Tpetra: converged");
-      EXPECT_LE(worstResidual(*x), tolerance);
-      dimensions.insert(status.extraParameters->get<int>("Space Dimension"));
-      products.push_back(status.extraParameters->get<long long>("Products"));
-      Thyra::initializeOp(*factory, op, solver.ptr());
-    }
-    EXPECT_THAT(dimensions, testing::ElementsAre(testing::Gt(0)));
-    EXPECT_LT(products[1], products[0]);
-  }
-  list->sublist("Linear Solver Types").sublist("EigBiCG").set("Num Block", 2);
-  EXPECT_THAT([&] { builder.createLinearSolveStrategy(""); },
-              testing::ThrowsMessage<std::logic_error>(HasSubstr("Num Blocks")));
-}
-
-TEST_F(Integration, ThyrasBlockedVectorsMayBeReadOnly) {
-  Stratimikos::DefaultLinearSolverBuilder builder;
-  enableEigBiCG(builder);
-  builder.setParameterList(Teuchos::parameterList(
-      List().set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "None")));
-  const auto block = Thyra::createConstLinearOp(Teuchos::RCP<const OP>(rig.crs));
-  const auto blocked = Thyra::block2x2<double>(block, Teuchos::null, Teuchos::null, block);
-  const auto solver =
-      Thyra::linearOpWithSolve<double>(*builder.createLinearSolveStrategy(""), blocked);
-  const auto space = Teuchos::rcp_dynamic_cast<const Thyra::DefaultProductVectorSpace<double>>(
-      blocked->range(), true);
-  const auto half = Thyra::createConstMultiVector(Teuchos::RCP<const MV>(rig.scatter(b, false)));
-  const auto x = rig.scatter(zero, true);
-  const auto solutions = Thyra::defaultProductMultiVector<double>(
-      space, Teuchos::tuple(Thyra::createMultiVector(x),
-                            Thyra::createMultiVector(rig.scatter(zero, true)))());
-  solver->solve(Thyra::NOTRANS,
-                *Thyra::defaultProductMultiVector<double>(space, Teuchos::tuple(half, half)()),
-                solutions.ptr());
-  EXPECT_LE(worstResidual(*x), 1.5e-8);
 }
 
 TEST_F(Integration, GetLinearSolverFindsIt) {

@@ -1,0 +1,77 @@
+// A nonlinear problem as NOX takes it: f(u) = A u + u^3 - g, where A is convection and diffusion.
+#pragma once
+
+#include <Thyra_StateFuncModelEvaluatorBase.hpp>
+#include <Thyra_TpetraThyraWrappers.hpp>
+
+#include "model.hpp"
+
+class ReactionModel : public Thyra::StateFuncModelEvaluatorBase<double> {
+ public:
+  using Matrix = Tpetra::CrsMatrix<double>;
+  using Factory = Teuchos::RCP<const Thyra::LinearOpWithSolveFactoryBase<double>>;
+  using Space = Teuchos::RCP<const Thyra::VectorSpaceBase<double>>;
+  using Extraction = Thyra::TpetraOperatorVectorExtraction<double, MV::local_ordinal_type,
+                                                           MV::global_ordinal_type, MV::node_type>;
+
+  ReactionModel(int side, Factory factory)
+      : a_(modelMatrix(side)),
+        space_(Thyra::createVectorSpace<double>(a_->getRangeMap())),
+        factory_(std::move(factory)),
+        area_(1.0 / (side + 1) / (side + 1)) {}
+
+  Space get_x_space() const override { return space_; }
+  Space get_f_space() const override { return space_; }
+  Factory get_W_factory() const override { return factory_; }
+  Teuchos::RCP<Thyra::LinearOpBase<double>> create_W_op() const override {
+    const auto jacobian = Teuchos::rcp(new Matrix(a_->getCrsGraph()));
+    jacobian->fillComplete();
+    return Thyra::createLinearOp(Teuchos::RCP<OP>(jacobian), space_, space_);
+  }
+  InArgs<double> createInArgs() const override {
+    InArgsSetup<double> arguments;
+    arguments.setSupports(IN_ARG_x);
+    return arguments;
+  }
+  InArgs<double> getNominalValues() const override { return createInArgs(); }
+
+ private:
+  static constexpr double load = 200;
+
+  OutArgs<double> createOutArgsImpl() const override {
+    OutArgsSetup<double> arguments;
+    arguments.setSupports(OUT_ARG_f);
+    arguments.setSupports(OUT_ARG_W_op);
+    return arguments;
+  }
+
+  void evalModelImpl(const InArgs<double>& in, const OutArgs<double>& out) const override {
+    const auto x = Extraction::getConstTpetraVector(in.get_x());
+    if (!out.get_f().is_null()) residual(*x, *Extraction::getTpetraVector(out.get_f()));
+    if (!out.get_W_op().is_null())
+      jacobian(*x, dynamic_cast<Matrix&>(*Extraction::getTpetraOperator(out.get_W_op())));
+  }
+
+  void residual(const MV& x, MV& f) const {
+    a_->apply(x, f);
+    const auto u = x.getData(0);
+    const auto values = f.getDataNonConst(0);
+    for (int i = 0; i < u.size(); ++i) values[i] += area_ * (u[i] * u[i] * u[i] - load);
+  }
+
+  void jacobian(const MV& x, Matrix& w) const {
+    const auto u = x.getData(0);
+    w.resumeFill();
+    Kokkos::deep_copy(w.getLocalMatrixDevice().values, a_->getLocalMatrixDevice().values);
+    for (int i = 0; i < u.size(); ++i) {
+      const double slope = 3 * area_ * u[i] * u[i];
+      w.sumIntoLocalValues(i, 1, &slope, &i);
+    }
+    w.fillComplete();
+  }
+
+  Teuchos::RCP<const Matrix> a_;
+  Space space_;
+  Factory factory_;
+  double area_;
+};

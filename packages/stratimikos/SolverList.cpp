@@ -1,0 +1,43 @@
+#include "eigbicg/stratimikos/SolverList.hpp"
+
+#include "eigbicg/options/Parameters.hpp"
+
+namespace EigBiCG {
+namespace {
+
+using Teuchos::ParameterList;
+
+constexpr const char* toleranceKey = "Convergence Tolerance";
+
+/// The list of the solver that a "Belos" sublist selects.
+ParameterList nestedList(ParameterList belos) {
+  const std::string type = belos.get("Solver Type", "Pseudo Block GMRES");
+  return belos.sublist("Solver Types").sublist(type);
+}
+
+}  // namespace
+
+SolverList::SolverList(const ParameterList& sublist) : flat(nestedList(sublist)) {
+  ParameterList top = sublist;
+  leftIfUnspecified = top.get("Left Preconditioner If Unspecified", false);
+  for (const char* key : {"Solver Type", "Solver Types", "Convergence Test Frequency",
+                          "Left Preconditioner If Unspecified"})
+    top.remove(key, false);
+  // This key marks the sizes that are only another solver's defaults.
+  if (flat.numParams() > 0) flat.get("Maximum Restarts", 20);
+  flat.setParameters(top);
+  Parameters().change(flat);
+}
+
+std::optional<std::string> strandedTolerance(const ParameterList& solverTypes,
+                                             const SolverList& ours) {
+  if (!solverTypes.isSublist("Belos") || ours.flat.isParameter(toleranceKey)) return std::nullopt;
+  const ParameterList belos = nestedList(solverTypes.sublist("Belos"));
+  if (!belos.isType<double>(toleranceKey) ||
+      belos.get<double>(toleranceKey) == Parameters().options().tolerance)
+    return std::nullopt;
+  return "EigBiCG: the tolerance in the sublist \"Belos\" is not used. Rename that sublist to "
+         "\"EigBiCG\".";
+}
+
+}  // namespace EigBiCG

@@ -1,0 +1,251 @@
+// The solver as Stratimikos, Thyra and Teko see it.
+#include <gmock/gmock.h>
+
+#include <Teko_BlockLowerTriInverseOp.hpp>
+#include <Thyra_DefaultBlockedLinearOp.hpp>
+#include <Thyra_DefaultPreconditioner.hpp>
+#include <Thyra_DefaultProductMultiVector.hpp>
+#include <Thyra_DefaultProductVectorSpace.hpp>
+#include <Thyra_DefaultScaledAdjointLinearOp.hpp>
+#include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
+#include <Thyra_TpetraThyraWrappers.hpp>
+
+#include "eigbicg/ifpack2/Ifpack2.hpp"
+#include "eigbicg/stratimikos/Stratimikos.hpp"
+#include "support/GridTest.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+using testing::HasSubstr;
+using Teuchos::RCP;
+using List = Teuchos::ParameterList;
+using MV = Tpetra::MultiVector<double>;
+using OP = Tpetra::Operator<double>;
+using ThyraOp = RCP<const Thyra::LinearOpBase<double>>;
+using Solver = RCP<Thyra::LinearOpWithSolveBase<double>>;
+using Criteria = Thyra::SolveCriteria<double>;
+
+ThyraOp wrap(const RCP<const OP>& op) { return Thyra::createConstLinearOp(op); }
+
+class ThroughThyra : public GridTest {
+ protected:
+  Solver solverFor(const ThyraOp& op, const ThyraOp& left = {}, const ThyraOp& right = {}) {
+    Stratimikos::DefaultLinearSolverBuilder builder;
+    enableEigBiCG(builder);
+    stratimikos.set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "None");
+    builder.setParameterList(Teuchos::parameterList(stratimikos));
+    const auto factory = builder.createLinearSolveStrategy("");
+    factory->setOStream(Teuchos::fancyOStream(printed));
+    if (left.is_null() && right.is_null()) return Thyra::linearOpWithSolve(*factory, op);
+    Solver solver = factory->createOp();
+    Thyra::initializePreconditionedOp<double>(
+        *factory, op, Teuchos::rcp(new Thyra::DefaultPreconditioner<double>(left, right)),
+        solver.ptr());
+    return solver;
+  }
+  List& own() { return stratimikos.sublist("Linear Solver Types").sublist("EigBiCG"); }
+
+  /// From zero into x.
+  Thyra::SolveStatus<double> solve(const Solver& solver, Thyra::EOpTransp mode = Thyra::NOTRANS,
+                                   const Criteria* criteria = nullptr) {
+    x = rig.scatter(zero, true);
+    return solver->solve(mode, *Thyra::createMultiVector(rig.scatter(b, false)),
+                         Thyra::createMultiVector(x).ptr(), Teuchos::ptr(criteria));
+  }
+  static long long productsOf(const Thyra::SolveStatus<double>& status) {
+    EXPECT_EQ(status.solveStatus, Thyra::SOLVE_STATUS_CONVERGED);
+    return status.extraParameters->get<long long>("Products");
+  }
+
+  List stratimikos;
+  RCP<std::ostringstream> printed = Teuchos::rcp(new std::ostringstream);
+  RCP<MV> x;
+};
+
+TEST_F(ThroughThyra, StratimikosKeepsTheSpaceAndReachesTheKernels) {
+  Stratimikos::DefaultLinearSolverBuilder builder;
+  enableEigBiCG(builder);
+  const auto list = Teuchos::parameterList();
+  list->set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "None");
+  list->sublist("Linear Solver Types")
+      .sublist("EigBiCG")
+      .set("Num Harvest Solves", 2)
+      .set("Maximum Restarts", 5);
+  builder.setParameterList(list);
+  const auto factory = builder.createLinearSolveStrategy("");
+  const auto wrapped = Thyra::createConstLinearOp(Teuchos::RCP<const OP>(rig.crs));
+  for (const bool opaque : {false, true}) {
+    const auto op = opaque ? Thyra::scale(1.0, wrapped) : wrapped;
+    const auto solver = Thyra::linearOpWithSolve(*factory, op);
+    std::vector<long long> products;
+    std::set<int> dimensions;
+    for (const double tolerance : {1e-6, 1e-6, 1e-11}) {
+      x = rig.scatter(zero, true);
+      const Thyra::SolveCriteria<double> criteria(
+          {Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_NORM_RHS}, tolerance);
+      const auto status =
+          solver->solve(Thyra::NOTRANS, *Thyra::createMultiVector(rig.scatter(b, false)),
+                        Thyra::createMultiVector(x).ptr(), Teuchos::constPtr(criteria));
+      EXPECT_EQ(status.message,
+                opaque ? "EigBiCG on Thyra: converged" : "EigBiCG on Tpetra: converged");
+      EXPECT_LE(worstResidual(*x), tolerance);
+      dimensions.insert(status.extraParameters->get<int>("Space Dimension"));
+      products.push_back(status.extraParameters->get<long long>("Products"));
+      Thyra::initializeOp(*factory, op, solver.ptr());
+    }
+    EXPECT_THAT(dimensions, testing::ElementsAre(testing::Gt(0)));
+    EXPECT_LT(products[1], products[0]);
+  }
+  list->sublist("Linear Solver Types").sublist("EigBiCG").set("Num Block", 2);
+  EXPECT_THAT([&] { builder.createLinearSolveStrategy(""); },
+              testing::ThrowsMessage<std::logic_error>(HasSubstr("Num Blocks")));
+}
+
+TEST_F(ThroughThyra, ThyrasBlockedVectorsMayBeReadOnly) {
+  Stratimikos::DefaultLinearSolverBuilder builder;
+  enableEigBiCG(builder);
+  builder.setParameterList(Teuchos::parameterList(
+      List().set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "None")));
+  const auto block = Thyra::createConstLinearOp(Teuchos::RCP<const OP>(rig.crs));
+  const auto blocked = Thyra::block2x2<double>(block, Teuchos::null, Teuchos::null, block);
+  const auto solver =
+      Thyra::linearOpWithSolve<double>(*builder.createLinearSolveStrategy(""), blocked);
+  const auto space = Teuchos::rcp_dynamic_cast<const Thyra::DefaultProductVectorSpace<double>>(
+      blocked->range(), true);
+  const auto half = Thyra::createConstMultiVector(Teuchos::RCP<const MV>(rig.scatter(b, false)));
+  x = rig.scatter(zero, true);
+  const auto solutions = Thyra::defaultProductMultiVector<double>(
+      space, Teuchos::tuple(Thyra::createMultiVector(x),
+                            Thyra::createMultiVector(rig.scatter(zero, true)))());
+  solver->solve(Thyra::NOTRANS,
+                *Thyra::defaultProductMultiVector<double>(space, Teuchos::tuple(half, half)()),
+                solutions.ptr());
+  EXPECT_LE(worstResidual(*x), 1.5e-8);
+}
+
+TEST_F(ThroughThyra, ARenamedBelosListKeepsItsToleranceKeysAndVerbosity) {
+  own().set("Solver Type", "GCRODR").set("Convergence Test Frequency", 1);
+  own()
+      .sublist("Solver Types")
+      .sublist("GCRODR")
+      .set("Convergence Tolerance", 1e-11)
+      .set("Block Size", 1);
+  own().sublist("Solver Types").sublist("Block CG").set("Convergence Tolerance", 0.1);
+  own().sublist("VerboseObject").set("Verbosity Level", "medium");
+  const auto status = solve(solverFor(wrap(rig.crs)));
+  EXPECT_LE(worstResidual(*x), 1e-11);
+  const List& extra = *status.extraParameters;
+  EXPECT_EQ(extra.get<double>("Belos/Achieved Tolerance"), status.achievedTol);
+  EXPECT_GT(extra.get<int>("Belos/Iteration Count"), 100);
+  EXPECT_THAT(extra.get<std::string>("Decisions"),
+              HasSubstr("Block Size = 1 is another solver's default"));
+  EXPECT_THAT(printed->str(), HasSubstr("converged in"));
+
+  printed->str("");
+  own().sublist("VerboseObject").set("Verbosity Level", "none");
+  own().set("Verbosity", Belos::IterationDetails);
+  solve(solverFor(wrap(rig.crs)));
+  EXPECT_EQ(printed->str(), "");
+  own().sublist("VerboseObject").set("Verbosity Level", "low");
+  solve(solverFor(wrap(rig.crs)));
+  EXPECT_THAT(printed->str(), HasSubstr("EigBiCG: system 5"));
+}
+
+TEST_F(ThroughThyra, AToleranceLeftUnderBelosIsNotDroppedInSilence) {
+  stratimikos.sublist("Linear Solver Types")
+      .sublist("Belos")
+      .sublist("Solver Types")
+      .sublist("Pseudo Block GMRES")
+      .set("Convergence Tolerance", 1e-12);
+  const auto usual = Teuchos::VerboseObjectBase::getDefaultOStream();
+  Teuchos::VerboseObjectBase::setDefaultOStream(Teuchos::fancyOStream(printed));
+  solverFor(wrap(rig.crs));
+  Teuchos::VerboseObjectBase::setDefaultOStream(usual);
+  EXPECT_THAT(printed->str(), HasSubstr("Rename that sublist"));
+}
+
+TEST_F(ThroughThyra, ItSaysWhatItSupportsAndMeetsGeneralCriteria) {
+  const Solver solver = solverFor(wrap(rig.crs));
+  const Criteria bySolution(
+      {Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_NORM_SOLUTION}, 1e-7);
+  EXPECT_TRUE(solver->solveSupports(Thyra::TRANS));
+  EXPECT_TRUE(solver->solveSupports(Thyra::NOTRANS, Teuchos::constPtr(bySolution)));
+  EXPECT_FALSE(solver->solveSupports(Thyra::TRANS, Teuchos::constPtr(bySolution)));
+  const Matrix<double> one = b.resized(1600, 1);
+  x = rig.scatter(one * 0.0, true);
+  const auto status =
+      solver->solve(Thyra::NOTRANS, *Thyra::createMultiVector(rig.scatter(one, false)),
+                    Thyra::createMultiVector(x).ptr(), Teuchos::constPtr(bySolution));
+  EXPECT_EQ(status.solveStatus, Thyra::SOLVE_STATUS_CONVERGED);
+  const double measure =
+      trueResidual(matrix, one, rig.gather(*x), 0) * one.norm() / rig.gather(*x).norm();
+  EXPECT_LE(measure, 1e-7);
+  EXPECT_NEAR(status.achievedTol, measure, 1e-9);
+}
+
+TEST_F(ThroughThyra, TransposedSolvesReuseTheSpaceAndLeaveItFit) {
+  // Ifpack2 ignores a request for the transpose of Gauss-Seidel.
+  const ThyraOp sweep =
+      wrap(makeIfpack2("RELAXATION", List().set("relaxation: type", "Gauss-Seidel"), rig.crs));
+  const ThyraOp jacobi = wrap(makeIfpack2("RELAXATION", {}, rig.crs));
+  const ThyraOp op = wrap(rig.crs);
+  const ThyraOp none;
+  own().set("Num Stored Solutions", 0);
+  for (const auto& [a, left, right] : {std::tuple(op, none, none),
+                                       {op, none, sweep},
+                                       {op, sweep, none},
+                                       {op, jacobi, sweep},
+                                       {Thyra::scale(1.0, op), none, jacobi}}) {
+    SCOPED_TRACE(testing::Message() << left.is_null() << right.is_null());
+    const Solver solver = solverFor(a, left, right);
+    const long long harvesting = productsOf(solve(solver));
+    const long long forward = productsOf(solve(solver));
+    const auto status = solve(solver, Thyra::TRANS);
+    EXPECT_LE(worstResidual(*x, true), 1e-8);
+    EXPECT_LT(productsOf(status), harvesting);
+    EXPECT_THAT(status.extraParameters->get<std::string>("Decisions"),
+                HasSubstr("a space was given"));
+    EXPECT_LT(productsOf(solve(solver, Thyra::TRANS)), 1.25 * static_cast<double>(forward));
+    EXPECT_LT(productsOf(solve(solver)), 1.1 * static_cast<double>(forward));
+    EXPECT_LE(worstResidual(*x), 1e-8);
+  }
+}
+
+TEST_F(ThroughThyra, AMissingTransposeNeverGivesTheForwardSolution) {
+  const auto ignoring = [&](const RCP<const OP>& op) {
+    return wrap(Teuchos::rcp(new OpaqueOperator<double>(op, matrixFree({}, Adjoint::Ignored))));
+  };
+  EXPECT_THAT(
+      [&] { solve(solverFor(ignoring(rig.crs)), Thyra::TRANS); },
+      testing::ThrowsMessage<std::invalid_argument>(HasSubstr("transposed solve is impossible")));
+  solve(solverFor(wrap(rig.crs), {}, ignoring(makeIfpack2("RILUK", {}, rig.crs))), Thyra::TRANS);
+  EXPECT_LE(worstResidual(*x, true), 1e-8);
+  EXPECT_THAT(printed->str(), HasSubstr("applies it as it is"));
+}
+
+TEST_F(ThroughThyra, ATekoBlockPreconditionerCutsTheProducts) {
+  const ThyraOp block = wrap(rig.crs);
+  const ThyraOp coupling = wrap(rig.assemble(diagonal(std::vector<Complex>(1600, 0.05))));
+  const ThyraOp blocked =
+      Thyra::block2x2<double>(block, Thyra::scale(-0.1, coupling), coupling, block);
+  const ThyraOp inverse = wrap(makeIfpack2("RILUK", {}, rig.crs));
+  Teko::BlockedLinearOp lower = Teko::toBlockedLinearOp(blocked);
+  const ThyraOp teko = Teko::createBlockLowerTriInverseOp(lower, {inverse, inverse});
+  const auto sides = Thyra::createMembers(blocked->range(), 4);
+  Thyra::randomize(-1.0, 1.0, sides.ptr());
+  std::vector<long long> products;
+  for (const ThyraOp& preconditioner : {ThyraOp(), teko}) {
+    const auto solutions = Thyra::createMembers(blocked->domain(), 4);
+    Thyra::assign(solutions.ptr(), 0.0);
+    products.push_back(productsOf(
+        solverFor(blocked, {}, preconditioner)->solve(Thyra::NOTRANS, *sides, solutions.ptr())));
+    const auto residual = sides->clone_mv();
+    blocked->apply(Thyra::NOTRANS, *solutions, residual.ptr(), -1, 1);
+    EXPECT_LE(Thyra::norm(*residual->col(3)), 1e-8 * Thyra::norm(*sides->col(3)));
+  }
+  EXPECT_LT(products[1], 0.6 * static_cast<double>(products[0]));
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test
