@@ -42,6 +42,6 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION math)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "trilinos-all-dev, libptscotch-dev, libopenmpi-dev, openmpi-bin, \
-libopenblas-dev, libhdf5-openmpi-dev, zlib1g-dev")
+libopenblas-dev, libhdf5-openmpi-dev, zlib1g-dev, libmatio-dev, libarchive-dev")
   include(CPack)
 endif()

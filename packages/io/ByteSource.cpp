@@ -8,6 +8,7 @@
 #include <filesystem>
 
 #include "eigbicg/io/InputError.hpp"
+#include "eigbicg/io/Memory.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -15,11 +16,17 @@ namespace {
 constexpr std::int64_t smallestChunk = 64;
 constexpr std::int64_t largestChunk = 1 << 18;
 
-std::int64_t unpackedLimit(std::int64_t packed) {
-  return std::max(ByteSource::unpackedAllowance, ByteSource::largestRatio * packed);
+}  // namespace
+
+std::int64_t ByteSource::unpackedLimit(std::int64_t packed) {
+  return std::max(unpackedAllowance, largestRatio * packed);
 }
 
-}  // namespace
+ByteSource::ByteSource(std::string name, std::string bytes)
+    : path_(std::move(name)),
+      file_(nullptr, gzclose),
+      sizeLimit_(bytes.size()),
+      unread_(std::move(bytes)) {}
 
 ByteSource::ByteSource(std::string path)
     : path_(std::move(path)), file_(gzopen(path_.c_str(), "rb"), gzclose) {
@@ -35,7 +42,32 @@ ByteSource::ByteSource(std::string path)
   if (!error) sizeLimit_ = gzdirect(file_.get()) != 0 ? size : unpackedLimit(size);
 }
 
+bool ByteSource::gzipped() const { return file_ && gzdirect(file_.get()) == 0; }
+
+std::string_view ByteSource::peek(std::size_t count) {
+  while (unread_.size() < count && readFile(unread_)) {
+  }
+  return unread_;
+}
+
+std::string ByteSource::readAll() {
+  const auto check = [&](double bytes) {
+    if (const auto shortage = memoryShortage(4 * bytes))
+      throw InputError(path_, "reading it " + *shortage);
+  };
+  if (!gzipped()) check(static_cast<double>(sizeLimit_.value_or(0)));
+  while (readFile(unread_)) check(static_cast<double>(unread_.size()));
+  return std::exchange(unread_, {});
+}
+
 bool ByteSource::read(std::string& buffer) {
+  if (unread_.empty()) return readFile(buffer);
+  buffer += std::exchange(unread_, {});
+  return true;
+}
+
+bool ByteSource::readFile(std::string& buffer) {
+  if (!file_) return false;
   const std::size_t start = buffer.size();
   buffer.resize(start + chunkSize_);
   const int count = gzread(file_.get(), &buffer[start], chunkSize_);

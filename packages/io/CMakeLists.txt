@@ -17,3 +17,17 @@ find_library(EIGBICG_HDF5_LIBRARY hdf5 HINTS ${hdf5_folders} PATH_SUFFIXES ${fla
 eigbicg_add_package(io)
 target_include_directories(eigbicg_io SYSTEM PRIVATE ${EIGBICG_HDF5_INCLUDE_DIR})
 target_link_libraries(eigbicg_io PRIVATE ZLIB::ZLIB ${EIGBICG_HDF5_LIBRARY})
+
+# Without these, MATLAB's files and archives are refused with the way to convert them.
+function(eigbicg_io_may_use name header library)
+  option(EIGBICG_WITH_${name} "Read files with ${library} if it is installed" ON)
+  find_path(EIGBICG_${name}_INCLUDE_DIR ${header})
+  find_library(EIGBICG_${name}_LIBRARY ${library})
+  if(EIGBICG_WITH_${name} AND EIGBICG_${name}_INCLUDE_DIR AND EIGBICG_${name}_LIBRARY)
+    target_compile_definitions(eigbicg_io PRIVATE EIGBICG_HAVE_${name})
+    target_include_directories(eigbicg_io SYSTEM PRIVATE ${EIGBICG_${name}_INCLUDE_DIR})
+    target_link_libraries(eigbicg_io PRIVATE ${EIGBICG_${name}_LIBRARY})
+  endif()
+endfunction()
+eigbicg_io_may_use(MATIO matio.h matio)
+eigbicg_io_may_use(LIBARCHIVE archive.h archive)

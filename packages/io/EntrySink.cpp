@@ -4,12 +4,25 @@
 
 namespace EigBiCG {
 
-void addStored(EntrySink& sink, Symmetry symmetry, std::int64_t row, std::int64_t column,
-               Complex value) {
-  sink.add(row, column, value);
-  if (symmetry == Symmetry::General || row == column) return;
-  if (symmetry == Symmetry::Hermitian) value = std::conj(value);
-  sink.add(column, row, symmetry == Symmetry::SkewSymmetric ? -value : value);
+void Mirror::add(std::int64_t row, std::int64_t column, Complex value) {
+  sink_.add(row, column, value);
+  if (symmetry_ == Symmetry::General || row == column) return;
+  if (value != 0.0) requireLone(row, column);
+  if (symmetry_ == Symmetry::Hermitian) value = std::conj(value);
+  sink_.add(column, row, symmetry_ == Symmetry::SkewSymmetric ? -value : value);
+}
+
+void Mirror::requireLone(std::int64_t row, std::int64_t column) {
+  const auto place = [](std::uint64_t i, std::uint64_t j) { return i << 32U ^ j; };
+  if (listed_.empty()) below_ = row > column;
+  if (places_.empty() && below_ == (row > column)) return listed_.push_back(place(row, column));
+  if (places_.empty()) places_.insert(listed_.begin(), listed_.end());
+  if (places_.count(place(column, row)) > 0) {
+    origin_.fail("the entry (" + std::to_string(row + 1) + ", " + std::to_string(column + 1) +
+                 ") and its mirror image are both stored, but the header says that one triangle "
+                 "stands for both; call the matrix general, or remove a triangle");
+  }
+  places_.insert(place(row, column));
 }
 
 void checkHeader(const LineReader& reader, const Shape& shape, Symmetry symmetry, double numbers) {

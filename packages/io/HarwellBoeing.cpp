@@ -137,10 +137,11 @@ void parseColumns(LineReader& reader, const Header& header, const FortranFormat*
   }
   FortranFields valueFields(reader, valueFormat ? *valueFormat : FortranFormat(),
                             header.entries * (header.shape.complex ? 2 : 1));
+  Mirror mirror(reader, sink, header.symmetry);
   for (std::int64_t column = 0; column < header.shape.cols; ++column) {
     for (std::int64_t k = starts[column]; k < starts[column + 1]; ++k) {
       const Complex value = valueFormat ? nextValue(valueFields, header.shape.complex) : 1;
-      addStored(sink, header.symmetry, rows[k], column, value);
+      mirror.add(rows[k], column, value);
     }
   }
 }

@@ -20,7 +20,7 @@ void appendUtf8(std::uint32_t code, std::string& text) {
 
 }  // namespace
 
-LineReader::LineReader(const std::string& path) : path_(path), source_(path) {
+LineReader::LineReader(ByteSource source) : path_(source.name()), source_(std::move(source)) {
   source_.read(raw_);
   detectEncoding();
 }
@@ -129,8 +129,8 @@ std::string LineReader::peek(int ahead) {
   }
 }
 
-void LineReader::fail(const std::string& cause) const {
-  throw InputError(path_, std::max<std::int64_t>(line_, 1), cause);
+InputError LineReader::error(const std::string& cause) const {
+  return {path_, std::max<std::int64_t>(line_, 1), cause};
 }
 
 std::string readText(const std::string& path) {

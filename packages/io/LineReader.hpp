@@ -6,16 +6,18 @@
 #include <string_view>
 
 #include "eigbicg/io/ByteSource.hpp"
+#include "eigbicg/io/InputError.hpp"
 
 namespace EigBiCG {
 
 /// The lines of a text file, however it was saved: gzipped or not, with a byte-order mark, in
 /// UTF-16 or UTF-32 (given as UTF-8), and with LF, CRLF or CR line ends.
-class LineReader {
+class LineReader : public Origin {
  public:
   static constexpr std::size_t longestLine = std::size_t(1) << 24U;
 
-  explicit LineReader(const std::string& path);
+  explicit LineReader(ByteSource source);
+  explicit LineReader(const std::string& path) : LineReader(ByteSource(path)) {}
 
   /// The next line without its end, valid until the next call.
   std::optional<std::string_view> next();
@@ -25,10 +27,9 @@ class LineReader {
   std::int64_t line() const { return line_; }
   std::optional<std::int64_t> sizeLimit() const { return source_.sizeLimit(); }
 
-  /// Throws an InputError that names the file and the current line.
-  [[noreturn]] void fail(const std::string& cause) const;
-
  private:
+  /// It names the file and the current line.
+  InputError error(const std::string& cause) const override;
   void detectEncoding();
   bool fill();
   void decodeWide();

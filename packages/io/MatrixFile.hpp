@@ -11,14 +11,14 @@ namespace EigBiCG {
 
 struct MatrixFile {
   SparseRows matrix;
-  /// Those that a Harwell-Boeing file carries.
+  /// Those that the file carries.
   std::optional<DenseRows> rightHandSides;
 };
 
-/// A square matrix in Matrix Market, Harwell-Boeing or Rutherford-Boeing format.
+/// A square matrix, in a format that docs/files.md lists. FILE:NAME picks one of several.
 MatrixFile readMatrix(const std::string& path, const Partition& partition);
 
-/// Columns of this many rows, from one of those formats or from plain columns of numbers.
+/// Columns of this many rows, likewise.
 DenseRows readColumns(const std::string& path, std::int64_t rows, const Partition& partition);
 
 }  // namespace EigBiCG

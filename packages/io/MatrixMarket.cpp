@@ -10,6 +10,7 @@ namespace {
 
 struct Header {
   Shape shape;
+  bool vector = false;
   bool array = false;
   bool pattern = false;
   Symmetry symmetry = Symmetry::General;
@@ -46,7 +47,7 @@ Header parseBanner(LineReader& reader) {
   Words words(banner.substr(banner.find_first_not_of("% \t")));
   choose(reader, words.next(), "first word", {"matrixmarket"});
   Header header;
-  choose(reader, words.next(), "object", {"matrix"});
+  header.vector = choose(reader, words.next(), "object", {"matrix", "vector"}) == 1;
   header.array = choose(reader, words.next(), "format", {"coordinate", "array"}) == 1;
   const int field =
       choose(reader, words.next(), "field", {"complex", "pattern", "real", "double", "integer"});
@@ -63,7 +64,9 @@ void parseSizes(LineReader& reader, Header& header) {
   if (!line) reader.fail("the file is truncated: it ends before the size line");
   Words words(*line);
   header.shape.rows = parseInteger(reader, words.next(), "number of rows");
-  header.shape.cols = parseInteger(reader, words.next(), "number of columns");
+  // Some writers give a vector its one column all the same.
+  const bool sized = !header.vector || (header.array && !Words(words).next().empty());
+  header.shape.cols = sized ? parseInteger(reader, words.next(), "number of columns") : 1;
   if (!header.array) header.entries = parseInteger(reader, words.next(), "number of entries");
   requireEnd(reader, words);
 }
@@ -84,16 +87,17 @@ Words entryLine(LineReader& reader, std::int64_t read) {
   return Words(*line);
 }
 
-void parseCoordinates(LineReader& reader, const Header& header, EntrySink& sink) {
+void parseCoordinates(LineReader& reader, const Header& header, Mirror& mirror) {
   for (std::int64_t read = 0; read < header.entries; ++read) {
     Words words = entryLine(reader, read);
     const std::int64_t row = parseIndex(reader, words.next(), header.shape.rows, "row index");
-    const std::int64_t column = parseIndex(reader, words.next(), header.shape.cols, "column index");
-    addStored(sink, header.symmetry, row, column, parseValue(reader, header, words));
+    const std::int64_t column =
+        header.vector ? 0 : parseIndex(reader, words.next(), header.shape.cols, "column index");
+    mirror.add(row, column, parseValue(reader, header, words));
   }
 }
 
-void parseArray(LineReader& reader, const Header& header, EntrySink& sink) {
+void parseArray(LineReader& reader, const Header& header, Mirror& mirror) {
   std::int64_t read = 0;
   for (std::int64_t column = 0; column < header.shape.cols; ++column) {
     const std::int64_t belowDiagonal = header.symmetry == Symmetry::SkewSymmetric ? 1 : 0;
@@ -101,7 +105,7 @@ void parseArray(LineReader& reader, const Header& header, EntrySink& sink) {
     for (std::int64_t row = top; row < header.shape.rows; ++row) {
       Words words = entryLine(reader, read++);
       const Complex value = parseValue(reader, header, words);
-      if (value != 0.0) addStored(sink, header.symmetry, row, column, value);
+      if (value != 0.0) mirror.add(row, column, value);
     }
   }
 }
@@ -127,7 +131,8 @@ void parseMatrixMarket(LineReader& reader, EntrySink& sink) {
                                      : static_cast<double>(header.entries);
   checkHeader(reader, header.shape, header.symmetry, stored * (header.array ? 1 : 2));
   sink.begin(reader, header.shape, stored * copies);
-  (header.array ? parseArray : parseCoordinates)(reader, header, sink);
+  Mirror mirror(reader, sink, header.symmetry);
+  (header.array ? parseArray : parseCoordinates)(reader, header, mirror);
   if (nextDataLine(reader)) reader.fail("there are more entries than the header claims");
 }
 

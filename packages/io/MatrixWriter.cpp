@@ -2,6 +2,11 @@
 
 #include <array>
 #include <charconv>
+#include <filesystem>
+
+#include "eigbicg/io/Fields.hpp"
+#include "eigbicg/io/Matlab.hpp"
+#include "eigbicg/io/NumPy.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -40,15 +45,47 @@ void writeMatrix(const std::string& path, const SparseRows& matrix) {
   file.commit();
 }
 
+ColumnWriter::Format ColumnWriter::formatOf(const std::string& path) {
+  const std::string extension = lowerCase(std::filesystem::path(path).extension().string());
+  return extension == ".npy"   ? Format::NumPy
+         : extension == ".mat" ? Format::Matlab
+                               : Format::MatrixMarket;
+}
+
+void ColumnWriter::checkFormat(const std::string& path) {
+  if (formatOf(path) == Format::Matlab) requireMatio(path);
+}
+
 ColumnWriter::ColumnWriter(const std::string& path, const Shape& shape)
-    : file_(path), complex_(shape.complex) {
-  file_.write(header("array", shape) + "\n");
+    : path_(path), file_(path), shape_(shape), format_(formatOf(path)) {
+  if (format_ == Format::NumPy) file_.write(numPyHeader(shape));
+  if (format_ == Format::MatrixMarket) file_.write(header("array", shape) + "\n");
 }
 
 void ColumnWriter::write(const std::vector<Complex>& column) {
-  std::string text;
-  for (const Complex& value : column) appendValue(text, value, complex_);
-  file_.write(text);
+  std::string bytes;
+  for (const Complex& value : column) {
+    if (format_ == Format::MatrixMarket) {
+      appendValue(bytes, value, shape_.complex);
+    } else if (format_ == Format::NumPy) {
+      bytes.append(reinterpret_cast<const char*>(&value),
+                   shape_.complex ? sizeof(Complex) : sizeof(double));
+    } else {
+      real_.push_back(value.real());
+      if (shape_.complex) imaginary_.push_back(value.imag());
+    }
+  }
+  if (!bytes.empty()) file_.write(bytes);
+}
+
+void ColumnWriter::commit() {
+  if (format_ == Format::Matlab) {
+    constexpr std::int64_t headers = 256;
+    const auto bytes =
+        static_cast<std::int64_t>((real_.size() + imaginary_.size()) * sizeof(double));
+    writeMatlab(path_, file_.temporaryPath(headers + bytes), shape_, real_, imaginary_);
+  }
+  file_.commit();
 }
 
 }  // namespace EigBiCG

@@ -1,6 +1,7 @@
 #include "eigbicg/io/SpaceFile.hpp"
 
 #include <array>
+#include <numeric>
 
 #include "eigbicg/io/AtomicFile.hpp"
 #include "eigbicg/io/ByteSource.hpp"
@@ -25,22 +26,57 @@ Handle numberType(const Hdf5Checker& check, bool complex) {
   return type;
 }
 
-/// Moves one vector between a dataset and an array of complex numbers, by H5Dread or H5Dwrite.
+/// Selects some entries of one vector, in the order given.
+void select(const Hdf5Checker& check, hid_t inFile, std::int64_t index,
+            const std::vector<std::int64_t>& rows) {
+  const auto apart = [](std::int64_t a, std::int64_t b) { return b != a + 1; };
+  if (std::adjacent_find(rows.begin(), rows.end(), apart) == rows.end()) {
+    const Extent start = {static_cast<hsize_t>(index), static_cast<hsize_t>(rows.front())};
+    const Extent count = {1, rows.size()};
+    check(
+        H5Sselect_hyperslab(inFile, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+    return;
+  }
+  std::vector<hsize_t> points;
+  for (const std::int64_t row : rows)
+    points.insert(points.end(), {static_cast<hsize_t>(index), static_cast<hsize_t>(row)});
+  check(H5Sselect_elements(inFile, H5S_SELECT_SET, rows.size(), points.data()));
+}
+
+/// Moves some entries of a vector between a dataset and an array of complex numbers, by H5Dread or
+/// H5Dwrite.
 template <class Transfer, class Number>
 void transfer(const Hdf5Checker& check, Transfer function, hid_t file, const Shape& shape,
-              Side side, std::int64_t index, Number* numbers) {
+              Side side, std::int64_t index, const std::vector<std::int64_t>& rows,
+              Number* numbers) {
+  if (rows.empty()) return;
   const Handle dataset = check.own(H5Dopen2(file, nameOf(side), H5P_DEFAULT));
   const Handle inFile = check.own(H5Dget_space(dataset));
-  const Extent start = {static_cast<hsize_t>(index), 0};
-  const Extent count = {1, static_cast<hsize_t>(shape.rows)};
-  check(H5Sselect_hyperslab(inFile, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+  select(check, inFile, index, rows);
+  const hsize_t start = 0;
+  const hsize_t count = rows.size();
   // Real numbers go to every other double.
   const hsize_t stride = shape.complex ? 1 : 2;
-  const hsize_t length = stride * count[1];
+  const hsize_t length = stride * count;
   const Handle inMemory = check.own(H5Screate_simple(1, &length, nullptr));
-  check(H5Sselect_hyperslab(inMemory, H5S_SELECT_SET, &start[1], &stride, &count[1], nullptr));
+  check(H5Sselect_hyperslab(inMemory, H5S_SELECT_SET, &start, &stride, &count, nullptr));
   check(
       function(dataset, numberType(check, shape.complex), inMemory, inFile, H5P_DEFAULT, numbers));
+}
+
+/// Some parallel file systems refuse locks. None is needed, for a file is moved into place whole.
+Handle withoutLocks(const Hdf5Checker& check) {
+  Handle access = check.own(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)
+  check(H5Pset_file_locking(access, false, true));
+#endif
+  return access;
+}
+
+bool hasSignature(const std::string& path) {
+  std::string start;
+  ByteSource(path).read(start);
+  return start.rfind("\x89HDF\r\n\x1A\n", 0) == 0;
 }
 
 std::string describe(const Shape& shape) {
@@ -65,11 +101,11 @@ SpaceWriter::SpaceWriter(const std::string& path, const SpaceHeader& header)
   const Hdf5Checker& check = state_->check;
   const Shape& shape = header.shape;
   // HDF5 cannot close a file on a full disk, so the room is tried first.
-  const std::int64_t bytes =
-      (shape.rows * (shape.complex ? 16 : 8) + 256) * shape.cols * (header.hasLeft ? 2 : 1);
+  const std::int64_t bytes = (shape.rows * (shape.complex ? 16 : 8) + 256 + shape.rows / 256) *
+                             shape.cols * (header.hasLeft ? 2 : 1);
   const std::string& temporary = state_->target.temporaryPath(bytes + (1 << 16));
   // From format 1.10 on, all the metadata has checksums.
-  const Handle access = check.own(H5Pcreate(H5P_FILE_ACCESS));
+  const Handle access = withoutLocks(check);
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
   state_->file = check.own(H5Fcreate(temporary.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
 
@@ -80,8 +116,8 @@ SpaceWriter::SpaceWriter(const std::string& path, const SpaceHeader& header)
   const Extent extent = {static_cast<hsize_t>(shape.cols), static_cast<hsize_t>(shape.rows)};
   const Handle layout = check.own(H5Pcreate(H5P_DATASET_CREATE));
   if (shape.cols > 0) {
-    // A vector is cut into equal chunks, well below HDF5's limit of 4 GiB.
-    const hsize_t chunks = (extent[1] >> 24U) + 1;
+    // A vector is cut into equal chunks, so small that a rank reads little beyond its own rows.
+    const hsize_t chunks = (extent[1] >> 15U) + 1;
     const Extent chunk = {1, (extent[1] + chunks - 1) / chunks};
     check(H5Pset_chunk(layout, 2, chunk.data()));
     check(H5Pset_fletcher32(layout));
@@ -97,7 +133,9 @@ SpaceWriter::SpaceWriter(const std::string& path, const SpaceHeader& header)
 SpaceWriter::~SpaceWriter() = default;
 
 void SpaceWriter::write(Side side, std::int64_t index, const std::vector<Complex>& vector) {
-  transfer(state_->check, H5Dwrite, state_->file, state_->shape, side, index, vector.data());
+  std::vector<std::int64_t> all(vector.size());
+  std::iota(all.begin(), all.end(), 0);
+  transfer(state_->check, H5Dwrite, state_->file, state_->shape, side, index, all, vector.data());
 }
 
 void SpaceWriter::commit() {
@@ -141,9 +179,10 @@ struct SpaceReader::State {
 SpaceReader::SpaceReader(const std::string& path, const Shape& expected)
     : state_(std::make_unique<State>(path)) {
   const Hdf5Checker& check = state_->check;
-  const ByteSource opens(path);
-  if (H5Fis_hdf5(path.c_str()) <= 0) check.fail("this is not an HDF5 file, or it is damaged");
-  state_->file = check.own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+  const bool signature = hasSignature(path);
+  const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, withoutLocks(check));
+  if (file < 0 && !signature) check.fail("this is not an HDF5 file, or it is damaged");
+  state_->file = check.own(file);
   state_->checkVersion();
   const Shape shape = state_->shapeOf(Side::Right);
   if (shape.rows != expected.rows || shape.complex != expected.complex) {
@@ -162,9 +201,10 @@ SpaceReader::~SpaceReader() = default;
 
 const SpaceHeader& SpaceReader::header() const { return state_->header; }
 
-std::vector<Complex> SpaceReader::read(Side side, std::int64_t index) const {
-  std::vector<Complex> vector(header().shape.rows);
-  transfer(state_->check, H5Dread, state_->file, header().shape, side, index, vector.data());
+std::vector<Complex> SpaceReader::read(Side side, std::int64_t index,
+                                       const std::vector<std::int64_t>& rows) const {
+  std::vector<Complex> vector(rows.size());
+  transfer(state_->check, H5Dread, state_->file, header().shape, side, index, rows, vector.data());
   if (!std::all_of(vector.begin(), vector.end(), [](Complex value) { return isFinite(value); })) {
     state_->check.fail("the saved space holds NaN or Inf");
   }

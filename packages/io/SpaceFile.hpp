@@ -1,4 +1,4 @@
-// A saved space as an HDF5 file, one whole vector at a time. docs/spaces.md has the format.
+// A saved space as an HDF5 file, one vector at a time. docs/spaces.md has the format.
 // Faults throw InputError.
 #pragma once
 
@@ -41,7 +41,9 @@ class SpaceReader {
   ~SpaceReader();
 
   const SpaceHeader& header() const;
-  std::vector<Complex> read(Side side, std::int64_t index) const;
+  /// Some entries of a vector, in the order given.
+  std::vector<Complex> read(Side side, std::int64_t index,
+                            const std::vector<std::int64_t>& rows) const;
 
  private:
   struct State;

@@ -56,9 +56,11 @@ Teuchos::RCP<Tpetra::MultiVector<Scalar>> toTpetra(const DenseRows& rows, const 
 /// The map that has all the global indices of a one-to-one map on rank 0, in ascending order.
 template <class Map>
 Teuchos::RCP<const Map> sortedOnRoot(const Teuchos::RCP<const Map>& map) {
-  const Teuchos::RCP<const Map> gathered = Tpetra::Details::computeGatherMap<Map>(map, Teuchos::null);
+  const Teuchos::RCP<const Map> gathered =
+      Tpetra::Details::computeGatherMap<Map>(map, Teuchos::null);
   std::vector<typename Map::global_ordinal_type> indices(localSize(*gathered));
-  for (std::size_t i = 0; i < indices.size(); ++i) indices[i] = gathered->getGlobalElement(static_cast<int>(i));
+  for (std::size_t i = 0; i < indices.size(); ++i)
+    indices[i] = gathered->getGlobalElement(static_cast<int>(i));
   std::sort(indices.begin(), indices.end());
   return Teuchos::rcp(new Map(map->getGlobalNumElements(),
                               Teuchos::ArrayView<const typename Map::global_ordinal_type>(indices),

@@ -81,10 +81,10 @@ Subspace<MV> loadSpace(const std::string& path,
     const auto vectors = Teuchos::rcp(new MV(map, count));
     agree(comm, [&] {
       for (std::int64_t j = 0; j < count; ++j) {
-        const std::vector<Complex> column = reader->read(side, j);
+        const std::vector<Complex> column = reader->read(side, j, places);
         const auto local = vectors->getDataNonConst(j);
         for (int i = 0; i < local.size(); ++i)
-          local[i] = static_cast<Scalar>(toField<FieldOf<Scalar>>(column[places[i]]));
+          local[i] = static_cast<Scalar>(toField<FieldOf<Scalar>>(column[i]));
       }
     });
     return vectors;

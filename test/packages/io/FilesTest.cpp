@@ -16,6 +16,7 @@ namespace EigBiCG::Test {
 namespace {
 
 namespace fs = std::filesystem;
+using namespace std::string_literals;
 using testing::HasSubstr;
 using Entries = std::vector<Complex>;
 
@@ -117,7 +118,12 @@ TEST_F(Files, HoweverTheyWereSaved) {
 TEST_F(Files, BadOnesAreRefusedWithLineAndCause) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"", ":1: the file is empty"},
-      {"1 2 3\n", ":1: there is neither"},
+      {"1 2\n", ":1: there is neither"},
+      {"1 2 3\n", "leave row 2 empty"},
+      {"2 2 3\n1 1 1\n2 2 1\n", "claims 3 entries, but 2 follow"},
+      {banner + "coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n",
+       ":4: the entry (2, 1) and its mirror"},
+      {"BZh91AY", "bunzip2"},
       {banner + "coordinate quaternion general\n", ":1: the banner's field is \"quaternion\""},
       {general + "2 3 1\n1 1 1\n", ":2: the matrix is 2 x 3, not square"},
       {general + "2 2 3\n1 1 1\n2 2 1\n", ":4: the file is truncated"},
@@ -163,6 +169,40 @@ TEST_F(Files, RightHandSidesInEveryForm) {
         readColumns(save("%%MatrixMarket\xC2\xA0matrix array complex general\n1 1\n3 4\n"), 2, {});
       },
       testing::ThrowsMessage<InputError>(HasSubstr(":1: the banner's first word")));
+}
+
+TEST_F(Files, TablesAsSpreadsheetsAndNumPyWriteThem) {
+  for (const char* text :
+       {"1.5,-2\n3,0.25\n",
+        "\xEF\xBB\xBF"
+        "Loads\nfirst;second;\n1,5;-2;\n;;\n3;0,25;\n",
+        "a\tb\n1,5\t-2\n3\t0,25\n", "\"1,5\",\"-2\"\n3,\"0,25\"\n", ",0,1\n0,1.5,-2\n1,3,0.25\n",
+        "0,1\n1.5,-2\n3,0.25\n", "sep=;\n1.5;-2\n3;2.5E-1\n"}) {
+    EXPECT_EQ(readColumns(save(text), 2, {}).values, Entries({1.5, 3, -2, 0.25})) << text;
+  }
+  for (const std::string& text :
+       {"load\n1,5\n-2\n"s, "1.5 -2\n"s, "%%MatrixMarket vector array real general\n2\n1.5\n-2\n"s,
+        "%%MatrixMarket vector coordinate real general\n2 2\n2 -2\n1 1.5\n"s}) {
+    EXPECT_EQ(readColumns(save(text), 2, {}).values, Entries({1.5, -2})) << text;
+  }
+  EXPECT_EQ(readColumns(save(" (1e+00-2.5e-01j)\n (3+-4j)\n2i\n"), 3, {}).values,
+            Entries({{1, -0.25}, {3, -4}, {0, 2}}));
+  for (const auto& [text, cause] : {std::pair("1,5\n2,25\n", "one with decimal commas"),
+                                    {"1.234;2\n1,5;3\n", "thousands separator"},
+                                    {"1.5,,2\n1,2,3\n", ":1: a value is missing"},
+                                    {"1 2\n3 4\n5 6\n", "transposed"}}) {
+    const std::string file = save(text);
+    EXPECT_THAT([&] { readColumns(file, 2, {}); },
+                testing::ThrowsMessage<InputError>(HasSubstr(cause)));
+  }
+}
+
+TEST_F(Files, BareTriplets) {
+  for (const char* text : {"1 1 1.5\n2 1 -2\n2 2 0\n", "% sizes\n2 2 3\n1 1 1.5\n2 1 -2\n1 2 0",
+                           "i,j,value\n0,0,1.5\n1,0,-2\n"}) {
+    EXPECT_EQ(read(text), Entries({1.5, 0, -2, 0})) << text;
+  }
+  EXPECT_EQ(read("1.0e0 1 1 2\n"), Entries({{1, 2}}));
 }
 
 TEST_F(Files, WhatIsWrittenReadsBackExactlyOrIsNotWritten) {

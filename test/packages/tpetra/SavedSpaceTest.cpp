@@ -26,10 +26,12 @@ MapPointer dealtMap(Global first, Global step, int ranks) {
 TEST(SavedSpace, ComesBackExactlyWhateverTheGlobalIndices) {
   const auto comm = Tpetra::getDefaultComm();
   const std::string path = "space-on-" + std::to_string(comm->getSize()) + "-ranks.h5";
-  for (const auto& [first, step] : {std::pair<Global, Global>(0, 1), {1, 1}, {5000, 1}, {7, 1000}}) {
+  for (const auto& [first, step] :
+       {std::pair<Global, Global>(0, 1), {1, 1}, {5000, 1}, {7, 1000}}) {
     const auto saved = Teuchos::rcp(new MV(dealtMap(first, step, comm->getSize()), 1));
     for (int i = 0; i < localSize(*saved->getMap()); ++i)
-      saved->replaceLocalValue(i, 0, 0.1 + static_cast<double>(saved->getMap()->getGlobalElement(i)));
+      saved->replaceLocalValue(i, 0,
+                               0.1 + static_cast<double>(saved->getMap()->getGlobalElement(i)));
     saveSpace<MV>(path, {saved, saved}, *saved->getMap());
     for (const int ranks : {1, comm->getSize()}) {
       const MapPointer map = dealtMap(first, step, ranks);

@@ -1,0 +1,26 @@
+// Numbers in rows, as programs and spreadsheets write them: between blanks, tabs, commas or
+// semicolons, perhaps under a header, and perhaps with decimal commas or as complex numbers.
+#pragma once
+
+#include <vector>
+
+#include "eigbicg/io/EntrySink.hpp"
+
+namespace EigBiCG {
+
+struct TextTable {
+  Shape shape;
+  /// Row by row.
+  std::vector<Complex> values;
+
+  Complex at(std::int64_t row, std::int64_t column) const {
+    return values[row * shape.cols + column];
+  }
+};
+
+TextTable readTable(LineReader& reader);
+
+/// A table as columns of this many rows.
+void parseColumns(LineReader& reader, std::int64_t rows, EntrySink& sink);
+
+}  // namespace EigBiCG
