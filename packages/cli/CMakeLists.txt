@@ -10,8 +10,14 @@ find_package(nlohmann_json 3.9 REQUIRED)
 
 eigbicg_expose_headers(.)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_executable(eigbicg_command ${sources})
+list(FILTER sources EXCLUDE REGEX "/main.cpp$")
+# The benchmarks use the command's peers too.
+add_library(eigbicg_cli STATIC ${sources})
+eigbicg_configure(eigbicg_cli)
+target_link_libraries(eigbicg_cli PUBLIC ${libraries} PRIVATE CLI11::CLI11
+                                                              nlohmann_json::nlohmann_json)
+
+add_executable(eigbicg_command main.cpp)
 eigbicg_configure(eigbicg_command)
 set_target_properties(eigbicg_command PROPERTIES OUTPUT_NAME eigbicg)
-target_link_libraries(eigbicg_command PRIVATE ${libraries} CLI11::CLI11
-                                              nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+target_link_libraries(eigbicg_command PRIVATE eigbicg_cli ${CMAKE_DL_LIBS})

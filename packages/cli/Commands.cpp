@@ -1,11 +1,11 @@
 #include "eigbicg/cli/Commands.hpp"
 
-#include "eigbicg/cli/Console.hpp"
 #include "eigbicg/cli/Interrupt.hpp"
-#include "eigbicg/cli/Output.hpp"
-#include "eigbicg/cli/ParameterFiles.hpp"
 #include "eigbicg/cli/World.hpp"
-#include "eigbicg/gallery/Gallery.hpp"
+#include "eigbicg/cli/input/ParameterFiles.hpp"
+#include "eigbicg/cli/input/ProblemData.hpp"
+#include "eigbicg/cli/report/Console.hpp"
+#include "eigbicg/cli/report/Output.hpp"
 #include "eigbicg/io/MatrixWriter.hpp"
 
 namespace EigBiCG::Cli {
@@ -19,6 +19,7 @@ std::pair<std::unique_ptr<Problem>, Job> prepare(const Arguments& arguments, int
   job.systems = problem->systems();
   // The peers gain nothing from several columns, and one a call gives each system its own figures.
   job.columnsPerCall = arguments.oneAtATime || job.solver != "eigbicg" ? 1 : job.systems;
+  job.fromPrevious = arguments.fromPrevious;
   job.spaceFile = arguments.loadSpace;
   job.progress = progressLine(job.solver, job.systems);
   job.abandon = [](const Run& /*soFar*/) { return interrupted(); };
@@ -30,7 +31,7 @@ std::pair<std::unique_ptr<Problem>, Job> prepare(const Arguments& arguments, int
 ExitStatus galleryCommand(const Arguments& arguments) {
   checkOutputs(arguments);
   World::onRoot([&] {
-    const std::string spec = gallerySpec(arguments.matrix).value_or(arguments.matrix);
+    const std::string spec = gallerySpec(arguments.name()).value_or(arguments.name());
     writeMatrix(arguments.out, makeModelProblem(spec, {}, true).outer);
   });
   return success;

@@ -2,12 +2,13 @@
 #include <nlohmann/json.hpp>
 
 #include "eigbicg/cli/Commands.hpp"
-#include "eigbicg/cli/Comparison.hpp"
-#include "eigbicg/cli/Console.hpp"
-#include "eigbicg/cli/Format.hpp"
 #include "eigbicg/cli/Interrupt.hpp"
-#include "eigbicg/cli/Output.hpp"
 #include "eigbicg/cli/World.hpp"
+#include "eigbicg/cli/report/Comparison.hpp"
+#include "eigbicg/cli/report/Console.hpp"
+#include "eigbicg/cli/report/Format.hpp"
+#include "eigbicg/cli/report/Output.hpp"
+#include "eigbicg/io/AtomicFile.hpp"
 
 namespace EigBiCG::Cli {
 namespace {
@@ -31,8 +32,20 @@ class Comparer {
         all.push_back({{"preconditioner", choice.label}, {"note", fault.what()}});
       }
     }
-    report_.update({{"preconditioners", all}, {"best", reportBest(heats_[best_].ours, heats_)}});
-    writeOutputs(arguments_, report_, {});
+    const Contenders best = contendersOf(heats_[best_].ours, heats_);
+    const std::string verdict = interrupted()
+                                    ? "There is no verdict, because the comparison was interrupted."
+                                    : verdictOf(best);
+    report_.update({{"preconditioners", all}, {"best", reportBest(best)}, {"verdict", verdict}});
+    World::out() << '\n' << verdict << std::endl;
+    const auto save = [](const std::string& path, const std::string& text) {
+      World::onRoot([&] { AtomicFile::writeWhole(path, text); });
+    };
+    writeOutputs(arguments_, report_,
+                 {{arguments_.belosXml, [&](auto& path) { save(path, belosXml(best)); }},
+                  {arguments_.stratimikosXml, [&](auto& path) {
+                     save(path, stratimikosXml(best, arguments_.preconditioners));
+                   }}});
     return heats_[best_].ours.run.converged() ? success : unconverged;
   }
 

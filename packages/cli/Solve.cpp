@@ -2,10 +2,10 @@
 #include <nlohmann/json.hpp>
 
 #include "eigbicg/cli/Commands.hpp"
-#include "eigbicg/cli/Console.hpp"
-#include "eigbicg/cli/Format.hpp"
-#include "eigbicg/cli/Output.hpp"
 #include "eigbicg/cli/World.hpp"
+#include "eigbicg/cli/report/Console.hpp"
+#include "eigbicg/cli/report/Format.hpp"
+#include "eigbicg/cli/report/Output.hpp"
 #include "eigbicg/io/InputError.hpp"
 
 namespace EigBiCG::Cli {

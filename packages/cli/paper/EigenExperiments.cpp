@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "eigbicg/cli/Format.hpp"
 #include "eigbicg/cli/paper/Experiments.hpp"
 #include "eigbicg/cli/paper/Yardsticks.hpp"
+#include "eigbicg/cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

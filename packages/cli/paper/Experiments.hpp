@@ -1,7 +1,7 @@
 #pragma once
 
-#include "eigbicg/cli/Problem.hpp"
 #include "eigbicg/cli/paper/Notebook.hpp"
+#include "eigbicg/cli/problem/Problem.hpp"
 
 namespace EigBiCG::Cli {
 
@@ -25,6 +25,10 @@ void runEigenExperiments(const Bench<S>& bench, const Study& study, Notebook& no
 /// Many solves, as the space grows.
 template <class S>
 void runIncrementalExperiments(const Bench<S>& bench, const Study& study, Notebook& notebook);
+
+/// One row: what the paper's deflation gains on this matrix, and what limits the gain.
+template <class S>
+Notebook::Row measureDeflation(const Bench<S>& bench);
 
 /// 100 right-hand sides against GMRES-DR and GCRODR. The slower methods solve a sample of them.
 template <class S>

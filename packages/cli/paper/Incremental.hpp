@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "eigbicg/cli/Problem.hpp"
+#include "eigbicg/cli/problem/Problem.hpp"
 #include "eigbicg/engine/Engine.hpp"
 #include "eigbicg/options/Parameters.hpp"
 
@@ -43,6 +43,12 @@ class Incremental {
                                    backend.norms(b_.column(column)), false);
     while (!run->finished()) run->step();
     return engine_.finish(*run).front();
+  }
+
+  void restartAt(double restartTolerance) {
+    Options options = engine_.options();
+    options.restartTolerance = restartTolerance;
+    engine_.setOptions(options);
   }
 
   int dimension() const { return engine_.bases().right.cols(); }

@@ -1,7 +1,7 @@
-#include "eigbicg/cli/Format.hpp"
 #include "eigbicg/cli/paper/Experiments.hpp"
 #include "eigbicg/cli/paper/Incremental.hpp"
 #include "eigbicg/cli/paper/Yardsticks.hpp"
+#include "eigbicg/cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {
@@ -73,6 +73,30 @@ void runIncrementalExperiments(const Bench<S>& bench, const Study& study, Notebo
   notebook.figure("improvement", improvement);
 }
 
+template <class S>
+Notebook::Row measureDeflation(const Bench<S>& bench) {
+  constexpr int harvests = 10;
+  constexpr int k = 15;
+  Incremental<S> method(bench, k, harvests, 1e-8);
+  const auto products = [&] {
+    return static_cast<double>(method.solve(harvests, Phase::Deflated).products);
+  };
+  const double plain = products();
+  Notebook::Row row = {format("%.0f", plain)};
+  for (int system = 1; system <= harvests; ++system) {
+    method.solve(system - 1, Phase::Harvest);
+    if (system % 5 == 0) row.push_back(format("%.2f", plain / products()));
+  }
+  const std::vector<double> residuals = method.bestResiduals(k * harvests);
+  row.push_back(std::to_string(std::lower_bound(residuals.begin(), residuals.end(), 1e-4) -
+                               residuals.begin()));
+  method.restartAt(1e-3);
+  row.push_back(format("%.2f", plain / products()));
+  return row;
+}
+
+template Notebook::Row measureDeflation(const Bench<double>&);
+template Notebook::Row measureDeflation(const Bench<Complex>&);
 template void runIncrementalExperiments(const Bench<double>&, const Study&, Notebook&);
 template void runIncrementalExperiments(const Bench<Complex>&, const Study&, Notebook&);
 

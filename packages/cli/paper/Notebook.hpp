@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "eigbicg/cli/Plot.hpp"
+#include "eigbicg/cli/report/Plot.hpp"
 
 namespace EigBiCG::Cli {
 

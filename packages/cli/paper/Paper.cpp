@@ -1,9 +1,9 @@
 #include <filesystem>
 
 #include "eigbicg/cli/Commands.hpp"
-#include "eigbicg/cli/Format.hpp"
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/paper/Experiments.hpp"
+#include "eigbicg/cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {
@@ -16,7 +16,7 @@ struct Subject {
 
 std::unique_ptr<Problem> load(const std::string& matrix, int systems) {
   Arguments arguments;
-  arguments.matrix = matrix;
+  arguments.matrices = {matrix};
   arguments.randomRhs = systems;
   return loadProblem(arguments, systems);
 }
@@ -41,6 +41,20 @@ std::vector<Subject> subjectsOf(const Arguments& arguments) {
   return subjects;
 }
 
+void compareGaugeFields(int count, Notebook& notebook) {
+  notebook.section("fields", "Deflation on the 8^4 lattice, for several gauge fields");
+  std::vector<Notebook::Row> rows = {{"seed", "products of BiCGStab", "gain with 75 vectors",
+                                      "with 150", "pairs with a residual below 1e-4",
+                                      "gain with restarts at 1e-3"}};
+  for (int seed = 1; seed <= count; ++seed) {
+    const auto problem = load(format("gallery:wilson,l=8,beta=5.5,mass=-1.25,seed=%d", seed), 11);
+    rows.push_back(
+        std::visit([](const auto& bench) { return measureDeflation(bench); }, problem->bench()));
+    rows.back().insert(rows.back().begin(), std::to_string(seed));
+  }
+  notebook.table(rows);
+}
+
 }  // namespace
 
 ExitStatus paperCommand(const Arguments& arguments) {
@@ -53,6 +67,10 @@ ExitStatus paperCommand(const Arguments& arguments) {
       format("Written by `eigbicg paper` on %d rank(s). The right-hand sides are random, uniform "
              "in [-1, 1).",
              World::partition().ranks));
+  if (arguments.gaugeFields > 0) {
+    compareGaugeFields(arguments.gaugeFields, notebook);
+    return success;
+  }
   if (arguments.orsreg.empty())
     notebook.paragraph("orsreg_1 was not given (`--orsreg`), and is left out.");
   if (arguments.lightInTissue.empty())

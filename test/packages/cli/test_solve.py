@@ -37,6 +37,49 @@ class Solve(CommandTest):
                 self.assertEqual(report["products"], sum(s["products"] for s in systems))
                 self.assertEqual(report["solver"], solver)
 
+    def save(self, **arrays):
+        for name, array in arrays.items():
+            numpy.save(self.folder / name, array)
+
+    def test_a_sequence_takes_each_matrix_with_its_own_columns(self):
+        line = numpy.diag(numpy.full(60, 2.1)) - numpy.eye(60, k=1) - 0.8 * numpy.eye(60, k=-1)
+        b = numpy.random.default_rng(1).normal(size=(60, 3))
+        matrices = [line, line + 1e-7 * numpy.eye(60)]
+        self.save(a0=matrices[0], a1=matrices[1], b0=b, b1=b[:, 2])
+        problem = ["a0.npy", "a1.npy", "--rhs", "b0.npy", "b1.npy", "--prec", "jacobi"]
+        exact = numpy.c_[numpy.linalg.solve(matrices[0], b), numpy.linalg.solve(matrices[1], b[:, 2])]
+        for solver in ["eigbicg", "gcrodr"]:
+            systems = self.report("solve", *problem, "--solver", solver, "--from-previous",
+                                  "--tol", 1e-10, "--set", "Num Stored Solutions=0",
+                                  "--out", "x.npy", ranks=2)["systems"]
+            numpy.testing.assert_allclose(numpy.load(self.folder / "x.npy"), exact, atol=2e-8)
+            self.assertLess(systems[3]["iterations"], 0.6 * systems[0]["iterations"])
+        runs = self.report("compare", *problem, "--peers", "gmres,direct", "--tol", 1e-10)["runs"]
+        self.assertLess(max(run["worst_residual"] for run in runs), 1e-10)
+
+    def test_ilu_fills_the_diagonal_of_a_saddle_point(self):
+        gradient = numpy.eye(20)[:, ::2] - numpy.eye(20)[:, 1::2]
+        velocity = 3 * numpy.eye(20) - numpy.eye(20, k=1)
+        self.save(a=numpy.block([[velocity, gradient], [gradient.T, numpy.zeros((10, 10))]]))
+        self.assertTrue(self.report("solve", "a.npy", "--prec", "ilu0")["converged"])
+
+    def test_penalty_rows_get_a_warning_and_row_scaling_mends_them(self):
+        a = 2 * numpy.eye(40) - numpy.eye(40, k=1) - numpy.eye(40, k=-1)
+        b = numpy.ones(40)
+        a[0, 0] = a[-1, -1] = b[0] = 1e30
+        self.save(a=a, b=b)
+        problem = ["solve", "a.npy", "--rhs", "b.npy", "--prec", "jacobi", "--out", "x.npy"]
+        self.assertIn("2 rows are far larger", self.eigbicg(*problem, ranks=2).stderr)
+        self.assertEqual(self.eigbicg(*problem, "--scale-rows", ranks=2).stderr, "")
+        numpy.testing.assert_allclose(numpy.load(self.folder / "x.npy")[:, 0],
+                                      numpy.linalg.solve(a, b), atol=1e-4)
+
+    def test_a_peer_that_breaks_down_writes_finite_numbers(self):
+        self.save(a=numpy.array([[0., 1], [-1, 0]]), b=numpy.array([1., 0]))
+        self.eigbicg("solve", "a.npy", "--rhs", "b.npy", "--solver", "bicgstab", "--out", "x.mtx",
+                     status=1)
+        self.assertTrue(numpy.isfinite(read_matrix(self.folder / "x.mtx")).all())
+
     def test_public_matrices_gain_on_bicgstab(self):
         for name in ["wang4.mtx.gz", "poisson3Da.mtx.gz", "young1c.mtx", "qcd_conf5_1000.mtx.gz"]:
             common = ["solve", self.data("matrices") / name, "--prec", "jacobi", "--random-rhs"]
@@ -84,7 +127,9 @@ class Solve(CommandTest):
         (self.folder / "bad.mtx").write_text(header + "1 1 1\n2 3 1\n")
         (self.folder / "swap.mtx").write_text(header + "1 2 1\n2 1 1\n")
         self.refuses("bad.mtx:4: the column index 3", "solve", "bad.mtx", ranks=2)
-        self.refuses("row 1 is zero", "solve", "swap.mtx", "--prec", "ilu0", ranks=2)
+        self.refuses("row 1 is zero", "solve", "swap.mtx", "--prec", "jacobi", ranks=2)
+        self.refuses("zero pivot", "solve", "swap.mtx", "--prec", "ilu0", ranks=2)
+        self.refuses("but the first matrix has 400", "solve", GRID, "swap.mtx")
         self.refuses("but the matrix has 400", "solve", GRID, "--rhs", "swap.mtx")
         self.refuses('"Maximum Iterations"?', "solve", GRID, "--set", "Maximum Iteratons=5")
         self.refuses("not Hermitian", "solve", GRID, "--set", "Hermitian=true", ranks=2)
@@ -111,10 +156,12 @@ class Solve(CommandTest):
                 shown += os.read(ours, 100)
             process.send_signal(signal.SIGINT)
             with self.assertRaises(OSError):
-                while os.read(ours, 4096):
-                    pass
+                while more := os.read(ours, 4096):
+                    shown += more
             self.assertEqual(process.wait(), 1)
         os.close(ours)
+        self.assertRegex(shown.decode(), r"interrupted: \d+ of 300 systems were finished")
+        self.assertNotIn("status test", shown.decode())
         systems = json.loads((self.folder / "r.json").read_text())["systems"]
         self.assertEqual([systems[1]["converged"], systems[-1]["converged"]], [True, False])
         x = read_matrix(self.folder / "x.mtx")

@@ -103,6 +103,22 @@ class Reports(CommandTest):
         self.assertEqual(len(report["systems"]), 5)
         self.assertIn("The best of each", Page(self.folder / "r.html").text)
 
+    def test_the_verdict_names_the_fastest_and_its_lists_can_be_read(self):
+        report = self.report("compare", GRID, "--prec", "none,sgs", "--peers", "gmres,direct",
+                             "--html", "r.html", "--belos-xml", "b.xml",
+                             "--stratimikos-xml", "s.xml")
+        family = min(report["best"], key=lambda name: report["best"][name]["seconds_with_setup"])
+        words, kind = {"eigbicg": ("EigBiCG", "EigBiCG"), "belos": ("Belos", "Belos"),
+                       "direct": ("the direct solver", "Amesos2")}[family]
+        self.assertRegex(report["verdict"], f"^Use {words}.* times as fast as .* it is ahead ")
+        text = Page(self.folder / "r.html").text
+        self.assertLess(text.index(report["verdict"]), text.index("The best of each"))
+        stratimikos = xml.etree.ElementTree.parse(self.folder / "s.xml")
+        self.assertEqual(stratimikos.find("*[@name='Linear Solver Type']").get("value"), kind)
+        self.assertTrue(self.report("solve", GRID, "--params", "b.xml")["converged"])
+        failed = self.report("compare", GRID, "--peers", "gmres", "--max-iters", 1, status=1)
+        self.assertIn("No solver converged", failed["verdict"])
+
     def test_compare_on_two_ranks_leaves_the_direct_solver_out(self):
         runs = self.report("compare", GRID, "--random-rhs", 4, "--patience", 1e6, ranks=2)["runs"]
         self.assertEqual([run["converged"] for run in runs], [True] * 5 + [False])

@@ -1,0 +1,217 @@
+#include "eigbicg/cli/input/Arguments.hpp"
+
+#include <CLI/CLI.hpp>
+#include <limits>
+
+#include "eigbicg/Config.hpp"
+#include "eigbicg/cli/World.hpp"
+#include "eigbicg/cli/input/PreconditionerChoice.hpp"
+#include "eigbicg/io/Fields.hpp"
+#include "eigbicg/io/InputError.hpp"
+
+namespace EigBiCG::Cli {
+namespace {
+
+CLI::Validator positive() {
+  return {[](const std::string& text) {
+            const std::optional<double> value = toReal(text);
+            const bool good = value && *value > 0 && *value <= std::numeric_limits<int>::max();
+            return good ? "" : excerpt(text) + " is not a positive number in range";
+          },
+          "POSITIVE"};
+}
+
+void addInputOptions(CLI::App& command, Arguments& arguments) {
+  command
+      .add_option("MATRIX", arguments.matrices,
+                  "A matrix file, FILE:NAME for one of several in a file, or gallery:SPEC such as "
+                  "gallery:convdiff2d,l=50,beta=1. Several are solved in turn")
+      ->required();
+  auto* rhs = command.add_option(
+      "--rhs", arguments.rhs,
+      "A file of right-hand sides, one column a system; or a file for each matrix");
+  command
+      .add_option("--random-rhs", arguments.randomRhs, "Solve this many random right-hand sides")
+      ->check(positive())
+      ->excludes(rhs);
+  command.add_option("--seed", arguments.seed, "The seed of the random right-hand sides")
+      ->capture_default_str();
+  command
+      .add_option("--systems", arguments.systems, "Solve only the first so many right-hand sides")
+      ->check(positive());
+  command.add_flag("--scale-rows", arguments.scaleRows,
+                   "Divide each row of A and b by the size of its largest entry in A");
+}
+
+void addProblemOptions(CLI::App& command, Arguments& arguments) {
+  addInputOptions(command, arguments);
+  command
+      .add_option("--tol", arguments.tolerance,
+                  "The true residual to reach, relative to |b| [1e-8]")
+      ->check(positive());
+  command
+      .add_option("--max-iters", arguments.maximumIterations,
+                  "The most iterations for one system [20000]")
+      ->check(CLI::Range(0, std::numeric_limits<int>::max()));
+  command.add_option("--prec")
+      ->description(
+          "The preconditioner, applied on the right, as NAME or NAME:FILE; compare takes "
+          "a list. The names: " +
+          preconditionerNames() + " [none]")
+      ->type_name("TEXT")
+      ->delimiter(',')
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  command
+      .add_option("--prec-params",
+                  "An XML or YAML list for the preconditioner. For ifpack2, its \"Prec Type\" "
+                  "names the type")
+      ->type_name("TEXT");
+  command.add_option("--params", arguments.parameterFile,
+                     "An XML or YAML list of solver parameters");
+  command.add_option("--set", arguments.settings, "One solver parameter, as 'Name=value'")
+      ->allow_extra_args(false);
+  command.add_flag("--one-at-a-time", arguments.oneAtATime,
+                   "Call solve() once a column, as a time stepper would");
+  command.add_flag("--from-previous", arguments.fromPrevious,
+                   "Start each system from the solution before it. It implies --one-at-a-time");
+  command.add_option("--report", arguments.report, "Write a JSON report");
+  command.add_option("--html", arguments.html, "Write the report as a self-contained page");
+  command.add_option("--save-space", arguments.saveSpace, "Save the final space as HDF5");
+  command.add_option("--load-space", arguments.loadSpace, "Start from a saved space");
+}
+
+void addSolve(CLI::App& app, Arguments& arguments) {
+  CLI::App& solve = *app.add_subcommand("solve", "Solve A x = b for many b");
+  addProblemOptions(solve, arguments);
+  solve.add_option("--solver", arguments.solver, "This solver, or one of its peers in Belos")
+      ->transform(CLI::IsMember({"eigbicg", "bicgstab", "gcrodr", "gmres"}, CLI::ignore_case))
+      ->capture_default_str();
+  solve.add_option("--out", arguments.out,
+                   "Write the solutions: as .npy or .mat by extension, or in Matrix Market format");
+}
+
+void addEigs(CLI::App& app, Arguments& arguments) {
+  CLI::App& eigs =
+      *app.add_subcommand("eigs", "Find the smallest eigenvalues, with left and right vectors");
+  addProblemOptions(eigs, arguments);
+  EigenRequest& request = arguments.eigenRequest;
+  eigs.add_option("--solver", arguments.solver, "Only this solver finds eigenvalues")
+      ->check(CLI::IsMember({"eigbicg"}));
+  eigs.add_option("--count", request.count, "The most eigenvalues to report")
+      ->check(positive())
+      ->capture_default_str();
+  eigs.add_option("--eig-tol", request.tolerance,
+                  "The relative error bound that an eigenvalue must meet")
+      ->check(positive())
+      ->capture_default_str();
+  const auto setOrder = [&request](const std::string& name) {
+    request.order = name == "real" ? Order::SmallestRealPart : Order::SmallestMagnitude;
+  };
+  eigs.add_option_function<std::string>("--order", setOrder,
+                                        "Smallest magnitude or smallest real part first")
+      ->check(CLI::IsMember({"magnitude", "real"}));
+  eigs.add_option("--out", arguments.out,
+                  "Write the right eigenvectors, as solve writes solutions");
+  eigs.add_option("--left-out", arguments.leftOut, "Write the left eigenvectors");
+}
+
+void addCompare(CLI::App& app, Arguments& arguments) {
+  CLI::App& compare =
+      *app.add_subcommand("compare", "Run the same systems through several solvers");
+  addProblemOptions(compare, arguments);
+  compare.add_option("--peers", arguments.peers, "The solvers to compare with")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::IsMember(std::vector(arguments.peers)));
+  compare
+      .add_option("--peer-systems", arguments.peerSystems,
+                  "Time a slow peer on this many systems, and scale")
+      ->check(positive())
+      ->capture_default_str();
+  compare
+      .add_option("--peer-seconds", arguments.peerSeconds,
+                  "Neither scale nor stop a peer before it has run this long")
+      ->check(positive())
+      ->capture_default_str();
+  compare
+      .add_option("--patience", arguments.patience,
+                  "Stop a peer that is this many times slower than the fastest Belos solver")
+      ->check(positive())
+      ->capture_default_str();
+  compare
+      .add_option("--peer-limit", arguments.peerLimit,
+                  "Stop a peer that takes this many seconds a system")
+      ->check(positive());
+  compare.add_option("--out", arguments.out, "Write this solver's solutions, as solve does");
+  compare.add_option("--belos-xml", arguments.belosXml,
+                     "Write the list of the fastest iterative solver, for Belos' factory");
+  compare.add_option("--stratimikos-xml", arguments.stratimikosXml,
+                     "Write the fastest solver and its preconditioner as a list for Stratimikos");
+}
+
+void addGalleryAndPaper(CLI::App& app, Arguments& arguments) {
+  CLI::App& gallery = *app.add_subcommand("gallery", "Write a model problem to a file");
+  gallery
+      .add_option("SPEC", arguments.matrices,
+                  "convdiff2d or convdiff3d with l, beta; wilson with l, beta, mass, seed, sweeps")
+      ->expected(1)
+      ->required();
+  gallery.add_option("--out", arguments.out, "The Matrix Market file to write")->required();
+
+  CLI::App& paper = *app.add_subcommand("paper", "Run the experiments of the eigBiCG paper");
+  paper.add_option("--out", arguments.out, "The folder for the tables and figures [eigbicg-paper]");
+  paper.add_option("--orsreg", arguments.orsreg, "The matrix file orsreg_1");
+  paper.add_option("--light-in-tissue", arguments.lightInTissue,
+                   "The matrix file light_in_tissue, or a stand-in");
+  auto* large = paper.add_flag("--large", arguments.large, "Add the 12^4 lattice");
+  paper
+      .add_flag("--quick", arguments.quick,
+                "Use a 4^4 lattice in place of the paper's, to try the command")
+      ->excludes(large);
+  paper
+      .add_option("--gauge-fields", arguments.gaugeFields,
+                  "Only repeat the 8^4 deflation experiment, on this many gauge fields")
+      ->check(positive());
+}
+
+}  // namespace
+
+std::optional<Arguments> parseArguments(int argc, char** argv) {
+  Arguments arguments;
+  CLI::App app("Solves one sparse nonsymmetric system with many right-hand sides.", "eigbicg");
+  app.footer("Exit status: 0 all converged, 1 some did not, 2 bad usage or input.");
+  app.set_version_flag("--version", "eigbicg " EIGBICG_VERSION);
+  app.require_subcommand(0, 1);
+  addSolve(app, arguments);
+  addEigs(app, arguments);
+  addCompare(app, arguments);
+  addGalleryAndPaper(app, arguments);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    app.exit(request, World::out());
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw InputError(std::string(error.what()) + " (see eigbicg --help)");
+  }
+  if (app.get_subcommands().empty()) throw InputError("a command is missing\n" + app.help());
+  const CLI::App& command = *app.get_subcommands().front();
+  arguments.command = command.get_name();
+  if (const CLI::Option* entries = command.get_option_no_throw("--prec")) {
+    arguments.preconditioners = parsePreconditioners(
+        entries->results(), command.get_option("--prec-params")->as<std::string>());
+  }
+  if (arguments.preconditioners.size() > 1 && arguments.command != "compare")
+    throw InputError("only compare takes a list for --prec");
+  if (arguments.matrices.size() > 1 && arguments.command == "eigs")
+    throw InputError("eigs takes one matrix");
+  if (arguments.rhs.size() > 1 && arguments.rhs.size() != arguments.matrices.size()) {
+    throw InputError("--rhs names " + std::to_string(arguments.rhs.size()) + " files for " +
+                     std::to_string(arguments.matrices.size()) +
+                     " matrices; give one file, or one for each");
+  }
+  arguments.oneAtATime = arguments.oneAtATime || arguments.fromPrevious;
+  return arguments;
+}
+
+}  // namespace EigBiCG::Cli

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "eigbicg/cli/input/PreconditionerChoice.hpp"
+#include "eigbicg/space/Eigenpairs.hpp"
+
+namespace EigBiCG::Cli {
+
+/// The command line. Paths that were not given are empty.
+struct Arguments {
+  std::string command;
+  /// A sequence of matrices, with no file of right-hand sides, one for all, or one for each.
+  std::vector<std::string> matrices;
+  std::vector<std::string> rhs;
+  std::optional<int> randomRhs;
+  std::uint64_t seed = 1;
+  std::optional<int> systems;
+  std::optional<double> tolerance;
+  std::optional<int> maximumIterations;
+  std::string solver = "eigbicg";
+  /// Only compare takes more than one.
+  std::vector<PreconditionerChoice> preconditioners = {{}};
+  std::string parameterFile;
+  std::vector<std::string> settings;
+  bool oneAtATime = false;
+  bool fromPrevious = false;
+  bool scaleRows = false;
+  std::string out;
+  std::string report;
+  std::string html;
+  std::string saveSpace;
+  std::string loadSpace;
+
+  EigenRequest eigenRequest{20};
+  std::string leftOut;
+
+  std::vector<std::string> peers = {"bicgstab", "gcrodr", "gmres", "eigensolver-first", "direct"};
+  int peerSystems = 16;
+  double peerSeconds = 2;
+  double patience = 2;
+  std::optional<double> peerLimit;
+  std::string belosXml;
+  std::string stratimikosXml;
+
+  bool large = false;
+  bool quick = false;
+  std::string orsreg;
+  std::string lightInTissue;
+  int gaugeFields = 0;
+
+  /// What the problem is called in messages.
+  std::string name() const {
+    return matrices.front() +
+           (matrices.size() > 1 ? " and " + std::to_string(matrices.size() - 1) + " more" : "");
+  }
+};
+
+/// Throws InputError on bad usage. Returns nothing after printing the help or the version.
+std::optional<Arguments> parseArguments(int argc, char** argv);
+
+}  // namespace EigBiCG::Cli

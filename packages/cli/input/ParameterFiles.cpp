@@ -1,0 +1,108 @@
+#include "eigbicg/cli/input/ParameterFiles.hpp"
+
+#include <Teuchos_XMLParameterListCoreHelpers.hpp>
+#include <algorithm>
+#include <iostream>
+
+#include "eigbicg/cli/World.hpp"
+#include "eigbicg/cli/input/Yaml.hpp"
+#include "eigbicg/io/Fields.hpp"
+#include "eigbicg/io/InputError.hpp"
+#include "eigbicg/options/Parameters.hpp"
+
+namespace EigBiCG::Cli {
+namespace {
+
+using Teuchos::ParameterList;
+
+/// Teuchos reads only UTF-8, and no longer needs to be told of another encoding.
+std::string withoutXmlDeclaration(std::string text) {
+  const std::size_t start = text.find("<?");
+  const std::size_t end = text.find("?>");
+  if (start < end && end != std::string::npos) text.erase(start, end + 2 - start);
+  return text;
+}
+
+ParameterList parse(const std::string& path, const std::string& text) {
+  const std::size_t start = text.find_first_not_of(" \t\n");
+  if (start == std::string::npos) throw InputError(path, "the file is empty");
+  if (text[start] != '<') return parseYaml(path, text);
+  return *Teuchos::getParametersFromXmlString(withoutXmlDeclaration(text));
+}
+
+/// Teuchos puts its own source position before the cause.
+std::string causeOf(const std::exception& error) {
+  std::string text = error.what();
+  const std::size_t test = text.rfind("Throw test that evaluated to true");
+  if (test != std::string::npos) text.erase(0, text.find('\n', test));
+  return text.substr(std::min(text.find_first_not_of('\n'), text.size()));
+}
+
+// The type is guessed from the text. Belos' own solvers insist on theirs, which fitTypes gives.
+void applySetting(const std::string& setting, ParameterList& list) {
+  const std::size_t equals = setting.find('=');
+  if (equals == std::string::npos)
+    throw InputError("--set " + excerpt(setting) + " is not 'Name=value'");
+  const std::string name(trimmed(setting.substr(0, equals)));
+  const std::string text(trimmed(setting.substr(equals + 1)));
+  const std::optional<std::int64_t> whole = toInteger(text);
+  if (lowerCase(text) == "true" || lowerCase(text) == "false") {
+    list.set(name, lowerCase(text) == "true");
+  } else if (whole && *whole == static_cast<int>(*whole)) {
+    list.set(name, static_cast<int>(*whole));
+  } else if (const std::optional<double> real = toReal(text)) {
+    list.set(name, *real);
+  } else {
+    list.set(name, text);
+  }
+}
+
+/// Refuses unknown keys and bad values, for the peers too, and gives each value its proper type.
+void fitTypes(ParameterList& list) {
+  Parameters checked;
+  checked.change(list);
+  for (const auto& entry : *checked.current()) {
+    if (list.isParameter(entry.first)) list.setEntry(entry.first, entry.second);
+  }
+}
+
+}  // namespace
+
+ParameterList readParameterFile(const std::string& path) {
+  ParameterList list;
+  World::agree([&] {
+    const std::string text = readText(path);
+    try {
+      list = parse(path, text);
+    } catch (const InputError&) {
+      throw;
+    } catch (const std::exception& error) {
+      throw InputError(path, "not an XML or YAML parameter list: " + causeOf(error));
+    }
+  });
+  return list;
+}
+
+ParameterList solverParameters(const Arguments& arguments) {
+  ParameterList list("EigBiCG");
+  // Longer runs give better eigenvectors.
+  list.set("Convergence Tolerance", arguments.command == "eigs" ? 1e-10 : 1e-8);
+  list.set("Output Stream", Teuchos::RCP<std::ostream>(&std::cerr, false));
+  if (arguments.fromPrevious) list.set("Explicit Residual Scaling", "Norm of RHS");
+  if (!arguments.html.empty()) list.set("Record History", true);
+  list.set("Maximum Iterations", 20000);
+  if (!arguments.parameterFile.empty())
+    list.setParameters(readParameterFile(arguments.parameterFile));
+  for (const std::string& setting : arguments.settings) applySetting(setting, list);
+  if (arguments.tolerance) list.set("Convergence Tolerance", *arguments.tolerance);
+  if (arguments.maximumIterations) list.set("Maximum Iterations", *arguments.maximumIterations);
+  try {
+    fitTypes(list);
+  } catch (const Teuchos::Exceptions::InvalidParameter& error) {
+    const bool onlyFile = !arguments.parameterFile.empty() && arguments.settings.empty();
+    throw InputError((onlyFile ? arguments.parameterFile + ": " : "") + error.what());
+  }
+  return list;
+}
+
+}  // namespace EigBiCG::Cli

@@ -1,0 +1,94 @@
+#include "eigbicg/cli/input/ProblemData.hpp"
+
+#include <algorithm>
+
+#include "eigbicg/cli/World.hpp"
+#include "eigbicg/cli/input/RowScales.hpp"
+#include "eigbicg/io/InputError.hpp"
+#include "eigbicg/io/MatrixFile.hpp"
+#include "eigbicg/io/Memory.hpp"
+
+namespace EigBiCG::Cli {
+namespace {
+
+/// Ifpack2 meets a missing diagonal entry on one rank alone, and the others would wait for ever.
+SparseRows withWholeDiagonal(const SparseRows& matrix) {
+  SparseRows result;
+  result.shape = matrix.shape;
+  result.entries.reserve(matrix.entries.size());
+  const std::int64_t first = World::partition().first(matrix.shape.rows);
+  for (std::size_t row = 0; row + 1 < matrix.starts.size(); ++row) {
+    const std::int64_t diagonal = first + static_cast<std::int64_t>(row);
+    bool found = false;
+    for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
+      found = result.entries.emplace_back(matrix.entries[k]).column == diagonal || found;
+    if (!found) result.entries.push_back({diagonal, 0});
+    result.closeRow();
+  }
+  return result;
+}
+
+MatrixData readOne(const Arguments& arguments, std::size_t index) {
+  const Partition partition = World::partition();
+  const auto& choices = arguments.preconditioners;
+  const bool preconditioned = std::any_of(choices.begin(), choices.end(),
+                                          [](auto& choice) { return choice.name != "none"; });
+  MatrixData data;
+  if (const auto spec = gallerySpec(arguments.matrices[index])) {
+    data.matrix = makeModelProblem(*spec, partition, preconditioned || arguments.scaleRows);
+  } else {
+    MatrixFile file = readMatrix(arguments.matrices[index], partition);
+    data.matrix.outer = preconditioned ? withWholeDiagonal(file.matrix) : std::move(file.matrix);
+    if (!arguments.randomRhs) data.rhs = std::move(file.rightHandSides);
+  }
+  if (!arguments.rhs.empty()) {
+    data.rhs = readColumns(arguments.rhs[std::min(index, arguments.rhs.size() - 1)],
+                           data.matrix.outer.shape.rows, partition);
+  }
+  return data;
+}
+
+}  // namespace
+
+bool ProblemData::complex() const {
+  return std::any_of(sequence.begin(), sequence.end(), [](const MatrixData& data) {
+    return data.matrix.outer.shape.complex || (data.rhs && data.rhs->shape.complex);
+  });
+}
+
+std::optional<std::string> gallerySpec(const std::string& matrix) {
+  const std::string prefix = "gallery:";
+  if (matrix.compare(0, prefix.size(), prefix) != 0) return std::nullopt;
+  return matrix.substr(prefix.size());
+}
+
+ProblemData readProblemData(const Arguments& arguments, int defaultSystems) {
+  ProblemData problem{{}, arguments.randomRhs.value_or(defaultSystems)};
+  World::agree([&] {
+    for (const std::string& name : arguments.matrices) {
+      const MatrixData& data =
+          problem.sequence.emplace_back(readOne(arguments, problem.sequence.size()));
+      const std::int64_t rows = data.matrix.outer.shape.rows;
+      const std::int64_t order = problem.sequence.front().matrix.outer.shape.rows;
+      if (rows != order)
+        throw InputError(name, "it has " + std::to_string(rows) +
+                                   " rows, but the first matrix has " + std::to_string(order));
+      const auto shortage =
+          memoryShortage((32.0 * static_cast<double>(World::partition().count(rows)) + 1024) *
+                         problem.randomColumns * static_cast<double>(problem.sequence.size()));
+      if (shortage && !data.rhs)
+        throw InputError("--random-rhs " + std::to_string(problem.randomColumns) + " " + *shortage);
+    }
+  });
+  bool warned = false;
+  for (MatrixData& data : problem.sequence) {
+    if (arguments.scaleRows) {
+      scaleRows(data);
+    } else if (!warned) {
+      warned = warnOfDominantRows(data);
+    }
+  }
+  return problem;
+}
+
+}  // namespace EigBiCG::Cli

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+
+#include "eigbicg/cli/input/Arguments.hpp"
+#include "eigbicg/gallery/Gallery.hpp"
+
+namespace EigBiCG::Cli {
+
+/// This rank's rows of a matrix and of its right-hand sides.
+struct MatrixData {
+  ModelProblem matrix;
+  std::optional<DenseRows> rhs;
+};
+
+struct ProblemData {
+  /// All of one order.
+  std::vector<MatrixData> sequence;
+  /// For each matrix that has no `rhs`.
+  int randomColumns = 0;
+
+  bool complex() const;
+};
+
+/// What follows "gallery:" in a matrix argument, if that is how it starts.
+std::optional<std::string> gallerySpec(const std::string& matrix);
+
+/// Collective.
+ProblemData readProblemData(const Arguments& arguments, int defaultSystems);
+
+}  // namespace EigBiCG::Cli

@@ -1,0 +1,159 @@
+#include "eigbicg/cli/peers/Trials.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "eigbicg/cli/Interrupt.hpp"
+#include "eigbicg/cli/World.hpp"
+#include "eigbicg/cli/peers/PeakMemory.hpp"
+#include "eigbicg/cli/report/Console.hpp"
+#include "eigbicg/cli/report/Format.hpp"
+
+namespace EigBiCG::Cli {
+namespace {
+
+bool isBelos(const std::string& solver) {
+  return solver != "direct" && solver != "eigensolver-first";
+}
+
+struct Setting {
+  std::string name;
+  Teuchos::ParameterList parameters;
+  int columnsPerCall = 1;
+};
+
+std::vector<Setting> settingsOf(const std::string& solver) {
+  using List = Teuchos::ParameterList;
+  if (solver == "bicgstab") return {{"1 column a call", {}}, {"8 columns a call", {}, 8}};
+  if (solver == "gmres")
+    return {{"m = 30", List().set("Num Blocks", 30)}, {"m = 100", List().set("Num Blocks", 100)}};
+  if (solver == "gcrodr") {
+    return {{"m = 40, k = 20", List().set("Num Blocks", 40).set("Num Recycled Blocks", 20)},
+            {"m = 100, k = 50", List().set("Num Blocks", 100).set("Num Recycled Blocks", 50)}};
+  }
+  return {{solver == "direct" ? "Amesos2" : "Krylov-Schur, then deflation", {}, 16}};
+}
+
+Job peerJob(const Job& ours, const std::string& solver, const Setting& setting) {
+  Job job = ours;
+  job.solver = solver;
+  job.parameters = setting.parameters;
+  for (const char* key : {"Convergence Tolerance", "Maximum Iterations"})
+    job.parameters.setEntry(key, ours.parameters.getEntry(key));
+  job.columnsPerCall = std::min(setting.columnsPerCall, ours.columnsPerCall);
+  job.spaceFile.clear();
+  job.progress = progressLine(solver + ", " + setting.name, job.systems);
+  return job;
+}
+
+/// Lets a peer stop early once it has shown its pace, or has fallen far behind the fastest.
+void limitTime(Job& job, const Arguments& arguments, double fastestEach) {
+  const World::Stopwatch stopwatch;
+  const bool setsUp = !isBelos(job.solver);
+  job.enough = [=, width = job.columnsPerCall](const Run& soFar) {
+    const int solved = static_cast<int>(soFar.systems.size());
+    // The first call holds any factorization, and so does not show the pace.
+    if (solved <= width && setsUp && soFar.converged()) return false;
+    const bool losing = 2 * solved >= arguments.peerSystems &&
+                        World::largest(soFar.systems.back().seconds) > fastestEach;
+    return (solved >= arguments.peerSystems || losing || !soFar.converged()) &&
+           stopwatch.seconds() > arguments.peerSeconds;
+  };
+  // Set-up is paid once, so it may take as long as a good part of the fastest solver's whole run.
+  const double ahead = job.columnsPerCall + (setsUp ? job.systems / 16.0 : 1);
+  job.abandon = [=, width = job.columnsPerCall](const Run& soFar) {
+    const auto solved = static_cast<double>(soFar.systems.size());
+    const double allowed = std::min(arguments.patience * fastestEach * (solved + ahead),
+                                    arguments.peerLimit.value_or(HUGE_VAL) * (solved + width));
+    return interrupted() || stopwatch.seconds() > std::max(arguments.peerSeconds, allowed);
+  };
+}
+
+}  // namespace
+
+Trial runTrial(Problem& problem, const Job& job, const std::string& setting) {
+  problem.releaseSolver();
+  const PeakMemory memory;
+  Trial trial{problem.solve(job), setting, memory.megabytes(), {}, 0, ""};
+  trial.parameters = job.parameters;
+  // The first use of any code is slow, and would decide a short race.
+  constexpr double shortRun = 0.5;
+  if (World::largest(trial.run.seconds()) < shortRun && trial.run.converged() &&
+      trial.run.refusal.empty() && static_cast<int>(trial.run.systems.size()) == job.systems) {
+    Job again = job;
+    again.enough = nullptr;
+    again.abandon = [](const Run& /*soFar*/) { return interrupted(); };
+    trial.run = problem.solve(again);
+  }
+  const std::vector<SystemReport>& systems = trial.run.systems;
+  if (!trial.run.refusal.empty()) {
+    trial.note = "not run: " + trial.run.refusal;
+    return trial;
+  }
+  if (systems.back().reason == StopReason::StatusTest && job.solver != "eigbicg") {
+    trial.note = format("stopped after %.3g s", trial.run.seconds());
+    return trial;
+  }
+  Run later;
+  later.systems.assign(systems.begin() + static_cast<std::ptrdiff_t>(systems.size() / 2),
+                       systems.end());
+  const auto count = static_cast<double>(later.systems.size());
+  double seconds = 0;
+  for (std::size_t j = 0; j < static_cast<std::size_t>(job.systems); ++j) {
+    const bool measured = j < systems.size();
+    trial.cumulativeSeconds.push_back(seconds +=
+                                      measured ? systems[j].seconds : later.seconds() / count);
+    trial.totalProducts += measured ? static_cast<double>(systems[j].products)
+                                    : static_cast<double>(later.products()) / count;
+  }
+  // All ranks must rank the trials alike.
+  World::takeFromRoot(trial.cumulativeSeconds);
+  if (trial.scaled()) trial.note = format("scaled from %zu systems", systems.size());
+  if (!trial.run.converged()) trial.note = "did not converge";
+  return trial;
+}
+
+std::vector<Trial> runPeers(Problem& problem, const Job& ours,
+                            const std::vector<std::string>& names, const Arguments& arguments) {
+  std::vector<Trial> peers;
+  for (const std::string& solver : names) {
+    for (const Setting& setting : settingsOf(solver)) {
+      const bool first = peers.empty() || peers.back().run.solver != solver;
+      if (interrupted() || (!first && setting.columnsPerCall > ours.columnsPerCall)) continue;
+      const Trial* fastest = fastestBelos(peers);
+      Job job = peerJob(ours, solver, setting);
+      limitTime(job, arguments, fastest ? fastest->seconds() / ours.systems : HUGE_VAL);
+      Trial trial = runTrial(problem, job, setting.name);
+      if (first) {
+        peers.push_back(std::move(trial));
+      } else if (trial.usable() &&
+                 (!peers.back().usable() || trial.seconds() < peers.back().seconds())) {
+        peers.back() = std::move(trial);
+      }
+    }
+  }
+  return peers;
+}
+
+const Trial* fastestBelos(const std::vector<Trial>& peers) {
+  const Trial* fastest = nullptr;
+  for (const Trial& peer : peers) {
+    if (isBelos(peer.run.solver) && peer.usable() &&
+        (!fastest || peer.seconds() < fastest->seconds()))
+      fastest = &peer;
+  }
+  return fastest;
+}
+
+std::optional<int> breakEven(const Trial& ours, const Trial& peer) {
+  if (!ours.usable() || !peer.usable() || ours.secondsWithSetUp() >= peer.secondsWithSetUp())
+    return std::nullopt;
+  int systems = static_cast<int>(ours.cumulativeSeconds.size());
+  const double lead = peer.setUpSeconds - ours.setUpSeconds;
+  while (systems > 1 &&
+         ours.cumulativeSeconds[systems - 2] < peer.cumulativeSeconds[systems - 2] + lead)
+    --systems;
+  return systems;
+}
+
+}  // namespace EigBiCG::Cli

@@ -1,0 +1,140 @@
+#pragma once
+
+#include <BelosEigBiCGTpetra.hpp>
+#include <chrono>
+
+#include "eigbicg/cli/peers/Peers.hpp"
+#include "eigbicg/io/TpetraSpace.hpp"
+
+namespace EigBiCG::Cli {
+
+/// Takes one job through its calls to solve(), timing them and checking what they return.
+template <class Scalar>
+class JobRunner {
+ public:
+  using MV = Tpetra::MultiVector<Scalar>;
+  using OP = Tpetra::Operator<Scalar>;
+  using Manager = Belos::EigBiCGSolMgr<Scalar, MV, OP>;
+
+  JobRunner(const Job& job, const std::vector<System<Scalar>>& sequence)
+      : job_(job),
+        sequence_(sequence),
+        system_(sequence.front()),
+        counter_([this] { return abandoning(); }) {
+    run_.solver = job.solver;
+  }
+
+  /// x is zero on entry.
+  Run run(const MV& b, MV& x) {
+    try {
+      makeSolver(b);
+      auto next = sequence_.begin();
+      for (int first = 0, end = 0; first < job_.systems; first = end) {
+        while (first == system_.endColumn) system_ = *++next;
+        end = std::min({first + job_.columnsPerCall, job_.systems, system_.endColumn});
+        const Teuchos::Range1D columns(first, end - 1);
+        if (job_.fromPrevious && first > 0 && job_.solver != "direct")
+          x.getVectorNonConst(first)->assign(*x.getVector(first - 1));
+        call(b.subView(columns), x.subViewNonConst(columns));
+        if (job_.enough && (abandoned_ || job_.enough(run_))) break;
+      }
+    } catch (const Refusal& refusal) {
+      run_.refusal = refusal.what();
+      return run_;
+    }
+    run_.spaceDimension = peer_ ? peer_->spaceDimension() : manager_->getSpaceDimension();
+    if (peer_) return run_;
+    run_.decisions = manager_->getDecisions();
+    manager_->setDebugStatusTest(Teuchos::null);
+    manager_->setProgress(nullptr);
+    return run_;
+  }
+
+  /// Null for a peer.
+  const Teuchos::RCP<Manager>& manager() const { return manager_; }
+
+ private:
+  /// Passes once the job is abandoned. Asking takes a reduction, so it asks only now and then.
+  struct AbandonTest : Belos::StatusTest<Scalar, MV, OP> {
+    explicit AbandonTest(JobRunner& owner) : runner(owner) {}
+    Belos::StatusType checkStatus(Belos::Iteration<Scalar, MV, OP>* iteration) override {
+      constexpr int iterationsBetweenQuestions = 32;
+      if (iteration->getNumIters() % iterationsBetweenQuestions == 0) runner.abandoning();
+      return getStatus();
+    }
+    Belos::StatusType getStatus() const override {
+      return runner.abandoned_ ? Belos::Passed : Belos::Failed;
+    }
+    void reset() override {}
+    void print(std::ostream& out, int /*indent*/) const override {
+      this->printStatus(out, getStatus());
+    }
+
+    JobRunner& runner;
+  };
+
+  bool abandoning() { return abandoned_ = abandoned_ || (job_.abandon && job_.abandon(run_)); }
+
+  void makeSolver(const MV& b) {
+    if (job_.solver == "eigbicg") {
+      Belos::registerEigBiCG<Scalar, MV, OP>();
+      manager_ = Teuchos::rcp_dynamic_cast<Manager>(Belos::SolverFactory<Scalar, MV, OP>().create(
+          "EigBiCG", Teuchos::parameterList(job_.parameters)));
+      manager_->setDebugStatusTest(Teuchos::rcp(new AbandonTest(*this)));
+      manager_->setProgress([this](int column, const SystemReport& report) {
+        if (job_.progress) job_.progress(static_cast<int>(run_.systems.size()) + column, report);
+      });
+      if (!job_.spaceFile.empty()) manager_->setSpace(loadSpace<MV>(job_.spaceFile, b.getMap()));
+    } else if (job_.solver != "direct" && job_.solver != "eigensolver-first") {
+      peer_ = makeBelosPeer(job_, system_, counter_);
+    } else if constexpr (isComplex<Scalar>) {
+      throw Refusal("it takes real problems only");
+    } else {
+      peer_ = job_.solver == "direct" ? makeDirectPeer(job_, system_)
+                                      : makeEigensolverPeer(job_, system_, counter_);
+    }
+  }
+
+  std::vector<SystemReport> solve(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) {
+    if (!peer_) {
+      manager_->setProblem(system_.pose(b, x, !job_.fromPrevious));
+      manager_->solve();
+      return manager_->getSystemReports();
+    }
+    try {
+      if (!abandoning()) return peer_->solve(b, x);
+    } catch (const Abandoned&) {
+      x->putScalar(0);
+    }
+    std::vector<SystemReport> reports(b->getNumVectors());
+    for (SystemReport& report : reports) report.reason = StopReason::StatusTest;
+    reports.front().products = counter_.take();
+    return reports;
+  }
+
+  void call(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) {
+    const auto start = std::chrono::steady_clock::now();
+    std::vector<SystemReport> reports = solve(b, x);
+    double unassigned =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    for (const SystemReport& report : reports) unassigned -= report.seconds;
+    for (std::size_t j = 0; j < reports.size(); ++j) {
+      reports[j].seconds += unassigned / static_cast<double>(reports.size());
+      reports[j].residual = system_.relativeResidual(*b->getVector(j), *x->getVector(j));
+      if (peer_ && job_.progress) job_.progress(static_cast<int>(run_.systems.size()), reports[j]);
+      run_.systems.push_back(reports[j]);
+    }
+  }
+
+  const Job& job_;
+  const std::vector<System<Scalar>>& sequence_;
+  /// The one at hand. The peers refer to it.
+  System<Scalar> system_;
+  ProductCounter counter_;
+  std::unique_ptr<Peer<Scalar>> peer_;
+  Teuchos::RCP<Manager> manager_;
+  Run run_;
+  bool abandoned_ = false;
+};
+
+}  // namespace EigBiCG::Cli

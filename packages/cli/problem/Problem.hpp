@@ -1,0 +1,90 @@
+#pragma once
+
+#include <Teuchos_ParameterList.hpp>
+#include <functional>
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "eigbicg/cli/input/Arguments.hpp"
+#include "eigbicg/io/InputError.hpp"
+#include "eigbicg/io/LocalRows.hpp"
+#include "eigbicg/policy/Report.hpp"
+
+namespace EigBiCG::Cli {
+
+/// What a job did. Each residual is |b - A x| / |b|, computed outside the solver.
+struct Run {
+  std::string solver;
+  std::vector<SystemReport> systems;
+  int spaceDimension = 0;
+  std::vector<std::string> decisions;
+  /// Why a peer could not take the problem, if it could not.
+  std::string refusal;
+
+  bool converged() const;
+  double seconds() const;
+  std::int64_t products() const;
+  double worstResidual() const;
+};
+
+/// A solver and how to call it. Its functions may be null, and must answer alike on all ranks.
+struct Job {
+  std::string solver = "eigbicg";
+  Teuchos::ParameterList parameters;
+  /// The leading right-hand sides to solve.
+  int systems = 0;
+  /// The columns that each call to solve() gets.
+  int columnsPerCall = 1;
+  /// Whether each call starts from the solution before it, and not from zero.
+  bool fromPrevious = false;
+  /// A saved space to start from.
+  std::string spaceFile;
+  std::function<void(int column, const SystemReport&)> progress;
+  /// Asked after each call: whether to leave the remaining systems out.
+  std::function<bool(const Run&)> enough;
+  /// Asked within the solves: whether to give up on all that are not finished.
+  std::function<bool(const Run&)> abandon;
+};
+
+/// The operators and right-hand sides, for code that drives the method's parts itself.
+template <class S>
+struct Bench {
+  std::function<std::unique_ptr<Backend<S>>()> makeBackend;
+  Block b;
+};
+
+/// A preconditioner cannot be built for this matrix.
+struct UnsuitablePreconditioner : InputError {
+  using InputError::InputError;
+};
+
+/// One or more matrices with their preconditioners and right-hand sides, real or complex. This
+/// interface keeps Tpetra, which is slow to compile, out of the commands.
+class Problem {
+ public:
+  virtual ~Problem() = default;
+
+  virtual Shape shape() const = 0;
+  virtual int systems() const = 0;
+  /// Builds the preconditioner of the jobs that follow, and returns the seconds that this took.
+  virtual double usePreconditioner(const PreconditionerChoice& choice) = 0;
+  /// Solves with a new solver.
+  virtual Run solve(const Job& job) = 0;
+  virtual std::variant<Bench<double>, Bench<Complex>> bench() = 0;
+
+  // These refer to the last job.
+  virtual void writeSolutions(const std::string& path) const = 0;
+  virtual std::vector<Eigenvalue> findEigenpairs(const EigenRequest& request) = 0;
+  /// Those that were last found. They are complex if any eigenvalue is.
+  virtual void writeEigenvectors(const std::string& path, bool left) const = 0;
+  virtual void saveSpace(const std::string& path) const = 0;
+  virtual double memoryBound() = 0;
+  virtual void releaseSolver() = 0;
+};
+
+/// Without right-hand sides from a flag or the matrix file, it draws `defaultSystems` random ones.
+std::unique_ptr<Problem> loadProblem(const Arguments& arguments, int defaultSystems);
+
+}  // namespace EigBiCG::Cli

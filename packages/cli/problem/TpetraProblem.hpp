@@ -1,0 +1,11 @@
+#pragma once
+
+#include "eigbicg/cli/input/ProblemData.hpp"
+#include "eigbicg/cli/problem/Problem.hpp"
+
+namespace EigBiCG::Cli {
+
+template <class Scalar>
+std::unique_ptr<Problem> makeTpetraProblem(const ProblemData& data, const Arguments& arguments);
+
+}  // namespace EigBiCG::Cli

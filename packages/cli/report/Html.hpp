@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "eigbicg/cli/report/JsonReport.hpp"
+
+namespace EigBiCG::Cli {
+
+/// A report as one page that needs no other file and runs no script.
+std::string toHtml(const Json& report);
+
+}  // namespace EigBiCG::Cli
