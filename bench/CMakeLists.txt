@@ -4,6 +4,12 @@ foreach(name bandwidth reading)
   target_link_libraries(bench_${name} PRIVATE EigBiCG::gallery)
 endforeach()
 
+add_executable(bench_programs programs.cpp)
+eigbicg_configure(bench_programs)
+# The work is in the libraries, so the optimizer would only slow the build.
+target_compile_options(bench_programs PRIVATE -O0)
+target_link_libraries(bench_programs PRIVATE eigbicg_cli)
+
 if(TARGET EigBiCG::Epetra)
   add_executable(bench_other_vectors other_vectors.cpp)
   eigbicg_configure(bench_other_vectors)

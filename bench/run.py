@@ -5,6 +5,7 @@ from typing import Callable, Iterable
 
 from harness import Report, eigbicg, geometric_mean, heading, locate, row
 from preconditioned import preconditioned
+from workloads import workloads
 
 FILES = ["orsreg_1", "orsirr_1", "add20", "young1c", "qcd_conf5_1000", "wang4", "raefsky1",
          "poisson3Da", "cdde1", "FEM_3D_thermal1", "kim1"]
@@ -95,15 +96,6 @@ def parts() -> None:
             f"{reference / seconds:.1f}x")
 
 
-def others() -> None:
-    heading("Preconditioner", "Our seconds", "BiCGStab", "Eigensolver first", "Direct")
-    for preconditioner in ["none", "ilu0", "muelu"]:
-        report = run("compare", "convdiff2d,l=200,beta=1", 64, [
-            "--prec", preconditioner, "--peers", "bicgstab,eigensolver-first,direct"])
-        row(preconditioner, f"{report['seconds']:.2g}",
-            *(peer_cell(peer, report) for peer in report["runs"][1:]))
-
-
 def scaling() -> None:
     heading("Rows", "Systems", "ms a product after the harvest", "Peak MB", "Bound MB")
     fixed = ["--set", "Num Harvest Solves=1", "--set", "Num Eigenvectors=10", "--peers", "direct"]
@@ -116,7 +108,8 @@ def scaling() -> None:
 
 def main() -> None:
     tables: dict[str, Callable[[], None]] = {
-        table.__name__: table for table in [preconditioned, speed, parts, deflation, others, scaling]}
+        table.__name__: table
+        for table in [preconditioned, speed, workloads, parts, deflation, scaling]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="+", choices=tables)
     for name in parser.parse_args().table:

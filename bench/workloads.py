@@ -1,0 +1,72 @@
+"""The table of related right-hand sides, costly operators and waves."""
+import pathlib
+import subprocess
+import tempfile
+
+from harness import COMMAND, Report, data_folders, eigbicg, heading, locate, row
+
+DEAR = ["--set", "Operator Cost=10000"]
+GCRODR = ["--solver", "gcrodr", "--set", "Num Blocks=40", "--set", "Num Recycled Blocks=20"]
+FILES = ["poisson3Da", "wang4", "raefsky1"]
+
+
+def program(*arguments: str) -> dict[str, Report]:
+    lines = subprocess.check_output([COMMAND.with_name("bench_programs"), *arguments], text=True)
+    return {name: {"products": int(products), "seconds": float(seconds)}
+            for name, outcome, products, seconds in map(str.split, lines.splitlines())
+            if outcome == "converged"}
+
+
+def show(workload: str, ours: Report, name: str, other: Report, timed: bool = True) -> None:
+    row(workload, ours["products"], name, f"{ours['products'] / other['products']:.2f}",
+        f"{other['seconds'] / ours['seconds']:.1f}x" if timed else "")
+
+
+def related(folder: pathlib.Path) -> None:
+    script = pathlib.Path(__file__).with_name("related_inputs.py")
+    subprocess.run(["/usr/bin/python3", script, folder], check=True)
+    steps = program("steps", f"{folder}/implicit_euler.npz", f"{folder}/steps.npy",
+                    "eigbicg", "bicgstab", "gcrodr")
+    for peer in ["bicgstab", "gcrodr"]:
+        show("200 time steps", steps["eigbicg"], peer, steps[peer])
+    runs = {name: min((eigbicg(["solve", f"{folder}/channel.npz", "--rhs", f"{folder}/{name}.npy"])
+                       for _ in range(3)), key=lambda report: float(report["seconds"]))
+            for name in ["random", "rank_eight", "moving"]}
+    for label, name in [("128 columns of rank 8", "rank_eight"), ("a moving source", "moving")]:
+        show(label, runs[name], "128 random columns", runs["random"])
+
+
+def costly() -> None:
+    fracture = data_folders()[1] / "fracture"
+    problems = {"fracture, 10 matrices": [*map(str, sorted(fracture.glob("A*"))), "--tol", "1e-10",
+                                          "--rhs", *map(str, sorted(fracture.glob("b*")))]}
+    for name in FILES:
+        problems[f"{name}, 16 systems"] = [locate(name), "--prec", "jacobi", "--random-rhs", "16"]
+    for label, problem in problems.items():
+        show(label, eigbicg(["solve", *problem, *DEAR]), "gcrodr",
+             eigbicg(["solve", *problem, *GCRODR]), timed=False)
+    for name in FILES:
+        runs = program("dear", locate(name), "eigbicg", "gcrodr")
+        show(f"{name}, matrix-free", runs["eigbicg"], "gcrodr", runs["gcrodr"])
+
+
+def waves() -> None:
+    for preconditioner in ["none", "ilu0"]:
+        report = eigbicg(["compare", locate("wedge_8hz"), "--rhs", locate("wedge_8hz_b"),
+                          "--prec", preconditioner, "--peers", "bicgstab,gcrodr,gmres",
+                          "--peer-systems", "4", "--peer-limit", "5"])
+        label = f"wedge_8hz, {preconditioner}"
+        peer = next((run for run in report["runs"][1:] if run["fastest_belos"]), None)
+        if peer:
+            show(label, report, peer["solver"],
+                 {"products": peer["total_products"], "seconds": peer["total_seconds"]})
+        else:
+            row(label, report["products"], "none finished", "", "")
+
+
+def workloads() -> None:
+    heading("Workload", "Our products", "Against", "Share of its products", "Speed")
+    with tempfile.TemporaryDirectory() as folder:
+        related(pathlib.Path(folder))
+    costly()
+    waves()
