@@ -4,7 +4,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "eigbicg/engine/Probes.hpp"
 #include "eigbicg/space/Orthogonalize.hpp"
 
 namespace EigBiCG {
@@ -35,12 +34,12 @@ void Engine<S>::setOptions(const Options& options) {
   // CG and BiCG put the preconditioner in different places, so their spaces differ.
   if (options.hermitian != options_.hermitian) {
     forget();
-    known_ = {};
+    survey_.forgetOperator();
   }
   if (options.tolerance != options_.tolerance)
     policy_.digitsChanged(digitsOf(options) / digitsOf(options_));
   options_ = options;
-  for (const Remark& remark : options.remarks) tell(remark.text, remark.changesMeaning);
+  for (const Remark& remark : options.remarks) journal_.tell(remark.text, remark.changesMeaning);
 }
 
 template <class S>
@@ -71,36 +70,12 @@ void Engine<S>::shareSpaceWith(const Engine& other) {
 }
 
 template <class S>
-void Engine<S>::log(const std::string& decision) {
-  constexpr std::size_t remembered = 100;
-  if (decisions_.size() == remembered) decisions_.pop_front();
-  decisions_.push_back(decision);
-}
-
-template <class S>
-void Engine<S>::tell(const std::string& text, bool notice) {
-  if (!told_.insert(text).second) return;
-  log(text);
-  if (notice) notices_.push_back(text);
-}
-
-template <class S>
-void Engine<S>::logRoutes() {
-  // A matrix that changes at every step takes the same route each time.
-  const std::vector<std::string> notes = backend_->takeNotes();
-  if (notes.empty() || notes == routes_) return;
-  routes_ = notes;
-  for (const std::string& note : notes) log(note);
-}
-
-template <class S>
 void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   reportedTime_ = std::chrono::steady_clock::now();
   if (backend) {
     window_.reset();
     workspace_.reset();
-    timedCost_.reset();
-    timed_ = unsymmetric_ = false;
+    survey_ = {};
     backend_ = std::move(backend);
   }
   sharing_ = {};
@@ -112,72 +87,33 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
     return meetOperator(false);
   }
   noticeOperator();
-  if (!known_.signature->finite()) return;
-  if (options_.hermitian) requireHermitian();
+  if (!survey_.sound()) return;
+  if (options_.hermitian) survey_.requireHermitian(*workspace_);
   if (seed_) plantSeed();
   refreshSpace();
-}
-
-template <class S>
-bool Engine<S>::operatorUnchanged() {
-  const Staleness staleness = backend_->staleness();
-  if (staleness == Staleness::Stale) return false;
-  return staleness == Staleness::Unknown ? known_.signature->matches(*backend_)
-                                         : known_.signature->matrixMatches(*backend_);
 }
 
 template <class S>
 void Engine<S>::meetOperator(bool copying) {
   window_.reset();
   if (!workspace_) workspace_ = std::make_unique<Workspace<S>>(*backend_);
-  workspace_->forgetBatches();
-  backend_->forgetOperator();
-  backend_->allowCopies(copying);
-  known_ = {};
-  known_.uncopied = !copying;
-  backend_->setSymmetry(OperatorSymmetry::None);
-  for (const Part part : allParts) backend_->setReversed(part, false);
-  if (copying) probeSymmetry();
+  survey_.meet(*workspace_, options_, copying);
   backend_->allowFolding(!adjoint_ && backend_->symmetry() == OperatorSymmetry::None);
-  if (adjoint_) reverseOperators();
-}
-
-template <class S>
-void Engine<S>::reverseOperators() {
-  // The copies are checked against the operators as they are.
-  backend_->profile();
-  Probes<S> probes(*workspace_);
-  for (const Part part : {Part::Matrix, Part::LeftPreconditioner, Part::RightPreconditioner}) {
-    if (!backend_->has(part)) continue;
-    const std::optional<std::string> fault = probes.adjointFault(part);
-    backend_->setReversed(part, !fault);
-    if (fault && part == Part::Matrix)
-      throw std::invalid_argument("EigBiCG: a transposed solve is impossible, because " + *fault);
-    if (fault) tell(*fault + ", so a transposed solve applies it as it is", true);
-  }
-}
-
-template <class S>
-void Engine<S>::probeSymmetry() {
-  if (unsymmetric_ || options_.deflation != Deflation::Auto || options_.hermitian ||
-      options_.flexible)
-    return;
-  backend_->setSymmetry(Probes<S>(*workspace_).symmetry());
-  unsymmetric_ = backend_->symmetry() == OperatorSymmetry::None;
+  if (adjoint_) survey_.reverseOperators(*workspace_, journal_);
 }
 
 template <class S>
 void Engine<S>::noticeOperator() {
-  if (!workspace_ || !known_.signature || !operatorUnchanged()) {
+  if (!workspace_ || !survey_.operatorUnchanged(*backend_)) {
     meetOperator(true);
-    known_.signature = std::make_shared<Signature<S>>(*backend_);
+    survey_.setSignature(std::make_shared<Signature<S>>(*backend_));
     earlier_.operatorChanged(*backend_);
   }
   if (!space_->empty() && !backend_->accepts(space_->right())) {
     const std::optional<RitzVectors> seed = seed_;
     forget();
     seed_ = seed;
-    log("the space is dropped, because the vectors have another size or distribution");
+    journal_.log("the space is dropped, because the vectors have another size or distribution");
   }
 }
 
@@ -185,9 +121,9 @@ template <class S>
 void Engine<S>::refreshSpace() {
   // The user may have lowered the limit.
   if (options_.spaceSize != automatic) space_->compress(*backend_, options_.spaceSize);
-  if (space_->signature() == known_.signature) return;
+  if (space_->signature() == survey_.signature()) return;
   if (space_->signature() && space_->signature()->matches(*backend_)) {
-    known_.signature = space_->signature();
+    survey_.setSignature(space_->signature());
     return;
   }
   if (space_->signature()) policy_.operatorChanged();
@@ -196,9 +132,9 @@ void Engine<S>::refreshSpace() {
     const std::optional<int> limit = policy_.refreshLimit();
     if (limit && options_.spaceSize == automatic) space_->compress(*backend_, *limit);
     if (!space_->refresh(*workspace_)) return;
-    log("the operator has changed, so the space is refreshed");
+    journal_.log("the operator has changed, so the space is refreshed");
   }
-  space_->setSignature(known_.signature);
+  space_->setSignature(survey_.signature());
 }
 
 template <class S>
@@ -212,76 +148,20 @@ void Engine<S>::plantSeed() {
         "distributed like the right-hand sides");
   }
   space->append(*workspace_, seed.right, seed.left);
-  space->setSignature(known_.signature);
+  space->setSignature(survey_.signature());
   forget();
   space_ = space;
   if (!space_->empty()) policy_.spaceGiven();
 }
 
 template <class S>
-void Engine<S>::requireHermitian() {
-  if (known_.hermitian) return;
-  if (const auto culprit = Probes<S>(*workspace_).hermitianFault()) {
-    throw std::invalid_argument("EigBiCG: \"Hermitian\" is true, but " + *culprit +
-                                " is not Hermitian");
-  }
-  known_.hermitian = true;
-}
-
-template <class S>
-void Engine<S>::probeAdjoint() {
-  if (known_.hasAdjoint || options_.hermitian || (known_.signature && !known_.signature->finite()))
-    return;
-  const std::optional<std::string> fault = Probes<S>(*workspace_).adjointFault();
-  known_.hasAdjoint = !fault;
-  if (!fault) return;
-  known_.linear = Probes<S>(*workspace_).linear();
-  tell(known_.linear
-           ? *fault + ", so GMRES-DR harvests right vectors only"
-           : "the preconditioned operator is not linear, so there is no harvest. The usual causes "
-             "are a singular coarse solve, and an inner iteration, which needs \"Flexible Gmres\"",
-       true);
-}
-
-template <class S>
-void Engine<S>::timeOperator() {
-  if (timed_ || options_.operatorCost != automatic || options_.deflation != Deflation::Auto ||
-      known_.uncopied || backend_->profile().fused)
-    return;
-  timed_ = true;
-  // On a small problem the clock shows mostly noise, unless the operator is very dear.
-  constexpr std::int64_t fewestRows = 5000;
-  constexpr double slowProduct = 2e-3;
-  constexpr double dear = 512;
-  const bool small = backend_->rows() < fewestRows;
-  if (small &&
-      (!known_.signature || backend_->meanOverRanks(known_.signature->seconds()) < slowProduct))
-    return;
-  const double entries = CostModel::entriesFor(Probes<S>(*workspace_).relativeCost());
-  if (small && entries < dear) return;
-  // A power of two seldom changes from one run to the next.
-  timedCost_ =
-      std::exp2(std::clamp(std::round(std::log2(isFinite(entries) ? entries : 1)), 0.0, 20.0));
-  log("the operator was timed. To repeat this run exactly, set Operator Cost = " +
-      std::to_string(std::lround(*timedCost_)));
-}
-
-template <class S>
 Situation Engine<S>::situation(int columnsInCall, int columnsAtHand) {
-  Situation now{backend_->rows(), backend_->bytesPerEntry(), isComplex<S>, backend_->profile()};
-  if (timedCost_ && !now.profile.fused) now.profile.entriesPerRow = *timedCost_;
+  Situation now = survey_.situation(*backend_);
   now.spaceDimension = space_->dimension();
   now.columnsInCall = columnsInCall;
   now.columnsAtHand = columnsAtHand;
-  now.hasAdjoint = known_.hasAdjoint.value_or(true);
-  if (known_.signature) now.spread = known_.signature->spread();
   now.flexible = options_.flexible && backend_->inKrylovOperator(Part::RightPreconditioner) &&
                  !now.profile.copiesRight;
-  now.uncopied = known_.uncopied;
-  now.provedLong = known_.provedLong;
-  now.linear = known_.linear;
-  now.symmetric = backend_->symmetry() != OperatorSymmetry::None;
-  now.preconditioned = backend_->preconditioned();
   now.spared = spared_;
   return now;
 }
@@ -298,25 +178,27 @@ template <class S>
 Strategy Engine<S>::plan(int columnsInCall, int columnsAtHand, std::optional<Phase> phase) {
   columns_ = {columnsInCall, columnsAtHand};
   // A harvest needs to know which operator its vectors belong to.
-  if (phase == Phase::Harvest && !known_.signature) {
+  if (phase == Phase::Harvest && !survey_.signature()) {
     noticeOperator();
     refreshSpace();
   }
-  timeOperator();
+  if (options_.operatorCost == automatic && options_.deflation == Deflation::Auto)
+    survey_.timeOperator(*workspace_, journal_);
   const auto now = [&] { return situation(columnsInCall, columnsAtHand); };
   if (sharing_.checking()) {
     // Little or nothing is left to do for these columns.
     return policy_.strategyToFinish(options_,
                                     situation(columnsInCall, sharing_.uncheckedColumns()));
   }
-  if (phase ? *phase == Phase::Harvest : policy_.needsAdjointNext(options_, now())) probeAdjoint();
+  if (phase ? *phase == Phase::Harvest : policy_.needsAdjointNext(options_, now()))
+    survey_.probeAdjoint(*workspace_, journal_);
   if (phase) return policy_.strategyFor(*phase, options_, now());
   const Policy::Decision decision = policy_.next(options_, now());
-  logRoutes();
-  if (!decision.reason.empty()) log(decision.reason);
+  journal_.logRoutes(backend_->takeNotes());
+  if (!decision.reason.empty()) journal_.log(decision.reason);
   if (decision.dropSpace) {
     space_ = std::make_shared<RecycleSpace<S>>();
-    space_->setSignature(known_.signature);
+    space_->setSignature(survey_.signature());
   }
   return decision.strategy;
 }
@@ -337,8 +219,8 @@ typename Refinement<S>::Plan Engine<S>::equip(const Strategy& strategy) {
 
 template <class S>
 typename Refinement<S>::Plan Engine<S>::planAgain() {
-  if (known_.uncopied) meetOperator(true);
-  known_.provedLong = true;
+  if (survey_.uncopied()) meetOperator(true);
+  survey_.noteLongSolve();
   return equip(plan(columns_.first, columns_.second));
 }
 
@@ -349,10 +231,8 @@ std::unique_ptr<Refinement<S>> Engine<S>::start(const Strategy& strategy, const 
   Systems systems{b, x, std::move(scales), options_.tolerance, options_.maximumIterations};
   systems.heldOpen = heldOpen;
   systems.recordHistory = options_.recordHistory;
-  if (options_.criterion == Criterion::BackwardError) {
-    if (!known_.matrixNorm) known_.matrixNorm = Probes<S>(*workspace_).matrixNorm();
-    systems.operatorNorm = *known_.matrixNorm;
-  }
+  if (options_.criterion == Criterion::BackwardError)
+    systems.operatorNorm = survey_.matrixNorm(*workspace_);
   return begin(strategy, std::move(systems));
 }
 
@@ -371,8 +251,7 @@ std::unique_ptr<Refinement<S>> Engine<S>::begin(const Strategy& strategy, System
 template <class S>
 void Engine<S>::share(const Block& residuals, const std::function<std::vector<double>()>& scales) {
   const int capacity = Sizes::choose(options_, situation()).directions;
-  if (options_.maximumIterations == 0 || options_.harvestSolves > 0 || !known_.signature ||
-      !known_.signature->finite() ||
+  if (options_.maximumIterations == 0 || options_.harvestSolves > 0 || !survey_.sound() ||
       !SharedBasis<S>::promising(*backend_, residuals, options_.tolerance, capacity))
     return;
   std::vector<double> targets = scales();
@@ -380,8 +259,9 @@ void Engine<S>::share(const Block& residuals, const std::function<std::vector<do
   sharing_ = Sharing<S>(SharedBasis<S>(*backend_, residuals, targets, capacity));
   if (sharing_.directions() == 0) return;
   spared_ += residuals.cols() - sharing_.directions();
-  log(std::to_string(residuals.cols()) + " columns are combinations of " +
-      std::to_string(sharing_.directions()) + " directions, which are solved in their place");
+  journal_.log(std::to_string(residuals.cols()) + " columns are combinations of " +
+               std::to_string(sharing_.directions()) +
+               " directions, which are solved in their place");
 }
 
 template <class S>
@@ -408,7 +288,7 @@ void Engine<S>::finishDirections(const Refinement<S>& run) {
 
 template <class S>
 void Engine<S>::absorb(const RitzVectors& harvest, Evidence& evidence) {
-  if (harvest.right.empty() || space_->signature() != known_.signature) return;
+  if (harvest.right.empty() || space_->signature() != survey_.signature()) return;
   const Sizes sizes = Sizes::choose(options_, situation());
   const int limit =
       std::max(sizes.space, options_.spaceSize == automatic ? space_->dimension() : 0);
@@ -425,24 +305,25 @@ void Engine<S>::absorb(const RitzVectors& harvest, Evidence& evidence) {
 
 template <class S>
 void Engine<S>::harvestOnRequest() {
-  if (!owesHarvest() || !known_.signature || !known_.signature->finite()) return;
-  probeAdjoint();
-  if (!known_.linear) return;
-  log("two random systems are harvested, because the space is asked for and has not been built");
+  if (!owesHarvest() || !survey_.sound()) return;
+  survey_.probeAdjoint(*workspace_, journal_);
+  if (!survey_.linear()) return;
+  journal_.log(
+      "two random systems are harvested, because the space is asked for and has not been built");
   harvestRandomSystems();
 }
 
 template <class S>
 void Engine<S>::supplyLeftVectors() {
   if (!policy_.hasRebuiltSpace() || space_->empty() || space_->hasLeft() ||
-      options_.leftVectors == Choice::No || space_->signature() != known_.signature)
+      options_.leftVectors == Choice::No || space_->signature() != survey_.signature())
     return;
-  probeAdjoint();
-  if (!known_.hasAdjoint.value_or(false)) return;
-  log("two random systems are harvested, because left eigenvectors are asked for");
+  survey_.probeAdjoint(*workspace_, journal_);
+  if (!survey_.provedAdjoint()) return;
+  journal_.log("two random systems are harvested, because left eigenvectors are asked for");
   const RecycleSpace<S> rightOnly = *space_;
   space_->clear();
-  space_->setSignature(known_.signature);
+  space_->setSignature(survey_.signature());
   try {
     harvestRandomSystems();
     space_->append(*workspace_, rightOnly.right(), rightOnly.right());
@@ -488,7 +369,7 @@ std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
   earlier_.remember(*backend_, run.solutions(), solved,
                     Sizes::choose(options_, situation()).solutions);
   if (!sharing_.checking()) policy_.record(run.strategy(), evidence);
-  logRoutes();
+  journal_.logRoutes(backend_->takeNotes());
 
   const auto time = std::chrono::steady_clock::now();
   const std::chrono::duration<double> elapsed = time - std::exchange(reportedTime_, time);

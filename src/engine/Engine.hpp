@@ -4,13 +4,13 @@
 #include <deque>
 #include <memory>
 #include <optional>
-#include <set>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "eigbicg/engine/Refinement.hpp"
 #include "eigbicg/engine/Sharing.hpp"
+#include "eigbicg/engine/Survey.hpp"
 #include "eigbicg/policy/Policy.hpp"
 
 namespace EigBiCG {
@@ -68,13 +68,12 @@ class Engine {
   RitzWindow<S>* window() { return window_.get(); }
   const RitzVectors& lastHarvest() const { return lastHarvest_; }
   /// The latest changes of course, in words.
-  const std::deque<std::string>& decisions() const { return decisions_; }
+  const std::deque<std::string>& decisions() const { return journal_.decisions(); }
   /// The notices that the user has not yet been given.
-  std::vector<std::string> takeNotices() { return std::exchange(notices_, {}); }
+  std::vector<std::string> takeNotices() { return journal_.takeNotices(); }
 
  private:
   Situation situation(int columnsInCall = 0, int columnsAtHand = 0);
-  bool operatorUnchanged();
   /// Starts anew on the operator, which is copied only if `copying`.
   void meetOperator(bool copying);
   typename Refinement<S>::Plan equip(const Strategy& strategy);
@@ -82,19 +81,10 @@ class Engine {
   void noticeOperator();
   void refreshSpace();
   void plantSeed();
-  void requireHermitian();
-  void probeAdjoint();
-  void probeSymmetry();
-  void reverseOperators();
-  void timeOperator();
   void harvestRandomSystems();
   std::unique_ptr<Refinement<S>> begin(const Strategy& strategy, Systems systems);
   std::vector<SystemReport> learnFrom(const Refinement<S>& run);
   void absorb(const RitzVectors& harvest, Evidence& evidence);
-  void log(const std::string& decision);
-  void logRoutes();
-  /// Logs something once. A notice also goes to the output stream.
-  void tell(const std::string& text, bool notice);
 
   Options options_;
   bool adjoint_ = false;
@@ -102,34 +92,14 @@ class Engine {
   std::unique_ptr<Workspace<S>> workspace_;
   std::unique_ptr<RitzWindow<S>> window_;
   std::shared_ptr<RecycleSpace<S>> space_ = std::make_shared<RecycleSpace<S>>();
+  Survey<S> survey_;
   Policy policy_;
+  Journal journal_;
   EarlierSolutions<S> earlier_;
   Sharing<S> sharing_;
   std::int64_t spared_ = 0;
   RitzVectors lastHarvest_;
   std::optional<RitzVectors> seed_;
-  std::deque<std::string> decisions_;
-  std::vector<std::string> routes_;
-  std::set<std::string> told_;
-  std::vector<std::string> notices_;
-
-  /// What an operator without entries was found to cost. It outlasts changes of the operator.
-  std::optional<double> timedCost_;
-  bool timed_ = false;
-  /// An operator that was once found to lack symmetry is not probed again when it changes.
-  bool unsymmetric_ = false;
-
-  /// What has been found out about the current operator.
-  struct Knowledge {
-    /// Null as long as nothing is kept that depends on the operator.
-    std::shared_ptr<const Signature<S>> signature;
-    bool uncopied = false;
-    bool provedLong = false;
-    bool linear = true;
-    bool hermitian = false;
-    std::optional<bool> hasAdjoint;
-    std::optional<double> matrixNorm;
-  } known_;
 
   /// The columns of the call and those at hand, at the last plan.
   std::pair<int, int> columns_;

@@ -84,7 +84,7 @@ std::vector<Parameter> makeTable() {
             "step, at up to m products a harvest. It implies Left Vectors."),
       choice("Left Vectors", &Options::leftVectors, {"Auto", "Yes", "No"},
              "Whether the harvest keeps left vectors, which eigentriplets need. Auto keeps them "
-             "unless Deflation is Galerkin or Projected."),
+             "unless Deflation is Galerkin or Projected, or products are the main cost."),
       plain("Hermitian", &Options::hermitian, false,
             "Use eigCG and deflated CG. The matrix and the preconditioner must be Hermitian "
             "positive definite."),
@@ -106,7 +106,8 @@ std::vector<Parameter> makeTable() {
              "A hint of how many systems will be solved in all, over all calls."),
       number("Operator Cost", &Options::operatorCost, automatic, 1, unbounded,
              "A hint of what the operator and preconditioners cost, as the entries a row of a "
-             "sparse matrix that costs the same."),
+             "sparse matrix that costs the same. Without it, an operator that has no entries is "
+             "timed."),
       number("Memory Limit", &Options::memoryLimit, automatic, 0, unbounded,
              "Megabytes, over all ranks, that the automatic sizes of the space and the window "
              "stay within. The default is 2000 a rank beside the copies of the matrix."),

@@ -1,0 +1,123 @@
+#include "eigbicg/engine/Survey.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "eigbicg/engine/Probes.hpp"
+#include "eigbicg/policy/CostModel.hpp"
+
+namespace EigBiCG {
+
+template <class S>
+void Survey<S>::meet(Workspace<S>& workspace, const Options& options, bool copying) {
+  Backend<S>& backend = workspace.backend();
+  workspace.forgetBatches();
+  backend.forgetOperator();
+  backend.allowCopies(copying);
+  known_ = {};
+  known_.uncopied = !copying;
+  backend.setSymmetry(OperatorSymmetry::None);
+  for (const Part part : allParts) backend.setReversed(part, false);
+  if (!copying || unsymmetric_ || options.deflation != Deflation::Auto || options.hermitian ||
+      options.flexible)
+    return;
+  backend.setSymmetry(Probes<S>(workspace).symmetry());
+  unsymmetric_ = backend.symmetry() == OperatorSymmetry::None;
+}
+
+template <class S>
+void Survey<S>::reverseOperators(Workspace<S>& workspace, Journal& journal) {
+  Backend<S>& backend = workspace.backend();
+  // The copies are checked against the operators as they are.
+  backend.profile();
+  Probes<S> probes(workspace);
+  for (const Part part : {Part::Matrix, Part::LeftPreconditioner, Part::RightPreconditioner}) {
+    if (!backend.has(part)) continue;
+    const std::optional<std::string> fault = probes.adjointFault(part);
+    backend.setReversed(part, !fault);
+    if (fault && part == Part::Matrix)
+      throw std::invalid_argument("EigBiCG: a transposed solve is impossible, because " + *fault);
+    if (fault) journal.tell(*fault + ", so a transposed solve applies it as it is", true);
+  }
+}
+
+template <class S>
+bool Survey<S>::operatorUnchanged(Backend<S>& backend) const {
+  if (!known_.signature) return false;
+  const Staleness staleness = backend.staleness();
+  if (staleness == Staleness::Stale) return false;
+  return staleness == Staleness::Unknown ? known_.signature->matches(backend)
+                                         : known_.signature->matrixMatches(backend);
+}
+
+template <class S>
+void Survey<S>::requireHermitian(Workspace<S>& workspace) {
+  if (known_.hermitian) return;
+  if (const auto culprit = Probes<S>(workspace).hermitianFault()) {
+    throw std::invalid_argument("EigBiCG: \"Hermitian\" is true, but " + *culprit +
+                                " is not Hermitian");
+  }
+  known_.hermitian = true;
+}
+
+template <class S>
+void Survey<S>::probeAdjoint(Workspace<S>& workspace, Journal& journal) {
+  if (known_.hasAdjoint || workspace.backend().hermitian() || (known_.signature && !sound()))
+    return;
+  const std::optional<std::string> fault = Probes<S>(workspace).adjointFault();
+  known_.hasAdjoint = !fault;
+  if (!fault) return;
+  known_.linear = Probes<S>(workspace).linear();
+  journal.tell(
+      known_.linear
+          ? *fault + ", so GMRES-DR harvests right vectors only"
+          : "the preconditioned operator is not linear, so there is no harvest. The usual causes "
+            "are a singular coarse solve, and an inner iteration, which needs \"Flexible Gmres\"",
+      true);
+}
+
+template <class S>
+void Survey<S>::timeOperator(Workspace<S>& workspace, Journal& journal) {
+  Backend<S>& backend = workspace.backend();
+  if (timed_ || known_.uncopied || backend.profile().fused) return;
+  timed_ = true;
+  // On a small problem the clock shows mostly noise, unless the operator is very dear.
+  constexpr std::int64_t fewestRows = 5000;
+  constexpr double slowProduct = 2e-3;
+  constexpr double dear = 512;
+  const bool small = backend.rows() < fewestRows;
+  if (small &&
+      (!known_.signature || backend.meanOverRanks(known_.signature->seconds()) < slowProduct))
+    return;
+  const double entries = CostModel::entriesFor(Probes<S>(workspace).relativeCost());
+  if (small && entries < dear) return;
+  // A power of two seldom changes from one run to the next.
+  timedCost_ =
+      std::exp2(std::clamp(std::round(std::log2(isFinite(entries) ? entries : 1)), 0.0, 20.0));
+  journal.log("the operator was timed. To repeat this run exactly, set Operator Cost = " +
+              std::to_string(std::lround(*timedCost_)));
+}
+
+template <class S>
+double Survey<S>::matrixNorm(Workspace<S>& workspace) {
+  if (!known_.matrixNorm) known_.matrixNorm = Probes<S>(workspace).matrixNorm();
+  return *known_.matrixNorm;
+}
+
+template <class S>
+Situation Survey<S>::situation(Backend<S>& backend) const {
+  Situation now{backend.rows(), backend.bytesPerEntry(), isComplex<S>, backend.profile()};
+  if (timedCost_ && !now.profile.fused) now.profile.entriesPerRow = *timedCost_;
+  now.hasAdjoint = known_.hasAdjoint.value_or(true);
+  if (known_.signature) now.spread = known_.signature->spread();
+  now.uncopied = known_.uncopied;
+  now.provedLong = known_.provedLong;
+  now.linear = known_.linear;
+  now.symmetric = backend.symmetry() != OperatorSymmetry::None;
+  now.preconditioned = backend.preconditioned();
+  return now;
+}
+
+EIGBICG_INSTANTIATE(Survey)
+
+}  // namespace EigBiCG
