@@ -22,14 +22,15 @@ def line(points: list[tuple[float, float]], colour: str, width: int) -> str:
 
 def profile_svg(races: list[dict[str, Optional[float]]]) -> str:
     """Each race gives every solver's seconds, or None if it did not finish."""
-    parts = [text(LEFT + WIDTH / 2, 22, "Share of the races finished within a factor of the fastest"),
+    parts = [text(LEFT + WIDTH / 2, 22, "Share of races finished within a factor of the fastest"),
              text(LEFT + WIDTH / 2, TOP + HEIGHT + 40, "time over that of the fastest solver")]
     for power in range(int(math.log2(WIDEST)) + 1):
         x, y = place(2 ** power, 0)
         parts += [line([(x, y), (x, TOP)], "#ddd", 1), text(x, y + 18, f"{2 ** power}x")]
     for percent in range(0, 101, 25):
         x, y = place(1, percent / 100)
-        parts += [line([(x, y), (x + WIDTH, y)], "#ddd", 1), text(x - 6, y + 4, f"{percent}%", "end")]
+        parts += [line([(x, y), (x + WIDTH, y)], "#ddd", 1),
+                  text(x - 6, y + 4, f"{percent}%", "end")]
     for number, (solver, colour) in enumerate(COLOURS.items()):
         factors = sorted((race[solver] or math.inf) / min(filter(None, race.values()))
                          for race in races)
@@ -37,7 +38,8 @@ def profile_svg(races: list[dict[str, Optional[float]]]) -> str:
         steps = [place(factor, count / len(races)) for before, factor in enumerate(reached)
                  for count in (before, before + 1) if factor > 1]
         start = place(1, reached.count(1) / max(len(races), 1))
-        parts += [line([start, *steps, place(WIDEST, len(reached) / max(len(races), 1))], colour, 2),
+        end = place(WIDEST, len(reached) / max(len(races), 1))
+        parts += [line([start, *steps, end], colour, 2),
                   text(LEFT + WIDTH + 10, TOP + 12 + 20 * number, solver, "start", colour)]
     return ('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 350" width="640" '
             'font-family="sans-serif" font-size="13">\n'

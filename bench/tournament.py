@@ -77,8 +77,10 @@ def peer_seconds(run: Report, systems: int) -> Optional[float]:
 
 def race(entry: Entry, folder: pathlib.Path) -> dict[str, Times]:
     """For each number of systems, each solver's seconds, or None where it did not solve them."""
-    sides = ["--random-rhs", str(MOST_SYSTEMS)] if entry.sides == "random" else ["--rhs", entry.sides]
-    if entry.sides == "points":
+    sides = ["--rhs", entry.sides]
+    if entry.sides == "random":
+        sides = ["--random-rhs", str(MOST_SYSTEMS)]
+    elif entry.sides == "points":
         sides[1] = str(folder / f"{entry.label()}.mtx")
         write_point_sources(pathlib.Path(sides[1]), order_of(entry.matrix))
     problem = [entry.matrix, "--prec", entry.preconditioner, *sides, "--max-iters", "2000"]

@@ -146,7 +146,8 @@ class Files(CommandTest):
             self.refuses("truncated", "solve", "short", preexec_fn=cap_memory)
 
         zeros = zlib.compress(bytes(80 << 20))
-        self.save("bomb.mat", big_endian_mat(self.a)[:128] + struct.pack(">II", 15, len(zeros)) + zeros)
+        header = big_endian_mat(self.a)[:128]
+        self.save("bomb.mat", header + struct.pack(">II", 15, len(zeros)) + zeros)
         with zipfile.ZipFile(self.path("bomb.npz"), "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("data.npy", bytes(80 << 20))
         header = io.BytesIO()

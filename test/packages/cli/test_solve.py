@@ -47,7 +47,8 @@ class Solve(CommandTest):
         matrices = [line, line + 1e-7 * numpy.eye(60)]
         self.save(a0=matrices[0], a1=matrices[1], b0=b, b1=b[:, 2])
         problem = ["a0.npy", "a1.npy", "--rhs", "b0.npy", "b1.npy", "--prec", "jacobi"]
-        exact = numpy.c_[numpy.linalg.solve(matrices[0], b), numpy.linalg.solve(matrices[1], b[:, 2])]
+        exact = numpy.c_[numpy.linalg.solve(matrices[0], b),
+                         numpy.linalg.solve(matrices[1], b[:, 2])]
         for solver in ["eigbicg", "gcrodr"]:
             systems = self.report("solve", *problem, "--solver", solver, "--from-previous",
                                   "--tol", 1e-10, "--set", "Num Stored Solutions=0",

@@ -86,7 +86,8 @@ class Reports(CommandTest):
     def test_compare_finds_the_best_of_a_list_with_its_set_up(self):
         (self.folder / "bad.yaml").write_text("List:\n  Prec Type: NO SUCH TYPE\n")
         names = ["none", "ifpack2:bad.yaml", "ilu0", "sgs", "schwarz", "muelu-chebyshev"]
-        report = self.report("compare", "gallery:convdiff2d,l=50", "--random-rhs", 9, "--systems", 5,
+        report = self.report("compare", "gallery:convdiff2d,l=50", "--random-rhs", 9,
+                             "--systems", 5,
                              "--prec", ",".join(names), "--peers", "bicgstab,gmres,direct",
                              "--html", "r.html")
         heats = report["preconditioners"]
