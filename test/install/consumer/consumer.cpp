@@ -1,10 +1,13 @@
 #include <BelosEigBiCGTpetra.hpp>
 #include <Tpetra_Core.hpp>
 
+using MV = Tpetra::MultiVector<double>;
+using OP = Tpetra::Operator<double>;
+
 int main(int argc, char** argv) {
-  using MV = Tpetra::MultiVector<double>;
-  using OP = Tpetra::Operator<double>;
   const Tpetra::ScopeGuard scope(&argc, &argv);
+
+  // A nonsymmetric matrix of order 200
   const auto map = Teuchos::rcp(new Tpetra::Map<>(200, 0, Tpetra::getDefaultComm()));
   const auto a = Teuchos::rcp(new Tpetra::CrsMatrix<double>(map, 2));
   for (auto row = map->getMinGlobalIndex(); row <= map->getMaxGlobalIndex(); ++row) {
@@ -13,6 +16,7 @@ int main(int argc, char** argv) {
   }
   a->fillComplete();
 
+  // Four right-hand sides whose solutions are known
   const auto exact = Teuchos::rcp(new MV(map, 4));
   const auto b = Teuchos::rcp(new MV(map, 4));
   const auto x = Teuchos::rcp(new MV(map, 4));
@@ -21,10 +25,13 @@ int main(int argc, char** argv) {
   const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(a, x, b));
   problem->setProblem();
 
+  const auto parameters = Teuchos::parameterList();
+  parameters->set("Convergence Tolerance", 1e-10);
   Belos::registerEigBiCG<double, MV, OP>();
-  const auto solver = Belos::SolverFactory<double, MV, OP>().create("EigBiCG", Teuchos::null);
+  const auto solver = Belos::SolverFactory<double, MV, OP>().create("EigBiCG", parameters);
   solver->setProblem(problem);
   const bool converged = solver->solve() == Belos::Converged;
+
   x->update(-1, *exact, 1);
-  return converged && x->getVector(3)->normInf() < 1e-4 ? 0 : 1;
+  return converged && x->getVector(3)->normInf() < 1e-6 ? 0 : 1;
 }
