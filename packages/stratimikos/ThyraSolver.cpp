@@ -6,6 +6,7 @@
 #include <Thyra_GeneralSolveCriteriaBelosStatusTest.hpp>
 #include <Thyra_TpetraLinearOp.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
+#include <Thyra_VectorStdOps.hpp>
 
 #include "eigbicg/stratimikos/TwoWaySolver.hpp"
 
@@ -55,6 +56,11 @@ RCP<const TpetraOp> asTpetra(const RCP<const ThyraOp>& preconditioner,
   return Teuchos::rcp(new ThyraAsTpetra(preconditioner, matrix));
 }
 
+class TwoNorm : public Thyra::ReductionFunctional<double> {
+  double reduceImpl(const Thyra::VectorBase<double>& x) const override { return Thyra::norm_2(x); }
+  bool isCompatibleImpl(const Thyra::VectorBase<double>& /*x*/) const override { return true; }
+};
+
 const char* scalingFor(Thyra::ESolveMeasureNormType denominator) {
   if (denominator == Thyra::SOLVE_MEASURE_NORM_RHS) return "Norm of RHS";
   return denominator == Thyra::SOLVE_MEASURE_ONE ? "None" : "Norm of Initial Residual";
@@ -69,6 +75,20 @@ bool usual(const Teuchos::Ptr<const Thyra::SolveCriteria<double>>& criteria) {
   return measure.useDefault() || (measure.numerator == Thyra::SOLVE_MEASURE_NORM_RESIDUAL &&
                                   fixedScale && criteria->numeratorReductionFunc.is_null() &&
                                   criteria->denominatorReductionFunc.is_null());
+}
+
+Thyra::SolveStatus<double> merged(const Thyra::SolveStatus<double>& earlier,
+                                  Thyra::SolveStatus<double> next) {
+  if (earlier.solveStatus != Thyra::SOLVE_STATUS_CONVERGED) {
+    next.solveStatus = earlier.solveStatus;
+    next.message = earlier.message;
+  }
+  next.achievedTol = std::max(next.achievedTol, earlier.achievedTol);
+  for (const char* key : {"Iteration Count", "Belos/Iteration Count"})
+    next.extraParameters->get<int>(key) += earlier.extraParameters->get<int>(key);
+  next.extraParameters->get<long long>("Products") +=
+      earlier.extraParameters->get<long long>("Products");
+  return next;
 }
 
 }  // namespace
@@ -171,6 +191,9 @@ Thyra::SolveStatus<double> ThyraSolver::solveToGeneralCriteria(
     const Thyra::SolveCriteria<double>& criteria) const {
   Thyra::SolveCriteria<double> complete = criteria;
   complete.requestedTol = list.get<double>("Convergence Tolerance");
+  // The test insists on one functional.
+  if (complete.numeratorReductionFunc.is_null())
+    complete.numeratorReductionFunc = Teuchos::rcp(new TwoNorm);
   const auto test = Thyra::createGeneralSolveCriteriaBelosStatusTest(complete, 1);
   test->setOStream(getOStream());
   test->setVerbLevel(Teuchos::incrVerbLevel(getVerbLevel(), -1));
@@ -182,10 +205,15 @@ Thyra::SolveStatus<double> ThyraSolver::solveToGeneralCriteria(
   solver.left = managers_->thyra.left;
   solver.right = managers_->thyra.right;
   solver.forward().setUserConvStatusTest(test);
-  Thyra::SolveStatus<double> status =
-      solver.solve(false, list, Teuchos::rcpFromRef(b), Teuchos::rcpFromPtr(x));
-  const auto achieved = test->achievedTol();
-  if (achieved.size() > 0) status.achievedTol = *std::max_element(achieved.begin(), achieved.end());
+  // The test looks at all the columns of a problem at once, so each is a problem of its own.
+  Thyra::SolveStatus<double> status;
+  for (int j = 0; j < b.domain()->dim(); ++j) {
+    const Teuchos::Range1D column(j, j);
+    Thyra::SolveStatus<double> one =
+        solver.solve(false, list, b.subView(column), x->subView(column));
+    if (test->achievedTol().size() > 0) one.achievedTol = test->achievedTol()[0];
+    status = j == 0 ? one : merged(status, one);
+  }
   return status;
 }
 

@@ -24,7 +24,7 @@ Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy&
     if (!deflator_->usable()) deflator_.reset();
   }
   if (deflator_) {
-    const bool paper = strategy.projection == Projection::Oblique;
+    const bool paper = strategy.projection == Projection::Oblique && !strategy.everyStep;
     start_ =
         paper ? deflator_->project(residuals) : deflator_->projectHarmlessly(residuals, needed);
     if (start_.rows() == 0) deflator_.reset();

@@ -85,7 +85,8 @@ std::optional<std::string> Probes<S>::hermitianFault() {
 }
 
 template <class S>
-bool Probes<S>::mirrors(OperatorSymmetry symmetry, const Block& inputs, const Block& images) {
+bool Probes<S>::mirrors(OperatorSymmetry symmetry, const Block& inputs, const Block& images,
+                        double digits) {
   const bool bilinear = symmetry == OperatorSymmetry::ComplexSymmetric;
   if (bilinear && !backend_.conjugateEntries(inputs)) return false;
   const Matrix<S> products = backend_.inner(inputs, images);
@@ -93,7 +94,7 @@ bool Probes<S>::mirrors(OperatorSymmetry symmetry, const Block& inputs, const Bl
   const double typical = backend_.norms(inputs.column(1))[0] * backend_.norms(images.column(0))[0] /
                          std::sqrt(static_cast<double>(backend_.rows()));
   const S mirrored = bilinear ? products(0, 1) : conjugate(products(0, 1));
-  return std::abs(products(1, 0) - mirrored) < std::pow(backend_.epsilon(), 0.6) * typical;
+  return std::abs(products(1, 0) - mirrored) < std::pow(backend_.epsilon(), digits) * typical;
 }
 
 template <class S>
@@ -109,17 +110,32 @@ OperatorSymmetry Probes<S>::symmetry() {
   const Block images = vectors_.columns(2, 2);
   bool hermitian = true;
   bool complexSymmetric = isComplex<S>;
+  constexpr double strictly = 0.6;
   for (const Part part : parts) {
     backend_.zero(images);
     for (int j = 0; j < 2; ++j)
       backend_.applyOriginal(part, Direction::Forward, inputs.column(j), images.column(j));
-    hermitian = hermitian && mirrors(OperatorSymmetry::Hermitian, inputs, images);
+    hermitian = hermitian && mirrors(OperatorSymmetry::Hermitian, inputs, images, strictly);
     complexSymmetric =
-        complexSymmetric && mirrors(OperatorSymmetry::ComplexSymmetric, inputs, images);
+        complexSymmetric && mirrors(OperatorSymmetry::ComplexSymmetric, inputs, images, strictly);
     if (!hermitian && !complexSymmetric) return OperatorSymmetry::None;
     if (part != Part::Matrix) backend_.copy(images, inputs);
   }
-  return hermitian ? OperatorSymmetry::Hermitian : OperatorSymmetry::ComplexSymmetric;
+  const auto found = hermitian ? OperatorSymmetry::Hermitian : OperatorSymmetry::ComplexSymmetric;
+  return rightHandSideRefutes(found) ? OperatorSymmetry::None : found;
+}
+
+// Penalty rows drown the others in a random vector's image, but b is often zero in those rows.
+template <class S>
+bool Probes<S>::rightHandSideRefutes(OperatorSymmetry symmetry) {
+  const Block b = backend_.rightHandSides().column(0);
+  const double norm = backend_.norms(b)[0];
+  if (!isFinite(norm) || !isFinite(1 / norm)) return false;
+  backend_.axpby(1 / norm, b, 0, vectors_.column(0));
+  backend_.applyOriginal(Part::Matrix, Direction::Forward, vectors_.column(0), vectors_.column(2));
+  // The image of a smooth b is small, so rounding counts for more.
+  constexpr double loosely = 0.35;
+  return !mirrors(symmetry, vectors_.leading(2), vectors_.columns(2, 2), loosely);
 }
 
 template <class S>

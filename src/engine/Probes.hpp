@@ -34,8 +34,11 @@ class Probes {
 
   /// Compares <y, M x> with <M' y, x>, where M' is the map in the second direction.
   std::optional<std::string> mismatch(const Map& map, Direction second);
-  /// Whether two vectors and their images under some operator show this symmetry.
-  bool mirrors(OperatorSymmetry symmetry, const Block& inputs, const Block& images);
+  /// Whether two vectors and their images under some operator show this symmetry, to a share of
+  /// the digits.
+  bool mirrors(OperatorSymmetry symmetry, const Block& inputs, const Block& images, double digits);
+  /// For use right after a probe of the matrix, whose second vector and image it takes over.
+  bool rightHandSideRefutes(OperatorSymmetry symmetry);
   Map partMap(Part part);
 
   Workspace<S>& workspace_;

@@ -63,6 +63,7 @@ int iterationLimitOf(const Strategy& strategy, int maximumIterations, std::int64
 }
 
 bool isDoubtful(const Strategy& strategy, const CycleResult& result) {
+  if (strategy.symmetric && result.outcome != Outcome::Reached) return true;
   if (strategy.precision == Precision::Full) return result.gain > 1.1 * result.promisedGain;
   return result.outcome != Outcome::Reached || result.gain > 100 * result.promisedGain;
 }
@@ -72,10 +73,10 @@ Rung Recovery::next(const Strategy& strategy, const CycleResult& result) const {
       rung_ == Rung::Gmres)
     return Rung::GivenUp;
   const bool deflated = strategy.projection != Projection::None;
-  if (result.lastCall || (result.outcome == Outcome::Singular && !deflated)) return Rung::Gmres;
   const bool full = strategy.precision == Precision::Full;
-  if (strategy.symmetric && full && (!deflated || result.outcome == Outcome::Unsymmetric))
-    return Rung::Unsymmetric;
+  if (result.lastCall) return Rung::Gmres;
+  if (strategy.symmetric && full && !deflated) return Rung::Unsymmetric;
+  if (result.outcome == Outcome::Singular && !deflated) return Rung::Gmres;
   if (rung_ < Rung::BiCG && strategy.handOver > 0 && result.iterations >= strategy.handOver)
     return Rung::BiCG;
   if (rung_ == Rung::Planned && (full || result.behind)) return Rung::Undeflated;

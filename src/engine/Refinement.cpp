@@ -352,9 +352,11 @@ void Refinement<S>::judge(State& state, const CycleResult& result) {
   state.report.recoveries = state.recovery.count();
   const bool roundingHidesGains = result.outcome == Outcome::Reached && result.gain > 0.9 &&
                                   cycleStrategy_.precision == Precision::Full;
+  // What a symmetric cycle leaves in penalty rows makes a residual that BiCGStab cannot start from.
+  const bool leavesSymmetry = cycleStrategy_.symmetric && state.recovery.blamesSymmetry();
   const bool stuck =
       reason ? *reason != StopReason::NotFinite && *reason != StopReason::NotPositiveDefinite
-             : roundingHidesGains;
+             : roundingHidesGains || leavesSymmetry;
   const bool farFromRounding =
       state.measure.residual > 1e6 * backend().epsilon() * state.initialResidual;
   if (!stuck || !farFromRounding || !state.spare || state.wentBack) {

@@ -65,29 +65,12 @@ Lanes<Dots<S>> SymmetricBiCG<S>::reduceResidual(const Lanes<S>& alpha) {
   return batch.dots(Slot::r, Slot::r, w);
 }
 
-// A few huge entries can hide from the probe that the others are not symmetric. Only symmetry
-// makes <w, v> equal <q, v>.
-template <class S>
-void SymmetricBiCG<S>::checkSymmetry(const Lanes<Dots<S>>& curvatures) {
-  const auto dots = op_.batch().dots(Slot::v, Slot::v, against(w_, Against::zy));
-  const double allowed = std::pow(op_.batch().epsilon(), 0.3);
-  for (int lane = 0; lane < this->lanes(); ++lane) {
-    if (!this->running()[lane]) continue;
-    const S curvature = curvatures[lane].zy;
-    const bool fails = std::abs(dots[lane].zy - curvature) > allowed * std::abs(curvature);
-    if (fails && suspect_[lane]) this->halt(lane, LaneState::Unsymmetric);
-    suspect_[lane] = fails;
-  }
-}
-
 template <class S>
 void SymmetricBiCG<S>::halfStep() {
   Batch<S>& batch = op_.batch();
 
   // v = K p;  alpha = rho / <q, v>
   Lanes<Dots<S>> dots = multiply();
-  ++steps_;
-  if (steps_ >= 8 && (steps_ & (steps_ - 1)) == 0) checkSymmetry(dots);
   Lanes<S> alpha{};
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (!this->running()[lane]) continue;

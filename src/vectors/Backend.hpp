@@ -50,8 +50,9 @@ class Backend {
   /// The machine epsilon of the vectors' entries.
   virtual double epsilon() const = 0;
   virtual int bytesPerEntry() const = 0;
-  /// The right-hand sides of the problem.
-  virtual int problemColumns() const = 0;
+  /// Those of the problem, for reading only.
+  virtual Block rightHandSides() const = 0;
+  int problemColumns() const { return rightHandSides().cols(); }
   /// A mean of the ranks' values, the same on all.
   virtual double meanOverRanks(double value) = 0;
 

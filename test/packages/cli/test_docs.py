@@ -11,6 +11,11 @@ def squeezed(text):
     return re.sub(r"\s+", "", text)
 
 
+def anchors(page):
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+            for heading in re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)]
+
+
 class Docs(unittest.TestCase):
     def test_code_is_an_excerpt_of_an_example_or_a_test(self):
         compiled = [squeezed(path.read_text())
@@ -27,7 +32,7 @@ class Docs(unittest.TestCase):
                 path = page.parent / target
                 self.assertTrue(path.exists(), f"{page}: {target}")
                 if anchor:
-                    self.assertIn("# " + anchor.replace("-", " "), path.read_text().lower())
+                    self.assertIn(anchor, anchors(path), f"{page}: {target}")
 
 
 if __name__ == "__main__":

@@ -46,7 +46,8 @@ def write_mat_73(path, a, b):
         sparse.attrs["MATLAB_sparse"] = numpy.uint64(a.shape[0])
         problem["b"] = b.T
         for part, kind in [(problem, "struct"), (sparse, "double"), (problem["b"], "double")]:
-            part.attrs["MATLAB_class"] = numpy.bytes_(kind)
+            # h5py's strings, unlike MATLAB's, need room for a terminator.
+            part.attrs["MATLAB_class"] = numpy.array(kind, "S7")
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 

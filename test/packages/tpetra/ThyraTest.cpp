@@ -172,16 +172,20 @@ TEST_F(ThroughThyra, ItSaysWhatItSupportsAndMeetsGeneralCriteria) {
   EXPECT_TRUE(solver->solveSupports(Thyra::TRANS));
   EXPECT_TRUE(solver->solveSupports(Thyra::NOTRANS, Teuchos::constPtr(bySolution)));
   EXPECT_FALSE(solver->solveSupports(Thyra::TRANS, Teuchos::constPtr(bySolution)));
-  const Matrix<double> one = b.resized(1600, 1);
-  x = rig.scatter(one * 0.0, true);
+  const Matrix<double> three = b.resized(1600, 3);
+  x = rig.scatter(three * 0.0, true);
   const auto status =
-      solver->solve(Thyra::NOTRANS, *Thyra::createMultiVector(rig.scatter(one, false)),
+      solver->solve(Thyra::NOTRANS, *Thyra::createMultiVector(rig.scatter(three, false)),
                     Thyra::createMultiVector(x).ptr(), Teuchos::constPtr(bySolution));
   EXPECT_EQ(status.solveStatus, Thyra::SOLVE_STATUS_CONVERGED);
-  const double measure =
-      trueResidual(matrix, one, rig.gather(*x), 0) * one.norm() / rig.gather(*x).norm();
-  EXPECT_LE(measure, 1e-7);
-  EXPECT_NEAR(status.achievedTol, measure, 1e-9);
+  const Matrix<double> solutions = rig.gather(*x);
+  double worst = 0;
+  for (int j = 0; j < 3; ++j) {
+    worst = std::max(worst, trueResidual(matrix, three, solutions, j) * three.columns({j}).norm() /
+                                solutions.columns({j}).norm());
+  }
+  EXPECT_LE(worst, 1e-7);
+  EXPECT_NEAR(status.achievedTol, worst, 1e-9);
 }
 
 TEST_F(ThroughThyra, TransposedSolvesReuseTheSpaceAndLeaveItFit) {

@@ -83,13 +83,21 @@ TYPED_TEST(Symmetric, APreconditionerThatDoesNotMatchRulesItOut) {
   EXPECT_FALSE(this->used(this->expectSolved(this->randomColumns(3))));
 }
 
-TYPED_TEST(Symmetric, WhatHugeEntriesHideFromTheProbeShowsInTheSolve) {
+TYPED_TEST(Symmetric, AHugeEntryDoesNotHideThatTheOthersAreUnsymmetric) {
   SparseRows penalized = pdMatrix<double>(20, 10);
   penalized.entries[0].value = 1e16;
-  this->use(penalized);
-  Matrix<TypeParam> b = this->randomColumns(4);
+  Matrix<TypeParam> b = randomMatrix<TypeParam>(400, 4);
   b.setBlock(0, 0, Matrix<TypeParam>(1, 4));
-  EXPECT_THAT(this->expectSolved(b).decisions, Contains(HasSubstr("symmetry has not held")));
+  this->use(penalized);
+  this->set("Maximum Iterations", 20000);
+  EXPECT_FALSE(this->used(this->expectSolved(b)));
+
+  // A first b of zero tells the probe nothing, so it is left to the solves.
+  this->rig = makeRig<TypeParam>();
+  this->use(penalized);
+  this->set("Maximum Iterations", 20000);
+  b.setBlock(0, 0, Matrix<TypeParam>(400, 1));
+  EXPECT_TRUE(this->used(this->expectSolved(b)));
 }
 
 }  // namespace

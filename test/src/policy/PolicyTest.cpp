@@ -106,8 +106,12 @@ TEST_F(Rehearsal, ASpaceThatHurtsCostsOneSystemIfTheHarvestWasErratic) {
 TEST_F(Rehearsal, GmresComesFirstOnceTheOthersKeepFailing) {
   onlyGmres = true;
   solve(12);
+  EXPECT_EQ(last.opening, Method::Gcro);
+  EXPECT_EQ(systems[Phase::Deflated], 10);
+  // That way would rebuild the space without its left vectors.
+  solve(12, List().set("Left Vectors", "Yes"));
   EXPECT_EQ(last.opening, Method::GmresDR);
-  EXPECT_EQ(systems[Phase::Plain], 10);
+  EXPECT_EQ(systems[Phase::Plain], 12);
 }
 
 TEST_F(Rehearsal, ASizeThatCostsMuchIsObeyedAndNamed) {
