@@ -192,7 +192,6 @@ Outcome Cycle<S>::outcome(int lane) const {
   if (state == LaneState::NotFinite) return Outcome::NotFinite;
   if (state == LaneState::Singular) return Outcome::Singular;
   if (norm(lane) <= progress_[lane].goal) return Outcome::Reached;
-  if (state == LaneState::Unsymmetric) return Outcome::Unsymmetric;
   if (state == LaneState::Indefinite) return Outcome::Indefinite;
   return state == LaneState::Breakdown ? Outcome::Breakdown : Outcome::Stalled;
 }

@@ -100,8 +100,7 @@ std::optional<StopReason> Recovery::judge(const Strategy& strategy, const CycleR
       result.gain > enough && (result.outcome == Outcome::Breakdown || (plain && !reached));
   singular_ = result.outcome == Outcome::Singular || (singular_ && result.gain > enough);
   const bool atLeastSquares = result.outcome == Outcome::Singular && rung_ == Rung::Gmres;
-  const bool unfit =
-      result.outOfIterations || result.behind || result.outcome == Outcome::Unsymmetric;
+  const bool unfit = result.outOfIterations || result.behind;
   if (result.gain <= enough && !unfit && !atLeastSquares) {
     futileCycles_ = 0;
     return std::nullopt;

@@ -8,7 +8,7 @@
 namespace EigBiCG {
 
 /// How a lane of a cycle has ended. Singular means that it has met a null vector.
-enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite, Singular, Unsymmetric };
+enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite, Singular };
 
 /// The ladder that a system climbs while its cycles fail. Each rung is slower and sturdier.
 enum class Rung { Planned, FullPrecision, Undeflated, Unsymmetric, BiCG, Gmres, GivenUp };

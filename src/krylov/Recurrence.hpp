@@ -5,7 +5,7 @@
 
 namespace EigBiCG {
 
-enum class LaneState { Running, Halted, Breakdown, NotFinite, Indefinite, Singular, Unsymmetric };
+enum class LaneState { Running, Halted, Breakdown, NotFinite, Indefinite, Singular };
 
 /// A Krylov method that solves K y = r from y = 0, for one or more residuals, a step at a time.
 /// Its owner decides when a lane has gone far enough. A step never throws on a numerical fault.

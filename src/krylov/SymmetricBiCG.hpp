@@ -36,7 +36,6 @@ class SymmetricBiCG : public Recurrence<S> {
   Lanes<Dots<S>> multiply();
   /// r -= alpha v;  w = G r;  then <w, r> and <r, r>
   Lanes<Dots<S>> reduceResidual(const Lanes<S>& alpha);
-  void checkSymmetry(const Lanes<Dots<S>>& curvatures);
 
   LaneOperator<S> op_;
   RitzWindow<S>* window_;
@@ -47,9 +46,6 @@ class SymmetricBiCG : public Recurrence<S> {
   Slot w_ = Slot::r;
   Slot q_ = Slot::p;
   Lanes<S> rho_{};
-  int steps_ = 0;
-  /// The lanes that failed the last check of symmetry.
-  LaneMask suspect_;
 };
 
 }  // namespace EigBiCG

@@ -22,6 +22,9 @@ constexpr double longSolve = 600;
 /// If BiCGStab takes less than this share of the baseline, BiCG was erratic and its vectors may be
 /// poor.
 constexpr double erraticHarvest = 0.7;
+/// An oblique correction raises the residual at first. Where good guesses leave under this share of
+/// the digits, that costs more than it saves.
+constexpr double littleLeft = 0.5;
 /// One system that only GMRES could solve may be bad luck.
 constexpr int fewestRescues = 2;
 /// From this width on, single precision repays the restarts that it forces.
@@ -120,6 +123,7 @@ Strategy Forecast::strategy(Way way) const {
                          ledger.character() != Character::NearlyDefinite && !drift.active();
     result.phase = Phase::Deflated;
     result.projection = oblique ? Projection::Filtered : Projection::Galerkin;
+    if (oblique && ledger.workShare() < littleLeft) result.projection = Projection::MinimumResidual;
     if (options.deflation == Deflation::InitialGuess) result.projection = Projection::Oblique;
     if (result.symmetric && row.everyStep) result.projection = Projection::Oblique;
     result.everyStep = row.everyStep;

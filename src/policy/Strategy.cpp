@@ -7,6 +7,7 @@ namespace {
 
 const char* nameOf(Projection projection) {
   if (projection == Projection::Oblique) return "oblique";
+  if (projection == Projection::MinimumResidual) return "least-squares";
   return projection == Projection::Filtered ? "filtered oblique" : "Galerkin";
 }
 

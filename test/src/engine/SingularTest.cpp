@@ -72,18 +72,21 @@ TYPED_TEST(Singular, AnInconsistentSystemEndsNearItsLeastResidualWithABoundedSol
 }
 
 TYPED_TEST(Singular, PenaltyRowsNeedNoPreconditioner) {
-  const SparseRows pd = pdMatrix<TypeParam>(side);
   const auto edge = [](int i) {
     return i % side == 0 || i % side == side - 1 || i < side || i >= points - side;
   };
-  this->use(tabulate(
-      points, [&](int i, int j) { return entryOf(pd, i, j) + (i == j && edge(i) ? 1e16 : 0); }));
-  Matrix<TypeParam> b = this->randomColumns(6);
-  for (int i = 0; i < points; ++i) {
-    if (edge(i)) b.setBlock(i, 0, Matrix<TypeParam>(1, b.cols()));
+  for (const SparseRows& grid : {pdMatrix<TypeParam>(side), pdMatrix<double>(side, 0)}) {
+    this->rig = makeRig<TypeParam>();
+    this->use(tabulate(points, [&](int i, int j) {
+      return entryOf(grid, i, j) + (i == j && edge(i) ? 1e16 : 0);
+    }));
+    Matrix<TypeParam> b = this->randomColumns(6);
+    for (int i = 0; i < points; ++i) {
+      if (edge(i)) b.setBlock(i, 0, Matrix<TypeParam>(1, b.cols()));
+    }
+    this->set("Maximum Iterations", 20000);
+    this->expectSolved(b);
   }
-  this->set("Maximum Iterations", 20000);
-  this->expectSolved(b);
 }
 
 }  // namespace
