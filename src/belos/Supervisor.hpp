@@ -1,9 +1,11 @@
 #pragma once
 
 #include <BelosStatusTestCombo.hpp>
-#include <BelosStatusTestFactory.hpp>
 #include <BelosStatusTestMaxIters.hpp>
 #include <BelosStatusTestOutputFactory.hpp>
+
+// For StatusTestFactory. Its own header has no include guard, and so would clash with this one.
+#include <BelosPseudoBlockGmresSolMgr.hpp>
 
 #include "eigbicg/belos/ResidualTest.hpp"
 #include "eigbicg/options/ForeignLists.hpp"
