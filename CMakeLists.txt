@@ -5,6 +5,7 @@ project(EigBiCG VERSION 0.1.0 LANGUAGES CXX
 option(EIGBICG_BUILD_COMMAND "Build the eigbicg command" ${PROJECT_IS_TOP_LEVEL})
 option(EIGBICG_BUILD_TESTS "Build the tests, examples and benchmarks" OFF)
 option(EIGBICG_PORTABLE "Do not use this machine's own vector instructions" OFF)
+option(EIGBICG_UNITY_BUILD "Compile the files of a folder together, for a faster first build" ON)
 option(EIGBICG_SANITIZE "Also run the core tests under ASan and UBSan" OFF)
 option(EIGBICG_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 

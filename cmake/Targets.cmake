@@ -27,6 +27,23 @@ function(eigbicg_configure target)
                         RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 endfunction()
 
+# Compiles these sources of a target as one unit for each folder. Most of a file's time goes into
+# the headers that it shares with its neighbours.
+function(eigbicg_compile_by_folder target)
+  if(NOT EIGBICG_UNITY_BUILD)
+    return()
+  endif()
+  set_target_properties(
+    ${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
+    UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
+  foreach(source ${ARGN})
+    get_filename_component(folder "${source}/.." ABSOLUTE)
+    file(RELATIVE_PATH folder "${PROJECT_SOURCE_DIR}" "${folder}")
+    string(MAKE_C_IDENTIFIER "${folder}" group)
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # Makes the headers of each folder visible as "eigbicg/<folder>/...", as they are once installed.
 function(eigbicg_expose_headers)
   foreach(folder ${ARGN})

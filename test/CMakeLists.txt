@@ -22,22 +22,34 @@ function(eigbicg_add_test name ranks program)
                                           TIMEOUT 900)
 endfunction()
 
+# Test bodies gain nothing from the optimizer, and take it long.
+function(eigbicg_compile_tests target)
+  target_compile_options(${target} PRIVATE -O0)
+  eigbicg_compile_by_folder(${target} ${ARGN})
+endfunction()
+
 # Tests written against the rig are compiled once, and run on both the generic and the tuned path.
 file(GLOB_RECURSE rig_tests CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB serial_tests CONFIGURE_DEPENDS src/belos/*.cpp src/dense/*.cpp src/options/*.cpp
      src/policy/*.cpp packages/io/*.cpp packages/gallery/*.cpp)
 list(REMOVE_ITEM rig_tests ${serial_tests})
-add_library(eigbicg_rig_tests OBJECT ${rig_tests} support/Matrices.cpp)
+add_library(eigbicg_test_matrices STATIC support/Matrices.cpp)
+eigbicg_configure(eigbicg_test_matrices)
+target_include_directories(eigbicg_test_matrices PUBLIC .)
+target_link_libraries(eigbicg_test_matrices PUBLIC EigBiCG::gallery GTest::gmock)
+add_library(eigbicg_rig_tests OBJECT ${rig_tests})
 eigbicg_configure(eigbicg_rig_tests)
-target_include_directories(eigbicg_rig_tests PUBLIC .)
-target_link_libraries(eigbicg_rig_tests PUBLIC EigBiCG::gallery GTest::gmock)
+target_link_libraries(eigbicg_rig_tests PUBLIC eigbicg_test_matrices)
 target_compile_definitions(eigbicg_rig_tests PUBLIC EIGBICG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-# Test bodies gain nothing from the optimizer, and take it long.
-set_source_files_properties(${rig_tests} ${serial_tests} PROPERTIES COMPILE_OPTIONS -O0)
+eigbicg_compile_tests(eigbicg_rig_tests ${rig_tests})
 
-add_executable(test_serial ${serial_tests} support/PlainRig.cpp)
+add_library(eigbicg_plain_rig OBJECT support/PlainRig.cpp)
+eigbicg_configure(eigbicg_plain_rig)
+target_link_libraries(eigbicg_plain_rig PRIVATE eigbicg_rig_tests)
+add_executable(test_serial ${serial_tests})
 eigbicg_configure(test_serial)
-target_link_libraries(test_serial PRIVATE eigbicg_rig_tests ZLIB::ZLIB)
+eigbicg_compile_tests(test_serial ${serial_tests})
+target_link_libraries(test_serial PRIVATE eigbicg_rig_tests eigbicg_plain_rig ZLIB::ZLIB)
 eigbicg_add_test(serial 1 test_serial)
 
 if(EIGBICG_SANITIZE)
@@ -47,20 +59,24 @@ if(EIGBICG_SANITIZE)
   if(EIGBICG_SUPPLIES_COMPLEX)
     list(APPEND core ../packages/tpetra/complex/Blas.cpp ../packages/tpetra/complex/Lapack.cpp)
   endif()
-  add_executable(test_sanitized ${core} ${rig_tests} ${serial_tests} support/Matrices.cpp
-                                support/PlainRig.cpp)
-  eigbicg_configure(test_sanitized)
+  add_library(eigbicg_sanitized OBJECT ${core} support/Matrices.cpp support/PlainRig.cpp)
+  eigbicg_configure(eigbicg_sanitized)
+  eigbicg_compile_by_folder(eigbicg_sanitized ${core})
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   # Warnings are the other targets' job, and instrumented code gives false ones.
-  target_compile_options(test_sanitized PRIVATE ${sanitizers} -Og -w -D_GLIBCXX_ASSERTIONS)
-  target_link_options(test_sanitized PRIVATE ${sanitizers})
-  target_include_directories(test_sanitized PRIVATE . ../src ${PROJECT_BINARY_DIR}/include
-                                                    ${EIGBICG_HDF5_INCLUDE_DIR})
-  target_compile_definitions(test_sanitized PRIVATE
+  target_compile_options(eigbicg_sanitized PRIVATE -Og PUBLIC ${sanitizers} -w -D_GLIBCXX_ASSERTIONS)
+  target_link_options(eigbicg_sanitized PUBLIC ${sanitizers})
+  target_include_directories(eigbicg_sanitized PUBLIC . ../src ${PROJECT_BINARY_DIR}/include
+                                                      ${EIGBICG_HDF5_INCLUDE_DIR})
+  target_compile_definitions(eigbicg_sanitized PUBLIC
                              $<TARGET_PROPERTY:eigbicg_rig_tests,COMPILE_DEFINITIONS>)
-  target_link_libraries(test_sanitized PRIVATE EigBiCG::Belos GTest::gmock ZLIB::ZLIB
-                                               ${EIGBICG_HDF5_LIBRARY})
-  set_target_properties(test_sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  target_link_libraries(eigbicg_sanitized PUBLIC EigBiCG::Belos GTest::gmock ZLIB::ZLIB
+                                                 ${EIGBICG_HDF5_LIBRARY})
+  add_executable(test_sanitized ${rig_tests} ${serial_tests})
+  eigbicg_configure(test_sanitized)
+  eigbicg_compile_tests(test_sanitized ${rig_tests} ${serial_tests})
+  target_link_libraries(test_sanitized PRIVATE eigbicg_sanitized)
+  set_target_properties(eigbicg_sanitized test_sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   # The tests left out are long runs through code that the others cover.
   eigbicg_add_test(sanitized 1 test_sanitized
                    --gtest_filter=-*PapersSettings*:*Drift*SequenceOf*:*Plaquette*:*Hints*:*PublicCollection)
@@ -69,11 +85,10 @@ if(EIGBICG_SANITIZE)
 endif()
 
 file(GLOB tpetra_tests CONFIGURE_DEPENDS packages/tpetra/*.cpp)
-list(APPEND tpetra_tests support/TpetraRig.cpp support/Preconditioners.cpp)
-set_source_files_properties(${tpetra_tests} PROPERTIES COMPILE_OPTIONS -O0)
-set_source_files_properties(packages/tpetra/FloatTpetra.cpp PROPERTIES COMPILE_OPTIONS "-O0;-w")
-add_executable(test_tpetra ${tpetra_tests})
+set_source_files_properties(packages/tpetra/FloatTpetra.cpp PROPERTIES COMPILE_OPTIONS -w)
+add_executable(test_tpetra ${tpetra_tests} support/TpetraRig.cpp support/Preconditioners.cpp)
 eigbicg_configure(test_tpetra)
+eigbicg_compile_tests(test_tpetra ${tpetra_tests})
 target_link_libraries(test_tpetra PRIVATE eigbicg_rig_tests EigBiCG::ifpack2 EigBiCG::anasazi
                                           EigBiCG::stratimikos EigBiCG::MueLu EigBiCG::Teko)
 foreach(ranks 1 2 3)

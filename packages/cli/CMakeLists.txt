@@ -14,6 +14,7 @@ list(FILTER sources EXCLUDE REGEX "/main.cpp$")
 # The benchmarks use the command's peers too.
 add_library(eigbicg_cli STATIC ${sources})
 eigbicg_configure(eigbicg_cli)
+eigbicg_compile_by_folder(eigbicg_cli ${sources})
 target_link_libraries(eigbicg_cli PUBLIC ${libraries} PRIVATE CLI11::CLI11
                                                               nlohmann_json::nlohmann_json)
 

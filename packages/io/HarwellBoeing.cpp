@@ -8,7 +8,7 @@
 namespace EigBiCG {
 namespace {
 
-struct Header {
+struct HeaderCards {
   Shape shape;
   Symmetry symmetry = Symmetry::General;
   bool pattern = false;
@@ -49,7 +49,7 @@ std::optional<int> linesBeforeCounts(LineReader& reader) {
   return std::nullopt;
 }
 
-void parseType(LineReader& reader, Header& header) {
+void parseType(LineReader& reader, HeaderCards& header) {
   Words words(headerLine(reader));
   const std::string code = lowerCase(words.next());
   if (code[2] == 'e') reader.fail("the matrix is elemental; only assembled ones can be read");
@@ -67,7 +67,7 @@ void parseType(LineReader& reader, Header& header) {
                   : static_cast<double>(header.entries) + static_cast<double>(header.shape.cols));
 }
 
-void parseFormats(LineReader& reader, Header& header, std::size_t needed) {
+void parseFormats(LineReader& reader, HeaderCards& header, std::size_t needed) {
   const std::string_view line = headerLine(reader);
   int depth = 0;
   for (std::size_t i = 0, start = 0; i < line.size() && header.formats.size() < needed; ++i) {
@@ -82,13 +82,13 @@ void parseFormats(LineReader& reader, Header& header, std::size_t needed) {
   if (header.formats.size() < needed) reader.fail("a Fortran format is missing");
 }
 
-Header parseHeader(LineReader& reader, EntrySink& matrix) {
+HeaderCards parseHeader(LineReader& reader, EntrySink& matrix) {
   for (int skipped = linesBeforeCounts(reader).value(); skipped > 0; --skipped) reader.next();
   Words cards(headerLine(reader));
   for (int i = 0; i < 4; ++i) cards.next();
   const bool hasRhs = toInteger(cards.next()).value_or(0) > 0;
 
-  Header header;
+  HeaderCards header;
   parseType(reader, header);
   matrix.begin(
       reader, header.shape,
@@ -126,7 +126,7 @@ Complex nextValue(FortranFields& fields, bool complex) {
 }
 
 /// Compressed columns. Without a format for the values, they are ones.
-void parseColumns(LineReader& reader, const Header& header, const FortranFormat* valueFormat,
+void parseColumns(LineReader& reader, const HeaderCards& header, const FortranFormat* valueFormat,
                   EntrySink& sink) {
   const std::vector<std::int64_t> starts =
       parsePointers(reader, header.formats[pointers], header.shape.cols, header.entries);
@@ -146,7 +146,7 @@ void parseColumns(LineReader& reader, const Header& header, const FortranFormat*
   }
 }
 
-void parseRightHandSides(LineReader& reader, Header header, EntrySink& sink) {
+void parseRightHandSides(LineReader& reader, HeaderCards header, EntrySink& sink) {
   header.shape.cols = header.rhsCount;
   header.symmetry = Symmetry::General;
   header.entries = header.rhsEntries;
@@ -170,7 +170,7 @@ void parseRightHandSides(LineReader& reader, Header header, EntrySink& sink) {
 bool isHarwellBoeing(LineReader& reader) { return linesBeforeCounts(reader).has_value(); }
 
 void parseHarwellBoeing(LineReader& reader, EntrySink& matrix, EntrySink* rightHandSides) {
-  const Header header = parseHeader(reader, matrix);
+  const HeaderCards header = parseHeader(reader, matrix);
   parseColumns(reader, header, header.pattern ? nullptr : &header.formats[values], matrix);
   if (rightHandSides != nullptr && header.rhsCount != 0)
     parseRightHandSides(reader, header, *rightHandSides);

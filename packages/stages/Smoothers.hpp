@@ -59,7 +59,7 @@ struct PolynomialStep {
 
 template <class S>
 Smoother<S> polynomial(SourcePointer<S> matrix, Scales<S> inverse,
-                       std::vector<PolynomialStep> steps) {
+                       const std::vector<PolynomialStep>& steps) {
   return [=](Plan<S>& plan, Value b, Value x) {
     Value before = nothing;
     for (const auto& [weight, momentum] : steps) {

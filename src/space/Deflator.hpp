@@ -38,7 +38,7 @@ class Deflator {
     solver_ = space_.excludeNullVectors(backend_);
     const Matrix<S> tested = backend_.inner(test_, r);
     for (int excluded = 0; excluded <= mostExcluded && usable(); ++excluded) {
-      const Matrix<S> c = solver_.solve(tested);
+      Matrix<S> c = solver_.solve(tested);
       if (c.norm() * solver_.size() <= worstCancellation * std::sqrt(r.cols())) {
         backend_.combine(image_, c * S(-1), 1, r);
         const std::vector<double> norms = backend_.norms(r);

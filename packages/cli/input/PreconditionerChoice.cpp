@@ -17,7 +17,7 @@ bool takesFile(const PreconditionerChoice& choice) {
   return choice.name != "none" && choice.name != "jacobi";
 }
 
-PreconditionerChoice parse(const std::string& entry) {
+PreconditionerChoice parseEntry(const std::string& entry) {
   const std::size_t colon = std::min(entry.find(':'), entry.size());
   PreconditionerChoice choice{entry.substr(0, colon),
                               entry.substr(std::min(colon + 1, entry.size())), ""};
@@ -42,7 +42,7 @@ std::string preconditionerNames() {
 std::vector<PreconditionerChoice> parsePreconditioners(const std::vector<std::string>& entries,
                                                        const std::string& file) {
   std::vector<PreconditionerChoice> choices(std::max<std::size_t>(entries.size(), 1));
-  std::transform(entries.begin(), entries.end(), choices.begin(), parse);
+  std::transform(entries.begin(), entries.end(), choices.begin(), parseEntry);
   if (file.empty()) return choices;
   const auto taker = std::find_if(choices.rbegin(), choices.rend(), [](const auto& choice) {
     return takesFile(choice) && choice.file.empty();

@@ -8,8 +8,8 @@
 namespace EigBiCG::Test {
 namespace {
 
-using MV = Tpetra::MultiVector<float>;
-using OP = Tpetra::Operator<float>;
+using FloatMV = Tpetra::MultiVector<float>;
+using FloatOP = Tpetra::Operator<float>;
 
 TEST(Float, HarvestsAndDeflatesOnTheKernels) {
   constexpr int side = 30;
@@ -17,18 +17,18 @@ TEST(Float, HarvestsAndDeflatesOnTheKernels) {
   const auto comm = Tpetra::getDefaultComm();
   const auto map = makeMap(std::int64_t(side) * side, comm);
   const auto a = toTpetra<float>(makeModelProblem("convdiff2d,l=30", partitionOf(comm), true), map);
-  const auto b = Teuchos::rcp(new MV(map, 10));
-  const auto x = Teuchos::rcp(new MV(map, 10));
+  const auto b = Teuchos::rcp(new FloatMV(map, 10));
+  const auto x = Teuchos::rcp(new FloatMV(map, 10));
   fillRandom(*b, 1);
-  const auto problem = Teuchos::rcp(new Belos::LinearProblem<float, MV, OP>(a, x, b));
+  const auto problem = Teuchos::rcp(new Belos::LinearProblem<float, FloatMV, FloatOP>(a, x, b));
   problem->setProblem();
-  EXPECT_TRUE((BackendFor<float, MV, OP>::Type(problem).profile().fused));
+  EXPECT_TRUE((BackendFor<float, FloatMV, FloatOP>::Type(problem).profile().fused));
 
   const auto list = Teuchos::parameterList();
   list->set("Convergence Tolerance", tolerance).set("Num Harvest Solves", 4);
-  Belos::EigBiCGSolMgr<float, MV, OP> solver(problem, list);
+  Belos::EigBiCGSolMgr<float, FloatMV, FloatOP> solver(problem, list);
   ASSERT_EQ(solver.solve(), Belos::Converged);
-  MV r(*b, Teuchos::Copy);
+  FloatMV r(*b, Teuchos::Copy);
   a->apply(*x, r, Teuchos::NO_TRANS, -1, 1);
   for (int j = 0; j < 10; ++j)
     EXPECT_LE(r.getVector(j)->norm2(), 1.1 * tolerance * b->getVector(j)->norm2());

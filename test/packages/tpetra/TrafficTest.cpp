@@ -71,14 +71,14 @@ TEST(Traffic, AStepFollowsTheModelAndAllocatesNothing) {
     int harvests, columns;
     int reductions, bytesPerGhost;
   };
-  using List = Teuchos::ParameterList;
   const auto comm = Tpetra::getDefaultComm();
   const int neighbours = (comm->getRank() > 0) + (comm->getRank() + 1 < comm->getSize());
-  for (const Case& one : {Case{List().set("Num Eigenvectors", 2).set("Num Blocks", 8), 1, 0, 2, 8},
-                          Case{List().set("Inner Precision", "Full"), 1, 1, 2, 8},
-                          Case{List().set("Inner Precision", "Full"), 1, 16, 2, 8 * 16},
-                          Case{List().set("Inner Precision", "Single"), 1, 16, 2, 4 * 16},
-                          Case{List().set("Deflation", "Projected"), 1, 16, 4, 8 * 16}}) {
+  for (const Case& one :
+       {Case{Teuchos::ParameterList().set("Num Eigenvectors", 2).set("Num Blocks", 8), 1, 0, 2, 8},
+        Case{Teuchos::ParameterList().set("Inner Precision", "Full"), 1, 1, 2, 8},
+        Case{Teuchos::ParameterList().set("Inner Precision", "Full"), 1, 16, 2, 8 * 16},
+        Case{Teuchos::ParameterList().set("Inner Precision", "Single"), 1, 16, 2, 4 * 16},
+        Case{Teuchos::ParameterList().set("Deflation", "Projected"), 1, 16, 4, 8 * 16}}) {
     SCOPED_TRACE(testing::Message() << one.list << one.columns << " columns");
     const Traffic counted = trafficOfTenSteps(one.list, one.harvests, one.columns);
     EXPECT_EQ(counted.reductions, comm->getSize() > 1 ? steps * one.reductions : 0);

@@ -6,15 +6,15 @@
 namespace EigBiCG::Test {
 namespace {
 
-constexpr int side = 40;
-constexpr int points = side * side;
+constexpr int driftSide = 40;
+constexpr int driftPoints = driftSide * driftSide;
 
 /// Takes a matrix through one step, in which no entry changes by more than 1%.
 using Step = void (*)(SparseRows& matrix, int step);
 
 void scaleRowsAtRandom(SparseRows& matrix, int step) {
-  const Matrix<double> change = randomMatrix<double>(points, 1, step);
-  for (int i = 0; i < points; ++i) {
+  const Matrix<double> change = randomMatrix<double>(driftPoints, 1, step);
+  for (int i = 0; i < driftPoints; ++i) {
     for (std::size_t k = matrix.starts[i]; k < matrix.starts[i + 1]; ++k)
       matrix.entries[k].value *= 1 + 0.01 * change(i, 0);
   }
@@ -22,7 +22,7 @@ void scaleRowsAtRandom(SparseRows& matrix, int step) {
 
 /// Scales each coupling of two points, and moves the diagonal so that the row's sum stays.
 void scaleCouplings(SparseRows& matrix, const std::function<double(int, int)>& change) {
-  for (int i = 0; i < points; ++i) {
+  for (int i = 0; i < driftPoints; ++i) {
     Complex moved = 0;
     std::size_t diagonal = 0;
     for (std::size_t k = matrix.starts[i]; k < matrix.starts[i + 1]; ++k) {
@@ -37,21 +37,22 @@ void scaleCouplings(SparseRows& matrix, const std::function<double(int, int)>& c
 }
 
 void roughenConductivity(SparseRows& matrix, int step) {
-  const Matrix<double> change = randomMatrix<double>(points, 2, step);
+  const Matrix<double> change = randomMatrix<double>(driftPoints, 2, step);
   scaleCouplings(matrix,
-                 [&](int i, int j) { return change(std::min(i, j), std::abs(i - j) / side); });
+                 [&](int i, int j) { return change(std::min(i, j), std::abs(i - j) / driftSide); });
 }
 
 void tiltConductivity(SparseRows& matrix, int /*step*/) {
-  scaleCouplings(matrix, [](int i, int j) { return (i + j) / static_cast<double>(points) - 1; });
+  scaleCouplings(matrix,
+                 [](int i, int j) { return (i + j) / static_cast<double>(driftPoints) - 1; });
 }
 
 void strengthenWind(SparseRows& matrix, int /*step*/) {
-  scaleCouplings(matrix, [](int i, int j) { return (j < i ? 1.0 : -1.0) / side; });
+  scaleCouplings(matrix, [](int i, int j) { return (j < i ? 1.0 : -1.0) / driftSide; });
 }
 
 void scaleEntriesAtRandom(SparseRows& matrix, int step) {
-  const Matrix<double> change = randomMatrix<double>(5 * points, 1, step);
+  const Matrix<double> change = randomMatrix<double>(5 * driftPoints, 1, step);
   int k = 0;
   for (auto& entry : matrix.entries) entry.value *= 1 + 0.01 * change(k++, 0);
 }
@@ -76,14 +77,14 @@ class Drift : public RigTest<S> {
       const Result<S> result = this->expectSolved(b);
       if (step < 4) continue;
       ours += meanProducts(result.reports, systemsEach);
-      plain += this->plainProducts(b.resized(points, 1));
+      plain += this->plainProducts(b.resized(driftPoints, 1));
     }
     return ours / plain;
   }
 
   void expectShare(double most, Step drift, double beta = 1) {
     for (const int systemsEach : {1, 4}) {
-      const double share = laterShare(pdMatrix<S>(side, beta), drift, systemsEach);
+      const double share = laterShare(pdMatrix<S>(driftSide, beta), drift, systemsEach);
       this->RecordProperty("share_" + std::to_string(systemsEach), std::to_string(share));
       EXPECT_LE(share, most) << systemsEach << " systems a matrix";
     }
@@ -94,7 +95,7 @@ using RealDrift = Drift<double>;
 
 TYPED_TEST(Drift, SequenceOfRandomEntries) { this->expectShare(2.0 / 3, scaleEntriesAtRandom); }
 TYPED_TEST(Drift, SequenceOfRowScalingsWithTwoSystemsEach) {
-  EXPECT_LE(this->laterShare(pdMatrix<TypeParam>(side), scaleRowsAtRandom, 2), 2.0 / 3);
+  EXPECT_LE(this->laterShare(pdMatrix<TypeParam>(driftSide), scaleRowsAtRandom, 2), 2.0 / 3);
 }
 TEST_F(RealDrift, SequenceOfRowScalings) { expectShare(2.0 / 3, scaleRowsAtRandom); }
 TEST_F(RealDrift, SequenceOfRoughConductivities) { expectShare(2.0 / 3, roughenConductivity); }
@@ -117,7 +118,7 @@ TYPED_TEST(Drift, AnUnchangedMatrixCostsOneProductAndNoRefresh) {
 }
 
 TYPED_TEST(Drift, TheSpaceIsDroppedForAnEasyMatrixAndRebuiltForAHardOne) {
-  const SparseRows hard = pdMatrix<TypeParam>(side);
+  const SparseRows hard = pdMatrix<TypeParam>(driftSide);
   SparseRows easy = hard;
   for (auto& entry : easy.entries) entry.value *= std::abs(entry.value) > 2 ? 2 : 1;
   for (const SparseRows& kind : {hard, easy, hard}) {
