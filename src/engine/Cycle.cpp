@@ -57,8 +57,10 @@ void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
   const LaneOperator<S> op(workspace_.batch(residuals.cols(), strategy.precision), projector);
   epsilon_ = op.batch().epsilon();
   shortRecurrence_ = true;
-  // A cycle in single precision is short, and full precision makes up for one that fails.
-  if (epsilon_ == backend.epsilon()) checkpoints_.emplace(op.batch(), residuals.cols());
+  // A cycle in single precision is short, and full precision makes up for one that fails. But a
+  // symmetric one can miss its goal narrowly on a singular system, and then diverges.
+  if (epsilon_ == backend.epsilon() || strategy.symmetric)
+    checkpoints_.emplace(op.batch(), residuals.cols());
   if (backend.hermitian()) {
     recurrence_ = std::make_unique<CG<S>>(op, residuals, window);
     return;
@@ -131,15 +133,15 @@ bool Cycle<S>::slowed(const Progress& progress, double norm) const {
 template <class S>
 bool Cycle<S>::hopeless(const Progress& progress, double norm) const {
   // Late in a run, a long pause or a steep rise is a floor, which a new cycle may get below.
-  const bool pauses =
-      progress.best < std::min(100 * progress.goal, 1e-3) && steps_ > 1.3 * progress.bestStep + 10;
+  const bool single = epsilon_ > workspace_.backend().epsilon();
+  const double late = std::min(100 * progress.goal, single ? 0.02 : 1e-3);
+  const bool pauses = progress.best < late && steps_ > 1.3 * progress.bestStep + 10;
   const bool rises = progress.best < 1e-4 && steps_ > progress.lastLowStep + 10;
   if (checkpoints_ && (pauses || rises)) return true;
   // On a small problem GMRES needs no restart, and so no more steps than the order.
   const std::int64_t rows = workspace_.backend().rows();
   if (shortRecurrence_ && Sizes::gmresCycle(rows) == rows && steps_ > 4 * rows + 20) return true;
   // Plateaus grow with the time already spent, and end within a few times the order.
-  const bool single = epsilon_ > workspace_.backend().epsilon();
   const auto patience = std::min<std::int64_t>(single ? 300 : 1000, 4 * rows + 20);
   return steps_ > 2 * static_cast<std::int64_t>(progress.bestStep) + patience ||
          norm * epsilon_ > 0.1;

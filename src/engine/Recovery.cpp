@@ -110,6 +110,8 @@ std::optional<StopReason> Recovery::judge(const Strategy& strategy, const CycleR
   ++count_;
   blamesSingle_ = blamesSingle_ || (single && !result.behind);
   rung_ = next(strategy, result);
+  // BiCG is to repeat what it did in the harvest, and a random shadow would spoil that.
+  if (rung_ == Rung::BiCG && result.outcome != Outcome::Breakdown) newShadow_ = false;
   blamesSymmetry_ = blamesSymmetry_ || rung_ == Rung::Unsymmetric;
   return rung_ == Rung::GivenUp ? std::optional(reasonFor(result.outcome)) : std::nullopt;
 }

@@ -206,6 +206,9 @@ void Refinement<S>::beginCycle() {
     needed = std::min(needed, systems_.tolerance * scale(state) / state.measure.residual);
     members_.push_back(&state);
   }
+  // The symmetric recurrence minimizes nothing, and may never gain the last fraction of a digit.
+  constexpr double nearlyThere = 0.2;
+  if (!opening && rung == Rung::Planned && needed > nearlyThere) cycleStrategy_.symmetric = false;
   const int lanes = static_cast<int>(members_.size());
   cycle_.emplace(workspace_, space_, cycleStrategy_, opening ? window_ : nullptr, memberResiduals(),
                  needed, newShadow ? cycles_ : 0);

@@ -45,6 +45,9 @@ def write_mat_73(path, a, b):
         sparse.update(data=a.data, ir=a.indices.astype("u8"), jc=a.indptr.astype("u8"))
         sparse.attrs["MATLAB_sparse"] = numpy.uint64(a.shape[0])
         problem["b"] = b.T
+        fields = numpy.empty(2, h5py.vlen_dtype(numpy.dtype("S1")))
+        fields[0], fields[1] = numpy.array([b"A"]), numpy.array([b"b"])
+        problem.attrs["MATLAB_fields"] = fields
         for part, kind in [(problem, "struct"), (sparse, "double"), (problem["b"], "double")]:
             # h5py's strings, unlike MATLAB's, need room for a terminator.
             part.attrs["MATLAB_class"] = numpy.array(kind, "S7")

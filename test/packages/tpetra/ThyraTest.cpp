@@ -28,6 +28,8 @@ using Criteria = Thyra::SolveCriteria<double>;
 
 ThyraOp wrap(const RCP<const OP>& op) { return Thyra::createConstLinearOp(op); }
 
+bool onRoot() { return Tpetra::getDefaultComm()->getRank() == 0; }
+
 class ThroughThyra : public GridTest {
  protected:
   Solver solverFor(const ThyraOp& op, const ThyraOp& left = {}, const ThyraOp& right = {}) {
@@ -149,7 +151,7 @@ TEST_F(ThroughThyra, ARenamedBelosListKeepsItsToleranceKeysAndVerbosity) {
   EXPECT_EQ(printed->str(), "");
   own().sublist("VerboseObject").set("Verbosity Level", "low");
   solve(solverFor(wrap(rig.crs)));
-  EXPECT_THAT(printed->str(), HasSubstr("EigBiCG: system 5"));
+  EXPECT_EQ(testing::Value(printed->str(), HasSubstr("EigBiCG: system 5")), onRoot());
 }
 
 TEST_F(ThroughThyra, AToleranceLeftUnderBelosIsNotDroppedInSilence) {
@@ -225,7 +227,7 @@ TEST_F(ThroughThyra, AMissingTransposeNeverGivesTheForwardSolution) {
       testing::ThrowsMessage<std::invalid_argument>(HasSubstr("transposed solve is impossible")));
   solve(solverFor(wrap(rig.crs), {}, ignoring(makeIfpack2("RILUK", {}, rig.crs))), Thyra::TRANS);
   EXPECT_LE(worstResidual(*x, true), 1e-8);
-  EXPECT_THAT(printed->str(), HasSubstr("applies it as it is"));
+  EXPECT_EQ(testing::Value(printed->str(), HasSubstr("applies it as it is")), onRoot());
 }
 
 TEST_F(ThroughThyra, ATekoBlockPreconditionerCutsTheProducts) {

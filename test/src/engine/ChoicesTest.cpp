@@ -28,9 +28,9 @@ TYPED_TEST(Choices, EveryKindOfDeflationSavesProducts) {
     this->rig = makeRig<TypeParam>();
     this->use(this->matrix);
     this->set("Deflation", deflation);
-    const auto result = this->expectSolved(this->randomColumns(12));
+    const auto result = this->expectSolved(this->randomColumns(18));
     EXPECT_EQ(result.reports.back().phase, Phase::Deflated);
-    EXPECT_LT(meanProducts(result.reports, 4), 0.75 * plain) << deflation;
+    EXPECT_LT(meanProducts(result.reports, 10), 0.75 * plain) << deflation;
     EXPECT_THAT(result.decisions, Contains(HasSubstr("because")));
   }
 }
