@@ -34,7 +34,7 @@ Block findRange(Backend<S>& backend, const Block& residuals, const std::vector<d
       for (int i = 0; i < mixture.rows(); ++i)
         mixture(i, j) = std::uniform_real_distribution<double>(-1.7, 1.7)(random) / targets[i];
     }
-    const Block known = range.leading(rank);
+    Block known = range.leading(rank);
     const Block sample = range.columns(rank, width);
     backend.combine(residuals, mixture, 0, sample);
     if (rank > 0) backend.combine(known, backend.inner(known, sample) * S(-1), 1, sample);

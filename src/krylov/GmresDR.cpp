@@ -128,7 +128,7 @@ Matrix<S> GmresDR<S>::coefficients(double small, bool& exact) const {
   // What is left out may add this share to the residual's square.
   constexpr double affordable = 0.02;
   const Matrix<S> h = hessenberg();
-  const Matrix<S> plain = solveByRotations(h, c_);
+  Matrix<S> plain = solveByRotations(h, c_);
   // A moderate solution has no share of a null vector that matters, and the SVD is dear.
   exact = plain.finite() && small * plain.norm() * h.norm() <= std::sqrt(filled_) * c_.norm();
   if (exact) return plain;

@@ -173,9 +173,7 @@ TEST_F(Files, RightHandSidesInEveryForm) {
 
 TEST_F(Files, TablesAsSpreadsheetsAndNumPyWriteThem) {
   for (const char* text :
-       {"1.5,-2\n3,0.25\n",
-        "\xEF\xBB\xBF"
-        "Loads\nfirst;second;\n1,5;-2;\n;;\n3;0,25;\n",
+       {"1.5,-2\n3,0.25\n", "\xEF\xBB\xBFLoads\nfirst;second;\n1,5;-2;\n;;\n3;0,25;\n",
         "a\tb\n1,5\t-2\n3\t0,25\n", "\"1,5\",\"-2\"\n3,\"0,25\"\n", ",0,1\n0,1.5,-2\n1,3,0.25\n",
         "0,1\n1.5,-2\n3,0.25\n", "sep=;\n1.5;-2\n3;2.5E-1\n"}) {
     EXPECT_EQ(readColumns(save(text), 2, {}).values, Entries({1.5, 3, -2, 0.25})) << text;

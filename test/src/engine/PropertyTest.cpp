@@ -68,6 +68,7 @@ class Properties : public RigTest<S> {
     // MueLu's direct solver may throw on one rank alone if its matrix is singular.
     if (below(3) > 0 && (choice % 3 != 0 || shift >= 1e-5))
       this->rig->usePackagedPreconditioner(choice, left);
+    keepsColumns = left;
   }
 
   /// Perhaps in the range of the matrix, and perhaps dependent.
@@ -95,6 +96,8 @@ class Properties : public RigTest<S> {
   }
 
   void drawOperators() {
+    keepsColumns = false;
+    lastColumns = 0;
     if (below(4) == 0) return drawGrid();
     const int n = oneOf({1, 2, 3, 5, 12, 17, 33, 60});
     const SparseRows entries = drawMatrix(n);
@@ -128,7 +131,8 @@ class Properties : public RigTest<S> {
 
   void solveAndCheck() {
     const int n = this->order();
-    const int columns = oneOf({1, 2, 5, 18});
+    if (!keepsColumns || lastColumns == 0) lastColumns = oneOf({1, 2, 5, 18});
+    const int columns = lastColumns;
     Matrix<S> b = drawColumns(columns) * S(oneOf({1.0, 1.0, 1e-100, 1e100}));
     if (below(6) == 0) b(below(n), below(columns)) = NAN;
     if (below(6) == 0) b.setBlock(0, below(columns), Matrix<S>(n, 1));
@@ -170,6 +174,9 @@ class Properties : public RigTest<S> {
   std::mt19937 engine;  // NOLINT(cert-msc51-cpp): seeded for each case
   double tolerance = 0;
   int successes = 0;
+  /// Belos itself applies a left preconditioner, and Chebyshev throws if its width changes.
+  bool keepsColumns = false;
+  int lastColumns = 0;
 };
 TYPED_TEST_SUITE(Properties, Fields, );
 
