@@ -26,6 +26,8 @@ Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const
   for (State& state : states_) {
     state.measure = measures[state.column];
     state.estimate = state.startingResidual = state.initialResidual = state.measure.residual;
+    // A guess of zero needs no vector to be remembered by.
+    if (state.measure.solution == 0) state.spare = {Block(), state.measure};
     state.report.phase = phase();
     if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
     closeIfDone(state);
@@ -337,7 +339,7 @@ template <class S>
 void Refinement<S>::accept(State& state, const Block& x, const Measure& measure, bool doubtful) {
   const Block solution = systems_.x.column(state.column);
   const bool grows = measure.solution > 2 * state.measure.solution;
-  if (doubtful && grows && !state.spare) {
+  if (doubtful && grows && (!state.spare || state.spare->x.empty())) {
     state.spare = {backend().clone(solution), state.measure};
     const bool plain = cycleStrategy_.opening == Method::BiCGStab && !cycleStrategy_.symmetric &&
                        cycleStrategy_.precision == Precision::Full &&
@@ -362,7 +364,15 @@ void Refinement<S>::judge(State& state, const CycleResult& result) {
              : roundingHidesGains || leavesSymmetry;
   const bool farFromRounding =
       state.measure.residual > 1e6 * backend().epsilon() * state.initialResidual;
-  if (!stuck || !farFromRounding || !state.spare || state.wentBack) {
+  const bool plain = strategy_.phase == Phase::Plain && !strategy_.symmetric &&
+                     strategy_.precision == Precision::Full;
+  if (reason && stuck && farFromRounding && !plain && state.spare && state.spare->x.empty()) {
+    // Plain BiCGStab from the start may yet do what it could not from where the others left off.
+    state.spare->x = backend().create(1);
+    backend().zero(state.spare->x);
+    state.rungAfterDoubt = Rung::Unsymmetric;
+  }
+  if (!stuck || !farFromRounding || !state.spare || state.spare->x.empty() || state.wentBack) {
     if (reason) close(state, *reason);
     return;
   }

@@ -209,7 +209,8 @@ TYPED_TEST(Properties, TheDefaultsConvergeWhereverNoDeflationDoes) {
                                  .set("Maximum Iterations", 1000));
     const auto result = this->solve(b);
     for (const SystemReport& report : result.reports)
-      EXPECT_STREQ(toString(report.reason), "converged");
+      EXPECT_STREQ(toString(report.reason), "converged")
+          << testing::PrintToString(result.decisions);
     this->successes += b.cols();
   });
 }
