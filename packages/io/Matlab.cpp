@@ -33,7 +33,8 @@ std::string& complaint() {
 
 File opened(mat_t* (*open)(const std::string&), const std::string& path) {
   complaint().clear();
-  Mat_LogInitFunc("EigBiCG", [](int level, char* message) {
+  // The message is const in later versions of matio.
+  Mat_LogInitFunc("EigBiCG", [](int level, auto* message) {
     if ((level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL)) != 0 && complaint().empty())
       complaint() = message;
   });
