@@ -26,6 +26,8 @@ MOST_SYSTEMS = 128
 SHORTEST_JUDGED = 0.01
 # The seconds that a peer may take for one system
 PEER_LIMIT = 4
+# A race that would take us more seconds than this is left out, so that the whole ends in time.
+LONGEST_RACE = 20
 
 Times = dict[str, Optional[float]]
 
@@ -103,7 +105,10 @@ def race(entry: Entry, folder: pathlib.Path) -> dict[str, Times]:
     # A peer that has failed on the first system is out. One that was only slow may catch up.
     rivals = [run["solver"] for run in first["runs"][1:] if run["converged"]
               or run["note"].startswith("stopped") and run["seconds"] < PEER_LIMIT]
-    for systems in [12, MOST_SYSTEMS]:
+    for before, systems in [(1, 12), (12, MOST_SYSTEMS)]:
+        # A later system takes about half the time of an earlier one.
+        if (results[str(before)]["eigbicg"] or 0) * systems / before / 2 > LONGEST_RACE:
+            break
         options = ["--systems", str(systems)]
         later = (compare(rivals, *options) if rivals
                  else eigbicg(["solve", *problem, *options], check=False))
