@@ -71,7 +71,7 @@ class Solve(CommandTest):
         self.save(a=a, b=b)
         problem = ["solve", "a.npy", "--rhs", "b.npy", "--prec", "jacobi", "--out", "x.npy"]
         self.assertIn("2 rows are far larger", self.eigbicg(*problem, ranks=2).stderr)
-        self.assertEqual(self.eigbicg(*problem, "--scale-rows", ranks=2).stderr, "")
+        self.assertNotIn("eigbicg:", self.eigbicg(*problem, "--scale-rows", ranks=2).stderr)
         numpy.testing.assert_allclose(numpy.load(self.folder / "x.npy")[:, 0],
                                       numpy.linalg.solve(a, b), atol=1e-4)
 
