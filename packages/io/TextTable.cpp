@@ -44,7 +44,9 @@ std::vector<std::string> cellsOf(std::string_view line, char separator) {
 
 /// The real and imaginary parts of "(1+2j)", "1-2i" or "2j". The second is empty for a real number.
 std::pair<std::string, std::string> partsOf(std::string cell) {
-  if (cell.size() > 2 && cell.front() == '(' && cell.back() == ')')
+  // Around a real number, brackets may be an accountant's minus sign.
+  if (cell.size() > 2 && cell.front() == '(' && cell.back() == ')' &&
+      has("ijIJ", cell[cell.size() - 2]))
     cell = cell.substr(1, cell.size() - 2);
   if (cell.size() < 2 || !has("ijIJ", cell.back())) return {cell, ""};
   cell.erase(std::remove(cell.begin(), cell.end(), ' '), cell.end());

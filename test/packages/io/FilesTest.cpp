@@ -187,6 +187,7 @@ TEST_F(Files, TablesAsSpreadsheetsAndNumPyWriteThem) {
             Entries({{1, -0.25}, {3, -4}, {0, 2}}));
   for (const auto& [text, cause] : {std::pair("1,5\n2,25\n", "one with decimal commas"),
                                     {"1.234;2\n1,5;3\n", "thousands separator"},
+                                    {"1.5\n(2.5)\n", "is not a number"},
                                     {"1.5,,2\n1,2,3\n", ":1: a value is missing"},
                                     {"1 2\n3 4\n5 6\n", "transposed"}}) {
     const std::string file = save(text);
