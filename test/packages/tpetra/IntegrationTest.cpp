@@ -114,15 +114,16 @@ TEST_F(Integration, AUserCanSupplyTheAdjoint) {
 
 TEST(ComplexIlu, IsExactOnATridiagonalMatrixAndHasAnAdjoint) {
   TpetraRig<Complex> rig;
-  // The diagonal is imaginary, and no entry couples two of up to three ranks.
-  const SparseRows matrix = tabulate(60, [](int i, int j) {
+  // The diagonal is imaginary, and no entry couples two ranks.
+  const int order = 20 * Tpetra::getDefaultComm()->getSize();
+  const SparseRows matrix = tabulate(order, [](int i, int j) {
     return i == j                                     ? Complex(0, 4)
            : std::abs(i - j) == 1 && i / 10 == j / 10 ? Complex(1, i - j + 0.3)
                                                       : 0;
   });
   rig.setOperators(matrix, {}, {}, Layout::Contiguous);
   const auto ilu = makeComplexIlu(*rig.crs);
-  const Matrix<Complex> b = randomMatrix<Complex>(60, 2);
+  const Matrix<Complex> b = randomMatrix<Complex>(order, 2);
   const auto x = rig.scatter(b, true);
   ilu->apply(*rig.scatter(b, false), *x);
   EXPECT_LT(trueResidual(matrix, b, rig.gather(*x), 1), 1e-14);
