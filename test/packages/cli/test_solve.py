@@ -119,8 +119,10 @@ class Solve(CommandTest):
         (self.folder / "p.yaml").write_text(
             'Prec Type: BLOCK_RELAXATION\n"relaxation: type": Gauss-Seidel\n'
             '"partitioner: local parts": 20\n')
+        # Without the cost, a busy machine can make the operator look dear.
         result = self.eigbicg("solve", GRID, "--prec", "ifpack2", "--prec-params", "p.yaml",
-                              "--random-rhs", 4, "--one-at-a-time", ranks=2)
+                              "--random-rhs", 4, "--one-at-a-time", "--set", "Operator Cost=20",
+                              ranks=2)
         self.assertEqual(result.stderr.count("GMRES-DR"), 1)
 
     def test_bad_input(self):
