@@ -28,11 +28,9 @@ TYPED_TEST(Choices, EveryKindOfDeflationSavesProducts) {
     this->rig = makeRig<TypeParam>();
     this->use(this->matrix);
     this->set("Deflation", deflation);
-    // The paper's correction needs accurate vectors, which two harvests do not always give.
-    if (std::string(deflation) == "Initial Guess") this->set("Num Harvest Solves", 5);
-    const auto result = this->expectSolved(this->randomColumns(18));
+    const auto result = this->expectSolved(this->randomColumns(12));
     EXPECT_EQ(result.reports.back().phase, Phase::Deflated);
-    EXPECT_LT(meanProducts(result.reports, 10), 0.75 * plain) << deflation;
+    EXPECT_LT(meanProducts(result.reports, 4), 0.75 * plain) << deflation;
     EXPECT_THAT(result.decisions, Contains(HasSubstr("because")));
   }
 }

@@ -85,7 +85,7 @@ TYPED_TEST(Symmetric, APreconditionerThatDoesNotMatchRulesItOut) {
 
 TYPED_TEST(Symmetric, AHugeEntryDoesNotHideThatTheOthersAreUnsymmetric) {
   SparseRows penalized = pdMatrix<double>(20, 10);
-  penalized.entries[0].value = 1e13;
+  penalized.entries[0].value = 1e16;
   Matrix<TypeParam> b = randomMatrix<TypeParam>(400, 4);
   b.setBlock(0, 0, Matrix<TypeParam>(1, 4));
   this->use(penalized);
