@@ -72,6 +72,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   double epsilon() const override { return std::numeric_limits<Magnitude>::epsilon(); }
   int bytesPerEntry() const override { return sizeof(Scalar); }
   Block rightHandSides() const override { return wrap(problem_->getRHS()); }
+  int problemColumns() const override { return Traits::GetNumberVecs(*problem_->getRHS()); }
   // The traits show no communicator, but a norm is a reduction.
   double meanOverRanks(double value) override {
     Traits::MvInit(*prototype_, static_cast<Scalar>(static_cast<Magnitude>(value)));

@@ -24,9 +24,8 @@ Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy&
     if (!deflator_->usable()) deflator_.reset();
   }
   if (deflator_) {
-    const bool paper = strategy.projection == Projection::Oblique && !strategy.everyStep;
-    start_ =
-        paper ? deflator_->project(residuals) : deflator_->projectHarmlessly(residuals, needed);
+    start_ = strategy.guardsCorrection ? deflator_->projectHarmlessly(residuals, needed)
+                                       : deflator_->project(residuals);
     if (start_.rows() == 0) deflator_.reset();
   }
   everyStep_ = deflator_ && strategy.everyStep;

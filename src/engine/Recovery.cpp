@@ -13,6 +13,8 @@ constexpr double progressIfReached = 0.75;
 constexpr double progressIfFailed = 0.1;
 /// Single precision must keep half the digits that it promised, or else gain this much.
 constexpr double progressInSingle = 0.03;
+/// The symmetric recurrence minimizes nothing, and may never gain the last fraction of a digit.
+constexpr double nearlyThere = 0.2;
 
 StopReason reasonFor(Outcome outcome) {
   switch (outcome) {
@@ -25,7 +27,7 @@ StopReason reasonFor(Outcome outcome) {
 
 }  // namespace
 
-Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
+Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows, double needed) {
   if (strategy.phase == Phase::Plain && strategy.opening == Method::GmresDR) return strategy;
   if (strategy.opening == Method::Gcro && rung == Rung::Planned) return strategy;
   strategy.opening = Method::BiCGStab;
@@ -35,7 +37,8 @@ Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
     strategy.restartDrop = 0;
     strategy.plainProducts = 0;
   }
-  if (rung >= Rung::Unsymmetric) strategy.symmetric = false;
+  if (rung >= Rung::Unsymmetric || (rung == Rung::Planned && needed > nearlyThere))
+    strategy.symmetric = false;
   if (rung >= Rung::BiCG) {
     strategy.opening = rung == Rung::BiCG ? Method::BiCG : Method::GmresDR;
     strategy.handOver = 0;
@@ -46,6 +49,11 @@ Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows) {
     strategy.window.wanted = strategy.window.size / 4;
   }
   return strategy;
+}
+
+bool isPlain(const Strategy& strategy) {
+  return strategy.opening == Method::BiCGStab && !strategy.symmetric &&
+         strategy.precision == Precision::Full && strategy.projection == Projection::None;
 }
 
 // On a small problem GMRES needs no restart, and so no more steps than the order.

@@ -13,8 +13,12 @@ enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite, Singula
 /// The ladder that a system climbs while its cycles fail. Each rung is slower and sturdier.
 enum class Rung { Planned, FullPrecision, Undeflated, Unsymmetric, BiCG, Gmres, GivenUp };
 
-/// The strategy of a cycle on this rung, after the opening one.
-Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows);
+/// The strategy of a cycle on this rung, after the opening one. The residuals have yet to fall by
+/// the factor `needed`.
+Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows, double needed);
+
+/// Whether it is BiCGStab in full precision and nothing else.
+bool isPlain(const Strategy& strategy);
 
 /// The iteration at which GMRES must take over if it is to finish for certain.
 int lastCallForGmres(int maximumIterations, std::int64_t rows);

@@ -26,8 +26,9 @@ Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const
   for (State& state : states_) {
     state.measure = measures[state.column];
     state.estimate = state.startingResidual = state.initialResidual = state.measure.residual;
-    // A guess of zero needs no vector to be remembered by.
-    if (state.measure.solution == 0) state.spare = {Block(), state.measure};
+    // Plain BiCGStab from the start may do what it cannot from where other methods leave off.
+    if (state.measure.solution == 0 && !isPlain(strategy_))
+      state.retreats.push_back({{Block(), state.measure}, Rung::Unsymmetric});
     state.report.phase = phase();
     if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
     closeIfDone(state);
@@ -196,21 +197,19 @@ void Refinement<S>::beginCycle() {
     for (State& state : states_) state.recovery.climbTo(std::max(state.recovery.rung(), rung));
   }
   const bool opening = cycles_++ == 0;
-  cycleStrategy_ = opening ? strategy_ : strategyOn(rung, strategy_, backend().rows());
+  const int width = rung >= Rung::BiCG ? 1 : strategy_.width;
 
   members_.clear();
   bool newShadow = false;
   double needed = 1;
   for (State& state : states_) {
     const int lane = static_cast<int>(members_.size());
-    if (!state.open || state.recovery.rung() != rung || lane == cycleStrategy_.width) continue;
+    if (!state.open || state.recovery.rung() != rung || lane == width) continue;
     newShadow = newShadow || state.recovery.needsNewShadow();
     needed = std::min(needed, systems_.tolerance * scale(state) / state.measure.residual);
     members_.push_back(&state);
   }
-  // The symmetric recurrence minimizes nothing, and may never gain the last fraction of a digit.
-  constexpr double nearlyThere = 0.2;
-  if (!opening && rung == Rung::Planned && needed > nearlyThere) cycleStrategy_.symmetric = false;
+  cycleStrategy_ = opening ? strategy_ : strategyOn(rung, strategy_, backend().rows(), needed);
   const int lanes = static_cast<int>(members_.size());
   cycle_.emplace(workspace_, space_, cycleStrategy_, opening ? window_ : nullptr, memberResiduals(),
                  needed, newShadow ? cycles_ : 0);
@@ -339,13 +338,10 @@ template <class S>
 void Refinement<S>::accept(State& state, const Block& x, const Measure& measure, bool doubtful) {
   const Block solution = systems_.x.column(state.column);
   const bool grows = measure.solution > 2 * state.measure.solution;
-  if (doubtful && grows && (!state.spare || state.spare->x.empty())) {
-    state.spare = {backend().clone(solution), state.measure};
-    const bool plain = cycleStrategy_.opening == Method::BiCGStab && !cycleStrategy_.symmetric &&
-                       cycleStrategy_.precision == Precision::Full &&
-                       cycleStrategy_.projection == Projection::None;
-    state.rungAfterDoubt =
-        plain || state.recovery.rung() == Rung::Gmres ? Rung::Gmres : Rung::Unsymmetric;
+  if (doubtful && grows && !std::exchange(state.doubted, true)) {
+    const bool last = isPlain(cycleStrategy_) || state.recovery.rung() == Rung::Gmres;
+    state.retreats.push_back(
+        {{backend().clone(solution), state.measure}, last ? Rung::Gmres : Rung::Unsymmetric});
   }
   backend().copy(x, solution);
   state.measure = measure;
@@ -364,30 +360,31 @@ void Refinement<S>::judge(State& state, const CycleResult& result) {
              : roundingHidesGains || leavesSymmetry;
   const bool farFromRounding =
       state.measure.residual > 1e6 * backend().epsilon() * state.initialResidual;
-  const bool plain = strategy_.phase == Phase::Plain && !strategy_.symmetric &&
-                     strategy_.precision == Precision::Full;
-  if (reason && stuck && farFromRounding && !plain && state.spare && state.spare->x.empty()) {
-    // Plain BiCGStab from the start may yet do what it could not from where the others left off.
-    state.spare->x = backend().create(1);
-    backend().zero(state.spare->x);
-    state.rungAfterDoubt = Rung::Unsymmetric;
-  }
-  if (!stuck || !farFromRounding || !state.spare || state.spare->x.empty() || state.wentBack) {
-    if (reason) close(state, *reason);
-    return;
-  }
-  state.wentBack = true;
-  swapWithSpare(state);
-  state.recovery.climbTo(state.rungAfterDoubt);
+  // Only the end of the ladder justifies throwing all the work away.
+  const bool mayRetreat =
+      !state.retreats.empty() && (reason || !state.retreats.back().to.x.empty());
+  if (stuck && farFromRounding && mayRetreat) return retreat(state);
+  if (reason) close(state, *reason);
 }
 
 template <class S>
-void Refinement<S>::swapWithSpare(State& state) {
+void Refinement<S>::retreat(State& state) {
+  if (!state.abandoned || state.measure.residual < state.abandoned->measure.residual)
+    state.abandoned = {backend().clone(systems_.x.column(state.column)), state.measure};
+  takeUp(state, state.retreats.back().to);
+  state.recovery.climbTo(state.retreats.back().rung);
+  state.retreats.pop_back();
+}
+
+template <class S>
+void Refinement<S>::takeUp(State& state, const Iterate& iterate) {
   const Block solution = systems_.x.column(state.column);
-  const Iterate other =
-      *std::exchange(state.spare, Iterate{backend().clone(solution), state.measure});
-  backend().copy(other.x, solution);
-  state.measure = other.measure;
+  if (iterate.x.empty()) {
+    backend().zero(solution);
+  } else {
+    backend().copy(iterate.x, solution);
+  }
+  state.measure = iterate.measure;
   residuals_.discard(state.column);
 }
 
@@ -406,10 +403,10 @@ void Refinement<S>::closeIfDone(State& state) {
 
 template <class S>
 void Refinement<S>::close(State& state, StopReason reason) {
-  // The second attempt has the smaller x, and stands unless its residual is clearly worse.
-  if (state.wentBack && reason != StopReason::Converged &&
-      state.measure.residual > 2 * state.spare->measure.residual) {
-    swapWithSpare(state);
+  // The last attempt has the smaller x, and stands unless its residual is clearly worse.
+  if (state.abandoned && reason != StopReason::Converged &&
+      state.measure.residual > 2 * state.abandoned->measure.residual) {
+    takeUp(state, *state.abandoned);
     if (reason != StopReason::StatusTest) reason = StopReason::LossOfAccuracy;
   }
   state.open = false;

@@ -78,8 +78,13 @@ class Refinement {
   using Use = typename Workspace<S>::Use;
 
   struct Iterate {
+    /// Empty for zero.
     Block x;
     Measure measure;
+  };
+  struct Retreat {
+    Iterate to;
+    Rung rung;
   };
   struct State {
     int column = 0;
@@ -90,11 +95,12 @@ class Refinement {
     double initialResidual = 0;
     double startingResidual = 0;
     Recovery recovery;
-    /// The iterate before the first doubtful correction. Once it is taken up again, the one that it
-    /// has replaced.
-    std::optional<Iterate> spare;
-    Rung rungAfterDoubt = Rung::Gmres;
-    bool wentBack = false;
+    /// Where to try again if the system gets stuck, the last one first: from a guess of zero, and
+    /// from before the first doubtful correction.
+    std::vector<Retreat> retreats;
+    bool doubted = false;
+    /// The best iterate that a retreat has left behind.
+    std::optional<Iterate> abandoned;
     SystemReport report;
   };
 
@@ -118,7 +124,8 @@ class Refinement {
   bool behind(const State& state, int lane) const;
   void accept(State& state, const Block& x, const Measure& measure, bool doubtful);
   void judge(State& state, const CycleResult& result);
-  void swapWithSpare(State& state);
+  void retreat(State& state);
+  void takeUp(State& state, const Iterate& iterate);
   void closeIfDone(State& state);
   void close(State& state, StopReason reason);
 

@@ -124,7 +124,10 @@ Strategy Forecast::strategy(Way way) const {
     result.phase = Phase::Deflated;
     result.projection = oblique ? Projection::Filtered : Projection::Galerkin;
     if (oblique && ledger.workShare() < littleLeft) result.projection = Projection::MinimumResidual;
-    if (options.deflation == Deflation::InitialGuess) result.projection = Projection::Oblique;
+    if (options.deflation == Deflation::InitialGuess) {
+      result.projection = Projection::Oblique;
+      result.guardsCorrection = false;
+    }
     if (result.symmetric && row.everyStep) result.projection = Projection::Oblique;
     result.everyStep = row.everyStep;
     result.restartDrop = orElse(options.restartTolerance, row.restartDrop);

@@ -24,6 +24,8 @@ struct Strategy {
   Projection projection = Projection::None;
   /// Project after every product, not only at the start of a cycle.
   bool everyStep = false;
+  /// Whether the correction from the space is left out where it would raise the residual too far.
+  bool guardsCorrection = true;
   /// A cycle ends once its residual has fallen by this factor. Zero sets no limit.
   double restartDrop = 0;
   /// Spread the work evenly over the cycles that `restartDrop` calls for, and end a slow one early.

@@ -52,7 +52,7 @@ class Backend {
   virtual int bytesPerEntry() const = 0;
   /// Those of the problem, for reading only.
   virtual Block rightHandSides() const = 0;
-  int problemColumns() const { return rightHandSides().cols(); }
+  virtual int problemColumns() const = 0;
   /// A mean of the ranks' values, the same on all.
   virtual double meanOverRanks(double value) = 0;
 
