@@ -103,7 +103,7 @@ std::optional<StopReason> Recovery::judge(const Strategy& strategy, const CycleR
                         : single ? std::max(std::sqrt(result.promisedGain), progressInSingle)
                                  : progressIfReached;
   // After progress, or for another kind of cycle, the residual is a new shadow vector by itself.
-  const bool plain = !single && strategy.projection == Projection::None;
+  const bool plain = !single && !strategy.symmetric && strategy.projection == Projection::None;
   newShadow_ =
       result.gain > enough && (result.outcome == Outcome::Breakdown || (plain && !reached));
   singular_ = result.outcome == Outcome::Singular || (singular_ && result.gain > enough);

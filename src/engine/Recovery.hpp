@@ -48,7 +48,8 @@ class Recovery {
  public:
   /// Takes in a cycle that has not finished the system. It returns the reason to give up, if any.
   std::optional<StopReason> judge(const Strategy& strategy, const CycleResult& result);
-  void climbTo(Rung rung) { rung_ = rung, futileCycles_ = 0; }
+  /// For a fresh start, whose residual is its own shadow vector.
+  void climbTo(Rung rung) { rung_ = rung, futileCycles_ = 0, newShadow_ = false; }
 
   Rung rung() const { return rung_; }
   bool needsNewShadow() const { return newShadow_; }
