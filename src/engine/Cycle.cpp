@@ -75,6 +75,11 @@ void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
   if (shadowSeed != 0) {
     shadows = workspace_.block(Workspace<S>::Use::Update, residuals.cols());
     backend.randomize(shadows, shadowSeed);
+  } else if (strategy.opening == Method::BiCG && deflator_ && !everyStep_) {
+    // Otherwise the harvest would find the space's left vectors again.
+    shadows = workspace_.block(Workspace<S>::Use::Update, residuals.cols());
+    backend.copy(residuals, shadows);
+    deflator_->projectAdjoint(shadows);
   }
   if (strategy.opening == Method::BiCG) {
     recurrence_ =
