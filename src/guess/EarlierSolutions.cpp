@@ -7,8 +7,8 @@
 namespace EigBiCG {
 namespace {
 
-/// A residual is related to the store if this share of its square lies in Q, and this many times
-/// what would lie there by chance.
+/// A residual is related to the store if this share of its square lies in Q for each vector of
+/// Q, and this many times what would lie there by chance.
 constexpr double relatedShare = 0.02;
 constexpr double beyondChance = 10;
 /// The most solutions that are worth a product each at every change of the operator.
@@ -23,7 +23,8 @@ Matrix<S> EarlierSolutions<S>::combination(Backend<S>& backend, const Block& res
   if (t_.rows() == 0) return {};
   Matrix<S> inQ = backend.inner(q_.leading(t_.rows()), residuals);
   const double chance = t_.rows() / static_cast<double>(backend.rows());
-  const double needed = std::clamp(beyondChance * chance, relatedShare, 1 - relatedShare);
+  const double needed =
+      std::min(std::max(beyondChance * chance, relatedShare * t_.rows()), 1 - relatedShare);
   for (int j = 0; j < inQ.cols(); ++j) {
     if (norms[j] == 0) inQ.setBlock(0, j, Matrix<S>(inQ.rows(), 1));
     helped_ = helped_ || inQ.block(0, j, inQ.rows(), 1).norm() > std::sqrt(needed) * norms[j];
