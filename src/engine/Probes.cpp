@@ -1,10 +1,8 @@
 #include "eigbicg/engine/Probes.hpp"
 
-#include <algorithm>
 #include <exception>
 
 #include "eigbicg/space/Orthogonalize.hpp"
-#include "eigbicg/vectors/Timing.hpp"
 
 namespace EigBiCG {
 
@@ -136,26 +134,6 @@ bool Probes<S>::rightHandSideRefutes(OperatorSymmetry symmetry) {
   // The image of a smooth b is small, so rounding counts for more.
   constexpr double loosely = 0.35;
   return !mirrors(symmetry, vectors_.leading(2), vectors_.columns(2, 2), loosely);
-}
-
-template <class S>
-double Probes<S>::relativeCost() {
-  const Block x = vectors_.column(0);
-  const Block y = vectors_.column(2);
-  backend_.zero(y);
-  const auto shortest = [&](int runs, const auto& work) {
-    double best = secondsOf(work);
-    while (--runs > 0) best = std::min(best, secondsOf(work));
-    return backend_.meanOverRanks(best);
-  };
-  const double product =
-      shortest(2, [&] { backend_.applyKrylovOperator(Direction::Forward, x, y); });
-  // The norm waits for a device to finish, and is half the work.
-  const double sum = shortest(3, [&] {
-    backend_.axpby(0.5, x, 0.5, y);
-    backend_.squares(y);
-  });
-  return product / (sum / 2);
 }
 
 template <class S>

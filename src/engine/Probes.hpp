@@ -23,9 +23,6 @@ class Probes {
   std::optional<std::string> hermitianFault();
   /// Of the matrix and its one preconditioner. It makes no copy of either.
   OperatorSymmetry symmetry();
-  /// The time of a product with the Krylov operator over that of a sum of two vectors. All ranks
-  /// get the same.
-  double relativeCost();
   /// A lower bound of |A|, from a few steps of Lanczos on A^H A.
   double matrixNorm();
 

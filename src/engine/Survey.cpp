@@ -5,8 +5,35 @@
 
 #include "eigbicg/engine/Probes.hpp"
 #include "eigbicg/policy/CostModel.hpp"
+#include "eigbicg/vectors/Timing.hpp"
 
 namespace EigBiCG {
+namespace {
+
+/// The time of a product with the Krylov operator over that of a sum of two vectors. All ranks get
+/// the same. The operator is applied to the signature's vector if there is one.
+template <class S>
+double relativeCost(Backend<S>& backend, const Signature<S>* signature) {
+  const Block x = signature ? signature->probe() : backend.create(1);
+  if (!signature) backend.randomize(x, 0);
+  const Block y = backend.create(1);
+  backend.zero(y);
+  const auto shortest = [&](int runs, const auto& work) {
+    double best = secondsOf(work);
+    while (--runs > 0) best = std::min(best, secondsOf(work));
+    return backend.meanOverRanks(best);
+  };
+  const double product =
+      shortest(2, [&] { backend.applyKrylovOperator(Direction::Forward, x, y); });
+  // The norm waits for a device to finish, and is half the work.
+  const double sum = shortest(3, [&] {
+    backend.axpby(0.5, x, 0.5, y);
+    backend.squares(y);
+  });
+  return product / (sum / 2);
+}
+
+}  // namespace
 
 template <class S>
 void Survey<S>::meet(Workspace<S>& workspace, const Options& options, bool copying) {
@@ -89,7 +116,7 @@ void Survey<S>::timeOperator(Workspace<S>& workspace, Journal& journal) {
   if (small &&
       (!known_.signature || backend.meanOverRanks(known_.signature->seconds()) < slowProduct))
     return;
-  const double entries = CostModel::entriesFor(Probes<S>(workspace).relativeCost());
+  const double entries = CostModel::entriesFor(relativeCost(backend, known_.signature.get()));
   if (small && entries < dear) return;
   // A power of two seldom changes from one run to the next.
   timedCost_ =

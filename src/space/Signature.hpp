@@ -28,6 +28,8 @@ class Signature {
   double spread() const { return spread_; }
   /// What that one product took on this rank.
   double seconds() const { return seconds_; }
+  /// Thyra takes as long for another random vector as for a short solve, so this one is lent out.
+  Block probe() const { return vectors_.column(0); }
 
   bool matches(Backend<S>& backend) const {
     return backend.accepts(probe()) && reproduces(backend, vectors_.column(1), [&](const Block& y) {
@@ -49,8 +51,6 @@ class Signature {
   }
 
  private:
-  Block probe() const { return vectors_.column(0); }
-
   template <class Apply>
   static bool reproduces(Backend<S>& backend, const Block& image, const Apply& apply) {
     const Block change = backend.create(1);
