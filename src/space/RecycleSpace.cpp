@@ -45,6 +45,9 @@ const CoarseSolver<S>& RecycleSpace<S>::coarseSolver(Backend<S>& backend, Projec
 template <class S>
 Projection RecycleSpace<S>::workable(Backend<S>& backend, Projection wanted) {
   if (wanted != Projection::Filtered) return wanted;
+  // A transposed solve corrects with a harvest's left vectors, which can be far less accurate.
+  if (backend.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint)
+    return Projection::MinimumResidual;
   if (!filterKeepsFew_) {
     coarseSolver(backend, wanted);
     filterKeepsFew_ = 6 * excludeNullVectors(backend).order() < dimension_;
