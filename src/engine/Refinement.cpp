@@ -6,6 +6,15 @@
 #include "eigbicg/engine/Probes.hpp"
 
 namespace EigBiCG {
+namespace {
+
+/// A later attempt has the smaller x, and stands unless its residual is clearly worse.
+template <class State>
+bool worseThanAbandoned(const State& state) {
+  return state.abandoned && state.measure.residual > 2 * state.abandoned->measure.residual;
+}
+
+}  // namespace
 
 template <class S>
 Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const Plan& plan,
@@ -27,7 +36,7 @@ Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const
     state.measure = measures[state.column];
     state.estimate = state.startingResidual = state.initialResidual = state.measure.residual;
     // Plain BiCGStab from the start may do what it cannot from where other methods leave off.
-    if (state.measure.solution == 0 && !isPlain(strategy_))
+    if (state.measure.solution == 0)
       state.retreats.push_back({{Block(), state.measure}, Rung::Unsymmetric});
     state.report.phase = phase();
     if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
@@ -167,6 +176,10 @@ bool Refinement<S>::provesLong() const {
   const double gained =
       std::log(state.initialResidual / state.measure.residual / cycle_->bestNorm(0));
   const double wanted = std::log(state.initialResidual / (systems_.tolerance * scale(state)));
+  constexpr double goodStart = 0.2;
+  if (strategy_.latestChange > 0 &&
+      (gained < goodStart * wanted || state.report.iterations > strategy_.latestChange))
+    return false;
   // Close to the end, nothing is left to gain.
   return state.report.iterations >= fewestSteps && gained < 0.75 * wanted &&
          state.report.iterations * wanted > strategy_.lookAhead * gained;
@@ -213,7 +226,14 @@ void Refinement<S>::beginCycle() {
   const int lanes = static_cast<int>(members_.size());
   cycle_.emplace(workspace_, space_, cycleStrategy_, opening ? window_ : nullptr, memberResiduals(),
                  needed, newShadow ? cycles_ : 0);
-  for (int lane = 0; lane < lanes; ++lane) aim(lane, members_[lane]->measure.solution);
+  for (int lane = 0; lane < lanes; ++lane) {
+    State& state = *members_[lane];
+    aim(lane, state.measure.solution);
+    // A retreat would only repeat this cycle.
+    if (state.measure.solution == 0 && isPlain(cycleStrategy_) && !newShadow &&
+        strategy_.lookAhead == 0)
+      state.retreats.clear();
+  }
 }
 
 template <class S>
@@ -369,7 +389,7 @@ void Refinement<S>::judge(State& state, const CycleResult& result) {
 
 template <class S>
 void Refinement<S>::retreat(State& state) {
-  if (!state.abandoned || state.measure.residual < state.abandoned->measure.residual)
+  if (!worseThanAbandoned(state))
     state.abandoned = {backend().clone(systems_.x.column(state.column)), state.measure};
   takeUp(state, state.retreats.back().to);
   state.recovery.climbTo(state.retreats.back().rung);
@@ -403,9 +423,7 @@ void Refinement<S>::closeIfDone(State& state) {
 
 template <class S>
 void Refinement<S>::close(State& state, StopReason reason) {
-  // The last attempt has the smaller x, and stands unless its residual is clearly worse.
-  if (state.abandoned && reason != StopReason::Converged &&
-      state.measure.residual > 2 * state.abandoned->measure.residual) {
+  if (reason != StopReason::Converged && worseThanAbandoned(state)) {
     takeUp(state, *state.abandoned);
     if (reason != StopReason::StatusTest) reason = StopReason::LossOfAccuracy;
   }

@@ -24,6 +24,8 @@ constexpr double littleSaved = 0.7;
 constexpr double negligible = 2e6;
 /// A hint of fewer systems than this leaves too few to repay a harvest.
 constexpr double fewestSystems = 4;
+/// BiCG seldom needs the whole iteration limit where BiCGStab needs less than this share of it.
+constexpr double safeShare = 0.6;
 
 /// Whether the options leave all of the harvest to the solver.
 bool unconstrained(const Options& options) {
@@ -35,6 +37,27 @@ bool unconstrained(const Options& options) {
 bool dearSetUp(const Forecast& forecast) {
   const CostModel model(forecast.options, forecast.situation);
   return model.nanoseconds(model.harvestSetUp()) > negligible;
+}
+
+/// Whether a first harvest might fail on a system that a plain solve would finish.
+bool risksTheLimit(const Forecast& forecast) {
+  const auto& [options, situation, ledger, drift, current] = forecast;
+  if (!unconstrained(options) || ledger.harvests() > 0 || forecast.symmetric()) return false;
+  const double iterations = ledger.plainProducts() / 2;
+  return iterations > safeShare * options.maximumIterations &&
+         iterations < options.maximumIterations;
+}
+
+/// Whether corrections from a space of this size, with its refresh, should do without a projection
+/// that the present one calls for.
+bool sparesProjecting(const Forecast& forecast, int grown) {
+  const auto& [options, situation, ledger, drift, current] = forecast;
+  if (forecast.frugal(current) || !Drift::steady(ledger, current) || grown > forecast.room())
+    return false;
+  const double products = shareAfterGrowth(ledger.baseline(), situation.spaceDimension, grown) *
+                              ledger.seen(current)->products +
+                          drift.refreshProducts(ledger, current, grown);
+  return !drift.callsForProjection(ledger, products / ledger.baseline(), grown);
 }
 
 /// Whether even the first harvests must show that they pay. Otherwise they are made on trust.
@@ -79,6 +102,7 @@ HarvestBudget::Verdict HarvestBudget::judge(const Forecast& forecast) const {
   }
   if (forecast.remainingSystems() < fewestSystems && options.expectedSystems != automatic)
     return {false, "too few systems are to follow"};
+  if (risksTheLimit(forecast)) return {false, "BiCG might not finish within Maximum Iterations"};
   if (ledger.harvests() < tellingHarvests && !inDoubt(forecast))
     return {true, "the first solves show what a space gains"};
   return ledger.harvests() == 0 ? first(forecast) : another(forecast);
@@ -91,7 +115,8 @@ bool HarvestBudget::looksAhead(const Forecast& forecast) {
 
 HarvestBudget::Verdict HarvestBudget::first(const Forecast& forecast) const {
   const Ledger& ledger = forecast.ledger;
-  if (!ledger.seen(Way::Plain)) return {false, "the first solves are to show whether one can pay"};
+  if (!ledger.seen(Way::Plain))
+    return {false, "the first solves are to show whether one can pay", true};
   const int grown = forecast.harvest().window.wanted;
   const double products = shareWithSpace(ledger.baseline(), grown) * ledger.baseline();
   const Verdict verdict =
@@ -106,8 +131,7 @@ HarvestBudget::Verdict HarvestBudget::another(const Forecast& forecast) const {
   const Evidence& last = ledger.lastHarvest();
   if (dimension == 0) return {false, "the space has been of no use"};
   if (last.added == 0) return {false, "the last harvest added nothing"};
-  if (!forecast.frugal(current) && Drift::steady(ledger, current) &&
-      dimension + last.added <= forecast.room())
+  if (sparesProjecting(forecast, dimension + last.added))
     return {true, "more vectors may spare projecting at every step"};
   // Where deflated BiCGStab loses to BiCG itself, a larger space is the best hope.
   const double limit = clearlyWorse * ledger.baseline() / stabilizedShare;

@@ -11,6 +11,8 @@ class HarvestBudget {
   struct Verdict {
     bool harvest;
     const char* reason;
+    /// Whether the verdict waits for the products of a plain solve.
+    bool undecided = false;
   };
 
   Verdict judge(const Forecast& forecast) const;

@@ -9,12 +9,15 @@ namespace {
 /// operator.
 constexpr int shortestHarvest = 24;
 constexpr int shortestCopied = 64;
+/// BiCG can take this many times the iterations in which BiCGStab makes a good start. A system with
+/// a slower start stays with BiCGStab, which may still finish within the limit.
+constexpr int harvestPerStart = 20;
 
 }  // namespace
 
 Policy::Decision Policy::next(const Options& options, const Situation& situation) {
   Forecast now = forecast(options, situation);
-  const auto [harvesting, why] = budget_.judge(now);
+  const auto [harvesting, why, undecided] = budget_.judge(now);
   const bool waiting = harvesting && HarvestBudget::looksAhead(now);
   budget_.decided(now, harvesting && !waiting);
   Decision decision;
@@ -22,6 +25,8 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
     now.situation.columnsAtHand = 1;
     decision.strategy = now.strategy(Way::Plain);
     decision.strategy.lookAhead = shortestHarvest;
+    if (!decision.strategy.symmetric)
+      decision.strategy.latestChange = options.maximumIterations / harvestPerStart + 1;
     return decision;
   }
   std::string remark;
@@ -36,6 +41,10 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
     if (rowOf(way_).method != Method::BiCGStab && !now.applies(way_)) now.current = Way::Plain;
     now.current = way_ = now.cheapest();
     decision.strategy = now.strategy(way_);
+    // A whole batch would go without the space that may follow. Multigrid seldom gets one.
+    if (undecided && situation.columnsAtHand > decision.strategy.width &&
+        !situation.profile.multilevel)
+      decision.strategy.width = 1;
     if (situation.uncopied && way_ == Way::Plain) decision.strategy.lookAhead = shortestCopied;
     decision.dropSpace = now.spaceUseless();
     if (decision.dropSpace) remark = "; the space does not help and is dropped";

@@ -37,6 +37,8 @@ struct Strategy {
   /// If positive, plan again as soon as the solve seems to need more iterations than this. A
   /// shorter one is finished as it began, and spares a harvest or the copies of the operator.
   int lookAhead = 0;
+  /// If positive, the solve must also have made a good start within this many iterations.
+  int latestChange = 0;
   /// Whether the right preconditioner may vary, so that only flexible GMRES can use it.
   bool flexible = false;
   /// Whether a cycle may apply the right preconditioner to its correction itself.

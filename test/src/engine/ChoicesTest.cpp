@@ -1,6 +1,8 @@
 // What the solver chooses by itself, and what it does with a space over time.
 #include <gmock/gmock.h>
 
+#include <Teuchos_GlobalMPISession.hpp>
+
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {
@@ -33,6 +35,32 @@ TYPED_TEST(Choices, EveryKindOfDeflationSavesProducts) {
     EXPECT_LT(meanProducts(result.reports, 4), 0.75 * plain) << deflation;
     EXPECT_THAT(result.decisions, Contains(HasSubstr("because")));
   }
+}
+
+TEST_F(RealChoices, ASecondHarvestDoesNotFindTheFirstLeftVectorAgain) {
+  use(pdMatrix<double>(24, 2));
+  set("Deflation", "Initial Guess");
+  std::vector<double> smallest;
+  for (int harvest = 0; harvest < 2; ++harvest) {
+    expectSolved(randomColumns(1));
+    const EigenRequest roughly{1, Order::SmallestMagnitude, 1e200};
+    smallest.push_back(std::abs(rig->eigenpairs(roughly, Source::LastHarvest).values.at(0).value));
+  }
+  EXPECT_GT(smallest[1], 1.5 * smallest[0]);
+}
+
+TEST_F(RealChoices, ALimitThatBiCGStabJustMeetsIsNotSpentOnAHarvest) {
+  // Only with this many rows on each rank does a plain solve come first.
+  use(pdMatrix<double>(static_cast<int>(80 * std::sqrt(Teuchos::GlobalMPISession::getNProc()))));
+  const Matrix<double> b = randomColumns(3);
+  set("Deflation", "None");
+  int most = 0;
+  for (const SystemReport& report : expectSolved(b).reports)
+    most = std::max(most, report.iterations);
+  rig = makeRig<double>();
+  use(matrix);
+  set("Maximum Iterations", most + most / 4);
+  EXPECT_EQ(harvests(expectSolved(b)), 0);
 }
 
 TYPED_TEST(Choices, AFullSpaceIsCompressedAndGoesOnImproving) {

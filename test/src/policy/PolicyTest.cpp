@@ -86,12 +86,30 @@ TEST_F(Rehearsal, ShortSolvesAreNeverHarvested) {
   EXPECT_TRUE(policy.declinedToHarvest());
 }
 
-TEST_F(Rehearsal, WithACopiedPreconditionerAPlainBatchDecides) {
+TEST_F(Rehearsal, WithACopiedPreconditionerOnePlainSystemDecides) {
   situation.profile.stagePasses = 4;
+  situation.profile.entriesPerRow = situation.profile.copiedPerRow = 12;
+  solve(128);
+  EXPECT_EQ(systems[Phase::Plain], 1);
+  EXPECT_GE(systems[Phase::Harvest], 2);
+}
+
+TEST_F(Rehearsal, WithMultigridAPlainBatchDecides) {
+  situation.profile.stagePasses = 4;
+  situation.profile.multilevel = true;
   situation.profile.entriesPerRow = situation.profile.copiedPerRow = 12;
   solve(128);
   EXPECT_EQ(systems[Phase::Plain], maxLanes);
   EXPECT_GE(systems[Phase::Harvest], 2);
+}
+
+TEST_F(Rehearsal, NoHarvestRisksASystemThatAPlainSolveWouldJustFinish) {
+  situation.profile.stagePasses = 4;
+  solve(128, List().set("Maximum Iterations", 600));
+  EXPECT_EQ(systems[Phase::Plain], 128);
+  EXPECT_THAT(reasons, Contains(HasSubstr("Maximum Iterations")));
+  solve(128, List().set("Maximum Iterations", 1200));
+  EXPECT_GT(systems[Phase::Harvest], 0);
 }
 
 TEST_F(Rehearsal, ASpaceThatHurtsCostsOneSystemIfTheHarvestWasErratic) {
