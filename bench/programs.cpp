@@ -2,12 +2,16 @@
 //   bench_programs steps A.mtx B.mtx SOLVER...  A x_j = x_(j-1) + b_j, from the guess x_(j-1)
 //   bench_programs dear A.mtx SOLVER...         16 systems with Jacobi, and a product repeated 100
 //   times
+//   bench_programs search A.mtx                 the search for dependent columns among 12 and 128
+//   independent ones, as a share of their solve with Jacobi
 #include <Tpetra_Core.hpp>
 #include <cstdio>
 
+#include "BelosEigBiCGTpetra.hpp"
 #include "eigbicg/cli/problem/JobRunner.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
 #include "eigbicg/io/MatrixFile.hpp"
+#include "timing.hpp"
 
 namespace {
 
@@ -54,14 +58,35 @@ void race(const std::vector<const char*>& solvers, const Cli::System<double>& sy
   }
 }
 
+void timeSearch(const Teuchos::RCP<const Tpetra::CrsMatrix<double>>& matrix, int columns) {
+  const auto b = Teuchos::rcp(new MV(matrix->getRangeMap(), columns));
+  const auto x = Teuchos::rcp(new MV(matrix->getDomainMap(), columns));
+  fillRandom(*b, 1);
+  const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(matrix, x, b));
+  problem->setRightPrec(Teuchos::rcp(new Jacobi<double>(*matrix)));
+  const double solve = bestSeconds(3, [&] {
+    x->putScalar(0);
+    problem->setProblem();
+    if (Belos::EigBiCGSolMgr<double, MV, OP>(problem, Teuchos::null).solve() != Belos::Converged)
+      throw std::runtime_error("a solve has failed");
+  });
+  BackendFor<double, MV, OP>::Type backend(problem);
+  const double search = bestSeconds(3, [&] {
+    if (SharedBasis<double>::promising(backend, backend.rightHandSides(), 1e-8, columns))
+      throw std::runtime_error("the columns seem to be dependent");
+  });
+  std::printf("%d columns: %.2f%% of %.3g s\n", columns, 100 * search / solve, solve);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
   const Tpetra::ScopeGuard scope(&argc, &argv);
   const std::vector<std::string> words(argv + 1, argv + argc);
   const bool stepping = words.size() >= 3 && words[0] == "steps";
-  if (!stepping && (words.size() < 2 || words[0] != "dear")) {
-    std::fputs("usage: bench_programs (steps A.mtx B.mtx | dear A.mtx) SOLVER...\n", stderr);
+  if (!stepping && (words.size() < 2 || (words[0] != "dear" && words[0] != "search"))) {
+    std::fputs("usage: bench_programs (steps A.mtx B.mtx | dear A.mtx) SOLVER... | search A.mtx\n",
+               stderr);
     return 2;
   }
   const std::vector<const char*> solvers(argv + (stepping ? 4 : 3), argv + argc);
@@ -72,6 +97,8 @@ int main(int argc, char** argv) {
   if (stepping) {
     race(solvers, {matrix, Teuchos::null},
          *toTpetra<double>(readColumns(words[2], rows.shape.rows, partition), map), true);
+  } else if (words[0] == "search") {
+    for (const int columns : {12, 128}) timeSearch(matrix, columns);
   } else {
     MV b(map, 16);
     fillRandom(b, 1);
