@@ -1,5 +1,7 @@
 #include "eigbicg/policy/Policy.hpp"
 
+#include <cmath>
+
 #include "eigbicg/policy/Advice.hpp"
 
 namespace EigBiCG {
@@ -12,6 +14,20 @@ constexpr int shortestCopied = 64;
 /// BiCG can take this many times the iterations in which BiCGStab makes a good start. A system with
 /// a slower start stays with BiCGStab, which may still finish within the limit.
 constexpr int harvestPerStart = 20;
+/// On a plane grid the start is good at any size, and BiCG takes this many iterations for each
+/// point of a side.
+constexpr double harvestPerSide = 4;
+
+/// The plain solve that turns into a harvest if it proves long, and if the limit leaves room for
+/// one.
+Strategy lookingAhead(const Forecast& forecast) {
+  const int limit = forecast.options.maximumIterations;
+  Strategy strategy = forecast.strategy(Way::Plain);
+  if (strategy.symmetric || limit >= harvestPerSide * std::sqrt(forecast.situation.rows))
+    strategy.lookAhead = shortestHarvest;
+  if (!strategy.symmetric) strategy.latestChange = limit / harvestPerStart + 1;
+  return strategy;
+}
 
 }  // namespace
 
@@ -23,10 +39,7 @@ Policy::Decision Policy::next(const Options& options, const Situation& situation
   Decision decision;
   if (waiting) {
     now.situation.columnsAtHand = 1;
-    decision.strategy = now.strategy(Way::Plain);
-    decision.strategy.lookAhead = shortestHarvest;
-    if (!decision.strategy.symmetric)
-      decision.strategy.latestChange = options.maximumIterations / harvestPerStart + 1;
+    decision.strategy = lookingAhead(now);
     return decision;
   }
   std::string remark;

@@ -112,6 +112,14 @@ TEST_F(Rehearsal, NoHarvestRisksASystemThatAPlainSolveWouldJustFinish) {
   EXPECT_GT(systems[Phase::Harvest], 0);
 }
 
+TEST_F(Rehearsal, TheFirstSystemStaysPlainIfTheLimitIsTightForTheSize) {
+  solve(1, List().set("Maximum Iterations", 1000));
+  EXPECT_EQ(last.phase, Phase::Plain);
+  policy = {};
+  solve(1, List().set("Maximum Iterations", 2000));
+  EXPECT_EQ(last.phase, Phase::Harvest);
+}
+
 TEST_F(Rehearsal, ASpaceThatHurtsCostsOneSystemIfTheHarvestWasErratic) {
   biCG = 2.2;
   deflated = 2 * plain;
@@ -123,7 +131,7 @@ TEST_F(Rehearsal, ASpaceThatHurtsCostsOneSystemIfTheHarvestWasErratic) {
 
 TEST_F(Rehearsal, GmresComesFirstOnceTheOthersKeepFailing) {
   onlyGmres = true;
-  solve(12);
+  solve(12, List().set("Maximum Iterations", 2000));
   EXPECT_EQ(last.opening, Method::Gcro);
   EXPECT_EQ(systems[Phase::Deflated], 10);
   // That way would rebuild the space without its left vectors.
