@@ -45,14 +45,15 @@ const CoarseSolver<S>& RecycleSpace<S>::coarseSolver(Backend<S>& backend, Projec
 template <class S>
 Projection RecycleSpace<S>::workable(Backend<S>& backend, Projection wanted) {
   if (wanted != Projection::Filtered) return wanted;
-  // A transposed solve corrects with a harvest's left vectors, which can be far less accurate.
-  if (backend.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint)
-    return Projection::MinimumResidual;
+  // A transposed solve tests against the better side of a harvest, which the filter cannot see.
+  const bool transposed = backend.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint;
+  const double fewest = transposed ? 2.0 / 3 : 1.0 / 6;
   if (!filterKeepsFew_) {
     coarseSolver(backend, wanted);
-    filterKeepsFew_ = 6 * excludeNullVectors(backend).order() < dimension_;
+    filterKeepsFew_ = excludeNullVectors(backend).order() < fewest * dimension_;
   }
-  return filterKeepsFew_ ? Projection::Galerkin : wanted;
+  if (!filterKeepsFew_) return wanted;
+  return transposed ? Projection::Oblique : Projection::Galerkin;
 }
 
 template <class S>

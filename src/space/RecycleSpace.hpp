@@ -29,7 +29,7 @@ class RecycleSpace {
   /// H = testBasis^H K U
   const Matrix<S>& projectedMatrix(Backend<S>& backend, Projection projection);
   const CoarseSolver<S>& coarseSolver(Backend<S>& backend, Projection projection);
-  /// The projection to use for the wanted one. That is Galerkin if the filter keeps few triplets.
+  /// The projection to use for the wanted one. That is another if the filter keeps few triplets.
   Projection workable(Backend<S>& backend, Projection wanted);
   /// Leaves out of that solver what nearly is a null vector, and so makes a huge projector.
   const CoarseSolver<S>& excludeNullVectors(Backend<S>& backend);
