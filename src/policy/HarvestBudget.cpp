@@ -26,6 +26,8 @@ constexpr double negligible = 2e6;
 constexpr double fewestSystems = 4;
 /// BiCG seldom needs the whole iteration limit where BiCGStab needs less than this share of it.
 constexpr double safeShare = 0.6;
+/// A first solve of this many products has stayed plain for caution, not for being short.
+constexpr double longFirstSolve = 200;
 
 /// Whether the options leave all of the harvest to the solver.
 bool unconstrained(const Options& options) {
@@ -65,9 +67,10 @@ bool inDoubt(const Forecast& forecast) {
   const auto& [options, situation, ledger, drift, current] = forecast;
   const bool shortSolves = ledger.baseline() > 0 ? gainExponent(ledger.baseline()) == 0
                                                  : situation.spread < narrowSpread;
+  const bool finishedEarly = ledger.seen(Way::Plain) && ledger.plainProducts() < longFirstSolve;
   // Without a lead from the kernels, a harvest that does not pay is a loss to Belos.
   const bool weighable = situation.profile.stagePasses > 0 || !situation.profile.fused ||
-                         ledger.seen(Way::Plain) ||
+                         finishedEarly ||
                          (situation.spared > 0 && forecast.remainingSystems() <= maxLanes);
   return unconstrained(options) &&
          (shortSolves || situation.profile.multilevel || (weighable && dearSetUp(forecast)));

@@ -120,6 +120,13 @@ TEST_F(Rehearsal, TheFirstSystemStaysPlainIfTheLimitIsTightForTheSize) {
   EXPECT_EQ(last.phase, Phase::Harvest);
 }
 
+TEST_F(Rehearsal, ALongFirstSystemThatStayedPlainOnlyDelaysTheHarvest) {
+  plain = 500;
+  solve(6, List().set("Maximum Iterations", 1000));
+  EXPECT_EQ(systems[Phase::Plain], 1);
+  EXPECT_EQ(systems[Phase::Harvest], 2);
+}
+
 TEST_F(Rehearsal, ASpaceThatHurtsCostsOneSystemIfTheHarvestWasErratic) {
   biCG = 2.2;
   deflated = 2 * plain;
