@@ -169,9 +169,12 @@ TEST_F(Integration, KrylovSchurAgreesAndSeedsTheSpace) {
   TpetraRig<double> seeded;
   seeded.setOperators(matrix, {}, {}, Layout::Contiguous);
   seeded.manager.setSpace(toSubspace(anasazi));
-  const Result<double> result = seeded.solve(b, zero);
+  // With exact right vectors alone, rounding moves one system's products by a factor of two.
+  constexpr int systems = 15;
+  const Result<double> result =
+      seeded.solve(randomMatrix<double>(b.rows(), systems, 1), Matrix<double>(b.rows(), systems));
   EXPECT_EQ(result.reports[0].phase, Phase::Deflated);
-  EXPECT_LT(2 * meanProducts(result.reports, 5),
+  EXPECT_LT(2 * meanProducts(result.reports, systems),
             static_cast<double>(harvested.reports[0].products));
 }
 
