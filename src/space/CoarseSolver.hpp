@@ -13,10 +13,14 @@ class CoarseSolver {
  public:
   explicit CoarseSolver(const Matrix<S>& h) : h_(h), size_(h.norm()), factors_(h) {}
 
-  /// Keeps the triplets whose residual is small beside their value. An oblique projector
-  /// amplifies the errors of the others. U is orthonormal, and H = W^H K U.
-  static CoarseSolver filtered(const Matrix<S>& h, const Matrix<S>& wu, const Matrix<S>& uku,
-                               const Matrix<S>& imageGram);
+  /// The inner products of a space with orthonormal U and W.
+  struct Moments {
+    /// W^H K U, W^H U, U^H K U and (K U)^H K U
+    Matrix<S> h, wu, uku, imageGram;
+  };
+
+  /// Keeps the directions on which an oblique projector can be trusted.
+  static CoarseSolver filtered(const Moments& moments);
 
   /// The same without the direction in which H is nearest to singular.
   CoarseSolver withoutWeakest() const;
@@ -39,6 +43,9 @@ class CoarseSolver {
     Matrix<S> right;
     Matrix<S> left;
   };
+
+  /// The Ritz triplets of a span whose residuals are small beside their values.
+  static Triplets accurate(const Triplets& span, const Moments& moments);
 
   Matrix<S> h_;
   double size_;

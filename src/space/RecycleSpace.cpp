@@ -37,9 +37,9 @@ const CoarseSolver<S>& RecycleSpace<S>::coarseSolver(Backend<S>& backend, Projec
   if (solver_) return *solver_;
   searchedForNullVectors_ = false;
   if (projection != Projection::Filtered || !hasLeft()) return solver_.emplace(h);
-  return solver_.emplace(CoarseSolver<S>::filtered(h, backend.inner(left(), right()),
-                                                   backend.inner(right(), image()),
-                                                   backend.inner(image(), image())));
+  return solver_.emplace(
+      CoarseSolver<S>::filtered({h, backend.inner(left(), right()), backend.inner(right(), image()),
+                                 backend.inner(image(), image())}));
 }
 
 template <class S>

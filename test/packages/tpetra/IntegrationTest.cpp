@@ -60,6 +60,21 @@ TEST_F(Integration, Ifpack2PreconditionersDeflateWithOrWithoutAnAdjoint) {
   }
 }
 
+// The operator is far from normal, so a harvest also brings vectors that have no partner.
+TEST_F(Integration, AGaussSeidelSpaceHelpsWhateverTheRightHandSides) {
+  const auto sweep =
+      makeIfpack2("RELAXATION", List().set("relaxation: type", "Gauss-Seidel"), rig.crs);
+  const auto products = [&](const char* deflation, unsigned seed) {
+    TpetraRig<double> fresh;
+    fresh.setOperators(matrix, {}, {}, Layout::Contiguous);
+    fresh.problem->setRightPrec(sweep);
+    fresh.setParameters(List().set("Deflation", deflation));
+    return meanProducts(fresh.solve(randomMatrix<double>(1600, 6, seed), zero).reports, 3);
+  };
+  const double plain = products("None", 1);
+  for (unsigned seed = 2; seed < 22; ++seed) EXPECT_LT(products("Auto", seed), 0.8 * plain) << seed;
+}
+
 /// Five steps of GMRES, which is another polynomial for every vector.
 class InnerGmres : public OpaqueOperator<double> {
  public:
