@@ -15,10 +15,12 @@ namespace {
 constexpr int defaultEigsSystems = 10;
 
 void printEigenvalues(const Arguments& arguments, const std::vector<Eigenvalue>& values) {
+  const int count = arguments.eigenRequest.count;
+  const int all = static_cast<int>(values.size());
   World::out() << "verified eigenvalues of "
                << (arguments.preconditioners[0].name == "none" ? "A" : "A times the preconditioner")
-               << ": " << values.size() << " of the " << arguments.eigenRequest.count
-               << " asked for\n";
+               << ": " << std::min(all, count) << " of the " << count << " asked for"
+               << (all > count ? ", and the conjugate of the last\n" : "\n");
   if (values.empty()) return;
   World::out() << "   #       real part  imaginary part  residual  left residual  condition\n";
   int number = 0;
@@ -27,6 +29,13 @@ void printEigenvalues(const Arguments& arguments, const std::vector<Eigenvalue>&
                            found.value.real(), found.value.imag(), found.residual,
                            found.leftResidual, found.condition);
   }
+}
+
+/// With the eigenvalue 0, a random right-hand side has no solution, and is not meant to have one.
+bool failsOnlyAsSingular(const Run& run) {
+  return std::all_of(run.systems.begin(), run.systems.end(), [](const SystemReport& system) {
+    return system.converged() || system.reason == StopReason::Singular;
+  });
 }
 
 }  // namespace
@@ -48,9 +57,11 @@ ExitStatus solveCommand(const Arguments& arguments) {
   Json report = describe(arguments, *problem);
   report.update(toJson(run));
   report["setup_seconds"] = setUpSeconds;
+  bool achieved = run.converged();
   if (eigs || (!arguments.html.empty() && arguments.solver == "eigbicg")) {
     const std::vector<Eigenvalue> values = problem->findEigenpairs(arguments.eigenRequest);
     if (eigs) printEigenvalues(arguments, values);
+    achieved = achieved || (eigs && !values.empty() && failsOnlyAsSingular(run));
     report["eigenvalues"] = toJson(values);
   }
 
@@ -63,7 +74,7 @@ ExitStatus solveCommand(const Arguments& arguments) {
        {arguments.leftOut,
         [&solved = *problem](auto& path) { solved.writeEigenvectors(path, true); }},
        {arguments.saveSpace, [&solved = *problem](auto& path) { solved.saveSpace(path); }}});
-  return run.converged() ? success : unconverged;
+  return achieved ? success : unconverged;
 }
 
 }  // namespace EigBiCG::Cli

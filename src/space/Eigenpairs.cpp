@@ -24,6 +24,43 @@ double overlapOf(Backend<S>& backend, const Block& q, const Block& u) {
                        : std::hypot(std::abs(g(0, 0) + g(1, 1)), std::abs(g(0, 1) - g(1, 0)));
 }
 
+/// Ritz values with the coefficients of their vectors, stored as in columnsOf.
+template <class S>
+struct Candidates {
+  std::vector<Complex> values;
+  Matrix<S> right;
+  Matrix<S> left;
+};
+
+/// In real arithmetic, rounding can turn a double eigenvalue into a conjugate pair whose imaginary
+/// part is noise. The two columns of such a pair are two real eigenvectors.
+template <class S>
+Candidates<S> candidatesOf(RayleighRitz<S>& ritz, double noiseShare, double noiseFloor) {
+  const Spectrum<S>& spectrum = ritz.spectrum();
+  Candidates<S> all{spectrum.values(), spectrum.right(), ritz.leftCoefficients(spectrum.size())};
+  const int rows = all.right.rows();
+  for (int j = 0; j < spectrum.size(); ++j) {
+    const Complex value = all.values[j];
+    if (columnsOf<S>(value) == 1 || value.imag() > noiseShare * std::abs(value) + noiseFloor)
+      continue;
+    all.values[j] = all.values[j + 1] = value.real();
+    const Lu<S> overlap(all.right.block(0, j, rows, 2).adjoint() *
+                        spectrum.left().block(0, j, rows, 2));
+    all.left.setBlock(0, j, all.left.block(0, j, rows, 2) * overlap.solve(Matrix<S>::identity(2)));
+  }
+  return all;
+}
+
+/// What the error of a value is measured against: its own size, or for a value that is zero but
+/// for rounding, that of the smallest which is not.
+double yardstickOf(Complex value, const std::vector<Complex>& values, double zero) {
+  double smallest = HUGE_VAL;
+  for (const Complex other : values) {
+    if (std::abs(other) > zero) smallest = std::min(smallest, std::abs(other));
+  }
+  return std::abs(value) > zero || !isFinite(smallest) ? std::abs(value) : smallest;
+}
+
 }  // namespace
 
 template <class S>
@@ -35,30 +72,32 @@ Eigenpairs<S> Eigenpairs<S>::extract(Workspace<S>& workspace, const Block& right
   workspace.applyKrylovOperator(Direction::Forward, right, image);
   const Block test = left.empty() ? right : left;
   RayleighRitz<S> ritz(backend, right, image, test, request.order);
-  const Spectrum<S>& spectrum = ritz.spectrum();
-  const Matrix<S> leftCoefficients = ritz.leftCoefficients(spectrum.size());
+  const double zero =
+      1e3 * backend.epsilon() * backend.frobeniusNorm(ritz.image()) / backend.frobeniusNorm(right);
+  const Candidates<S> all = candidatesOf(ritz, std::sqrt(backend.epsilon()), zero);
+  const int size = static_cast<int>(all.values.size());
   const int limit = request.count > 0 ? std::min(request.count, right.cols()) : right.cols();
 
   Eigenpairs pairs{
       {}, backend.create(limit + 2), left.empty() ? Block() : backend.create(limit + 2)};
   const Block residuals = backend.create(2);
   int found = 0;
-  for (int j = 0; j < spectrum.size() && found < limit; j += columnsOf<S>(spectrum.values()[j])) {
-    Eigenvalue candidate{spectrum.values()[j]};
+  for (int j = 0; j < size && found < limit; j += columnsOf<S>(all.values[j])) {
+    Eigenvalue candidate{all.values[j]};
     const Matrix<S> block = eigenBlock<S>(candidate.value);
     const int width = block.cols();
-    const double allowed = request.tolerance * std::abs(candidate.value);
+    const double allowed = request.tolerance * yardstickOf(candidate.value, all.values, zero);
     const double roughlyAllowed = std::max(allowed, allowed / std::sqrt(request.tolerance));
     const Block u = pairs.right.columns(found, width);
     const Block r = residuals.leading(width);
-    const Matrix<S> y = spectrum.right().block(0, j, right.cols(), width);
+    const Matrix<S> y = all.right.block(0, j, right.cols(), width);
     backend.combine(ritz.image(), y * S(formUnitVector(backend, right, y, u)), 0, r);
     backend.combine(u, block * S(-1), 1, r);
     candidate.residual = backend.frobeniusNorm(r);
     if (!(candidate.residual <= roughlyAllowed)) continue;
 
     const Block q = left.empty() ? r : pairs.left.columns(found, width);
-    formUnitVector(backend, test, leftCoefficients.block(0, j, test.cols(), width), q);
+    formUnitVector(backend, test, all.left.block(0, j, test.cols(), width), q);
     if (!backend.hermitian()) candidate.condition = 1 / overlapOf(backend, q, u);
     if (!left.empty()) {
       workspace.applyKrylovOperator(Direction::Adjoint, q, r);

@@ -25,6 +25,7 @@ struct EigenRequest {
   /// A value counts as an eigenvalue if its first-order error bound, the condition times a
   /// residual, is at most this part of it. The other residual need only meet the square root.
   /// Without left vectors the condition is uncertain, and the bound must meet the square.
+  /// A value that is zero but for rounding is measured against the smallest that is not.
   double tolerance = 1e-3;
 };
 

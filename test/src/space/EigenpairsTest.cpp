@@ -99,5 +99,25 @@ TYPED_TEST(Eigen, ASpaceIsAValueThatServesTheAdjointToo) {
   }
 }
 
+// The eigenvalues of a ring are 1 - cos(2 pi j / n). All but the first are double.
+TYPED_TEST(Eigen, ZeroIsFoundAndDoubleValuesStayReal) {
+  constexpr int n = 60;
+  for (const double shift : {0.0, 0.01}) {
+    this->rig = makeRig<TypeParam>();
+    this->use(tabulate(n, [&](int i, int j) {
+      return i == j ? 1 + shift : (i + 1) % n == j || (j + 1) % n == i ? -0.5 : 0;
+    }));
+    this->set("Num Harvest Solves", 6);
+    this->set("Convergence Tolerance", 1e-10);
+    this->solve(this->randomColumns(6));
+    const std::vector<Eigenvalue> values = this->rig->eigenpairs({4}).values;
+    ASSERT_EQ(values.size(), 4U);
+    for (int j = 0; j < 4; ++j) {
+      const int wave = (j + 1) / 2;
+      EXPECT_LT(std::abs(values[j].value - (1 + shift - std::cos(2 * M_PI * wave / n))), 1e-5);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace EigBiCG::Test
