@@ -4,12 +4,16 @@
 
 namespace EigBiCG {
 
+Complex mirrorImage(Complex value, Symmetry symmetry) {
+  if (symmetry == Symmetry::Hermitian) return std::conj(value);
+  return symmetry == Symmetry::SkewSymmetric ? -value : value;
+}
+
 void Mirror::add(std::int64_t row, std::int64_t column, Complex value) {
   sink_.add(row, column, value);
   if (symmetry_ == Symmetry::General || row == column) return;
   if (value != 0.0) requireLone(row, column);
-  if (symmetry_ == Symmetry::Hermitian) value = std::conj(value);
-  sink_.add(column, row, symmetry_ == Symmetry::SkewSymmetric ? -value : value);
+  sink_.add(column, row, mirrorImage(value, symmetry_));
 }
 
 void Mirror::requireLone(std::int64_t row, std::int64_t column) {

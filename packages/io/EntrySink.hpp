@@ -18,7 +18,7 @@ class EntrySink {
   virtual void add(std::int64_t row, std::int64_t column, Complex value) = 0;
 };
 
-enum class Symmetry { General, Symmetric, SkewSymmetric, Hermitian };
+Complex mirrorImage(Complex value, Symmetry symmetry);
 
 /// Passes on a file's entries, and their mirror images if it stores only half of them. The diagonal
 /// is taken as it is stored.

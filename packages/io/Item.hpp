@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,8 @@ struct Item {
   Shape shape;
   bool sparse = false;
   std::function<void(EntrySink&)> parse;
+  /// The name of its right-hand sides, or an empty one for none, where the file's order shows that.
+  std::optional<std::string> rightHandSides = std::nullopt;
 };
 
 using Items = std::vector<Item>;

@@ -23,6 +23,8 @@ struct Partition {
   }
 };
 
+enum class Symmetry { General, Symmetric, SkewSymmetric, Hermitian };
+
 struct Shape {
   std::int64_t rows = 0;
   std::int64_t cols = 0;

@@ -19,18 +19,17 @@ LineReader textOf(const FileArgument& file, ByteSource source) {
   return LineReader(std::move(source));
 }
 
-}  // namespace
-
-MatrixFile readMatrix(const std::string& path, const Partition& partition) {
-  const FileArgument file(path);
+/// Gives the matrix to the sink, and returns all else.
+MatrixFile parseFile(const FileArgument& file, const Partition& partition, EntrySink& matrix) {
   ByteSource source(file.path);
-  SparseSink matrix(partition);
   if (const std::optional<Items> items = binaryItems(source)) {
     const Item& chosen = pickMatrix(file, *items);
     chosen.parse(matrix);
+    const Item* beside = rightHandSidesOf(chosen, *items);
+    if (beside == nullptr) return {{}, std::nullopt, namesOfColumns(*items, chosen.shape.rows)};
     DenseSink rightHandSides(partition, chosen.shape.rows);
-    if (const Item* beside = rightHandSidesOf(chosen, *items)) beside->parse(rightHandSides);
-    return {matrix.finish(), std::move(rightHandSides.columns)};
+    beside->parse(rightHandSides);
+    return {{}, std::move(rightHandSides.columns), {}};
   }
   LineReader reader = textOf(file, std::move(source));
   DenseSink rightHandSides(partition, std::nullopt);
@@ -41,7 +40,24 @@ MatrixFile readMatrix(const std::string& path, const Partition& partition) {
   } else {
     parseTriplets(reader, matrix);
   }
-  return {matrix.finish(), std::move(rightHandSides.columns)};
+  return {{}, std::move(rightHandSides.columns), {}};
+}
+
+}  // namespace
+
+MatrixFile readMatrix(const std::string& path, const Partition& partition, Symmetry symmetry) {
+  SparseSink matrix(partition, symmetry);
+  MatrixFile file = parseFile(FileArgument(path), partition, matrix);
+  const Triangle& triangle = matrix.triangle();
+  if (symmetry == Symmetry::General) {
+    file.oneTriangle = triangle.oneSided();
+  } else if (triangle.oneSided()) {
+    matrix.mirror();
+  } else if (triangle.blockSize() != 1) {
+    throw InputError(path, "it has entries in both triangles, so there is none to mirror");
+  }
+  file.matrix = matrix.finish();
+  return file;
 }
 
 DenseRows readColumns(const std::string& path, std::int64_t rows, const Partition& partition) {

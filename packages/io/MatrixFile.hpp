@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "eigbicg/io/LocalRows.hpp"
 
@@ -13,10 +14,16 @@ struct MatrixFile {
   SparseRows matrix;
   /// Those that the file carries.
   std::optional<DenseRows> rightHandSides;
+  /// If it has none, what else in it could serve as such.
+  std::vector<std::string> otherColumns;
+  /// Whether the matrix is triangular, and so perhaps half of a symmetric one.
+  bool oneTriangle = false;
 };
 
-/// A square matrix, in a format that docs/files.md lists. FILE:NAME picks one of several.
-MatrixFile readMatrix(const std::string& path, const Partition& partition);
+/// A square matrix, in a format that docs/files.md lists. FILE:NAME picks one of several. With a
+/// symmetry, the file must hold one triangle, which is mirrored.
+MatrixFile readMatrix(const std::string& path, const Partition& partition,
+                      Symmetry symmetry = Symmetry::General);
 
 /// Columns of this many rows, likewise.
 DenseRows readColumns(const std::string& path, std::int64_t rows, const Partition& partition);

@@ -138,6 +138,14 @@ Items petscItems(const NamedOrigin& origin, std::string file) {
                      object.shape, object.sparse(),
                      [origin, object, bytes](EntrySink& sink) { parse(origin, object, sink); }});
   }
+  // A matrix goes with the next vectors, or with the last in a file that starts with vectors.
+  const bool vectorsFirst = objects->front().vector;
+  std::string nearest;
+  for (std::size_t step = 0; step < items.size(); ++step) {
+    const std::size_t k = vectorsFirst ? step : items.size() - 1 - step;
+    if ((*objects)[k].vector) nearest = items[k].name;
+    items[k].rightHandSides = nearest;
+  }
   return items;
 }
 

@@ -62,6 +62,21 @@ bool fits(const Item& item, std::int64_t rows) {
   return item.shape.rows == rows || (item.shape.rows == 1 && item.shape.cols == rows);
 }
 
+/// What a matrix's right-hand sides may be called, the likeliest first.
+std::vector<std::string> namesBeside(const Item& matrix) {
+  if (matrix.rightHandSides) return {*matrix.rightHandSides};
+  const std::size_t dot = matrix.name.rfind('.');
+  const std::string prefix = dot == std::string::npos ? "" : matrix.name.substr(0, dot + 1);
+  const std::size_t mark = matrix.name.find_first_of("_0123456789", prefix.size());
+  std::vector<std::string> names = {matrix.name.substr(0, dot) + "_b.mtx"};
+  for (const std::string& suffix :
+       {mark == std::string::npos ? "" : matrix.name.substr(mark), std::string()}) {
+    for (const char* stem : {"b", "B", "f", "F", "rhs", "RHS"})
+      names.push_back(std::string(prefix).append(stem).append(suffix));
+  }
+  return names;
+}
+
 }  // namespace
 
 FileArgument::FileArgument(const std::string& argument) : path(argument) {
@@ -87,13 +102,11 @@ const Item& pickMatrix(const FileArgument& file, const Items& items) {
 }
 
 const Item* rightHandSidesOf(const Item& matrix, const Items& items) {
-  const std::size_t dot = matrix.name.rfind('.');
-  const std::string prefix = dot == std::string::npos ? "" : matrix.name.substr(0, dot + 1);
-  for (const std::string& name :
-       {prefix + "b", prefix + "B", matrix.name.substr(0, dot) + "_b.mtx"}) {
+  for (const std::string& name : namesBeside(matrix)) {
     for (const Item& item : items) {
-      // A square B is more likely a mass matrix.
-      const bool square = name.back() == 'B' && item.shape.cols == item.shape.rows;
+      // A square B or F is more likely another matrix.
+      const bool square = item.shape.cols == item.shape.rows && !matrix.rightHandSides &&
+                          !endsWith(name, "b") && !endsWith(name, "_b.mtx");
       if (item.name == name && &item != &matrix && fits(item, matrix.shape.rows) && !square)
         return &item;
     }
@@ -101,15 +114,29 @@ const Item* rightHandSidesOf(const Item& matrix, const Items& items) {
   return nullptr;
 }
 
+std::vector<std::string> namesOfColumns(const Items& items, std::int64_t rows) {
+  std::vector<std::string> names;
+  for (const Item& item : items) {
+    if (fits(item, rows) && item.shape.rows != item.shape.cols) names.push_back(item.name);
+  }
+  return names;
+}
+
 const Item& pickColumns(const FileArgument& file, const Items& items, std::int64_t rows) {
   const auto namedB = [](const Item& item) {
     const std::string name = "." + lowerCase(item.name);
     return endsWith(name, ".b") || endsWith(name, "_b.mtx");
   };
-  const auto noMatrix = [&](const Item& item) {
-    return fits(item, rows) && !(item.sparse && item.shape.cols == rows);
-  };
-  return pick(file, items, "columns of " + std::to_string(rows) + " rows", noMatrix, {namedB});
+  const bool otherSystems = std::any_of(items.begin(), items.end(), [&](const Item& item) {
+    const bool matrix = item.shape.rows == rows && item.shape.cols == rows;
+    const Item* beside = matrix ? rightHandSidesOf(item, items) : nullptr;
+    return beside != nullptr && !namedB(*beside);
+  });
+  return pick(file, items, "columns of " + std::to_string(rows) + " rows",
+              [&](const Item& item) {
+                return fits(item, rows) && !(item.sparse && item.shape.cols == rows);
+              },
+              {[&](const Item& item) { return namedB(item) && !otherSystems; }});
 }
 
 }  // namespace EigBiCG

@@ -17,11 +17,14 @@ struct FileArgument {
 /// The named item, or else the only square one. Sparse ones go before dense ones.
 const Item& pickMatrix(const FileArgument& file, const Items& items);
 
-/// The right-hand sides that a file has for its matrix, by their name: b or B beside it in the same
-/// struct, or NAME_b.mtx beside NAME.mtx. Null if there are none that fit.
+/// The right-hand sides that a file has for its matrix, by their place or their name: b, f or rhs
+/// beside it in the same struct, b2 beside A2, or NAME_b.mtx beside NAME.mtx. Null if none fit.
 const Item* rightHandSidesOf(const Item& matrix, const Items& items);
 
-/// The named item, or else the only one that has this many rows or is named b.
+/// The names of all that could serve as right-hand sides of this many rows.
+std::vector<std::string> namesOfColumns(const Items& items, std::int64_t rows);
+
+/// The named item, or else the only one that has this many rows, or the b of a file's only system.
 const Item& pickColumns(const FileArgument& file, const Items& items, std::int64_t rows);
 
 }  // namespace EigBiCG

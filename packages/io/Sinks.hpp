@@ -6,6 +6,7 @@
 
 #include "eigbicg/io/EntrySink.hpp"
 #include "eigbicg/io/Memory.hpp"
+#include "eigbicg/io/Triangle.hpp"
 
 namespace EigBiCG {
 
@@ -36,7 +37,9 @@ class RowRange {
 
 class SparseSink : public EntrySink {
  public:
-  explicit SparseSink(const Partition& partition) : range_(partition) {}
+  /// With a symmetry, mirror() can then fill in a missing triangle.
+  SparseSink(const Partition& partition, Symmetry symmetry)
+      : range_(partition), symmetry_(symmetry) {}
 
   void begin(const Origin& origin, const Shape& shape, double entries) override {
     if (shape.rows != shape.cols) {
@@ -44,11 +47,26 @@ class SparseSink : public EntrySink {
                   std::to_string(shape.cols) + ", not square");
     }
     // A solve holds some forty vectors at the least.
-    range_.set(origin, shape.rows, 320 * static_cast<double>(shape.rows) + 64 * entries);
+    range_.set(origin, shape.rows,
+               320 * static_cast<double>(shape.rows) +
+                   (symmetry_ == Symmetry::General ? 64 : 128) * entries);
     shape_ = shape;
   }
   void add(std::int64_t row, std::int64_t column, Complex value) override {
     if (const auto local = range_.local(row)) triplets_.push_back({*local, {column, value}});
+    if (value == 0.0) return;
+    triangle_.add(row, column);
+    if (symmetry_ != Symmetry::General && range_.local(column))
+      images_.push_back({column, {row, mirrorImage(value, symmetry_)}});
+  }
+
+  const Triangle& triangle() const { return triangle_; }
+  /// Only for a triangle that is one-sided.
+  void mirror() {
+    const int block = triangle_.blockSize();
+    for (const auto& [row, entry] : std::exchange(images_, {})) {
+      if (row / block != entry.column / block) triplets_.push_back({*range_.local(row), entry});
+    }
   }
 
   SparseRows finish() const {
@@ -75,8 +93,12 @@ class SparseSink : public EntrySink {
   };
 
   RowRange range_;
+  Symmetry symmetry_;
   Shape shape_;
   std::vector<Triplet> triplets_;
+  Triangle triangle_;
+  /// With global rows.
+  std::vector<Triplet> images_;
 };
 
 class DenseSink : public EntrySink {

@@ -72,18 +72,18 @@ class TableParser {
     while (const auto line = nextDataLine(reader_)) {
       if (table_.values.empty()) separator_ = separatorOf(*line);
       // Under a header of one name, a comma can only be a decimal one.
-      if (table_.values.empty() && separator_ == ',' && headerCells_ == 1 && !rowNames_ &&
+      if (table_.values.empty() && separator_ == ',' && table_.names.size() == 1 && !rowNames_ &&
           !has(*line, '.') && std::count(line->begin(), line->end(), ',') == 1 &&
           looksNumeric(std::string(*line)))
         separator_ = ';';
       std::vector<std::string> cells = cellsOf(*line, separator_);
       if (cells.empty() || (table_.values.empty() && takeHeader(cells))) continue;
-      if (rowNames_) cells.erase(cells.begin());
+      if (rowNames_) takeRowName(cells);
       addRow(cells);
     }
     if (table_.values.empty()) reader_.fail("the file holds no numbers");
-    if (separator_ == ',' && table_.shape.cols == 2 && !points_ && !commas_ && headerCells_ != 2 &&
-        !signedSecond_) {
+    if (separator_ == ',' && table_.shape.cols == 2 && !points_ && !commas_ &&
+        table_.names.size() != 2 && !signedSecond_) {
       reader_.fail(
           "these may be two columns, or one with decimal commas; add a header row that names the "
           "columns, or write decimal points");
@@ -92,13 +92,27 @@ class TableParser {
   }
 
  private:
-  /// pandas and R start the header with an empty cell when each row starts with its name.
+  /// pandas and R start the header with an empty cell when each row starts with its name. But so
+  /// does a row of numbers that lacks its first.
   bool takeHeader(const std::vector<std::string>& cells) {
+    const bool numbers = std::any_of(cells.begin(), cells.end(), looksNumeric);
     const bool unnamedFirst = cells[0].empty() && !rowNames_;
-    if (!unnamedFirst && std::any_of(cells.begin(), cells.end(), looksNumeric)) return false;
+    if (numbers && (!unnamedFirst || cells.size() == table_.names.size())) return false;
     rowNames_ = unnamedFirst;
-    headerCells_ = cells.size() - (unnamedFirst ? 1 : 0);
+    table_.names.assign(cells.begin() + (unnamedFirst ? 1 : 0), cells.end());
+    for (std::size_t j = 0; numbers && j < table_.names.size(); ++j) {
+      if (table_.names[j] != std::to_string(j)) doubtfulHeader_ = reader_.line();
+    }
     return true;
+  }
+
+  /// Under a header that may be data, a number is a row's name only if it counts the rows.
+  void takeRowName(std::vector<std::string>& cells) {
+    if (table_.shape.rows == 0) countsFromOne_ = cells[0] == "1";
+    if (doubtfulHeader_ && looksNumeric(cells[0]) &&
+        cells[0] != std::to_string(table_.shape.rows + (countsFromOne_ ? 1 : 0)))
+      reader_.fail("a value is missing in column 1 of line " + std::to_string(*doubtfulHeader_));
+    cells.erase(cells.begin());
   }
 
   void addRow(const std::vector<std::string>& cells) {
@@ -114,8 +128,10 @@ class TableParser {
               memoryShortage(6.0 * sizeof(Complex) * static_cast<double>(table_.values.size())))
         reader_.fail("reading it " + *shortage);
     }
-    for (const std::string& cell : cells) {
-      const auto [real, imaginary] = partsOf(cell);
+    for (std::size_t j = 0; j < cells.size(); ++j) {
+      if (cells[j].empty())
+        reader_.fail("a value is missing in column " + std::to_string(j + (rowNames_ ? 2 : 1)));
+      const auto [real, imaginary] = partsOf(cells[j]);
       table_.shape.complex = table_.shape.complex || !imaginary.empty();
       table_.values.emplace_back(number(real), imaginary.empty() ? 0 : number(imaginary));
     }
@@ -136,14 +152,18 @@ class TableParser {
   LineReader& reader_;
   TextTable table_;
   char separator_ = ' ';
-  std::size_t headerCells_ = 0;
   bool rowNames_ = false;
+  /// The line of a header that may be a row of numbers.
+  std::optional<std::int64_t> doubtfulHeader_;
+  bool countsFromOne_ = false;
   bool points_ = false;
   bool commas_ = false;
   bool signedSecond_ = false;
 };
 
 }  // namespace
+
+std::vector<std::string> cellsOf(std::string_view line) { return cellsOf(line, separatorOf(line)); }
 
 TextTable readTable(LineReader& reader) { return TableParser(reader).parse(); }
 

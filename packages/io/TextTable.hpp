@@ -2,6 +2,7 @@
 // semicolons, perhaps under a header, and perhaps with decimal commas or as complex numbers.
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "eigbicg/io/EntrySink.hpp"
@@ -12,11 +13,16 @@ struct TextTable {
   Shape shape;
   /// Row by row.
   std::vector<Complex> values;
+  /// The names of the columns, if it has a header.
+  std::vector<std::string> names;
 
   Complex at(std::int64_t row, std::int64_t column) const {
     return values[row * shape.cols + column];
   }
 };
+
+/// The cells of a line, between the separator that it seems to use.
+std::vector<std::string> cellsOf(std::string_view line);
 
 TextTable readTable(LineReader& reader);
 

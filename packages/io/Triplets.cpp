@@ -1,6 +1,8 @@
 #include "eigbicg/io/Triplets.hpp"
 
 #include <algorithm>
+#include <array>
+#include <set>
 
 #include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/TextTable.hpp"
@@ -15,16 +17,20 @@ struct Sizes {
   std::int64_t order, entries;
 };
 
-/// Takes the line "n n entries", if the file starts with one. A first entry hardly ever lies in the
-/// last corner and has a whole value of at least n.
+/// Skips the comments that start a file, and returns the last, where NumPy puts a header.
+std::string takeComments(LineReader& reader) {
+  std::string last;
+  while (true) {
+    const std::string line(trimmed(reader.peek(0)));
+    if ((!line.empty() && line[0] != '%' && line[0] != '#') || !reader.next()) return last;
+    if (!line.empty()) last = line.substr(1);
+  }
+}
+
+/// Takes the line "n n entries", if that is next. A first entry hardly ever lies in the last corner
+/// and has a whole value of at least n.
 std::optional<Sizes> takeSizes(LineReader& reader) {
-  const auto skipped = [](std::string_view line) {
-    return line.empty() || line[0] == '%' || line[0] == '#';
-  };
-  constexpr int linesSearched = 200;
-  int ahead = 0;
-  while (ahead < linesSearched && skipped(trimmed(reader.peek(ahead)))) ++ahead;
-  const std::string line = reader.peek(ahead);
+  const std::string line = reader.peek(0);
   Words words(line);
   const auto rows = toInteger(words.next());
   const auto cols = toInteger(words.next());
@@ -35,9 +41,55 @@ std::optional<Sizes> takeSizes(LineReader& reader) {
   return Sizes{*rows, *entries};
 }
 
+/// The columns of a table that hold the row, the column, the value and any imaginary part.
+using Places = std::array<std::int64_t, 4>;
+
+/// Names that are not surely a header count only if they settle everything.
+Places placesOf(const LineReader& reader, const std::vector<std::string>& names, bool surely) {
+  const auto count = static_cast<std::int64_t>(names.size());
+  const auto find = [&](const char* word, const char* letter) -> std::optional<std::int64_t> {
+    std::optional<std::int64_t> byLetter;
+    for (std::int64_t j = 0; j < count; ++j) {
+      const std::string name = lowerCase(names[j]);
+      if (name.find(word) != std::string::npos) return j;
+      if (name == letter && !byLetter) byLetter = j;
+    }
+    return byLetter;
+  };
+  const auto row = find("row", "i");
+  const auto column = find("col", "j");
+  const auto imaginary = count == 4 ? find("imag", "im") : std::nullopt;
+  constexpr Places usual = {0, 1, 2, 3};
+  if (row.value_or(0) == 0 && column.value_or(1) == 1 && imaginary.value_or(3) == 3) return usual;
+  // The value is in the column that is left.
+  std::set<std::int64_t> left = {0, 1, 2, count - 1};
+  for (const auto& place : {row, column, imaginary}) left.erase(place.value_or(-1));
+  if (row && column && left.size() == 1)
+    return {*row, *column, *left.begin(), imaginary.value_or(3)};
+  if (!surely) return usual;
+  reader.fail("the header does not say which column is which; name them row, col, value and imag");
+}
+
+/// The least and the greatest index.
+std::pair<double, double> rangeOf(const LineReader& reader, const TextTable& table,
+                                  const Places& places) {
+  double least = 1;
+  double most = 0;
+  for (std::int64_t k = 0; k < 2 * table.shape.rows; ++k) {
+    const Complex index = table.at(k / 2, places[k % 2]);
+    if (index != std::floor(index.real()) || index.real() < 0 || index.real() > 1e15)
+      reader.fail(unknown + ("entry " + std::to_string(k / 2 + 1)) +
+                  " does not start with two indices");
+    least = std::min(least, index.real());
+    most = std::max(most, index.real());
+  }
+  return {least, most};
+}
+
 }  // namespace
 
 void parseTriplets(LineReader& reader, EntrySink& sink) {
+  const std::string comment = takeComments(reader);
   const std::optional<Sizes> sizes = takeSizes(reader);
   const TextTable table = readTable(reader);
   if (table.shape.cols != 3 && (table.shape.cols != 4 || table.shape.complex))
@@ -46,22 +98,17 @@ void parseTriplets(LineReader& reader, EntrySink& sink) {
     reader.fail("the first line claims " + std::to_string(sizes->entries) + " entries, but " +
                 std::to_string(table.shape.rows) + " follow; the file may be truncated");
   }
-  double least = 1;
-  double most = 0;
-  for (std::int64_t k = 0; k < 2 * table.shape.rows; ++k) {
-    const Complex index = table.at(k / 2, k % 2);
-    if (index != std::floor(index.real()) || index.real() < 0 || index.real() > 1e15)
-      reader.fail(unknown + ("entry " + std::to_string(k / 2 + 1)) +
-                  " does not start with two indices");
-    least = std::min(least, index.real());
-    most = std::max(most, index.real());
-  }
+  const std::vector<std::string> names = table.names.empty() ? cellsOf(comment) : table.names;
+  const bool named = static_cast<std::int64_t>(names.size()) == table.shape.cols;
+  const Places places =
+      placesOf(reader, named ? names : std::vector<std::string>(), !table.names.empty());
+  const auto [least, most] = rangeOf(reader, table, places);
   const auto order = static_cast<std::int64_t>(most - least) + 1;
   if (sizes && sizes->order < order) reader.fail("an index exceeds the size in the first line");
   // Nothing else shows that such a file was cut short.
   std::vector<bool> filled(std::min(sizes ? sizes->order : order, table.shape.rows + 1));
-  const auto index = [&](std::int64_t k, int which) {
-    return static_cast<std::int64_t>(table.at(k, which).real() - least);
+  const auto index = [&, base = least](std::int64_t k, int which) {
+    return static_cast<std::int64_t>(table.at(k, places[which]).real() - base);
   };
   for (std::int64_t k = 0; k < table.shape.rows; ++k) {
     if (index(k, 0) < static_cast<std::int64_t>(filled.size())) filled[index(k, 0)] = true;
@@ -74,9 +121,11 @@ void parseTriplets(LineReader& reader, EntrySink& sink) {
   const bool twoParts = table.shape.cols == 4;
   sink.begin(reader, {order, order, twoParts || table.shape.complex},
              static_cast<double>(table.shape.rows));
-  for (std::int64_t k = 0; k < table.shape.rows; ++k)
+  for (std::int64_t k = 0; k < table.shape.rows; ++k) {
+    const Complex value = table.at(k, places[2]);
     sink.add(index(k, 0), index(k, 1),
-             twoParts ? Complex(table.at(k, 2).real(), table.at(k, 3).real()) : table.at(k, 2));
+             twoParts ? Complex(value.real(), table.at(k, places[3]).real()) : value);
+  }
 }
 
 }  // namespace EigBiCG

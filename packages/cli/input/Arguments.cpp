@@ -41,6 +41,9 @@ void addInputOptions(CLI::App& command, Arguments& arguments) {
       ->check(positive());
   command.add_flag("--scale-rows", arguments.scaleRows,
                    "Divide each row of A and b by the size of its largest entry in A");
+  command.add_flag("--mirror{symmetric}",
+                   "The matrix file holds one triangle of a symmetric matrix; or say "
+                   "--mirror=hermitian or --mirror=skew");
 }
 
 void addProblemOptions(CLI::App& command, Arguments& arguments) {
@@ -174,6 +177,13 @@ void addGalleryAndPaper(CLI::App& app, Arguments& arguments) {
       ->check(positive());
 }
 
+Symmetry symmetryNamed(const std::string& name) {
+  if (name == "symmetric") return Symmetry::Symmetric;
+  if (name == "hermitian") return Symmetry::Hermitian;
+  if (name == "skew") return Symmetry::SkewSymmetric;
+  throw InputError("--mirror takes symmetric, hermitian or skew, not " + excerpt(name));
+}
+
 }  // namespace
 
 std::optional<Arguments> parseArguments(int argc, char** argv) {
@@ -201,6 +211,9 @@ std::optional<Arguments> parseArguments(int argc, char** argv) {
     arguments.preconditioners = parsePreconditioners(
         entries->results(), command.get_option("--prec-params")->as<std::string>());
   }
+  const CLI::Option* mirror = command.get_option_no_throw("--mirror");
+  if (mirror != nullptr && !mirror->empty())
+    arguments.mirror = symmetryNamed(mirror->results().back());
   if (arguments.preconditioners.size() > 1 && arguments.command != "compare")
     throw InputError("only compare takes a list for --prec");
   if (arguments.matrices.size() > 1 && arguments.command == "eigs")

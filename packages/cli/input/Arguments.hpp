@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "eigbicg/cli/input/PreconditionerChoice.hpp"
+#include "eigbicg/io/LocalRows.hpp"
 #include "eigbicg/space/Eigenpairs.hpp"
 
 namespace EigBiCG::Cli {
@@ -29,6 +30,8 @@ struct Arguments {
   bool oneAtATime = false;
   bool fromPrevious = false;
   bool scaleRows = false;
+  /// How the triangle in a matrix file is to be mirrored.
+  Symmetry mirror = Symmetry::General;
   std::string out;
   std::string report;
   std::string html;

@@ -4,9 +4,11 @@
 
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/input/RowScales.hpp"
+#include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/MatrixFile.hpp"
 #include "eigbicg/io/Memory.hpp"
+#include "eigbicg/io/Selection.hpp"
 
 namespace EigBiCG::Cli {
 namespace {
@@ -28,6 +30,21 @@ SparseRows withWholeDiagonal(const SparseRows& matrix) {
   return result;
 }
 
+/// Says where a file may mean another system than the one that is solved.
+void warnOfDoubts(const Arguments& arguments, const std::string& name, const MatrixFile& file) {
+  const std::string warning = "eigbicg: warning: " + name;
+  if (file.oneTriangle) {
+    World::err() << warning
+                 << " has entries in one triangle only, and is solved as a triangular matrix. If "
+                    "it is half of a symmetric one, add --mirror.\n";
+  }
+  if (file.otherColumns.empty() || arguments.randomRhs || !arguments.rhs.empty()) return;
+  World::err() << warning << " also holds " << excerpt(file.otherColumns.front())
+               << (file.otherColumns.size() > 1 ? " and more" : "")
+               << ", but the right-hand sides are random. To use it, add --rhs "
+               << FileArgument(name).path << ":NAME.\n";
+}
+
 MatrixData readOne(const Arguments& arguments, std::size_t index) {
   const Partition partition = World::partition();
   const auto& choices = arguments.preconditioners;
@@ -35,9 +52,12 @@ MatrixData readOne(const Arguments& arguments, std::size_t index) {
                                           [](auto& choice) { return choice.name != "none"; });
   MatrixData data;
   if (const auto spec = gallerySpec(arguments.matrices[index])) {
+    if (arguments.mirror != Symmetry::General)
+      throw InputError("--mirror is for files, not for the gallery");
     data.matrix = makeModelProblem(*spec, partition, preconditioned || arguments.scaleRows);
   } else {
-    MatrixFile file = readMatrix(arguments.matrices[index], partition);
+    MatrixFile file = readMatrix(arguments.matrices[index], partition, arguments.mirror);
+    warnOfDoubts(arguments, arguments.matrices[index], file);
     data.matrix.outer = preconditioned ? withWholeDiagonal(file.matrix) : std::move(file.matrix);
     if (!arguments.randomRhs) data.rhs = std::move(file.rightHandSides);
   }

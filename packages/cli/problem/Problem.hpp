@@ -68,6 +68,8 @@ class Problem {
 
   virtual Shape shape() const = 0;
   virtual int systems() const = 0;
+  /// How many of them have a random right-hand side.
+  virtual int randomSystems() const = 0;
   /// Builds the preconditioner of the jobs that follow, and returns the seconds that this took.
   virtual double usePreconditioner(const PreconditionerChoice& choice) = 0;
   /// Solves with a new solver.

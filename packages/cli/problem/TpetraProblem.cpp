@@ -1,6 +1,7 @@
 #include "eigbicg/cli/problem/TpetraProblem.hpp"
 
 #include <Tpetra_Core.hpp>
+#include <climits>
 
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/problem/JobRunner.hpp"
@@ -19,6 +20,8 @@ class TpetraProblem : public Problem {
         makeMap(data.sequence[0].matrix.outer.shape.rows, Tpetra::getDefaultComm());
     int columns = 0;
     for (const auto& [matrix, rhs] : data.sequence) {
+      const int left = std::max(arguments.systems.value_or(INT_MAX) - columns, 0);
+      if (!rhs) randomSystems_ += std::min(data.randomColumns, left);
       columns += rhs ? static_cast<int>(rhs->shape.cols) : data.randomColumns;
       systems_.push_back({toTpetra<Scalar>(matrix, map), Teuchos::null, columns});
     }
@@ -39,6 +42,7 @@ class TpetraProblem : public Problem {
     return {rows, rows, isComplex<Scalar>};
   }
   int systems() const override { return static_cast<int>(b_->getNumVectors()); }
+  int randomSystems() const override { return randomSystems_; }
 
   double usePreconditioner(const PreconditionerChoice& choice) override {
     releaseSolver();
@@ -131,6 +135,7 @@ class TpetraProblem : public Problem {
 
   std::vector<std::string> names_;
   std::vector<System<Scalar>> systems_;
+  int randomSystems_ = 0;
   Teuchos::RCP<MV> b_;
   Teuchos::RCP<MV> x_;
   Teuchos::RCP<typename JobRunner<Scalar>::Manager> manager_;

@@ -23,9 +23,13 @@ void printHeading(const Arguments& arguments, const Problem& problem) {
   std::string labels;
   for (const PreconditionerChoice& choice : arguments.preconditioners)
     labels += (labels.empty() ? "" : ",") + choice.label;
+  const int random = problem.randomSystems();
+  const std::string origin = random == problem.systems() ? " random"
+                             : random > 0                ? format(" (%d of them random)", random)
+                                                         : "";
   World::out() << arguments.name() << ": " << problem.shape().rows
                << (problem.shape().complex ? " complex" : " real")
-               << " unknowns, right-hand sides: " << problem.systems()
+               << " unknowns, right-hand sides: " << problem.systems() << origin
                << ", preconditioner: " << labels << ", ranks: " << World::partition().ranks
                << std::endl;
 }

@@ -125,6 +125,7 @@ std::string summaries(const Json& report, const Json& runs) {
          table(Json::array({report}),
                {{"rows", "rows"},
                 {"complex", "complex"},
+                {"random_rhs", "random right-hand sides"},
                 {"preconditioner", "preconditioner"},
                 {"ranks", "ranks"},
                 {"solver", "solver"},

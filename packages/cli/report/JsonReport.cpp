@@ -11,6 +11,7 @@ Json describe(const Arguments& arguments, const Problem& problem) {
           {"matrix", arguments.name()},
           {"rows", problem.shape().rows},
           {"complex", problem.shape().complex},
+          {"random_rhs", problem.randomSystems()},
           {"preconditioner", arguments.preconditioners.front().label},
           {"ranks", World::partition().ranks}};
 }

@@ -10,6 +10,8 @@ import unittest
 import numpy
 
 GRID = "gallery:convdiff2d,l=20,beta=3"
+# No peer is cut short, however busy the machine is.
+PATIENT = ["--peer-seconds", 1e6]
 
 
 def read_matrix(path):

@@ -128,6 +128,67 @@ class Files(CommandTest):
         self.assert_solves("real", ranks=2)
         self.assert_solves("complex", "--rhs", "real", a=1j * self.a)
 
+    def test_each_matrix_of_a_file_gets_its_own_right_hand_sides(self):
+        first, second = petsc_bytes(2 * self.a, self.b[::-1]), petsc_bytes(self.a, self.b)
+        self.save("two", first + second)
+        self.save("last", first + petsc_bytes(self.a, self.b[:, :0]))
+        scipy.io.savemat(self.path("two.mat"),
+                         {"A": 2 * self.a, "b": self.b[::-1], "A2": self.a, "b2": self.b})
+        for ranks in [1, 2]:
+            for name in ["two", "two.mat"]:
+                self.assert_solves(name + ":A2", ranks=ranks)
+                self.assert_solves(name + ":A", a=2 * self.a, b=self.b[::-1], ranks=ranks)
+                self.refuses("several candidates", "solve", name + ":A2", "--rhs", name,
+                             ranks=ranks)
+            self.assertIn("1 random", self.eigbicg("solve", "last:A2", ranks=ranks).stdout)
+
+    def test_a_load_is_used_or_named_and_random_sides_are_called_random(self):
+        scipy.io.savemat(self.path("usual.mat"), {"K": self.a, "f": self.b})
+        scipy.io.savemat(self.path("odd.mat"), {"K": self.a, "wind": self.b})
+        for ranks in [1, 2]:
+            self.assert_solves("usual.mat", ranks=ranks)
+            result = self.eigbicg("solve", "odd.mat", "--html", "r.html", ranks=ranks)
+            self.assertIn("right-hand sides: 1 random,", result.stdout)
+            self.assertEqual(result.stderr.count('also holds "wind"'), 1)
+            self.assertIn("random right-hand sides", (self.folder / "r.html").read_text())
+            for arguments, count in [(["usual.mat"], 0), (["usual.mat", "--random-rhs", 2], 2),
+                                     (["usual.mat", "odd.mat"], 1),
+                                     (["usual.mat", "odd.mat", "--systems", 3], 0)]:
+                self.assertEqual(self.report("solve", *arguments, ranks=ranks)["random_rhs"], count)
+        self.assertIn("4 (1 of them random)", self.eigbicg("solve", "usual.mat", "odd.mat").stdout)
+        self.assertEqual(self.report("compare", "A.mtx", "--peers", "gmres")["random_rhs"], 32)
+
+    def test_tables_are_read_as_meant_or_refused(self):
+        a = self.a.tocoo()
+        numpy.savetxt(self.path("A.csv"), numpy.c_[a.col, a.row, a.data], delimiter=",",
+                      header="col,row,value", comments="")
+        rows = "".join(",".join(map(repr, row)) + "\n" for row in self.b.tolist())
+        self.save("short.csv", f"a,b,c\n,{rows.split(',', 1)[1]}".encode())
+        self.save("long.csv", f"a,b,c\n,1.5,2\n{rows}".encode())
+        for ranks in [1, 2]:
+            self.assert_solves("A.csv", "--rhs", "B.mtx", ranks=ranks)
+            for name in ["short.csv", "long.csv"]:
+                self.refuses(name + ":2: a value is missing in column 1", "solve", "A.mtx",
+                             "--rhs", name, ranks=ranks)
+
+    def test_one_triangle_gets_a_warning_or_is_mirrored(self):
+        whole = self.a + self.a.T
+        upper = scipy.sparse.triu(whole).tocoo()
+        numpy.savetxt(self.path("upper"), numpy.c_[upper.row, upper.col, upper.data])
+        # SBAIJ keeps its diagonal blocks whole.
+        blocks = numpy.kron(numpy.triu(numpy.ones((4, 4))), numpy.ones((3, 3)))
+        self.save("sbaij", petsc_bytes(scipy.sparse.csr_matrix(whole.toarray() * blocks), self.b))
+        for ranks in [1, 2]:
+            for name in ["upper", "sbaij"]:
+                warnings = self.eigbicg("solve", name, ranks=ranks).stderr
+                self.assertEqual(warnings.count("add --mirror"), 1)
+                self.assert_solves("--mirror", name, "--rhs", "B.mtx", a=whole, ranks=ranks)
+            self.assertNotIn("warning", self.eigbicg("solve", "A.mtx", ranks=ranks).stderr)
+        self.assert_solves("upper", "--mirror=skew", "--rhs", "B.mtx",
+                           a=upper - scipy.sparse.triu(upper, 1).T)
+        self.refuses("both triangles", "solve", "A.mtx", "--mirror", ranks=2)
+        self.refuses("symmetric, hermitian or skew", "solve", "upper", "--mirror=upper")
+
     def test_what_cannot_be_read_is_named(self):
         with zipfile.ZipFile(self.path("sheet"), "w") as archive:
             archive.writestr("[Content_Types].xml", "<Types/>")

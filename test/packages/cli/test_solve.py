@@ -7,7 +7,7 @@ import unittest
 
 import numpy
 
-from command import GRID, CommandTest, later_products, read_matrix
+from command import GRID, PATIENT, CommandTest, later_products, read_matrix
 
 
 class Solve(CommandTest):
@@ -55,7 +55,8 @@ class Solve(CommandTest):
                                   "--out", "x.npy", ranks=2)["systems"]
             numpy.testing.assert_allclose(numpy.load(self.folder / "x.npy"), exact, atol=2e-8)
             self.assertLess(systems[3]["iterations"], 0.6 * systems[0]["iterations"])
-        runs = self.report("compare", *problem, "--peers", "gmres,direct", "--tol", 1e-10)["runs"]
+        runs = self.report("compare", *problem, "--peers", "gmres,direct", "--tol", 1e-10,
+                           *PATIENT)["runs"]
         self.assertLess(max(run["worst_residual"] for run in runs), 1e-10)
 
     def test_ilu_fills_the_diagonal_of_a_saddle_point(self):

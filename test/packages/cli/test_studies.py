@@ -6,7 +6,7 @@ import xml.etree.ElementTree
 
 import numpy
 
-from command import GRID, CommandTest, read_matrix
+from command import GRID, PATIENT, CommandTest, read_matrix
 
 
 def values_of(report):
@@ -39,6 +39,20 @@ class Eigs(CommandTest):
         numpy.testing.assert_allclose(a @ u, u * values, atol=1e-6)
         numpy.testing.assert_allclose(a.T @ q, q * values.conj(), atol=1e-6)
         numpy.testing.assert_allclose(numpy.linalg.norm(q, axis=0), 1)
+        self.assertIn("3 of the 3 asked for, and the conjugate of the last",
+                      self.eigbicg("eigs", "a.mtx", "--count", 3).stdout)
+
+    def test_a_ring_has_the_eigenvalue_zero(self):
+        step = numpy.roll(numpy.eye(200), 1, 0)
+        ring = numpy.eye(200) - (step + step.T) / 2
+        exact = 1 - numpy.cos(numpy.array([0, 1, 1, 2, 2, 3]) * numpy.pi / 100)
+        for shift in [0, 0.01]:
+            numpy.save(self.folder / "a.npy", ring + shift * numpy.eye(200))
+            for ranks in [1, 2]:
+                output = self.eigbicg("eigs", "a.npy", "--count", 6, ranks=ranks).stdout
+                self.assertIn(": 6 of the 6 asked for\n", output)
+                printed = [float(line.split()[1]) for line in output.splitlines()[-6:]]
+                numpy.testing.assert_allclose(printed, exact + shift, rtol=1e-3, atol=1e-7)
 
     def test_orsreg_is_solved_and_nothing_false_is_reported(self):
         path = self.data("matrices/orsreg_1.mtx.gz")
@@ -73,7 +87,7 @@ class Reports(CommandTest):
 
     def test_compare_runs_every_peer(self):
         report = self.report("compare", GRID, "--random-rhs", 8, "--html", "r.html",
-                             "--patience", 1e6)
+                             *PATIENT)
         self.assertEqual([run["solver"] for run in report["runs"]], [
             "eigbicg", "bicgstab", "gcrodr", "gmres", "eigensolver-first", "direct"])
         for run in report["runs"]:
@@ -89,7 +103,7 @@ class Reports(CommandTest):
         report = self.report("compare", "gallery:convdiff2d,l=50", "--random-rhs", 9,
                              "--systems", 5,
                              "--prec", ",".join(names), "--peers", "bicgstab,gmres,direct",
-                             "--html", "r.html")
+                             "--html", "r.html", *PATIENT)
         heats = report["preconditioners"]
         self.assertEqual([heat["preconditioner"] for heat in heats], names)
         self.assertIn("NO SUCH TYPE", heats.pop(1)["note"])
@@ -107,7 +121,7 @@ class Reports(CommandTest):
     def test_the_verdict_names_the_fastest_and_its_lists_can_be_read(self):
         report = self.report("compare", GRID, "--prec", "none,sgs", "--peers", "gmres,direct",
                              "--html", "r.html", "--belos-xml", "b.xml",
-                             "--stratimikos-xml", "s.xml")
+                             "--stratimikos-xml", "s.xml", *PATIENT)
         family = min(report["best"], key=lambda name: report["best"][name]["seconds_with_setup"])
         words, kind = {"eigbicg": ("EigBiCG", "EigBiCG"), "belos": ("Belos", "Belos"),
                        "direct": ("the direct solver", "Amesos2")}[family]
@@ -121,7 +135,7 @@ class Reports(CommandTest):
         self.assertIn("No solver converged", failed["verdict"])
 
     def test_compare_on_two_ranks_leaves_the_direct_solver_out(self):
-        runs = self.report("compare", GRID, "--random-rhs", 4, "--patience", 1e6, ranks=2)["runs"]
+        runs = self.report("compare", GRID, "--random-rhs", 4, *PATIENT, ranks=2)["runs"]
         self.assertEqual([run["converged"] for run in runs], [True] * 5 + [False])
         self.assertIn("one rank", runs[-1]["note"])
 

@@ -204,6 +204,52 @@ TEST_F(Files, BareTriplets) {
   EXPECT_EQ(read("1.0e0 1 1 2\n"), Entries({{1, 2}}));
 }
 
+TEST_F(Files, AnEmptyCellIsNamedAndDropsNothing) {
+  for (const auto& [text, cause] :
+       {std::pair("a,b,c\n,1.5,2\n3,4,5\n6,7,8\n", ":2: a value is missing in column 1"),
+        {"a,b,c\n,0,1\n0,4,5\n1,7,8\n", ":2: a value is missing in column 1"},
+        {",1.5,2\n3,4,5\n6,7,8\n", "a value is missing in column 1 of line 1"},
+        {",0,0\n0,1.0,0\n0,0,1\n", "a value is missing in column 1 of line 1"},
+        {",a,b\nx,1.5,2\ny,,3\n", ":3: a value is missing in column 2"}}) {
+    const std::string file = save(text);
+    EXPECT_THAT([&] { readColumns(file, 2, {}); },
+                testing::ThrowsMessage<InputError>(HasSubstr(cause)));
+  }
+  // Columns that pandas has labelled with their frequencies
+  EXPECT_EQ(readColumns(save(",0.5,2.0\n0,1.5,-2\n1,3,0.25\n"), 2, {}).values,
+            Entries({1.5, 3, -2, 0.25}));
+}
+
+TEST_F(Files, TripletsFollowTheirHeader) {
+  for (const char* text :
+       {"col,row,value\n1,1,1.5\n1,2,-2\n", "J I V\n1 1 1.5\n1 2 -2\n",
+        "data;Row index;Column index\n1,5;0;0\n-2;1;0\n",
+        "# made today\n# col row value\n1 1 1.5\n1 2 -2\n",
+        "% stored by columns\n1 1 1.5\n2 1 -2\n", "from,to,weight\n1,1,1.5\n2,1,-2\n",
+        ",col,row,value\n0,1,1,1.5\n1,1,2,-2\n"}) {
+    EXPECT_EQ(read(text), Entries({1.5, 0, -2, 0})) << text;
+  }
+  EXPECT_EQ(read("imag,real,j,i\n2.5,1,1,1\n"), Entries({{1, 2.5}}));
+  for (const char* text : {"col,x,value\n1,1,1.5\n", "id,row,col,value\n1,1,1,1.5\n"})
+    EXPECT_THAT(refusalOf(save(text)), HasSubstr("which column is which"));
+}
+
+TEST_F(Files, OneTriangleIsNoticedAndMirroredOnRequest) {
+  const std::string upper = "1 1 4 0\n1 2 1 2\n2 2 5 0\n2 1 0 0\n";
+  EXPECT_TRUE(readMatrix(save(upper), {}).oneTriangle);
+  for (const auto& [symmetry, image] : {std::pair(Symmetry::Symmetric, Complex(1, 2)),
+                                        {Symmetry::Hermitian, {1, -2}},
+                                        {Symmetry::SkewSymmetric, {-1, -2}}}) {
+    const SparseRows matrix = readMatrix(path, {}, symmetry).matrix;
+    EXPECT_EQ(entryOf(matrix, 1, 0), image);
+    EXPECT_EQ(entryOf(matrix, 0, 0), Complex(4));
+  }
+  EXPECT_FALSE(readMatrix(save("1 1 4\n2 2 5\n"), {}).oneTriangle);
+  EXPECT_FALSE(readMatrix(save("1 2 4\n2 1 5\n"), {}).oneTriangle);
+  EXPECT_THAT([&] { readMatrix(path, {}, Symmetry::Symmetric); },
+              testing::ThrowsMessage<InputError>(HasSubstr("both triangles")));
+}
+
 TEST_F(Files, WhatIsWrittenReadsBackExactlyOrIsNotWritten) {
   const Entries column = {{0.1, 1.0 / 3}, {5e-324, -1.7976931348623157e308}};
   ColumnWriter writer(path, {2, 1, true});
