@@ -2,7 +2,6 @@ cmake_minimum_required(VERSION 3.23)
 project(EigBiCG VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A Belos solver for one sparse nonsymmetric matrix and many right-hand sides")
 
-option(EIGBICG_BUILD_COMMAND "Build the eigbicg command" ${PROJECT_IS_TOP_LEVEL})
 option(EIGBICG_BUILD_TESTS "Build the tests, examples and benchmarks" OFF)
 option(EIGBICG_PORTABLE "Do not use this machine's own vector instructions" OFF)
 option(EIGBICG_UNITY_BUILD "Compile the files of a folder together, for a faster first build" ON)
@@ -23,6 +22,17 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 include(cmake/FindTrilinosParts.cmake)
+
+# A default that is not cached, so that a fuller Trilinos brings the command back.
+foreach(package Ifpack2 Anasazi MueLu Amesos2)
+  if(PROJECT_IS_TOP_LEVEL AND NOT DEFINED EIGBICG_BUILD_COMMAND AND NOT TARGET EigBiCG::${package})
+    message(STATUS "EigBiCG: the eigbicg command is left out, because Trilinos has no ${package}")
+    set(EIGBICG_BUILD_COMMAND OFF)
+  endif()
+endforeach()
+if(NOT DEFINED EIGBICG_BUILD_COMMAND)
+  option(EIGBICG_BUILD_COMMAND "Build the eigbicg command" ${PROJECT_IS_TOP_LEVEL})
+endif()
 
 # An application whose Trilinos is real has no use for the minutes that complex Tpetra takes.
 set(complex_by_default OFF)
