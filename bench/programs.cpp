@@ -72,7 +72,7 @@ void timeSearch(const Teuchos::RCP<const Tpetra::CrsMatrix<double>>& matrix, int
   });
   BackendFor<double, MV, OP>::Type backend(problem);
   const double search = bestSeconds(3, [&] {
-    if (SharedBasis<double>::promising(backend, backend.rightHandSides(), 1e-8, columns))
+    if (SharedBasis<double>::promising(backend, backend.borrow(b, 0, columns), 1e-8, columns))
       throw std::runtime_error("the columns seem to be dependent");
   });
   std::printf("%d columns: %.2f%% of %.3g s\n", columns, 100 * search / solve, solve);

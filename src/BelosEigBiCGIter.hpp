@@ -1,6 +1,7 @@
 #pragma once
 
 #include "eigbicg/belos/RefinementIter.hpp"
+#include "eigbicg/tpetra/TpetraBackend.hpp"
 
 namespace Belos {
 

@@ -178,6 +178,7 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
   {
     const Teuchos::TimeMonitor monitor(timer("total solve"));
     binding_->prepare(problem_);
+    const EigBiCG::Consensus agreed = binding_->consensus();
     const int columns = MultiVecTraits<Scalar, MV>::GetNumberVecs(*problem_->getRHS());
     const auto supervisor = Teuchos::rcp(new Supervisor(options, printer, userTests_, columns));
     while (static_cast<int>(reports_.size()) < columns) {
@@ -213,7 +214,7 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveSharedBasis(int columns,
       std::min(columns - first, EigBiCG::SharedBasis<typename Backend::S>::mostSystems);
   searched_ = first + count;
   auto& engine = binding_->engine();
-  engine.share(Backend::wrap(problem_->getInitResVec()).columns(first, count),
+  engine.share(binding_->backend().borrow(problem_->getInitResVec(), first, count),
                [&] { return binding_->scales(*problem_, first, count); });
   while (const int unsolved = engine.sharing().unsolvedDirections()) {
     const EigBiCG::Strategy strategy = plan(engine.sharing().directions(), unsolved);
@@ -290,6 +291,7 @@ template <class Scalar, class MV, class OP>
 EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
     const EigBiCG::EigenRequest& request, EigBiCG::Source source) {
   binding_->prepare(problem_);
+  const EigBiCG::Consensus agreed = binding_->consensus();
   auto& engine = binding_->engine();
   engine.harvestOnRequest();
   engine.supplyLeftVectors();
@@ -304,6 +306,7 @@ template <class Scalar, class MV, class OP>
 EigBiCG::Subspace<MV> EigBiCGSolMgr<Scalar, MV, OP>::getSpace() const {
   if (binding_->engine().owesHarvest() && !problem_.is_null() && problem_->isProblemSet()) {
     binding_->prepare(problem_);
+    const EigBiCG::Consensus agreed = binding_->consensus();
     binding_->engine().harvestOnRequest();
   }
   const EigBiCG::RitzVectors bases = binding_->engine().bases();

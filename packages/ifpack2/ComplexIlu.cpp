@@ -27,16 +27,18 @@ Teuchos::RCP<const Tpetra::CrsMatrix<double>> realForm(const Tpetra::CrsMatrix<C
       new Map(2 * rows.getGlobalNumElements(), 2 * diagonal.getLocalLength(), 0, rows.getComm()));
   const auto real =
       Teuchos::rcp(new Tpetra::CrsMatrix<double>(map, map, 2 * matrix.getGlobalMaxNumRowEntries()));
-  const auto local = matrix.getLocalMatrixHost();
+  const auto local = matrix.getLocalMatrixDevice();
+  const auto starts = copyToHost<std::size_t>(local.graph.row_map);
+  const auto indices = copyToHost<int>(local.graph.entries);
+  const auto values = copyToHost<Complex>(local.values);
   for (int row = 0; row < pivots.size(); ++row) {
     std::vector<Map::local_ordinal_type> columns;
     std::vector<double> upper;
     std::vector<double> lower;
-    for (auto k = local.graph.row_map(row); k < local.graph.row_map(row + 1); ++k) {
-      const int column =
-          rows.getLocalElement(matrix.getColMap()->getGlobalElement(local.graph.entries(k)));
+    for (auto k = starts[row]; k < starts[row + 1]; ++k) {
+      const int column = rows.getLocalElement(matrix.getColMap()->getGlobalElement(indices[k]));
       if (column < 0) continue;
-      const Complex value = Complex(local.values(k)) / pivots[row];
+      const Complex value = values[k] / pivots[row];
       columns.insert(columns.end(), {2 * column, 2 * column + 1});
       upper.insert(upper.end(), {value.real(), -value.imag()});
       lower.insert(lower.end(), {value.imag(), value.real()});

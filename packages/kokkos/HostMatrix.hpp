@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <limits>
 #include <numeric>
 #include <vector>
 
@@ -13,6 +14,15 @@ namespace EigBiCG::Kernels {
 
 /// The order in which a kernel takes the rows. In a sweep, a row reads the rows before it.
 enum class RowOrder { Any, Forward, Backward };
+
+/// The copy of a real matrix with long rows fills each up with zeros to a multiple of this many
+/// entries. The loop over a row then ends at a place that the CPU can more often predict.
+inline constexpr int rowGroup = 4;
+
+/// Whether an int can count the entries of such a copy, with those zeros.
+inline bool indexable(std::size_t entries, std::size_t rows) {
+  return entries + (rowGroup - 1) * rows <= std::size_t(std::numeric_limits<int>::max());
+}
 
 /// Calls work(first, end) for pieces of a range, on the host's threads.
 template <class Work>

@@ -9,10 +9,6 @@
 
 namespace EigBiCG::Kernels {
 
-/// A real matrix with long rows fills each up with zeros to a multiple of this many entries. The
-/// loop over a row then ends at a place that the CPU can more often predict.
-inline constexpr int rowGroup = 4;
-
 /// The arrays of SlicedRows, in a form that a kernel can carry.
 template <class Real>
 struct SlicedArrays {

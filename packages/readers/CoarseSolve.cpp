@@ -18,19 +18,12 @@ constexpr std::size_t largestInverted = 3000;
 /// Calls the solver on columns in host memory.
 class ColumnSolver {
  public:
-  ColumnSolver(RCP<const Map> map, LevelSolver solver)
-      : map_(std::move(map)), solver_(std::move(solver)) {}
+  ColumnSolver(RCP<const Map> map, LevelSolver solver, bool wide)
+      : map_(std::move(map)), solver_(std::move(solver)), wide_(wide) {}
 
   void operator()(int columns, const double* in, double* out) {
+    if (wide_) return solve(columns, in, out);
     const std::size_t rows = localSize(*map_);
-    if (columns > 1 && !oneAtATime_) {
-      try {
-        return solve(columns, in, out);
-      } catch (const std::exception&) {
-        // MueLu's direct solver takes one column only once it has fixed a null space.
-        oneAtATime_ = true;
-      }
-    }
     for (int j = 0; j < columns; ++j) solve(1, in + j * rows, out + j * rows);
   }
 
@@ -51,9 +44,9 @@ class ColumnSolver {
 
   RCP<const Map> map_;
   LevelSolver solver_;
+  bool wide_;
   RCP<Vectors> b_;
   RCP<Vectors> x_;
-  bool oneAtATime_ = false;
 };
 
 /// The import of all rows to every rank, in the order of the ranks.
@@ -114,19 +107,15 @@ bool wellConditioned(const Tpetra::CrsMatrix<double>& matrix,
   return std::sqrt(squares / order) * matrix.getFrobeniusNorm() <= worst;
 }
 
-}  // namespace
-
-Reading<double> readCoarseSolve(const Tpetra::CrsMatrix<double>& matrix, LevelSolver solver) {
+/// The stage for a solver, without its input. Making it is collective.
+Stages::Stage<double> stageOf(const Tpetra::CrsMatrix<double>& matrix,
+                              const std::shared_ptr<ColumnSolver>& columns) {
   const RCP<const Map> map = matrix.getRowMap();
   const std::size_t order = map->getGlobalNumElements();
   const int rows = localSize(*map);
-  const auto columns = std::make_shared<ColumnSolver>(map, std::move(solver));
-  Reading<double> reading{"the coarse solve", nullptr};
-  reading.hasAdjoint = order <= largestInverted;
-
   Stages::SourcePointer<double> dense = std::make_shared<Stages::Source<double>>(
       Stages::Source<double>{rows, rows, 0, nullptr, nullptr});
-  if (reading.hasAdjoint) {
+  if (order <= largestInverted) {
     const RCP<const Tpetra::Import<>> import = toEveryRank(map);
     const auto known = std::make_shared<std::optional<Kernels::HostMatrix<double>>>();
     dense = Stages::sourceFrom<double>({rows, rows, rows * order, haloOf(import), nullptr},
@@ -135,15 +124,29 @@ Reading<double> readCoarseSolve(const Tpetra::CrsMatrix<double>& matrix, LevelSo
                                          return **known;
                                        });
   }
-  const bool replaced = order <= largestReplaced && wellConditioned(matrix, dense->read({}));
-  reading.smoother = [=](Stages::Plan<double>& plan, Stages::Value b, Stages::Value /*x*/) {
-    Stages::Stage<double> stage{{}, Stages::Operand<double>{dense}, b};
-    if (!replaced)
-      stage.shortcut = [columns](int count, const double* in, double* out) {
-        (*columns)(count, in, out);
-      };
-    return plan.add(stage);
-  };
+  Stages::Stage<double> stage{{}, Stages::Operand<double>{dense}};
+  if (order > largestReplaced || !wellConditioned(matrix, dense->read({}))) {
+    stage.shortcut = [columns](int count, const double* in, double* out) {
+      (*columns)(count, in, out);
+    };
+  }
+  return stage;
+}
+
+}  // namespace
+
+Reading<double> readCoarseSolve(const RCP<const Tpetra::CrsMatrix<double>>& matrix,
+                                LevelSolver solver, bool wide) {
+  const auto columns = std::make_shared<ColumnSolver>(matrix->getRowMap(), std::move(solver), wide);
+  const auto made = std::make_shared<Stages::Stage<double>>();
+  Reading<double> reading{"the coarse solve",
+                          [made](Stages::Plan<double>& plan, Stages::Value b, Stages::Value /*x*/) {
+                            Stages::Stage<double> stage = *made;
+                            stage.x = b;
+                            return plan.add(stage);
+                          }};
+  reading.collectiveWork = {[=] { *made = stageOf(*matrix, columns); }};
+  reading.hasAdjoint = matrix->getGlobalNumRows() <= largestInverted;
   return reading;
 }
 

@@ -18,7 +18,7 @@ using Preconditioner = Ifpack2::Preconditioner<double>;
 using VectorPointer = Teuchos::RCP<const Tpetra::Vector<double>>;
 
 Scales<double> scalesOf(const Tpetra::Vector<double>& vector, double factor = 1) {
-  const auto values = vector.getData();
+  const auto values = copyToHost<double>(vector.getLocalViewDevice(Tpetra::Access::ReadOnly));
   return makeScales<double>(static_cast<int>(values.size()),
                             [&](int row) { return factor * values[row]; });
 }
@@ -116,9 +116,6 @@ Reading<double> read(const Ifpack2::AdditiveSchwarz<RowMatrix>& schwarz, RealSou
   const Reading<double> inner = readIfpack2(*subdomain, sources).value();
 
   Reading<double> reading{"additive Schwarz with " + inner.name, nullptr};
-  reading.watches = {[&schwarz, wrapper, subdomain] {
-    return EIGBICG_MEMBER(const Solver*, schwarz, Inverse_.get()) == wrapper;
-  }};
   Smoother<double> method = reading.include(inner);
   if (EIGBICG_MEMBER(bool, schwarz, IsOverlapping_)) method = overlapped(schwarz, method);
   reading.smoother = repeated(correcting(sourceOfMatrix(schwarz.getMatrix(), sources), method,
@@ -144,18 +141,9 @@ std::optional<Reading<double>> readIfpack2(const Teuchos::Describable& op, RealS
   const auto* preconditioner = dynamic_cast<const Preconditioner*>(&op);
   if (preconditioner == nullptr) return std::nullopt;
   if (!preconditioner->isComputed()) throw Unreadable("it has not been computed");
-  Reading<double> reading =
-      readAsOneOf<Ifpack2::RILUK<RowMatrix>, Ifpack2::ILUT<RowMatrix>,
-                  Ifpack2::Relaxation<RowMatrix>, Ifpack2::Chebyshev<RowMatrix>,
-                  Ifpack2::AdditiveSchwarz<RowMatrix>>(*preconditioner, sources);
-  // Some settings take effect without compute(). The description shows those.
-  const auto state = [preconditioner] {
-    return std::make_pair(preconditioner->getNumCompute(), preconditioner->description());
-  };
-  reading.watches.insert(reading.watches.begin(), [preconditioner, state, before = state()] {
-    return preconditioner->isComputed() && state() == before;
-  });
-  return reading;
+  return readAsOneOf<Ifpack2::RILUK<RowMatrix>, Ifpack2::ILUT<RowMatrix>,
+                     Ifpack2::Relaxation<RowMatrix>, Ifpack2::Chebyshev<RowMatrix>,
+                     Ifpack2::AdditiveSchwarz<RowMatrix>>(*preconditioner, sources);
 }
 
 }  // namespace EigBiCG

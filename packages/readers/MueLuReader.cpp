@@ -1,3 +1,5 @@
+#include <MueLu_Amesos2Smoother.hpp>
+#include <MueLu_DirectSolver.hpp>
 #include <MueLu_Hierarchy.hpp>
 #include <MueLu_Ifpack2Smoother.hpp>
 #include <MueLu_Level.hpp>
@@ -6,8 +8,10 @@
 #include <MueLu_TrilinosSmoother.hpp>
 #include <MueLu_XpetraOperator.hpp>
 #include <Xpetra_TpetraImport.hpp>
-#ifdef HAVE_MUELU_THYRA
+// MueLu installs this header only with Stratimikos.
+#if defined(HAVE_MUELU_THYRA) && __has_include(<Thyra_XpetraLinearOp.hpp>)
 #include <Thyra_XpetraLinearOp.hpp>
+#define EIGBICG_READS_THYRA
 #endif
 
 #include "eigbicg/readers/CoarseSolve.hpp"
@@ -36,7 +40,7 @@ RCP<Hierarchy> hierarchyOf(const Teuchos::Describable& op) {
     return tpetra->GetHierarchy();
   if (const auto* xpetra = dynamic_cast<const MueLu::XpetraOperator<EIGBICG_TYPES>*>(&op))
     return xpetra->GetHierarchy();
-#ifdef HAVE_MUELU_THYRA
+#ifdef EIGBICG_READS_THYRA
   if (const auto* thyra = dynamic_cast<const Thyra::XpetraLinearOp<EIGBICG_TYPES>*>(&op))
     return hierarchyOf(*thyra->getConstXpetraOperator());
 #endif
@@ -52,6 +56,18 @@ RCP<const Tpetra::CrsMatrix<double>> toCrs(const RCP<LevelOperator>& op) {
   return crs->getTpetra_CrsMatrix();
 }
 
+/// MueLu's direct solver takes only one column once it has fixed a null space.
+bool takesSeveralColumns([[maybe_unused]] const LevelSmoother& solver) {
+#ifdef HAVE_MUELU_AMESOS2
+  const LevelSmoother* inner = &solver;
+  if (const auto* chooser = dynamic_cast<const MueLu::DirectSolver<EIGBICG_TYPES>*>(inner))
+    inner = EIGBICG_MEMBER(const LevelSmoother*, *chooser, s_.get());
+  if (const auto* direct = dynamic_cast<const MueLu::Amesos2Smoother<EIGBICG_TYPES>*>(inner))
+    return !Teuchos::ParameterList(direct->GetParameterList()).get("fix nullspace", false);
+#endif
+  return false;
+}
+
 Smoother<double> inTurn(const std::vector<Smoother<double>>& smoothers) {
   return [smoothers](Plan<double>& plan, Value b, Value x) {
     for (const Smoother<double>& smoother : smoothers) x = smoother ? smoother(plan, b, x) : x;
@@ -61,16 +77,8 @@ Smoother<double> inTurn(const std::vector<Smoother<double>>& smoothers) {
 
 class HierarchyReader {
  public:
-  HierarchyReader(const Teuchos::Describable& op, const RCP<Hierarchy>& hierarchy,
-                  RealSources& sources)
+  HierarchyReader(const RCP<Hierarchy>& hierarchy, RealSources& sources)
       : hierarchy_(hierarchy), sources_(sources) {
-    const auto settings = [hierarchy] {
-      return std::make_tuple(hierarchy->GetNumLevels(), hierarchy->GetCycle(),
-                             EIGBICG_MEMBER(double, *hierarchy, scalingFactor_));
-    };
-    reading_.watches = {[&op, hierarchy, settings, before = settings()] {
-      return hierarchyOf(op).get() == hierarchy.get() && settings() == before;
-    }};
     reading_.name = hierarchy->GetCycle() == MueLu::WCYCLE ? "MueLu's W-cycle" : "MueLu's V-cycle";
     reading_.multilevel = true;
     reading_.smoother = cycle(0);
@@ -79,16 +87,11 @@ class HierarchyReader {
   const Reading<double>& reading() const { return reading_; }
 
  private:
-  /// What a level keeps under a name, or null. Another object there later is a change.
+  /// What a level keeps under a name, or null.
   template <class Object>
   RCP<Object> take(int level, const char* name) {
-    const auto get = [hierarchy = hierarchy_, level, name] {
-      MueLu::Level& keeper = *hierarchy->GetLevel(level);
-      return keeper.IsAvailable(name) ? keeper.Get<RCP<Object>>(name) : RCP<Object>();
-    };
-    const RCP<Object> object = get();
-    reading_.watches.push_back([get, object] { return get().get() == object.get(); });
-    return object;
+    MueLu::Level& keeper = *hierarchy_->GetLevel(level);
+    return keeper.IsAvailable(name) ? keeper.Get<RCP<Object>>(name) : RCP<Object>();
   }
 
   SourcePointer<double> source(const RCP<LevelOperator>& op) {
@@ -110,8 +113,6 @@ class HierarchyReader {
       throw Unreadable("it has one level, and so is a direct solve");
     if (ifpack2.is_null() && coarsest) return correcting(source(matrix), solveBy(smoother, matrix));
     if (ifpack2.is_null()) throw Unreadable("one of its smoothers is not Ifpack2's");
-    reading_.watches.emplace_back(
-        [smoother, ifpack2] { return ifpack2Of(smoother).get() == ifpack2.get(); });
     const Smoother<double> method = reading_.include(readIfpack2(*ifpack2, sources_).value());
     return ifpack2->supportsZeroStartingSolution() ? method : correcting(source(matrix), method);
   }
@@ -122,7 +123,7 @@ class HierarchyReader {
       Xpetra::TpetraMultiVector<EIGBICG_TYPES> solutions(x);
       solver->Apply(solutions, Xpetra::TpetraMultiVector<EIGBICG_TYPES>(b), true);
     };
-    return reading_.include(readCoarseSolve(*toCrs(matrix), solve));
+    return reading_.include(readCoarseSolve(toCrs(matrix), solve, takesSeveralColumns(*solver)));
   }
 
   /// The cycle from a level down. A rank that repartitioning has left out gets an empty one.
@@ -173,7 +174,9 @@ class HierarchyReader {
 std::optional<Reading<double>> readMueLu(const Teuchos::Describable& op, RealSources& sources) {
   const RCP<Hierarchy> hierarchy = hierarchyOf(op);
   if (hierarchy.is_null()) return std::nullopt;
-  return HierarchyReader(op, hierarchy, sources).reading();
+  return HierarchyReader(hierarchy, sources).reading();
 }
+
+bool isMueLu(const Teuchos::Describable& op) { return !hierarchyOf(op).is_null(); }
 
 }  // namespace EigBiCG

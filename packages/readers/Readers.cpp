@@ -42,4 +42,8 @@ Reading<double> readTrilinosPreconditioner([[maybe_unused]] const Teuchos::Descr
   throw Unreadable("it is of no class that this build can read");
 }
 
+#ifndef EIGBICG_READS_MUELU
+bool isMueLu(const Teuchos::Describable& /*op*/) { return false; }
+#endif
+
 }  // namespace EigBiCG

@@ -1,8 +1,10 @@
-// Where the matrices of a plan come from. Nothing is copied until a kernel needs it.
+// Where the matrices of a plan come from. A kernel's copy is made when it is first needed, perhaps
+// in a later solve, so a source owns all that it reads.
 #pragma once
 
 #include <functional>
 #include <memory>
+#include <stdexcept>
 #include <tuple>
 #include <vector>
 
@@ -137,9 +139,19 @@ Kernels::HostMatrix<S> readRows(const Source<S>& source, const Selection<S>& sel
   return host;
 }
 
+/// Throws if the kernels' 32-bit indices cannot count the entries of a matrix or of its adjoint.
+template <class S>
+void requireIndexable(const Source<S>& shape) {
+  const std::size_t columns =
+      std::size_t(shape.ownedColumns) + Kernels::packSize + (shape.halo ? shape.halo->ghosts : 0);
+  if (!Kernels::indexable(shape.entries, std::max<std::size_t>(shape.rows, columns)))
+    throw std::length_error("a rank has more of its entries than 32 bits can count");
+}
+
 /// Completes a source of a given shape with a function that makes all its entries.
 template <class S, class Make>
 SourcePointer<S> sourceFrom(Source<S> shape, Make make) {
+  requireIndexable(shape);
   Source<S> source = shape;
   source.read = [shape, make](const Selection<S>& selection) {
     const Kernels::HostMatrix<S>& all = make();

@@ -56,6 +56,27 @@ RCP<const TpetraOp> asTpetra(const RCP<const ThyraOp>& preconditioner,
   return Teuchos::rcp(new ThyraAsTpetra(preconditioner, matrix));
 }
 
+/// Whether x has the rows of a Tpetra map, but is of a class that no Tpetra operator takes.
+bool foreignToItsSpace(const Thyra::MultiVectorBase<double>& x) {
+  using LO = Map::local_ordinal_type;
+  using GO = Map::global_ordinal_type;
+  return dynamic_cast<const Thyra::TpetraVectorSpace<double, LO, GO, Map::node_type>*>(
+             x.range().get()) &&
+         !dynamic_cast<const Thyra::TpetraMultiVector<double, LO, GO, Map::node_type>*>(&x) &&
+         !dynamic_cast<const Thyra::TpetraVector<double, LO, GO, Map::node_type>*>(&x);
+}
+
+void assignColumns(Thyra::MultiVectorBase<double>& to, const Thyra::MultiVectorBase<double>& from) {
+  for (int j = 0; j < from.domain()->dim(); ++j) Thyra::assign(to.col(j).ptr(), *from.col(j));
+}
+
+/// In the space's own kind of multivector, whatever x is.
+RCP<Thyra::MultiVectorBase<double>> copyOf(const Thyra::MultiVectorBase<double>& x) {
+  auto copy = Thyra::createMembers(x.range(), static_cast<int>(x.domain()->dim()));
+  assignColumns(*copy, x);
+  return copy;
+}
+
 class TwoNorm : public Thyra::ReductionFunctional<double> {
   double reduceImpl(const Thyra::VectorBase<double>& x) const override { return Thyra::norm_2(x); }
   bool isCompatibleImpl(const Thyra::VectorBase<double>& /*x*/) const override { return true; }
@@ -208,9 +229,7 @@ Thyra::SolveStatus<double> ThyraSolver::solveToGeneralCriteria(
   // The test looks at all the columns of a problem at once, so each is a problem of its own.
   Thyra::SolveStatus<double> status;
   for (int j = 0; j < b.domain()->dim(); ++j) {
-    const Teuchos::Range1D column(j, j);
-    Thyra::SolveStatus<double> one =
-        solver.solve(false, list, b.subView(column), x->subView(column));
+    Thyra::SolveStatus<double> one = solver.solve(false, list, b.col(j), x->col(j));
     if (test->achievedTol().size() > 0) one.achievedTol = test->achievedTol()[0];
     status = j == 0 ? one : merged(status, one);
   }
@@ -229,16 +248,18 @@ Thyra::SolveStatus<double> ThyraSolver::solveImpl(Thyra::EOpTransp mode, const V
   const bool onTpetra = !managers_->tpetra.matrix.is_null() && usual(criteria);
   const Teuchos::ParameterList list = parametersFor(criteria);
   Thyra::SolveStatus<double> status;
+  const RCP<const Vectors> sides =
+      foreignToItsSpace(b) ? copyOf(b).getConst() : Teuchos::rcpFromRef(b);
+  const RCP<Vectors> solutions = foreignToItsSpace(*x) ? copyOf(*x) : Teuchos::rcpFromPtr(x);
   if (onTpetra) {
-    status = managers_->tpetra.solve(transposed, list,
-                                     Extraction::getConstTpetraMultiVector(Teuchos::rcpFromRef(b)),
-                                     Extraction::getTpetraMultiVector(Teuchos::rcpFromPtr(x)));
+    status = managers_->tpetra.solve(transposed, list, Extraction::getConstTpetraMultiVector(sides),
+                                     Extraction::getTpetraMultiVector(solutions));
   } else if (usual(criteria)) {
-    status =
-        managers_->thyra.solve(transposed, list, Teuchos::rcpFromRef(b), Teuchos::rcpFromPtr(x));
+    status = managers_->thyra.solve(transposed, list, sides, solutions);
   } else {
-    status = solveToGeneralCriteria(list, b, x, *criteria);
+    status = solveToGeneralCriteria(list, *sides, solutions.ptr(), *criteria);
   }
+  if (solutions.get() != x.get()) assignColumns(*x, *solutions);
   status.message = (onTpetra ? "EigBiCG on Tpetra: " : "EigBiCG on Thyra: ") + status.message;
   status.extraParameters->set("Belos/Achieved Tolerance", status.achievedTol);
   if (getVerbLevel() > Teuchos::VERB_LOW) {

@@ -50,15 +50,15 @@ class TwoWaySolver {
 
  private:
   using Traits = Belos::MultiVecTraits<double, MV>;
+  using Library = VectorLibrary<double, MV>;
 
   /// One column at a time, which every operator takes.
   static Teuchos::RCP<MV> times(const OP& op, const MV& x, Belos::ETrans mode) {
     Teuchos::RCP<MV> y = Traits::Clone(x, Traits::GetNumberVecs(x));
     Traits::MvInit(*y, 0);
     for (int j = 0; j < Traits::GetNumberVecs(x); ++j) {
-      const std::vector<int> column = {j};
-      Belos::OperatorTraits<double, MV, OP>::Apply(op, *Traits::CloneView(x, column),
-                                                   *Traits::CloneViewNonConst(*y, column), mode);
+      Belos::OperatorTraits<double, MV, OP>::Apply(op, *Library::column(x, j),
+                                                   *Library::column(*y, j), mode);
     }
     return y;
   }

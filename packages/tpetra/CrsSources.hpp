@@ -11,6 +11,7 @@
 #include "eigbicg/compat/Versions.hpp"
 #include "eigbicg/dense/Field.hpp"
 #include "eigbicg/stages/Sources.hpp"
+#include "eigbicg/tpetra/CallersObjects.hpp"
 
 namespace EigBiCG {
 
@@ -31,7 +32,7 @@ std::vector<int> placesOf(const Import& import) {
 /// The messages of an import in some memory space, sent by its own distributor.
 template <class Memory, class Import>
 auto exchangeIn(const Teuchos::RCP<const Import>& import) {
-  return [import](bool reverse, std::size_t packet, const char* out, char* in) {
+  return [import = owned(import)](bool reverse, std::size_t packet, const char* out, char* in) {
     const std::size_t sent = import->getNumExportIDs() * packet;
     const std::size_t ghosts = import->getNumRemoteIDs() * packet;
     const Kokkos::View<const char*, Memory> leaving(out, reverse ? ghosts : sent);
@@ -44,6 +45,12 @@ auto exchangeIn(const Teuchos::RCP<const Import>& import) {
   };
 }
 
+/// Whether a memory space is a device's alone. Tpetra's distributor refuses unified memory, which
+/// may even be a device's default, so whatever the host can reach is sent from the host.
+template <class Memory>
+inline constexpr bool onDeviceOnly =
+    !Kokkos::SpaceAccessibility<Kokkos::HostSpace, Memory>::accessible;
+
 /// Null on one rank.
 template <class Import>
 std::shared_ptr<const Stages::Halo> haloOf(const Teuchos::RCP<const Import>& import) {
@@ -52,9 +59,8 @@ std::shared_ptr<const Stages::Halo> haloOf(const Teuchos::RCP<const Import>& imp
   Stages::Halo halo{{sent.begin(), sent.end()},
                     static_cast<int>(import->getNumRemoteIDs()),
                     exchangeIn<Kokkos::HostSpace>(import)};
-  // Tpetra's distributor refuses unified memory.
   using Memory = typename Import::map_type::device_type::memory_space;
-  if constexpr (std::is_same_v<Memory, typename Memory::execution_space::memory_space>) {
+  if constexpr (onDeviceOnly<Memory>) {
     if (mpiTakesDeviceMemory<Tpetra::Details::Behavior>())
       halo.exchangeOnDevice = exchangeIn<Memory>(import);
   }
@@ -72,7 +78,8 @@ Stages::SourcePointer<S> sourceOfImport(const Teuchos::RCP<const Import>& import
   return Stages::sourceOf(std::move(picks), localSize(*import->getSourceMap()), haloOf(import));
 }
 
-/// Makes one source of each CrsMatrix, so that stages which share a matrix share its copy too.
+/// Makes one source of each CrsMatrix, so that stages which share a matrix share its copy too. It
+/// must not outlive the matrices, but the sources may.
 template <class CrsMatrix>
 class CrsSources {
  public:
@@ -91,25 +98,19 @@ auto CrsSources<CrsMatrix>::of(const Teuchos::RCP<const CrsMatrix>& matrix)
   Stages::SourcePointer<S>& known = known_[matrix.get()];
   if (known) return known;
   const auto import = matrix->getCrsGraph()->getImporter();
+  const auto local = matrix->getLocalMatrixDevice();
   const Stages::Source<S> shape{localSize(*matrix->getRowMap()), localSize(*matrix->getDomainMap()),
-                                static_cast<std::size_t>(matrix->getLocalMatrixDevice().nnz()),
-                                haloOf(import), nullptr};
-  Stages::Source<S> source = shape;
-  source.read = [matrix, import, shape](const Stages::Selection<S>& selection) {
-    const std::vector<int> places = import.is_null() ? std::vector<int>() : placesOf(*import);
-    const auto local = matrix->getLocalMatrixHost();
-    const auto* starts = local.graph.row_map.data();
-    const auto* columns = local.graph.entries.data();
-    const auto* values = local.values.data();
-    const int* place = places.empty() ? nullptr : places.data();
-    return Stages::readRows(shape, selection, [=](int row, const auto& visit) {
-      for (auto k = starts[row], end = starts[row + 1]; k < end; ++k) {
-        visit(place ? place[columns[k]] : static_cast<int>(columns[k]),
-              static_cast<typename CrsMatrix::scalar_type>(values[k]));
-      }
-    });
-  };
-  return known = std::make_shared<Stages::Source<S>>(std::move(source));
+                                static_cast<std::size_t>(local.nnz()), haloOf(import), nullptr};
+  Stages::requireIndexable(shape);
+  Kernels::HostMatrix<S> entries{0, copyToHost<int>(local.graph.row_map),
+                                 copyToHost<int>(local.graph.entries), copyToHost<S>(local.values)};
+  // A rank without rows may have no starts at all.
+  entries.starts.resize(shape.rows + 1);
+  if (!import.is_null()) {
+    const std::vector<int> places = placesOf(*import);
+    for (int k = 0; k < entries.starts.back(); ++k) entries.columns[k] = places[entries.columns[k]];
+  }
+  return known = Stages::sourceOf(std::move(entries), shape.ownedColumns, shape.halo);
 }
 
 }  // namespace EigBiCG

@@ -1,3 +1,4 @@
 #include "BelosEigBiCGTpetra.hpp"
 
-EIGBICG_TPETRA_TEMPLATES(template, std::complex<double>)
+EIGBICG_BACKEND_TEMPLATE(template, std::complex<double>)
+EIGBICG_MANAGER_TEMPLATE(template, std::complex<double>)

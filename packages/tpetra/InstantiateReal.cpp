@@ -1,3 +1,4 @@
 #include "BelosEigBiCGTpetra.hpp"
 
-EIGBICG_TPETRA_TEMPLATES(template, double)
+EIGBICG_BACKEND_TEMPLATE(template, double)
+EIGBICG_MANAGER_TEMPLATE(template, double)

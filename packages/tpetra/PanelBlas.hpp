@@ -60,6 +60,15 @@ class PanelBlas {
     return sum;
   }
 
+  /// x^H x of a matrix that differs from rank to rank, which Matrix's own product is not for.
+  static Matrix<S> gram(const Matrix<S>& x) {
+    Matrix<S> result(x.cols(), x.cols());
+    Teuchos::BLAS<int, S>().GEMM(Teuchos::CONJ_TRANS, Teuchos::NO_TRANS, x.cols(), x.cols(),
+                                 x.rows(), S(1), x.data(), x.stride(), x.data(), x.stride(), S(0),
+                                 result.data(), result.stride());
+    return result;
+  }
+
   /// y = x c + b y
   void combine(const Tall& x, const Matrix<S>& c, S b, const Tall& y) {
     const std::vector<Scalar> coefficients = narrowed(c);

@@ -6,6 +6,7 @@
 #include "eigbicg/stages/Buffers.hpp"
 #include "eigbicg/tpetra/OperatorPlans.hpp"
 #include "eigbicg/vectors/Batch.hpp"
+#include "eigbicg/vectors/Signature.hpp"
 
 namespace EigBiCG {
 
@@ -99,7 +100,7 @@ class Profiler {
     constexpr double allowedError = 1e-3;
     const Block probes = owner_.create(3);
     owner_.zero(probes);
-    owner_.randomize(probes.column(0), 3);
+    owner_.copy(owner_.signature().probe(), probes.column(0));
     const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, Precision::Single);
     if (owner_.hermitian()) {
       owner_.precondition(probes.column(0), probes.column(2));
@@ -107,7 +108,8 @@ class Profiler {
       batch->load(probes.column(0), firstLanes(1), Slot::r);
       batch->precondition(Slot::r, Slot::p, firstLanes(1));
     } else {
-      owner_.applyOriginalKrylovOperator(probes.column(0), probes.column(1));
+      owner_.copy(owner_.signature().imageUnder(owner_, owner_.krylovParts(Direction::Forward)),
+                  probes.column(1));
       batch->load(probes.column(0), firstLanes(1), Slot::p);
     }
     batch->apply(Direction::Forward, Slot::p, Slot::v, firstLanes(1));

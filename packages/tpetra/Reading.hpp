@@ -2,7 +2,6 @@
 #pragma once
 
 #include <Teuchos_Describable.hpp>
-#include <algorithm>
 #include <functional>
 #include <stdexcept>
 #include <string>
@@ -18,23 +17,22 @@ struct Unreadable : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// It owns all that it refers to, and so may outlive the preconditioner.
 template <class S>
 struct Reading {
   /// What it is, in words.
   std::string name;
   Stages::Smoother<S> smoother;
-  /// Each is true until its part of the preconditioner is computed again or replaced. A part comes
-  /// after the one that owns it.
-  std::vector<std::function<bool()>> watches = {};
+  /// A reader must not communicate, since it may throw on some ranks only. It leaves such work
+  /// here, to be done once all ranks have a reading, and before the smoother is used.
+  std::vector<std::function<void()>> collectiveWork = {};
   bool hasAdjoint = true;
   bool multilevel = false;
 
-  bool current() const {
-    return std::all_of(watches.begin(), watches.end(), [](auto& watch) { return watch(); });
-  }
   /// Takes over what is known of a part, and returns its method.
   Stages::Smoother<S> include(const Reading& part) {
-    watches.insert(watches.end(), part.watches.begin(), part.watches.end());
+    collectiveWork.insert(collectiveWork.end(), part.collectiveWork.begin(),
+                          part.collectiveWork.end());
     hasAdjoint = hasAdjoint && part.hasAdjoint;
     return part.smoother;
   }
@@ -59,6 +57,18 @@ using RealSources = CrsSources<Tpetra::CrsMatrix<double>>;
 
 /// Reads a preconditioner of Ifpack2 or MueLu, if the library was built with that package.
 Reading<double> readTrilinosPreconditioner(const Teuchos::Describable& op, RealSources& sources);
+
+bool isMueLu(const Teuchos::Describable& op);
+
+/// Whether an operator may hold one of Trilinos 13's Chebyshev smoothers inside MueLu. That throws
+/// when the number of columns changes, and MueLu prints the error. Nothing shows what is in an
+/// operator of Thyra.
+template <class OP>
+bool mayKeepItsWidth(const Teuchos::Describable& op) {
+  if (const auto* wrapper = dynamic_cast<const Wrapper*>(&op))
+    return mayKeepItsWidth<OP>(wrapper->wrapped());
+  return dynamic_cast<const OP*>(&op) == nullptr || isMueLu(op);
+}
 
 /// Throws Unreadable, perhaps on some ranks only.
 template <class CrsMatrix, class S = FieldOf<typename CrsMatrix::scalar_type>>

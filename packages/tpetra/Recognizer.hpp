@@ -1,11 +1,13 @@
 #pragma once
 
 #include <algorithm>
-#include <limits>
 #include <optional>
 #include <sstream>
+#include <string>
 
 #include "eigbicg/tpetra/OperatorPlans.hpp"
+#include "eigbicg/vectors/Batch.hpp"
+#include "eigbicg/vectors/Signature.hpp"
 
 namespace EigBiCG {
 
@@ -30,32 +32,79 @@ class Recognizer {
         giveUp(part, "the matrix's domain and range are not distributed as the right-hand sides");
       }
     }
-    if (!home) return;
-    const auto matrix = Teuchos::rcp_dynamic_cast<const CrsMatrix>(op);
-    const auto* factored = dynamic_cast<const typename Owner::Factored*>(op.get());
-    if (factored && suitable(*factored->inner()) && suitable(*factored->outer())) {
-      auto& plan = plans_[Part::Matrix].plan.emplace(owner_.localRows());
-      Stages::Stage<S> outer{{},
-                             Stages::Operand<S>{sources_.of(factored->outer())},
-                             plan.product(sources_.of(factored->inner()), Stages::input)};
-      if (factored->shift() != 0) outer.terms = {{Stages::input, factored->shift()}};
-      plan.add(outer);
-    } else if (!matrix.is_null() && suitable(*matrix)) {
-      const Stages::SourcePointer<S> source = sources_.of(matrix);
-      const Stages::Selection<S> scaled{Stages::whole, fold(Part::LeftPreconditioner),
-                                        withGhosts(fold(Part::RightPreconditioner), *source)};
-      plans_[Part::Matrix]
-          .plan.emplace(owner_.localRows())
-          .add({{}, Stages::Operand<S>{source, scaled}, Stages::input});
-    }
+    if (home) recognizeMatrix();
   }
 
  private:
-  bool suitable(const CrsMatrix& matrix) const {
-    if (!matrix.isFillComplete() || !matrix.getRowMap()->isSameAs(*matrix.getRangeMap()))
-      return false;
-    return !owner_.onAnyRank(static_cast<double>(matrix.getLocalMatrixDevice().nnz()) >=
-                             std::numeric_limits<int>::max());
+  static bool suitable(const CrsMatrix& matrix) {
+    return matrix.isFillComplete() && matrix.getRowMap()->isSameAs(*matrix.getRangeMap());
+  }
+
+  /// Does work that does not communicate. Empty unless it has thrown on some rank.
+  std::string faultOf(const std::function<void()>& work) {
+    std::string fault;
+    const auto recording = [&] {
+      try {
+        work();
+      } catch (const std::exception& error) {
+        fault = error.what();
+        throw;
+      }
+    };
+    if (!owner_.attempt(recording)) return "";
+    return fault.empty() ? "another rank could not read it" : fault;
+  }
+
+  void recognizeMatrix() {
+    const auto op = owner_.operatorOf(Part::Matrix);
+    const auto matrix = Teuchos::rcp_dynamic_cast<const CrsMatrix>(op);
+    const auto* factored = dynamic_cast<const typename Owner::Factored*>(op.get());
+    std::string fault;
+    if (factored && suitable(*factored->inner()) && suitable(*factored->outer())) {
+      fault = faultOf([&] { planFactors(*factored); });
+    } else if (!matrix.is_null() && suitable(*matrix)) {
+      fault = appliesItsEntries(*matrix) ? planEntries(matrix)
+                                         : "its apply differs from the product with its entries";
+    } else {
+      return;
+    }
+    if (fault.empty()) fault = check(Part::Matrix);
+    if (fault.empty()) return;
+    giveUp(Part::Matrix, fault);
+    for (const Part part : preconditionerParts) plans_[part].folded = false;
+  }
+
+  /// The check of a copy allows for rounding. This one is exact, and so sees a small shift too.
+  bool appliesItsEntries(const CrsMatrix& matrix) {
+    if (owner_.plainProducts()) return true;
+    const Signature<S>& signature = owner_.signature();
+    const Block difference = owner_.create(1);
+    matrix.CrsMatrix::apply(*Owner::view(signature.probe()), *Owner::view(difference));
+    owner_.countProducts(1);
+    owner_.axpby(-1, signature.imageUnder(owner_, {Part::Matrix}), 1, difference);
+    return owner_.norms(difference)[0] == 0;
+  }
+
+  void planFactors(const typename Owner::Factored& factored) {
+    auto& plan = plans_[Part::Matrix].plan.emplace(owner_.localRows());
+    Stages::Stage<S> outer{{},
+                           Stages::Operand<S>{sources_.of(factored.outer())},
+                           plan.product(sources_.of(factored.inner()), Stages::input)};
+    if (factored.shift() != 0) outer.terms = {{Stages::input, factored.shift()}};
+    plan.add(outer);
+  }
+
+  /// Makes the plan, or says why it cannot.
+  std::string planEntries(const Teuchos::RCP<const CrsMatrix>& matrix) {
+    Stages::SourcePointer<S> source;
+    std::string fault = faultOf([&] { source = sources_.of(matrix); });
+    if (!fault.empty()) return fault;
+    const Stages::Selection<S> scaled{Stages::whole, fold(Part::LeftPreconditioner),
+                                      withGhosts(fold(Part::RightPreconditioner), *source)};
+    plans_[Part::Matrix]
+        .plan.emplace(owner_.localRows())
+        .add({{}, Stages::Operand<S>{source, scaled}, Stages::input});
+    return "";
   }
 
   void giveUp(Part part, const std::string& reason) {
@@ -86,64 +135,63 @@ class Recognizer {
   std::string read(Part part) {
     if (!Owner::onHost) return "its copy would run on the host only";
     auto& route = plans_[part];
-    std::string fault;
-    try {
-      route.reading = readPreconditioner(*owner_.operatorOf(part), sources_);
+    std::string fault =
+        faultOf([&] { route.reading = readPreconditioner(*owner_.operatorOf(part), sources_); });
+    if (!fault.empty()) return fault;
+    // What this throws is not caught, for other ranks may be waiting inside it.
+    for (const auto& work : std::exchange(route.reading->collectiveWork, {})) work();
+    route.reading->hasAdjoint = !owner_.onAnyRank(!route.reading->hasAdjoint);
+    route.reading->multilevel = owner_.onAnyRank(route.reading->multilevel);
+    return faultOf([&] {
       auto& plan = route.plan.emplace(owner_.localRows());
       plan.finish(route.reading->smoother(plan, Stages::input, Stages::nothing));
-      if (!plan.consistent()) fault = "the sizes of its parts do not fit together";
-    } catch (const std::exception& error) {
-      fault = error.what();
-    }
-    if (!owner_.onAnyRank(!fault.empty())) {
-      route.reading->hasAdjoint = !owner_.onAnyRank(!route.reading->hasAdjoint);
-      route.reading->multilevel = owner_.onAnyRank(route.reading->multilevel);
-      return fault;
-    }
-    return fault.empty() ? "another rank could not read it" : fault;
+      if (!plan.consistent()) throw Unreadable("the sizes of its parts do not fit together");
+    });
   }
 
-  /// Compares the copy with the caller's operator on a random vector. Empty if they agree.
+  /// Compares the copy with the caller's operators on a random vector. Empty if they agree.
   std::string check(Part part) {
-    const Block vectors = owner_.create(3);
-    owner_.zero(vectors);
-    owner_.randomize(vectors.column(0), 2);
-    owner_.applyOriginal(part, Direction::Forward, vectors.column(0), vectors.column(1));
-    std::vector<double> norms;
+    std::vector<Part> parts;
+    for (const Part other : allParts) {
+      if (other == part || (part == Part::Matrix && plans_[other].folded)) parts.push_back(other);
+    }
+    const Signature<S>& signature = owner_.signature();
+    const Block image = signature.imageUnder(owner_, parts);
+    const double size = owner_.norms(image)[0];
+    const Block difference = owner_.create(1);
+    double error = 0;
     // Many solves need only the copy in single precision, and then no other is made.
     for (const Precision precision : {Precision::Single, Precision::Full}) {
       const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, precision);
-      batch->load(vectors.column(0), firstLanes(1), Slot::p);
+      batch->load(signature.probe(), firstLanes(1), Slot::p);
       batch->applyPart(part, Direction::Forward, Slot::p, Slot::v, firstLanes(1));
-      batch->store(Slot::v, firstLanes(1), vectors.column(2));
-      owner_.axpby(-1, vectors.column(1), 1, vectors.column(2));
-      norms = owner_.norms(vectors.columns(1, 2));
+      batch->store(Slot::v, firstLanes(1), difference);
+      owner_.axpby(-1, image, 1, difference);
+      error = owner_.norms(difference)[0];
       // The order of the sums differs, and an ill-conditioned solve amplifies that.
-      if (isFinite(norms[0]) && norms[1] <= std::pow(batch->epsilon(), 0.6) * norms[0]) return "";
+      if (isFinite(size) && error <= std::pow(batch->epsilon(), 0.6) * size) return "";
     }
     std::ostringstream text;
     text.precision(1);
-    text << "its copy as " << plans_[part].reading->name << " differs from it by "
-         << std::scientific << norms[1] / norms[0];
+    text << "its copy" << (plans_[part].reading ? " as " + plans_[part].reading->name : "")
+         << " differs from it by " << std::scientific << error / size;
     return text.str();
   }
 
   // Whatever its class, a preconditioner is diagonal if it scales a random vector as it does ones.
   Stages::Scales<S> diagonalOf(Part part) {
-    const Block probes = owner_.create(2);
-    const Block images = owner_.create(2);
-    Owner::view(probes.column(0))->putScalar(1);
-    owner_.randomize(probes.column(1), 2);
-    owner_.zero(images);
-    for (int j = 0; j < 2; ++j)
-      owner_.applyOriginal(part, Direction::Forward, probes.column(j), images.column(j));
+    const Signature<S>& signature = owner_.signature();
+    const Block ones = owner_.create(2);
+    owner_.zero(ones);
+    Owner::view(ones.column(0))->putScalar(1);
+    owner_.applyOriginal(part, Direction::Forward, ones.column(0), ones.column(1));
     const auto entries = [](const Block& column) {
       const auto values = Owner::view(column)->getData(0);
       return std::vector<S>(values.begin(), values.end());
     };
-    std::vector<S> diagonal = entries(images.column(0));
-    const std::vector<S> probe = entries(probes.column(1));
-    const std::vector<S> image = entries(images.column(1));
+    std::vector<S> diagonal = entries(ones.column(1));
+    const std::vector<S> probe = entries(signature.probe());
+    const std::vector<S> image = entries(signature.imageUnder(owner_, {part}));
     bool differs = false;
     for (std::size_t i = 0; i < image.size() && !differs; ++i) {
       differs = !(std::norm(diagonal[i] * probe[i] / image[i] - S(1)) <=

@@ -18,11 +18,19 @@ class Redistributor {
   explicit Redistributor(MapPointer home) : home_(std::move(home)) {}
 
   bool foreign(const MapPointer& map) { return importerTo(map) != nullptr; }
+  /// The address of a map that was only lent says nothing in the next call.
+  void forgetLentMaps() {
+    routes_.erase(std::remove_if(routes_.begin(), routes_.end(),
+                                 [](const Route& route) { return !route.map.has_ownership(); }),
+                  routes_.end());
+  }
   void sendAway(const MV& home, MV& away) {
-    away.doImport(home, *importerTo(away.getMap()), Tpetra::INSERT);
+    const Import* importer = importerTo(away.getMap());
+    importer ? away.doImport(home, *importer, Tpetra::INSERT) : away.assign(home);
   }
   void bringHome(const MV& away, MV& home) {
-    home.doExport(away, *importerTo(away.getMap()), Tpetra::REPLACE);
+    const Import* importer = importerTo(away.getMap());
+    importer ? home.doExport(away, *importer, Tpetra::REPLACE) : home.assign(away);
   }
 
   /// Calls apply(x, y) with the vectors on the maps that it needs.
@@ -57,9 +65,10 @@ class Redistributor {
     constexpr std::size_t remembered = 8;
     if (routes_.size() == remembered) routes_.pop_front();
     routes_.push_back(
-        {map, map->getComm()->getSize() != home_->getComm()->getSize() || map->isSameAs(*home_)
-                  ? nullptr
-                  : std::make_shared<Import>(home_, map)});
+        {map.create_strong(),
+         map->getComm()->getSize() != home_->getComm()->getSize() || map->isSameAs(*home_)
+             ? nullptr
+             : std::make_shared<Import>(home_, map)});
     return routes_.back().importer.get();
   }
 

@@ -7,6 +7,7 @@
 
 #include "eigbicg/belos/TraitsBackend.hpp"
 #include "eigbicg/kokkos/Columns.hpp"
+#include "eigbicg/tpetra/CallersObjects.hpp"
 #include "eigbicg/tpetra/FactoredOperator.hpp"
 #include "eigbicg/tpetra/LaneBatch.hpp"
 #include "eigbicg/tpetra/PanelBlas.hpp"
@@ -38,7 +39,13 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   auto map() const { return this->prototype().getMap(); }
   int localRows() const { return static_cast<int>(this->prototype().getLocalLength()); }
   void sumOverRanks(double* values, int count);
-  bool onAnyRank(bool condition);
+  bool onAnyRank(bool condition) override;
+  /// Whether the matrix's products go through no code of the caller's own.
+  bool plainProducts() const {
+    const OP& matrix = *this->operatorOf(Part::Matrix);
+    return typeid(this->problem()) == typeid(typename Base::Problem) &&
+           typeid(matrix) == typeid(CrsMatrix);
+  }
   /// The local rows of a block, on the device.
   static auto readView(const Block& x) {
     return columnsOf(x, Base::owner(x)->getLocalViewDevice(Tpetra::Access::ReadOnly));
@@ -46,13 +53,21 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   static auto writeView(const Block& x) {
     return columnsOf(x, Base::owner(x)->getLocalViewDevice(Tpetra::Access::ReadWrite));
   }
+  static Block copyIn(const Teuchos::RCP<const MV>& x) {
+    if (x.is_null()) return {};
+    const auto copy = Teuchos::rcp(new MV(owned(x->getMap()), x->getNumVectors(), false));
+    copy->assign(*x);
+    return Base::wrap(copy);
+  }
   /// From 16.1 the traits' copies go back to a pool, while a caller's view of one may live on.
   static Teuchos::RCP<MV> copyOut(const Block& x) {
     return x.empty() ? Teuchos::null : Teuchos::rcp(new MV(*Base::constView(x), Teuchos::Copy));
   }
 
-  Block adopt(const Teuchos::RCP<MV>& x) override;
-  void publish(const Block& adopted, MV& x) override;
+  bool rebind(const Teuchos::RCP<const typename Base::Problem>& problem) override;
+  void requireApart(const MV& x, const MV& b) override;
+  Block borrow(const Teuchos::RCP<const MV>& vectors, int first, int count) override;
+  void giveBack(const Block& borrowed, MV& vectors, int first) override;
 
   Block create(int cols) override;
   void randomize(const Block& x, std::uint64_t seed) override;
@@ -74,14 +89,15 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     return this->copying() ? recognized().profile : Base::profile();
   }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
-  void forgetOperator() override;
-  Staleness staleness() override;
 
  protected:
-  bool compatible(const MV& x) const override { return x.getMap()->isSameAs(*map()); }
+  void dropCopies() override;
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override;
   bool applyCopy(Part part, Direction direction, const Block& x, const Block& y) override;
   int knownWidth(Part part) const override;
+  bool worthWidening(Part part) const override {
+    return !onHost || !mayKeepItsWidth<OP>(*this->operatorOf(part));
+  }
 
  private:
   using Real = typename Base::Magnitude;
@@ -90,8 +106,6 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   using SingleBatch = LaneBatch<TpetraBackend, float>;
 
   struct Recognized {
-    /// Held, so that no other operator can take their addresses.
-    std::array<Teuchos::RCP<const OP>, allParts.size()> operators;
     OperatorPlans<S> plans;
     OperatorProfile profile;
     /// What applies the copies to blocks: one column at a time, and several.
@@ -100,7 +114,12 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
 
   template <class View>
   static auto columnsOf(const Block& x, const View& whole) {
-    return Kokkos::subview(whole, Kokkos::ALL(), std::make_pair(x.offset(), x.offset() + x.cols()));
+    const MV& owner = *Base::owner(x);
+    if (!owner.isConstantStride())
+      throw std::logic_error("EigBiCG: the kernels were given a view of scattered columns");
+    // A multivector may use only the first rows of its view.
+    return Kokkos::subview(whole, std::make_pair(0, static_cast<int>(owner.getLocalLength())),
+                           std::make_pair(x.offset(), x.offset() + x.cols()));
   }
   /// A column as an array of reals.
   template <class View>
@@ -110,6 +129,9 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   Kernels::Index localReals() const { return Kernels::Index(localRows()) * (isComplex<S> ? 2 : 1); }
   /// The real parts of the dots.
   std::vector<double> realDots(const Block& x, const Block& y);
+  bool usableInPlace(const MV& x) {
+    return x.isConstantStride() && !redistributor_.foreign(x.getMap());
+  }
   Recognized& recognized();
 
   typename FullBatch::Copies fullCopies_;
@@ -129,19 +151,38 @@ struct BackendFor<Scalar, Tpetra::MultiVector<Scalar, LO, GO, Node>,
 template <class Scalar, class LO, class GO, class Node>
 TpetraBackend<Scalar, LO, GO, Node>::TpetraBackend(
     const Teuchos::RCP<const typename Base::Problem>& problem)
-    : Base(problem), redistributor_(map()) {}
+    : Base(problem, MV(owned(problem->getRHS()->getMap()), 1, false)), redistributor_(map()) {}
 
 template <class Scalar, class LO, class GO, class Node>
-Block TpetraBackend<Scalar, LO, GO, Node>::adopt(const Teuchos::RCP<MV>& x) {
-  if (!redistributor_.foreign(x->getMap())) return Base::wrap(x);
-  Block adopted = this->create(static_cast<int>(x->getNumVectors()));
-  redistributor_.bringHome(*x, *Base::view(adopted));
-  return adopted;
+bool TpetraBackend<Scalar, LO, GO, Node>::rebind(
+    const Teuchos::RCP<const typename Base::Problem>& problem) {
+  redistributor_.forgetLentMaps();
+  return Base::rebind(problem);
 }
 
 template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::publish(const Block& adopted, MV& x) {
-  if (redistributor_.foreign(x.getMap())) redistributor_.sendAway(*Base::view(adopted), x);
+void TpetraBackend<Scalar, LO, GO, Node>::requireApart(const MV& x, const MV& b) {
+  Base::requireApart(x, b);
+  if (!onAnyRank(overlapping(x, b))) return;
+  throw std::invalid_argument(
+      "EigBiCG: a column of X shares its memory with another, or with a column of B");
+}
+
+template <class Scalar, class LO, class GO, class Node>
+Block TpetraBackend<Scalar, LO, GO, Node>::borrow(const Teuchos::RCP<const MV>& vectors, int first,
+                                                  int count) {
+  if (usableInPlace(*vectors)) return Base::wrap(vectors).columns(first, count);
+  Block copy = create(count);
+  for (int j = 0; j < count; ++j)
+    redistributor_.bringHome(*vectors->getVector(first + j), *Base::view(copy.column(j)));
+  return copy;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void TpetraBackend<Scalar, LO, GO, Node>::giveBack(const Block& borrowed, MV& vectors, int first) {
+  if (usableInPlace(vectors)) return;
+  for (int j = 0; j < borrowed.cols(); ++j)
+    redistributor_.sendAway(*Base::view(borrowed.column(j)), *vectors.getVectorNonConst(first + j));
 }
 
 template <class Scalar, class LO, class GO, class Node>
@@ -258,7 +299,7 @@ template <class Scalar, class LO, class GO, class Node>
 Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::sketchedGram(const Block& x) {
   if constexpr (!onHost) return Base::sketchedGram(x);
   const Matrix<S> sketch = blas_.folded(readView(x), 4 * x.cols() + 65);
-  Matrix<S> result = sketch.adjoint() * sketch;
+  Matrix<S> result = blas_.gram(sketch);
   sumOverRanks(reinterpret_cast<double*>(result.data()),
                x.cols() * x.cols() * (isComplex<S> ? 2 : 1));
   return result;
@@ -293,41 +334,20 @@ TpetraBackend<Scalar, LO, GO, Node>::recognized() {
     made.blockBatches[0].reset();
     made.profile = Profiler<TpetraBackend>(*this, made.plans).profile();
   } catch (...) {
-    forgetOperator();
+    dropCopies();
     throw;
   }
   for (const Part part : allParts) {
-    made.operators[static_cast<int>(part)] = this->operatorOf(part);
     if (!made.plans[part].note.empty()) this->note(made.plans[part].note);
   }
   return made;
 }
 
 template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::forgetOperator() {
+void TpetraBackend<Scalar, LO, GO, Node>::dropCopies() {
   recognized_.reset();
   fullCopies_.retire();
   singleCopies_.retire();
-}
-
-template <class Scalar, class LO, class GO, class Node>
-Staleness TpetraBackend<Scalar, LO, GO, Node>::staleness() {
-  if (!recognized_) return Staleness::Unknown;
-  bool stale = false;
-  bool watched = this->preconditioned();
-  for (const Part part : allParts) {
-    const auto& route = recognized_->plans[part];
-    const OP* before = recognized_->operators[static_cast<int>(part)].get();
-    if (this->operatorOf(part).get() != before) {
-      // Another object that does the same matters only where the kernels refer to the old one.
-      const bool copied = route.reading || (part == Part::Matrix && route.plan);
-      stale = stale || copied || before == nullptr || !this->has(part);
-    }
-    stale = stale || (route.reading && !route.reading->current());
-    watched = watched && (part == Part::Matrix || !this->has(part) || route.reading);
-  }
-  if (onAnyRank(stale)) return Staleness::Stale;
-  return watched && !this->hermitian() ? Staleness::PreconditionersUnchanged : Staleness::Unknown;
 }
 
 template <class Scalar, class LO, class GO, class Node>
@@ -359,3 +379,16 @@ std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node>::cre
 }
 
 }  // namespace EigBiCG
+
+// The library holds the backend for Tpetra's default ordinals and node.
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are a keyword and a type
+#define EIGBICG_BACKEND_TEMPLATE(Prefix, Scalar)                                 \
+  Prefix class EigBiCG::TpetraBackend<Scalar, Tpetra::Map<>::local_ordinal_type, \
+                                      Tpetra::Map<>::global_ordinal_type,        \
+                                      Tpetra::Map<>::node_type>;
+// NOLINTEND(bugprone-macro-parentheses)
+
+EIGBICG_BACKEND_TEMPLATE(extern template, double)
+#ifdef EIGBICG_HAVE_COMPLEX
+EIGBICG_BACKEND_TEMPLATE(extern template, std::complex<double>)
+#endif

@@ -1,13 +1,14 @@
 #pragma once
 
-#include <algorithm>
-#include <limits>
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
-#include "eigbicg/belos/TraitsBackend.hpp"
+#include "eigbicg/belos/Witness.hpp"
+#include "eigbicg/dense/Consensus.hpp"
 #include "eigbicg/engine/Engine.hpp"
 
 namespace EigBiCG {
@@ -24,45 +25,46 @@ class Binding {
   const Engine<S>& engine() const { return engine_; }
   Typed& backend() { return *backend_; }
 
-  /// Checks the problem, and readies the engine for it.
+  /// Checks the problem, and readies the engine for it. The problem is only lent, for the call.
   void prepare(const Teuchos::RCP<const Problem>& problem) {
     check(problem);
+    takeTurn();
+    const Teuchos::RCP<const Problem> lent = problem.create_weak();
     std::unique_ptr<Typed> fresh;
-    if (backend_ == nullptr || !backend_->rebind(problem)) {
-      fresh = std::make_unique<typename BackendFor<Scalar, MV, OP>::Type>(problem);
+    if (backend_ == nullptr || !backend_->rebind(lent)) {
+      fresh = std::make_unique<typename BackendFor<Scalar, MV, OP>::Type>(lent);
+      broadcast_ = broadcastIfRanksDiffer(*fresh);
       backend_ = fresh.get();
+      witness_.emplace(*backend_);
     }
+    const Consensus agreed = consensus();
     engine_.prepare(std::move(fresh));
+    backend_->requireApart(*problem->getLHS(), *problem->getRHS());
   }
+  /// To be held during all work with the engine.
+  Consensus consensus() const { return Consensus(broadcast_); }
 
-  /// What the residuals of some adjacent columns are divided by.
+  /// The engine's work vectors serve one run at a time: that of the latest turn.
+  std::uint64_t takeTurn() { return ++turn_; }
+  std::uint64_t turn() const { return turn_; }
+
   std::vector<double> scales(const Problem& problem, int first, int count) {
-    const Options& options = engine_.options();
-    std::vector<Scaling> named = {options.explicitScaling};
-    for (const Scaling scaling : {options.implicitScaling, options.scaling}) {
-      const bool preconditioned = scaling == Scaling::PreconditionedInitialResidual;
-      named.push_back(preconditioned ? Scaling::InitialResidual : scaling);
-    }
-    named.erase(std::remove(named.begin(), named.end(), Scaling::Auto), named.end());
-    if (named.empty()) named = {Scaling::InitialResidual};
-    if (options.criterion == Criterion::BackwardError) named = {Scaling::Rhs};
-
-    std::vector<double> strictest(count, std::numeric_limits<double>::infinity());
-    for (const Scaling scaling : named) {
-      std::vector<double> norms(count, 1);
-      if (scaling != Scaling::None) {
-        norms = backend_->norms(Typed::wrap(reference(problem, scaling)).columns(first, count));
-      }
-      for (int j = 0; j < count; ++j) strictest[j] = std::min(strictest[j], norms[j]);
-    }
-    return strictest;
+    return witness_->scales(problem, engine_.options(), first, count);
+  }
+  /// The final check of a run that has stopped, and whose solutions are in X from `first` on.
+  void confirm(const Problem& problem, int first, Refinement<S>& run) {
+    const Block work = engine_.workspace().block(Workspace<S>::Use::Residuals,
+                                                 backend_->prefersSingleColumns() ? 1 : run.size());
+    run.confirm(witness_->measure(problem, first, run.size(), run.needsSolutionNorms(), work));
   }
 
  private:
-  static Teuchos::RCP<const MV> reference(const Problem& problem, Scaling scaling) {
-    if (scaling == Scaling::Rhs) return problem.getRHS();
-    return scaling == Scaling::InitialResidual ? problem.getInitResVec()
-                                               : problem.getInitPrecResVec();
+  static Broadcast broadcastIfRanksDiffer(Typed& backend) {
+    const Broadcast broadcast = Typed::Library::broadcast(backend.prototype());
+    if (!broadcast) return nullptr;
+    double ofFirstRank = Consensus::fingerprint();
+    broadcast(&ofFirstRank, 1);
+    return backend.onAnyRank(ofFirstRank != Consensus::fingerprint()) ? broadcast : nullptr;
   }
 
   static void check(const Teuchos::RCP<const Problem>& problem) {
@@ -79,14 +81,14 @@ class Binding {
       throw std::invalid_argument("EigBiCG: X is " + shape(*problem->getLHS()) + " but B is " +
                                   shape(*problem->getRHS()) + "; they must have the same shape");
     }
-    if (problem->getLHS().get() == problem->getRHS().get()) {
-      throw std::invalid_argument("EigBiCG: X and B are the same object");
-    }
   }
 
   Engine<S> engine_;
   /// Owned by the engine.
   Typed* backend_ = nullptr;
+  std::optional<Witness<Scalar, MV, OP>> witness_;
+  Broadcast broadcast_;
+  std::uint64_t turn_ = 0;
 };
 
 }  // namespace EigBiCG

@@ -17,6 +17,8 @@ namespace EigBiCG {
 ///
 /// It works on the problem's current columns, and updates their X itself after each cycle. In
 /// between, X and getCurrentUpdate() together give the iterate, as status tests expect.
+///
+/// If its binding has served another iteration during a pause, it starts anew from X.
 template <class Scalar, class MV, class OP>
 class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
  public:
@@ -29,48 +31,54 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   /// Steps until the status test passes or every system has stopped.
   void iterate() override {
     if (!run_) initialize();
+    if (!run_->finished()) regainTurn();
+    const Consensus agreed = binding_->consensus();
     while (tester_->checkStatus(this) != Belos::Passed && !run_->finished()) run_->step();
-    binding_->backend().publish(x_, *problem_->getLHS());
+    publish();
   }
 
   /// Starts on the columns of the problem's setLSIndex(), or on its first ones if there are none.
   void initialize() override {
     run_.reset();
     binding_->prepare(problem_);
-    const int columns = Typed::Traits::GetNumberVecs(*problem_->getRHS());
     const std::vector<int> index = problem_->getLSIndex();
-    Strategy strategy = binding_->engine().plan(columns, columns, phase_);
-    std::vector<int> adjacent(index.empty() ? std::min(blockSize_, columns) : index.size());
+    std::vector<int> adjacent(index.empty() ? std::min(blockSize_, columns()) : index.size());
     const int first = index.empty() ? 0 : index.front();
     std::iota(adjacent.begin(), adjacent.end(), first);
-    strategy.width = static_cast<int>(adjacent.size());
-    if (first < 0 || (!index.empty() && index != adjacent) || strategy.width > widest()) {
+    const int count = static_cast<int>(adjacent.size());
+    if (first < 0 || (!index.empty() && index != adjacent) || count > widest()) {
       throw std::invalid_argument("EigBiCG: this iteration takes up to " +
                                   std::to_string(widest()) + " adjacent columns");
     }
-    start(strategy, first, false);
+    planAndStart(first, count);
   }
 
   /// Starts on `strategy.width` columns from `first`, with a binding that is already prepared.
   void start(const Strategy& strategy, int first, bool heldOpen) {
     select(first, strategy.width);
-    run_ = binding_->engine().start(
-        strategy, Typed::wrap(problem_->getRHS()).columns(first, blockSize_),
-        x_.columns(first, blockSize_), binding_->scales(*problem_, first, blockSize_), heldOpen);
+    Typed& backend = binding_->backend();
+    x_ = backend.borrow(problem_->getLHS(), first, blockSize_);
+    run_ = binding_->engine().start(strategy, backend.borrow(problem_->getRHS(), first, blockSize_),
+                                    x_, binding_->scales(*problem_, first, blockSize_), heldOpen);
   }
 
   /// Likewise on the next directions of the engine's shared basis, which stand in for as many
   /// columns. The engine's finishDirections() ends that run.
   void startDirections(const Strategy& strategy, int first) {
     select(first, strategy.width);
+    x_ = {};
     run_ = binding_->engine().startDirections(strategy);
   }
 
-  /// Brings X up to date, adds any harvest to the space, and reports on each system.
+  /// Brings X up to date, checks it once more, adds any harvest to the space, and reports on each
+  /// system.
   std::vector<SystemReport> finish() {
+    regainTurn();
+    const Consensus agreed = binding_->consensus();
     run().stop(StopReason::StatusTest);
-    binding_->backend().publish(x_, *problem_->getLHS());
+    publish();
     problem_->setCurrLS();
+    if (run_->anyConverged()) binding_->confirm(*problem_, first_, *run_);
     return binding_->engine().finish(*run_);
   }
 
@@ -89,12 +97,14 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
     return Teuchos::null;
   }
   Teuchos::RCP<MV> getCurrentUpdate() const override {
+    if (!hasTurn()) return Teuchos::null;
+    const Consensus agreed = binding_->consensus();
     // CG has applied the right preconditioner already, and Belos would apply it again.
-    if (binding_->backend().hermitian() && problem_->isRightPrec()) {
-      run().endCycle();
-      return Teuchos::null;
-    }
-    return Typed::copyOut(run().pendingUpdate());
+    const bool applied = binding_->backend().hermitian() && problem_->isRightPrec();
+    if (applied) run().endCycle();
+    const Block update = applied ? Block() : run().pendingUpdate();
+    publish();
+    return Typed::copyOut(update);
   }
   const Problem& getProblem() const override { return *problem_; }
   int getBlockSize() const override { return blockSize_; }
@@ -133,14 +143,44 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   }
 
  private:
+  /// Reaches the problem's views of its current columns, which it has no setter for.
+  struct CurrentColumns : Problem {
+    static void set(Problem& problem, int column) {
+      problem.*& CurrentColumns::curX_ = Typed::Library::column(*problem.getLHS(), column);
+      problem.*& CurrentColumns::curB_ = Typed::Library::column(*problem.getRHS(), column);
+    }
+  };
+
   void select(int first, int count) {
     std::vector<int> index(count);
     std::iota(index.begin(), index.end(), first);
     problem_->setLSIndex(index);
+    // The traits' view may be of another column, and a user's status test would judge that.
+    if (count == 1 && first > 0) CurrentColumns::set(*problem_, first);
+    first_ = first;
     blockSize_ = count;
     iterationOffset_ = 0;
-    x_ = binding_->backend().adopt(problem_->getLHS());
+    turn_ = binding_->takeTurn();
   }
+  void planAndStart(int first, int count) {
+    const Consensus agreed = binding_->consensus();
+    Strategy strategy = binding_->engine().plan(columns(), columns(), phase_);
+    strategy.width = count;
+    start(strategy, first, false);
+  }
+  bool hasTurn() const { return turn_ == binding_->turn(); }
+  void regainTurn() {
+    if (hasTurn()) return;
+    const int count = run().size();
+    const int done = getNumIters();
+    binding_->prepare(problem_);
+    planAndStart(first_, count);
+    resetNumIters(done);
+  }
+  void publish() const {
+    if (hasTurn() && !x_.empty()) binding_->backend().giveBack(x_, *problem_->getLHS(), first_);
+  }
+  int columns() const { return Typed::Traits::GetNumberVecs(*problem_->getRHS()); }
   int widest() const { return phase_ == Phase::Harvest ? 1 : maxLanes; }
 
   Phase phase_;
@@ -149,6 +189,8 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   SharedBinding binding_;
   Block x_;
   std::unique_ptr<Refinement<S>> run_;
+  std::uint64_t turn_ = 0;
+  int first_ = 0;
   int blockSize_ = 1;
   int iterationOffset_ = 0;
 };

@@ -8,9 +8,11 @@
 #include <memory>
 #include <numeric>
 #include <optional>
+#include <stdexcept>
 #include <vector>
 
 #include "eigbicg/compat/DenseArgument.hpp"
+#include "eigbicg/compat/VectorLibraries.hpp"
 #include "eigbicg/vectors/Backend.hpp"
 
 namespace EigBiCG {
@@ -22,40 +24,49 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   using S = FieldOf<Scalar>;
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;
   using Traits = Belos::MultiVecTraits<Scalar, MV>;
+  using Library = VectorLibrary<Scalar, MV>;
 
   explicit TraitsBackend(const Teuchos::RCP<const Problem>& problem)
-      : problem_(problem), prototype_(Traits::Clone(*problem->getRHS(), 1)) {
-    for (const Part part : allParts) seen_[static_cast<int>(part)] = operatorOf(part).get();
-  }
+      : TraitsBackend(problem, *problem->getRHS()) {}
+  /// Its vectors are to be like `model`.
+  TraitsBackend(const Teuchos::RCP<const Problem>& problem, const MV& model)
+      : problem_(problem), prototype_(Traits::Clone(model, 1)) {}
 
   /// Moves on to another problem. False if its vectors are distributed differently.
   virtual bool rebind(const Teuchos::RCP<const Problem>& problem) {
-    if (!compatible(*problem->getRHS())) return false;
+    if (!Library::sameDistribution(*problem->getRHS(), *prototype_)) return false;
     problem_ = problem;
-    for (const Part part : allParts) {
-      const Teuchos::RCP<const OP> now = operatorOf(part);
-      if (std::exchange(seen_[static_cast<int>(part)], now.get()) != now.get())
-        this->forgetWidths(part);
-    }
     return true;
   }
-
-  /// A block that shares the data of a multivector.
-  static Block wrap(const Teuchos::RCP<const MV>& vectors) {
-    return {std::make_shared<Holder>(Teuchos::rcp_const_cast<MV>(vectors)),
-            Traits::GetNumberVecs(*vectors)};
+  /// Throws if writing to a column of x would change another, or b, as far as that can be seen.
+  virtual void requireApart(const MV& x, const MV& b) {
+    if (&x == &b) throw std::invalid_argument("EigBiCG: X and B are the same object");
   }
+
+  /// A block that shares the data of a multivector whose columns are adjacent.
+  static Block wrap(const Teuchos::RCP<const MV>& vectors) { return hold(vectors, false); }
+  /// The same for any view of the caller's. Only this class, and no subclass, can work on it.
+  static Block wrapAnyView(const Teuchos::RCP<const MV>& vectors) { return hold(vectors, true); }
+  /// Some of the caller's columns as a block like all others. It may be a copy, which giveBack()
+  /// writes to the caller's.
+  virtual Block borrow(const Teuchos::RCP<const MV>& vectors, int first, int count) {
+    return wrapAnyView(vectors).columns(first, count);
+  }
+  virtual void giveBack(const Block& /*borrowed*/, MV& /*vectors*/, int /*first*/) {}
+
   /// A multivector that shares the data of a block, and must not outlive it.
   static Teuchos::RCP<MV> view(const Block& x) {
     const Teuchos::RCP<MV>& whole = owner(x);
     if (x.cols() == Traits::GetNumberVecs(*whole)) return whole;
+    if (x.cols() == 1 && holderOf(x).anyView) return Library::column(*whole, x.offset());
     return Traits::CloneViewNonConst(*whole, indexOf(x));
   }
   /// Likewise for reading. Thyra refuses any other view of the caller's right-hand sides.
   static Teuchos::RCP<const MV> constView(const Block& x) {
-    const Teuchos::RCP<const MV> whole = owner(x);
-    return x.cols() == Traits::GetNumberVecs(*whole) ? whole
-                                                     : Traits::CloneView(*whole, indexOf(x));
+    const MV& whole = *owner(x);
+    if (x.cols() == Traits::GetNumberVecs(whole)) return owner(x);
+    if (x.cols() == 1 && holderOf(x).anyView) return Library::column(whole, x.offset());
+    return Traits::CloneView(whole, indexOf(x));
   }
   /// Deep copies. A null multivector corresponds to an empty block.
   static Block copyIn(const Teuchos::RCP<const MV>& x) {
@@ -64,14 +75,12 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   static Teuchos::RCP<MV> copyOut(const Block& x) {
     return x.empty() ? Teuchos::null : Traits::CloneCopy(*constView(x));
   }
-  /// The solution vectors as a block like all others. publish() makes changes to it visible.
-  virtual Block adopt(const Teuchos::RCP<MV>& x) { return wrap(x); }
-  virtual void publish(const Block& /*adopted*/, MV& /*x*/) {}
+  const MV& prototype() const { return *prototype_; }
 
   std::int64_t rows() const override { return Traits::GetGlobalLength(*prototype_); }
   double epsilon() const override { return std::numeric_limits<Magnitude>::epsilon(); }
   int bytesPerEntry() const override { return sizeof(Scalar); }
-  Block rightHandSides() const override { return wrap(problem_->getRHS()); }
+  Block firstRightHandSide() override { return borrow(problem_->getRHS(), 0, 1); }
   int problemColumns() const override { return Traits::GetNumberVecs(*problem_->getRHS()); }
   // The traits show no communicator, but a norm is a reduction.
   double meanOverRanks(double value) override {
@@ -80,7 +89,9 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
 
   Block create(int cols) override { return wrap(Traits::Clone(*prototype_, cols)); }
-  bool accepts(const Block& x) const override { return compatible(*owner(x)); }
+  bool accepts(const Block& x) const override {
+    return Library::sameDistribution(*owner(x), *prototype_);
+  }
   void zero(const Block& x) override { Traits::MvInit(*view(x), Scalar(0)); }
   void randomize(const Block& x, std::uint64_t /*seed*/) override { Traits::MvRandom(*view(x)); }
 
@@ -138,11 +149,8 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
  protected:
   using Magnitude = typename Teuchos::ScalarTraits<Scalar>::magnitudeType;
 
-  static const Teuchos::RCP<MV>& owner(const Block& x) {
-    return static_cast<Holder&>(x.storage()).vectors;
-  }
-  const MV& prototype() const { return *prototype_; }
-  virtual bool compatible(const MV& x) const { return Traits::GetGlobalLength(x) == rows(); }
+  static const Teuchos::RCP<MV>& owner(const Block& x) { return holderOf(x).vectors; }
+  const Problem& problem() const { return *problem_; }
 
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override {
     applyTo(part, direction, *constView(x), *view(y));
@@ -164,9 +172,16 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
  private:
   struct Holder : Storage {
-    explicit Holder(Teuchos::RCP<MV> held) : vectors(std::move(held)) {}
+    Holder(Teuchos::RCP<MV> held, bool any) : vectors(std::move(held)), anyView(any) {}
     Teuchos::RCP<MV> vectors;
+    bool anyView;
   };
+
+  static Block hold(const Teuchos::RCP<const MV>& vectors, bool anyView) {
+    return {std::make_shared<Holder>(Teuchos::rcp_const_cast<MV>(vectors), anyView),
+            Traits::GetNumberVecs(*vectors)};
+  }
+  static const Holder& holderOf(const Block& x) { return static_cast<Holder&>(x.storage()); }
 
   // A list, because the traits of Belos::MultiVec ignore where a Range1D starts.
   static std::vector<int> indexOf(const Block& x) {
@@ -180,10 +195,11 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
     if constexpr (isComplex<Scalar>) {
       if (!dotConjugatesFirst_) {
         const Teuchos::RCP<MV> imaginary = Traits::Clone(*prototype_, 1);
+        const Teuchos::RCP<MV> real = Traits::Clone(*prototype_, 1);
         Traits::MvInit(*imaginary, Scalar(0, 1));
-        Traits::MvInit(*prototype_, Scalar(1));
+        Traits::MvInit(*real, Scalar(1));
         std::vector<Scalar> dot(1);
-        Traits::MvDot(*imaginary, *prototype_, dot);
+        Traits::MvDot(*imaginary, *real, dot);
         dotConjugatesFirst_ = dot[0].imag() < 0;
       }
     }
@@ -192,11 +208,11 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   Teuchos::RCP<const Problem> problem_;
   Teuchos::RCP<MV> prototype_;
-  std::array<const OP*, allParts.size()> seen_{};
   std::optional<bool> dotConjugatesFirst_;
 };
 
-/// Names the backend for a set of types. BelosEigBiCGTpetra.hpp specializes it.
+/// Names the backend for a set of types. TpetraBackend.hpp specializes it, and so every public
+/// header includes that: all files of a program must see the same choice.
 template <class Scalar, class MV, class OP>
 struct BackendFor {
   using Type = TraitsBackend<Scalar, MV, OP>;

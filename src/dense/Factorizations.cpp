@@ -5,6 +5,8 @@
 #include <limits>
 #include <utility>
 
+#include "eigbicg/dense/Consensus.hpp"
+
 namespace EigBiCG {
 
 template <class S>
@@ -13,6 +15,9 @@ Lu<S>::Lu(Matrix<S> matrix) : factors_(std::move(matrix)), pivots_(factors_.stri
   int info = 0;
   Teuchos::LAPACK<int, S>().GETRF(factors_.rows(), factors_.cols(), factors_.data(),
                                   factors_.stride(), pivots_.data(), &info);
+  Consensus::on(factors_.data(), factors_.size());
+  Consensus::on(pivots_.data(), pivots_.size());
+  Consensus::on(&info, 1);
   regular_ = info == 0;
 }
 
@@ -23,6 +28,7 @@ Matrix<S> Lu<S>::substitute(char mode, Matrix<S> rhs) const {
   Teuchos::LAPACK<int, S>().GETRS(mode, factors_.rows(), rhs.cols(), factors_.data(),
                                   factors_.stride(), pivots_.data(), rhs.data(), rhs.stride(),
                                   &info);
+  Consensus::on(rhs.data(), rhs.size());
   return rhs;
 }
 
@@ -43,7 +49,11 @@ Svd<S>::Svd(Matrix<S> matrix) : u_(matrix.rows(), 0), v_(matrix.cols(), 0) {
   Teuchos::LAPACK<int, S>().GESVD('S', 'S', rows, cols, matrix.data(), matrix.stride(),
                                   values.data(), u.data(), u.stride(), vAdjoint.data(),
                                   vAdjoint.stride(), work.data(), workSize, realWork.data(), &info);
+  Consensus::on(&info, 1);
   if (info != 0) return;
+  Consensus::on(u.data(), u.size());
+  Consensus::on(vAdjoint.data(), vAdjoint.size());
+  Consensus::on(values.data(), values.size());
   u_ = u.resized(rows, count);
   v_ = vAdjoint.resized(count, cols).adjoint();
   values_ = std::move(values);

@@ -3,6 +3,8 @@
 #include <Teuchos_BLAS.hpp>
 #include <algorithm>
 
+#include "eigbicg/dense/Consensus.hpp"
+
 namespace EigBiCG {
 
 template <class S>
@@ -65,6 +67,7 @@ Matrix<S> Matrix<S>::operator*(const Matrix& right) const {
   Teuchos::BLAS<int, S>().GEMM(Teuchos::NO_TRANS, Teuchos::NO_TRANS, rows_, right.cols(), cols_,
                                S(1), data(), stride(), right.data(), right.stride(), S(0),
                                result.data(), result.stride());
+  Consensus::on(result.data(), result.size());
   return result;
 }
 
@@ -85,7 +88,9 @@ Matrix<S> Matrix<S>::operator-(const Matrix& right) const {
 template <class S>
 double Matrix<S>::norm() const {
   if (entries_.empty()) return 0;
-  return Teuchos::BLAS<int, S>().NRM2(static_cast<int>(entries_.size()), data(), 1);
+  double result = Teuchos::BLAS<int, S>().NRM2(static_cast<int>(entries_.size()), data(), 1);
+  Consensus::on(&result, 1);
+  return result;
 }
 
 template <class S>

@@ -18,6 +18,7 @@ class Matrix {
 
   int rows() const { return rows_; }
   int cols() const { return cols_; }
+  std::size_t size() const { return entries_.size(); }
   /// The leading dimension for BLAS, which must be positive even without rows.
   int stride() const { return rows_ > 0 ? rows_ : 1; }
   S* data() { return entries_.data(); }

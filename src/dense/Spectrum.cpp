@@ -3,6 +3,7 @@
 #include <Teuchos_LAPACK.hpp>
 #include <algorithm>
 
+#include "eigbicg/dense/Consensus.hpp"
 #include "eigbicg/dense/Factorizations.hpp"
 
 namespace EigBiCG {
@@ -44,9 +45,13 @@ Spectrum<S>::Spectrum(Matrix<S> matrix, bool withLeft, Order order)
   Teuchos::LAPACK<int, S>().GEEV(withLeft ? 'V' : 'N', 'V', n, matrix.data(), n, real.data(),
                                  imaginary.data(), left.data(), n, right.data(), n, work.data(),
                                  workSize, realWork.data(), &info);
+  Consensus::on(&info, 1);
   if (info != 0) return;
   std::vector<Complex> values(n);
   for (int j = 0; j < n; ++j) values[j] = {real[j], imaginary[j]};
+  Consensus::on(values.data(), values.size());
+  Consensus::on(right.data(), right.size());
+  Consensus::on(left.data(), left.size());
   const std::vector<int> columns = sortedColumns<S>(values, order);
   for (const int j : columns) values_.push_back(values[j]);
   right_ = right.columns(columns);

@@ -32,10 +32,7 @@ Character characterOf(Backend<S>& backend, const RitzVectors& harvest) {
 template <class S>
 void Engine<S>::setOptions(const Options& options) {
   // CG and BiCG put the preconditioner in different places, so their spaces differ.
-  if (options.hermitian != options_.hermitian) {
-    forget();
-    survey_.forgetOperator();
-  }
+  if (options.hermitian != options_.hermitian) forget();
   if (options.tolerance != options_.tolerance)
     policy_.digitsChanged(digitsOf(options) / digitsOf(options_));
   options_ = options;
@@ -74,17 +71,19 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   reportedTime_ = std::chrono::steady_clock::now();
   if (backend) {
     window_.reset();
-    workspace_.reset();
-    survey_ = {};
+    workspace_ = std::make_unique<Workspace<S>>(*backend);
     backend_ = std::move(backend);
+    meetOperator(nullptr, false);
   }
   sharing_ = {};
   reportedProducts_ = backend_->products();
   backend_->setHermitian(options_.hermitian);
+  backend_->beginCall({options_.blockSize > 1, options_.operatorCost == automatic});
+  survey_.beginCall();
   if (Policy::servesOneSystem(options_, backend_->problemColumns()) && space_->empty() && !seed_ &&
       !adjoint_) {
     earlier_ = {};
-    return meetOperator(false);
+    return meetOperator(nullptr, false);
   }
   noticeOperator();
   if (!survey_.sound()) return;
@@ -94,21 +93,20 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
 }
 
 template <class S>
-void Engine<S>::meetOperator(bool copying) {
+void Engine<S>::meetOperator(typename Signature<S>::Pointer signature, bool copying) {
   window_.reset();
-  if (!workspace_) workspace_ = std::make_unique<Workspace<S>>(*backend_);
-  survey_.meet(*workspace_, options_, copying);
+  survey_.meet(*workspace_, options_, std::move(signature), copying);
   backend_->allowFolding(!adjoint_ && backend_->symmetry() == OperatorSymmetry::None);
-  if (adjoint_) survey_.reverseOperators(*workspace_, journal_);
 }
 
 template <class S>
 void Engine<S>::noticeOperator() {
-  if (!workspace_ || !survey_.operatorUnchanged(*backend_)) {
-    meetOperator(true);
-    survey_.setSignature(std::make_shared<Signature<S>>(*backend_));
-    earlier_.operatorChanged(*backend_);
-  }
+  auto signature = Signature<S>::of(*backend_, survey_.signature());
+  const bool changed = signature != survey_.signature();
+  if (changed) meetOperator(std::move(signature), true);
+  // The signature shows nothing of the adjoints, and here the answer depends on them.
+  if (adjoint_) survey_.reverseOperators(*workspace_, journal_);
+  if (changed) earlier_.operatorChanged(*backend_);
   if (!space_->empty() && !backend_->accepts(space_->right())) {
     const std::optional<RitzVectors> seed = seed_;
     forget();
@@ -122,7 +120,7 @@ void Engine<S>::refreshSpace() {
   // The user may have lowered the limit.
   if (options_.spaceSize != automatic) space_->compress(*backend_, options_.spaceSize);
   if (space_->signature() == survey_.signature()) return;
-  if (space_->signature() && space_->signature()->matches(*backend_)) {
+  if (space_->signature() && space_->signature()->matches(*backend_, *survey_.signature())) {
     survey_.setSignature(space_->signature());
     return;
   }
@@ -219,7 +217,7 @@ typename Refinement<S>::Plan Engine<S>::equip(const Strategy& strategy) {
 
 template <class S>
 typename Refinement<S>::Plan Engine<S>::planAgain() {
-  if (survey_.uncopied()) meetOperator(true);
+  if (survey_.uncopied()) meetOperator(nullptr, true);
   survey_.noteLongSolve();
   return equip(plan(columns_.first, columns_.second));
 }

@@ -74,8 +74,8 @@ class Engine {
 
  private:
   Situation situation(int columnsInCall = 0, int columnsAtHand = 0);
-  /// Starts anew on the operator, which is copied only if `copying`.
-  void meetOperator(bool copying);
+  /// As Survey::meet.
+  void meetOperator(typename Signature<S>::Pointer signature, bool copying);
   typename Refinement<S>::Plan equip(const Strategy& strategy);
   typename Refinement<S>::Plan planAgain();
   void noticeOperator();

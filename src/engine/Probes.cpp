@@ -1,15 +1,15 @@
 #include "eigbicg/engine/Probes.hpp"
 
-#include <exception>
-
 #include "eigbicg/space/Orthogonalize.hpp"
+#include "eigbicg/vectors/Signature.hpp"
 
 namespace EigBiCG {
 
 template <class S>
 Probes<S>::Probes(Workspace<S>& workspace)
     : workspace_(workspace), backend_(workspace.backend()), vectors_(backend_.create(4)) {
-  backend_.randomize(vectors_.leading(2), 1);
+  backend_.copy(backend_.signature().probe(), vectors_.column(0));
+  backend_.randomize(vectors_.column(1), 1);
 }
 
 template <class S>
@@ -25,11 +25,8 @@ std::optional<std::string> Probes<S>::mismatch(const Map& map, Direction second)
   const Block images = vectors_.columns(2, 2);
   backend_.zero(images);
   map(Direction::Forward, inputs.column(0), images.column(0));
-  try {
-    map(second, inputs.column(1), images.column(1));
-  } catch (const std::exception&) {
+  if (backend_.attempt([&] { map(second, inputs.column(1), images.column(1)); }))
     return "throws an exception";
-  }
   const Matrix<S> products = backend_.inner(inputs, images);
   const std::vector<double> norms = backend_.norms(vectors_);
   // Products of random vectors are typically this size, and err by some epsilons of it.
@@ -109,9 +106,12 @@ OperatorSymmetry Probes<S>::symmetry() {
   bool hermitian = true;
   bool complexSymmetric = isComplex<S>;
   constexpr double strictly = 0.6;
-  for (const Part part : parts) {
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const Part part = parts[i];
     backend_.zero(images);
-    for (int j = 0; j < 2; ++j)
+    // Until the last probe, the first vector is the signature's.
+    if (i < 2) backend_.copy(backend_.signature().imageUnder(backend_, {part}), images.column(0));
+    for (int j = i < 2 ? 1 : 0; j < 2; ++j)
       backend_.applyOriginal(part, Direction::Forward, inputs.column(j), images.column(j));
     hermitian = hermitian && mirrors(OperatorSymmetry::Hermitian, inputs, images, strictly);
     complexSymmetric =
@@ -126,7 +126,7 @@ OperatorSymmetry Probes<S>::symmetry() {
 // Penalty rows drown the others in a random vector's image, but b is often zero in those rows.
 template <class S>
 bool Probes<S>::rightHandSideRefutes(OperatorSymmetry symmetry) {
-  const Block b = backend_.rightHandSides().column(0);
+  const Block b = backend_.firstRightHandSide();
   const double norm = backend_.norms(b)[0];
   if (!isFinite(norm) || !isFinite(1 / norm)) return false;
   backend_.axpby(1 / norm, b, 0, vectors_.column(0));

@@ -105,6 +105,12 @@ bool Refinement<S>::finished() const {
 }
 
 template <class S>
+bool Refinement<S>::anyConverged() const {
+  return std::any_of(states_.begin(), states_.end(),
+                     [](auto& state) { return state.report.converged(); });
+}
+
+template <class S>
 int Refinement<S>::iterations() const {
   int most = 0;
   for (const State& state : states_) most = std::max(most, state.report.iterations);
@@ -438,6 +444,26 @@ void Refinement<S>::stop(StopReason reason, bool mayConverge) {
   for (State& state : states_) {
     if (state.open)
       close(state, mayConverge && meetsTolerance(state) ? StopReason::Converged : reason);
+  }
+}
+
+template <class S>
+bool Refinement<S>::needsSolutionNorms() const {
+  return systems_.operatorNorm > 0 || std::any_of(states_.begin(), states_.end(), [](auto& state) {
+           return state.measure.solution == 0;
+         });
+}
+
+template <class S>
+void Refinement<S>::confirm(const std::vector<Measure>& measures) {
+  for (State& state : states_) {
+    const Measure& last = measures[state.column];
+    state.report.products += last.multiplied ? 1 : 0;
+    if (!state.report.converged()) continue;
+    state.measure = last;
+    state.report.residual = last.residual / scale(state);
+    if (!meetsTolerance(state))
+      state.report.reason = last.finite() ? StopReason::LossOfAccuracy : StopReason::NotFinite;
   }
 }
 

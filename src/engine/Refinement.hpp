@@ -50,6 +50,7 @@ class Refinement {
   /// Before the first step: keeps what `correct` adds to x wherever the true residual falls.
   void tryCorrection(const std::function<void(const Block&)>& correct);
   bool finished() const;
+  bool anyConverged() const;
   /// One iteration for all the systems of the current cycle.
   void step();
   /// Ends the current cycle, so that x is up to date and the estimates are true residuals.
@@ -57,6 +58,12 @@ class Refinement {
   /// Closes every open system for this reason, or as converged if it may be and meets the
   /// tolerance.
   void stop(StopReason reason, bool mayConverge = true);
+
+  /// Whether confirm() needs the norms of x: for the scales, or to spare the product with a zero.
+  bool needsSolutionNorms() const;
+  /// Once all have stopped: takes a measure of each system from the caller's own vectors as the
+  /// last word. A system that does not meet the tolerance by it has not converged.
+  void confirm(const std::vector<Measure>& measures);
 
   int size() const { return static_cast<int>(states_.size()); }
   const Block& solutions() const { return systems_.x; }

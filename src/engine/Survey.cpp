@@ -11,22 +11,21 @@ namespace EigBiCG {
 namespace {
 
 /// The time of a product with the Krylov operator over that of a sum of two vectors. All ranks get
-/// the same. The operator is applied to the signature's vector if there is one.
+/// the same.
 template <class S>
-double relativeCost(Backend<S>& backend, const Signature<S>* signature) {
-  const Block x = signature ? signature->probe() : backend.create(1);
-  if (!signature) backend.randomize(x, 0);
+double relativeCost(Backend<S>& backend) {
+  const Signature<S>& signature = backend.signature();
+  const Block& x = signature.probe();
   const Block y = backend.create(1);
   backend.zero(y);
-  const auto shortest = [&](int runs, const auto& work) {
-    double best = secondsOf(work);
-    while (--runs > 0) best = std::min(best, secondsOf(work));
+  const auto shortest = [&](int runs, double best, const auto& work) {
+    while (runs-- > 0) best = std::min(best, secondsOf(work));
     return backend.meanOverRanks(best);
   };
-  const double product =
-      shortest(2, [&] { backend.applyKrylovOperator(Direction::Forward, x, y); });
+  const double product = shortest(1, backend.hermitian() ? HUGE_VAL : signature.seconds(),
+                                  [&] { backend.applyKrylovOperator(Direction::Forward, x, y); });
   // The norm waits for a device to finish, and is half the work.
-  const double sum = shortest(3, [&] {
+  const double sum = shortest(3, HUGE_VAL, [&] {
     backend.axpby(0.5, x, 0.5, y);
     backend.squares(y);
   });
@@ -36,25 +35,27 @@ double relativeCost(Backend<S>& backend, const Signature<S>* signature) {
 }  // namespace
 
 template <class S>
-void Survey<S>::meet(Workspace<S>& workspace, const Options& options, bool copying) {
+void Survey<S>::meet(Workspace<S>& workspace, const Options& options,
+                     typename Signature<S>::Pointer signature, bool copying) {
   Backend<S>& backend = workspace.backend();
   workspace.forgetBatches();
-  backend.forgetOperator();
-  backend.allowCopies(copying);
+  backend.forgetOperator(signature, copying);
   known_ = {};
   known_.uncopied = !copying;
-  backend.setSymmetry(OperatorSymmetry::None);
-  for (const Part part : allParts) backend.setReversed(part, false);
-  if (!copying || unsymmetric_ || options.deflation != Deflation::Auto || options.hermitian ||
-      options.flexible)
-    return;
-  backend.setSymmetry(Probes<S>(workspace).symmetry());
-  unsymmetric_ = backend.symmetry() == OperatorSymmetry::None;
+  if (copying && options.deflation == Deflation::Auto && !options.hermitian && !options.flexible)
+    backend.setSymmetry(Probes<S>(workspace).symmetry());
+  known_.signature = std::move(signature);
+}
+
+template <class S>
+void Survey<S>::beginCall() {
+  if (provedAdjoint()) known_.hasAdjoint.reset();
 }
 
 template <class S>
 void Survey<S>::reverseOperators(Workspace<S>& workspace, Journal& journal) {
   Backend<S>& backend = workspace.backend();
+  for (const Part part : allParts) backend.setReversed(part, false);
   // The copies are checked against the operators as they are.
   backend.profile();
   Probes<S> probes(workspace);
@@ -66,15 +67,6 @@ void Survey<S>::reverseOperators(Workspace<S>& workspace, Journal& journal) {
       throw std::invalid_argument("EigBiCG: a transposed solve is impossible, because " + *fault);
     if (fault) journal.tell(*fault + ", so a transposed solve applies it as it is", true);
   }
-}
-
-template <class S>
-bool Survey<S>::operatorUnchanged(Backend<S>& backend) const {
-  if (!known_.signature) return false;
-  const Staleness staleness = backend.staleness();
-  if (staleness == Staleness::Stale) return false;
-  return staleness == Staleness::Unknown ? known_.signature->matches(backend)
-                                         : known_.signature->matrixMatches(backend);
 }
 
 template <class S>
@@ -106,23 +98,21 @@ void Survey<S>::probeAdjoint(Workspace<S>& workspace, Journal& journal) {
 template <class S>
 void Survey<S>::timeOperator(Workspace<S>& workspace, Journal& journal) {
   Backend<S>& backend = workspace.backend();
-  if (timed_ || known_.uncopied || backend.profile().fused) return;
-  timed_ = true;
+  if (known_.timed || known_.uncopied || backend.profile().fused) return;
+  known_.timed = true;
   // On a small problem the clock shows mostly noise, unless the operator is very dear.
   constexpr std::int64_t fewestRows = 5000;
   constexpr double slowProduct = 2e-3;
   constexpr double dear = 512;
   const bool small = backend.rows() < fewestRows;
-  if (small &&
-      (!known_.signature || backend.meanOverRanks(known_.signature->seconds()) < slowProduct))
-    return;
-  const double entries = CostModel::entriesFor(relativeCost(backend, known_.signature.get()));
-  if (small && entries < dear) return;
+  if (small && backend.meanOverRanks(backend.signature().seconds()) < slowProduct) return;
+  const double entries = CostModel::entriesFor(relativeCost(backend));
+  if (!isFinite(entries) || (small && entries < dear)) return;
   // A power of two seldom changes from one run to the next.
-  timedCost_ =
-      std::exp2(std::clamp(std::round(std::log2(isFinite(entries) ? entries : 1)), 0.0, 20.0));
-  journal.log("the operator was timed. To repeat this run exactly, set Operator Cost = " +
-              std::to_string(std::lround(*timedCost_)));
+  known_.timedCost = std::exp2(std::clamp(std::round(std::log2(entries)), 0.0, 20.0));
+  journal.tell("the operator was timed. To repeat this run exactly, set Operator Cost = " +
+                   std::to_string(std::lround(*known_.timedCost)),
+               false);
 }
 
 template <class S>
@@ -134,7 +124,7 @@ double Survey<S>::matrixNorm(Workspace<S>& workspace) {
 template <class S>
 Situation Survey<S>::situation(Backend<S>& backend) const {
   Situation now{backend.rows(), backend.bytesPerEntry(), isComplex<S>, backend.profile()};
-  if (timedCost_ && !now.profile.fused) now.profile.entriesPerRow = *timedCost_;
+  if (known_.timedCost && !now.profile.fused) now.profile.entriesPerRow = *known_.timedCost;
   now.hasAdjoint = known_.hasAdjoint.value_or(true);
   if (known_.signature) now.spread = known_.signature->spread();
   now.uncopied = known_.uncopied;

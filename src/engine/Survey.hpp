@@ -6,7 +6,7 @@
 #include "eigbicg/engine/Journal.hpp"
 #include "eigbicg/options/Options.hpp"
 #include "eigbicg/policy/Situation.hpp"
-#include "eigbicg/space/Signature.hpp"
+#include "eigbicg/vectors/Signature.hpp"
 #include "eigbicg/vectors/Workspace.hpp"
 
 namespace EigBiCG {
@@ -15,12 +15,14 @@ namespace EigBiCG {
 template <class S>
 class Survey {
  public:
-  /// Starts anew on the operator, which is copied only if `copying`.
-  void meet(Workspace<S>& workspace, const Options& options, bool copying);
+  /// The one place where all that is known of an operator is dropped, the backend's share too. The
+  /// new operator is copied only if `copying`, and `signature` may be null.
+  void meet(Workspace<S>& workspace, const Options& options,
+            typename Signature<S>::Pointer signature, bool copying);
+  /// Another object that does the same may have taken the operator's place, and lack its adjoint.
+  void beginCall();
   /// Makes the backend apply the adjoint of each part that has one.
   void reverseOperators(Workspace<S>& workspace, Journal& journal);
-  bool operatorUnchanged(Backend<S>& backend) const;
-  void forgetOperator() { known_ = {}; }
 
   void requireHermitian(Workspace<S>& workspace);
   void probeAdjoint(Workspace<S>& workspace, Journal& journal);
@@ -43,12 +45,6 @@ class Survey {
   bool provedAdjoint() const { return known_.hasAdjoint.value_or(false); }
 
  private:
-  /// What an operator without entries was found to cost. It outlasts changes of the operator.
-  std::optional<double> timedCost_;
-  bool timed_ = false;
-  /// An operator that was once found to lack symmetry is not probed again when it changes.
-  bool unsymmetric_ = false;
-
   /// What holds only until the operator changes.
   struct Knowledge {
     std::shared_ptr<const Signature<S>> signature;
@@ -58,6 +54,9 @@ class Survey {
     bool hermitian = false;
     std::optional<bool> hasAdjoint;
     std::optional<double> matrixNorm;
+    bool timed = false;
+    /// What an operator without entries was found to cost.
+    std::optional<double> timedCost;
   } known_;
 };
 

@@ -16,10 +16,10 @@ double vectorBytes(const Situation& situation) {
   return static_cast<double>(situation.rows) * situation.bytesPerEntry;
 }
 
-/// The kernels' copies of the matrix and the preconditioners: each itself, its adjoint, and one in
-/// single precision.
+/// The kernels' copies of the matrix and the preconditioners: each as it was read, and for the
+/// kernels itself, its adjoint, and one in single precision.
 double matrixBytes(const Situation& situation) {
-  return 6 * situation.profile.copiedPerRow * vectorBytes(situation);
+  return 8 * situation.profile.copiedPerRow * vectorBytes(situation);
 }
 
 bool keepsLeftVectors(const Options& options, const Situation& situation) {

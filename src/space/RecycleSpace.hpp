@@ -5,7 +5,7 @@
 
 #include "eigbicg/space/CoarseSolver.hpp"
 #include "eigbicg/space/Projection.hpp"
-#include "eigbicg/space/Signature.hpp"
+#include "eigbicg/vectors/Signature.hpp"
 #include "eigbicg/vectors/Workspace.hpp"
 
 namespace EigBiCG {

@@ -2,14 +2,50 @@
 
 #include <algorithm>
 #include <limits>
+#include <stdexcept>
 
 #include "eigbicg/vectors/ColumnBatch.hpp"
+#include "eigbicg/vectors/Signature.hpp"
 
 namespace EigBiCG {
 
 std::string nameOf(Part part) {
   if (part == Part::Matrix) return "the matrix";
   return part == Part::LeftPreconditioner ? "the left preconditioner" : "the right preconditioner";
+}
+
+template <class S>
+std::exception_ptr Backend<S>::attempt(const std::function<void()>& work) {
+  std::exception_ptr fault;
+  try {
+    work();
+  } catch (const std::exception&) {
+    fault = std::current_exception();
+  }
+  if (!onAnyRank(fault != nullptr)) return nullptr;
+  if (fault) return fault;
+  return std::make_exception_ptr(
+      std::runtime_error("EigBiCG: an operator has thrown on another rank"));
+}
+
+template <class S>
+void Backend<S>::forgetOperator(std::shared_ptr<const Signature<S>> signature, bool copying) {
+  known_ = {};
+  known_.signature = std::move(signature);
+  known_.copying = copying;
+  dropCopies();
+}
+
+template <class S>
+const Signature<S>& Backend<S>::signature() {
+  if (!known_.signature) known_.signature = Signature<S>::of(*this);
+  return *known_.signature;
+}
+
+template <class S>
+void Backend<S>::beginCall(const WidthRules& rules) {
+  widthRules_ = rules;
+  for (Widths<S>& widths : known_.widths) widths.beginCall();
 }
 
 template <class S>
@@ -87,8 +123,9 @@ void Backend<S>::applyOriginal(Part part, Direction direction, const Block& x, c
     }
     return;
   }
-  Widths<S>& widths = widths_[static_cast<int>(part)];
-  widths.apply(*this, map, x, y, direction == Direction::Forward);
+  Widths<S>& widths = known_.widths[static_cast<int>(part)];
+  const WidthRules rules{widthRules_.wide || worthWidening(part), widthRules_.timed};
+  widths.apply(*this, map, x, y, rules, direction == Direction::Forward);
   if (const auto finding = widths.takeFinding()) note(nameOf(part) + " " + *finding);
 }
 
@@ -104,12 +141,7 @@ std::vector<Part> Backend<S>::krylovParts(Direction direction) const {
 
 template <class S>
 void Backend<S>::applyKrylovOperator(Direction direction, const Block& x, const Block& y) {
-  applyChain(&Backend::apply, krylovParts(direction), direction, x, y);
-}
-
-template <class S>
-void Backend<S>::applyOriginalKrylovOperator(const Block& x, const Block& y) {
-  applyChain(&Backend::applyOriginal, krylovParts(Direction::Forward), Direction::Forward, x, y);
+  applyChain(krylovParts(direction), direction, x, y);
 }
 
 template <class S>
@@ -118,18 +150,18 @@ void Backend<S>::precondition(const Block& x, const Block& y) {
   for (const Part part : preconditionerParts) {
     if (has(part)) parts.push_back(part);
   }
-  applyChain(&Backend::apply, parts, Direction::Forward, x, y);
+  applyChain(parts, Direction::Forward, x, y);
 }
 
 template <class S>
-void Backend<S>::applyChain(Apply how, const std::vector<Part>& parts, Direction direction,
-                            const Block& x, const Block& y) {
+void Backend<S>::applyChain(const std::vector<Part>& parts, Direction direction, const Block& x,
+                            const Block& y) {
   if (parts.empty()) copy(x, y);
   Block source = x;
   for (std::size_t i = 0; i < parts.size(); ++i) {
     // The targets alternate so that the last one is y.
     const Block target = (parts.size() - i) % 2 == 1 ? y : between_.get(*this, x.cols());
-    (this->*how)(parts[i], direction, source, target);
+    apply(parts[i], direction, source, target);
     source = target;
   }
 }

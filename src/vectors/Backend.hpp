@@ -2,6 +2,8 @@
 
 #include <array>
 #include <cstdint>
+#include <exception>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -15,6 +17,8 @@ namespace EigBiCG {
 
 template <class S>
 class Batch;
+template <class S>
+class Signature;
 
 enum class Part { Matrix, LeftPreconditioner, RightPreconditioner };
 enum class Direction { Forward, Adjoint };
@@ -25,15 +29,6 @@ inline constexpr std::array allParts = {Part::RightPreconditioner, Part::Matrix,
 inline constexpr std::array preconditionerParts = {Part::LeftPreconditioner,
                                                    Part::RightPreconditioner};
 std::string nameOf(Part part);
-
-/// What a backend can tell of its operators without applying them.
-enum class Staleness {
-  Unknown,
-  /// The preconditioners are as they were when they were copied.
-  PreconditionersUnchanged,
-  /// An operator that was copied has been replaced or computed again.
-  Stale,
-};
 
 /// The long vectors and operators of one linear problem, with the caller's types hidden.
 ///
@@ -50,11 +45,14 @@ class Backend {
   /// The machine epsilon of the vectors' entries.
   virtual double epsilon() const = 0;
   virtual int bytesPerEntry() const = 0;
-  /// Those of the problem, for reading only.
-  virtual Block rightHandSides() const = 0;
+  /// That of the problem, for reading only.
+  virtual Block firstRightHandSide() = 0;
   virtual int problemColumns() const = 0;
   /// A mean of the ranks' values, the same on all.
   virtual double meanOverRanks(double value) = 0;
+  virtual bool onAnyRank(bool condition) { return meanOverRanks(condition ? 1 : 0) > 0; }
+  /// Does some work that may throw. The result is null on all ranks, or on none.
+  std::exception_ptr attempt(const std::function<void()>& work);
 
   /// Uninitialized columns.
   virtual Block create(int cols) = 0;
@@ -86,11 +84,14 @@ class Backend {
   virtual OperatorProfile profile() { return {}; }
   /// Work vectors for at least `lanes` systems that advance together.
   virtual std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision);
-  /// Drops whatever was derived from the operators' entries.
-  virtual void forgetOperator() {}
-  /// Without copies, every operator goes through its own apply. Set it after forgetOperator().
-  void allowCopies(bool allowed) { copying_ = allowed; }
-  virtual Staleness staleness() { return Staleness::Unknown; }
+
+  /// Drops all that is known of the operators. `signature` shows the new ones, and may be null.
+  /// Unless `copying`, every operator then goes through its own apply.
+  void forgetOperator(std::shared_ptr<const Signature<S>> signature, bool copying);
+  /// It is taken now if there is none.
+  const Signature<S>& signature();
+  /// Starts a call, in which the operators may be other objects that do the same.
+  void beginCall(const WidthRules& rules);
 
   void copy(const Block& x, const Block& y) { axpby(1, x, 0, y); }
   Block clone(const Block& x);
@@ -101,10 +102,10 @@ class Backend {
   void setHermitian(bool hermitian) { hermitian_ = hermitian; }
   bool hermitian() const { return hermitian_; }
   /// From now on a part stands for its adjoint, except in the functions that apply originals.
-  void setReversed(Part part, bool reversed) { reversed_[static_cast<int>(part)] = reversed; }
+  void setReversed(Part part, bool reversed) { known_.reversed[static_cast<int>(part)] = reversed; }
   /// The direction in which the caller's operator must be applied.
   Direction actual(Part part, Direction direction) const {
-    return reversed_[static_cast<int>(part)] == (direction == Direction::Forward)
+    return known_.reversed[static_cast<int>(part)] == (direction == Direction::Forward)
                ? Direction::Adjoint
                : Direction::Forward;
   }
@@ -113,20 +114,21 @@ class Backend {
   void allowFolding(bool allowed) { folding_ = allowed; }
   bool folding() const { return folding_; }
   /// What a probe has found.
-  void setSymmetry(OperatorSymmetry symmetry) { symmetry_ = symmetry; }
-  OperatorSymmetry symmetry() const { return symmetry_; }
+  void setSymmetry(OperatorSymmetry symmetry) { known_.symmetry = symmetry; }
+  OperatorSymmetry symmetry() const { return known_.symmetry; }
   bool preconditioned() const {
     return has(Part::LeftPreconditioner) || has(Part::RightPreconditioner);
   }
   bool inKrylovOperator(Part part) const {
     return has(part) && (part == Part::Matrix || !hermitian_);
   }
+  /// In the order in which they are applied.
+  std::vector<Part> krylovParts(Direction direction) const;
   /// A preconditioner may be applied by its copy. The matrix is always the caller's own.
   void apply(Part part, Direction direction, const Block& x, const Block& y);
-  void applyKrylovOperator(Direction direction, const Block& x, const Block& y);
   /// Likewise, and never by a copy.
   void applyOriginal(Part part, Direction direction, const Block& x, const Block& y);
-  void applyOriginalKrylovOperator(const Block& x, const Block& y);
+  void applyKrylovOperator(Direction direction, const Block& x, const Block& y);
   /// y = R L x, the preconditioner of CG.
   void precondition(const Block& x, const Block& y);
 
@@ -138,7 +140,8 @@ class Backend {
   std::vector<std::string> takeNotes() { return std::exchange(notes_, {}); }
 
  protected:
-  bool copying() const { return copying_; }
+  bool copying() const { return known_.copying; }
+  virtual void dropCopies() {}
   /// False if the part has no copy that serves blocks.
   virtual bool applyCopy(Part /*part*/, Direction /*direction*/, const Block& /*x*/,
                          const Block& /*y*/) {
@@ -146,27 +149,31 @@ class Backend {
   }
   /// The most columns to give at once to an operator that is known to take any number, or 0.
   virtual int knownWidth(Part /*part*/) const { return 0; }
-  void forgetWidths(Part part) { widths_[static_cast<int>(part)] = {}; }
+  /// Whether to try several columns on any other. A preconditioner may print an error as it
+  /// refuses.
+  virtual bool worthWidening(Part part) const { return part == Part::Matrix; }
   void note(std::string text) { notes_.push_back(std::move(text)); }
   virtual void applyPart(Part part, Direction direction, const Block& x, const Block& y) = 0;
 
  private:
-  using Apply = void (Backend::*)(Part, Direction, const Block&, const Block&);
-
-  std::vector<Part> krylovParts(Direction direction) const;
-  void applyChain(Apply how, const std::vector<Part>& parts, Direction direction, const Block& x,
+  void applyChain(const std::vector<Part>& parts, Direction direction, const Block& x,
                   const Block& y);
 
+  /// What holds only until the operators change.
+  struct Knowledge {
+    std::shared_ptr<const Signature<S>> signature;
+    bool copying = true;
+    OperatorSymmetry symmetry = OperatorSymmetry::None;
+    std::array<bool, allParts.size()> reversed{};
+    std::array<Widths<S>, allParts.size()> widths;
+  } known_;
+  WidthRules widthRules_;
   bool hermitian_ = false;
-  OperatorSymmetry symmetry_ = OperatorSymmetry::None;
-  std::array<bool, allParts.size()> reversed_{};
   bool folding_ = true;
-  bool copying_ = true;
   std::int64_t products_ = 0;
   Scratch between_;
   Scratch rescaled_;
   Scratch transformed_;
-  std::array<Widths<S>, allParts.size()> widths_;
   std::vector<std::string> notes_;
 };
 

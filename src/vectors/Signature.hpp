@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "eigbicg/vectors/Backend.hpp"
+
+namespace EigBiCG {
+
+/// A random vector, and what the caller's own operators make of it one after the other. Operators
+/// count as the same for as long as they do the same to it, whichever objects they are.
+template <class S>
+class Signature {
+ public:
+  using Pointer = std::shared_ptr<const Signature>;
+
+  /// `known` itself if the operators still do what it shows, and otherwise a new one.
+  static Pointer of(Backend<S>& backend, const Pointer& known = nullptr);
+  /// Whether it shows the backend's operators, whose signature is `present`.
+  bool matches(Backend<S>& backend, const Signature& present) const;
+
+  /// False if an operator gave NaN or Inf.
+  bool finite() const { return finite_; }
+  /// The sine of the angle between the vector and its image under the Krylov operator.
+  double spread() const { return spread_; }
+  /// What applying the operators took on this rank.
+  double seconds() const { return seconds_; }
+  /// Thyra takes as long for another random vector as for a short solve, so this one is lent out.
+  const Block& probe() const { return probe_; }
+  /// For reading: the probe after some of the caller's operators. It is free if already known.
+  Block imageUnder(Backend<S>& backend, const std::vector<Part>& parts) const;
+
+ private:
+  Signature(Backend<S>& backend, Block probe);
+
+  /// For a signature with the same probe.
+  bool agrees(Backend<S>& backend, const Signature& present) const;
+  std::vector<double> distances(Backend<S>& backend, const Signature& other) const;
+
+  Block probe_;
+  /// For each image, the parts that have made it from the probe.
+  std::vector<std::vector<Part>> chains_;
+  bool hermitian_;
+  Block images_;
+  bool finite_ = false;
+  double spread_ = 1;
+  double seconds_ = 0;
+};
+
+}  // namespace EigBiCG
