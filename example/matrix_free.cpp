@@ -36,7 +36,10 @@ int main(int argc, char** argv) {
       Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(a, x, randomColumns(*a, 12)));
   problem->setProblem();
 
-  Belos::EigBiCGSolMgr<double, MV, OP> solver(problem, Teuchos::null);
+  // It costs as much as three entries a row. Without this hint the solver would time it.
+  const auto list = Teuchos::parameterList();
+  list->set("Operator Cost", 3);
+  Belos::EigBiCGSolMgr<double, MV, OP> solver(problem, list);
   const bool converged = solver.solve() == Belos::Converged;
   for (const std::string& decision : solver.getDecisions()) out() << decision << '\n';
   return converged && solver.getSpaceDimension() > 0 ? 0 : 1;

@@ -70,8 +70,8 @@ if(EIGBICG_SANITIZE)
                                                       ${EIGBICG_HDF5_INCLUDE_DIR})
   target_compile_definitions(eigbicg_sanitized PUBLIC
                              $<TARGET_PROPERTY:eigbicg_rig_tests,COMPILE_DEFINITIONS>)
-  target_link_libraries(eigbicg_sanitized PUBLIC EigBiCG::Belos GTest::gmock ZLIB::ZLIB
-                                                 ${EIGBICG_HDF5_LIBRARY})
+  target_link_libraries(eigbicg_sanitized PUBLIC EigBiCG::Belos EigBiCG::Tpetra GTest::gmock
+                                                 ZLIB::ZLIB ${EIGBICG_HDF5_LIBRARY})
   add_executable(test_sanitized ${rig_tests} ${serial_tests})
   eigbicg_configure(test_sanitized)
   eigbicg_compile_tests(test_sanitized ${rig_tests} ${serial_tests})
@@ -84,16 +84,27 @@ if(EIGBICG_SANITIZE)
   set_property(TEST sanitized APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
 endif()
 
-file(GLOB tpetra_tests CONFIGURE_DEPENDS packages/tpetra/*.cpp)
+file(GLOB tpetra_tests CONFIGURE_DEPENDS packages/tpetra/*.cpp packages/callers/*.cpp)
 set_source_files_properties(packages/tpetra/FloatTpetra.cpp PROPERTIES COMPILE_OPTIONS -w)
 add_executable(test_tpetra ${tpetra_tests} support/TpetraRig.cpp support/Preconditioners.cpp)
 eigbicg_configure(test_tpetra)
 eigbicg_compile_tests(test_tpetra ${tpetra_tests})
 target_link_libraries(test_tpetra PRIVATE eigbicg_rig_tests EigBiCG::ifpack2 EigBiCG::anasazi
-                                          EigBiCG::stratimikos EigBiCG::MueLu EigBiCG::Teko)
+                                          EigBiCG::stratimikos EigBiCG::MueLu EigBiCG::Teko
+                                          EigBiCG::Epetra)
 foreach(ranks 1 2 3)
   eigbicg_add_test(tpetra_${ranks}_ranks ${ranks} test_tpetra --gtest_brief=1)
 endforeach()
+
+# Two ranks whose BLAS rounds differently, as on a cluster of mixed processors
+if(MPIEXEC_EXECUTABLE AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set(run $<TARGET_FILE:test_tpetra> --gtest_brief=1
+          --gtest_filter=Solve*:Faults*:Eigen*:Integration.*Deflate*:Integration.AGaussSeidel*)
+  set(one_rank ${MPIEXEC_NUMPROC_FLAG} 1 env)
+  eigbicg_add_test(tpetra_mixed_processors 1 ${MPIEXEC_EXECUTABLE} ${one_rank} ${run} :
+                   ${one_rank} OPENBLAS_CORETYPE=Nehalem ${run})
+  set_tests_properties(tpetra_mixed_processors PROPERTIES PROCESSORS 2)
+endif()
 
 add_subdirectory(packages/kokkos)
 eigbicg_add_test(kernels 1 test_kernels)
@@ -106,6 +117,11 @@ foreach(script ${command_tests})
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT EIGBICG=$<TARGET_FILE:eigbicg_command>
                MPIEXEC=${MPIEXEC_EXECUTABLE})
 endforeach()
+
+eigbicg_add_test(other_trilinos 1 ${EIGBICG_PYTHON} -B
+                 ${CMAKE_CURRENT_SOURCE_DIR}/install/test_other_trilinos.py -v)
+set_property(TEST other_trilinos APPEND PROPERTY ENVIRONMENT TRILINOS_DIR=${Trilinos_DIR}
+             TEUCHOS_CONFIG=${EIGBICG_TEUCHOS_CONFIG} CXX=${CMAKE_CXX_COMPILER})
 
 add_subdirectory(../example example)
 foreach(route installed deb git)

@@ -11,6 +11,8 @@
 
 namespace EigBiCG::Test {
 
+inline std::mt19937 plainRandom;  // NOLINT(cert-msc51-cpp): tests are to repeat
+
 /// A user's own multivector: serial, with each column apart, and NaN until it is written.
 template <class Scalar>
 class PlainVectors : public Belos::MultiVec<Scalar> {
@@ -75,10 +77,9 @@ class PlainVectors : public Belos::MultiVec<Scalar> {
     for (int j = 0; j < static_cast<int>(index.size()); ++j) column(*this, index[j]) = column(a, j);
   }
   void MvRandom() override {
-    static std::mt19937 engine;  // NOLINT(cert-msc51-cpp): tests are to repeat
     std::uniform_real_distribution<Magnitude> uniform(-1, 1);
     for (const auto& entries : columns_)
-      std::generate(entries->begin(), entries->end(), [&] { return uniform(engine); });
+      std::generate(entries->begin(), entries->end(), [&] { return uniform(plainRandom); });
   }
   void MvInit(Scalar alpha) override {
     for (const auto& entries : columns_) entries->assign(rows_, alpha);

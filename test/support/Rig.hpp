@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 
 #include <Teuchos_ParameterList.hpp>
+#include <array>
 #include <memory>
 #include <optional>
 
@@ -19,6 +20,21 @@ enum class Adjoint { Works, Ignored, Throws, Zero };
 
 /// How rows are dealt to the ranks. Mixed gives the row, domain and range maps one each.
 enum class Layout { Contiguous, Cyclic, FirstRankEmpty, Mixed };
+
+/// How vectors lie in the multivector that holds them. Nested is a scattered view of another, and
+/// Rows leaves out rows at both ends where the type can.
+enum class View { Whole, Range, Scattered, Reversed, Nested, Rows };
+inline constexpr std::array allViews = {View::Whole,    View::Range,  View::Scattered,
+                                        View::Reversed, View::Nested, View::Rows};
+
+/// How an application hands over its objects.
+struct Habits {
+  View x = View::Whole;
+  /// Also that of a space.
+  View b = View::Whole;
+  /// Whether its pointers own nothing, as those to the stack do not.
+  bool lending = false;
+};
 
 struct Operator {
   Operator(SparseRows entries)
@@ -47,6 +63,8 @@ struct Result {
   bool lossOfAccuracy = false;
   int spaceDimension = 0;
   std::vector<std::string> decisions;
+  /// What Belos has made of the guess, with any left preconditioner.
+  Matrix<S> preconditionedResiduals;
 };
 
 template <class S>
@@ -69,6 +87,7 @@ class Rig {
   virtual void usePackagedPreconditioner(unsigned /*choice*/, bool /*left*/) {}
   /// Gives the matrix new values in the same pattern, without telling the solver.
   virtual void changeInPlace(const SparseRows& matrix) = 0;
+  /// It expects that nothing changes but the columns of X.
   virtual Result<S> solve(const Matrix<S>& b, const Matrix<S>& guess) = 0;
   virtual DenseEigenpairs<S> eigenpairsOf(const EigenRequest& request, Source source) = 0;
   DenseEigenpairs<S> eigenpairs(const EigenRequest& request, Source source = Source::Space) {
@@ -83,6 +102,8 @@ class Rig {
   virtual std::unique_ptr<Backend<S>> backend(bool generic) = 0;
   virtual Block toBlock(const Matrix<S>& columns) = 0;
   virtual Matrix<S> toMatrix(const Block& columns) = 0;
+
+  Habits habits;
 };
 
 /// The file that is linked in decides what this makes.
@@ -96,6 +117,13 @@ inline double meanProducts(const std::vector<SystemReport>& reports, int count) 
     sum += static_cast<double>(report->products);
   }
   return sum / count;
+}
+
+/// The products that a new backend spends on checking its copy of the matrix.
+template <class S>
+std::int64_t productsOnceCopied(Backend<S>& backend) {
+  backend.profile();
+  return backend.products();
 }
 
 /// The fixture of tests that run for real and for complex scalars.

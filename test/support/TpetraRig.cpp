@@ -1,5 +1,6 @@
 #include "support/TpetraRig.hpp"
 
+#include "support/Clock.hpp"
 #include "support/Preconditioners.hpp"
 
 namespace EigBiCG::Test {
@@ -9,7 +10,7 @@ namespace {
 class PackagedRig : public TpetraRig<double> {
   void usePackagedPreconditioner(unsigned choice, bool left) override {
     const auto kinds = choice % 3 == 0 ? multigridKinds() : ifpack2Kinds();
-    const auto made = kinds[choice / 3 % kinds.size()].make(crs);
+    const auto made = kinds[choice / 3 % kinds.size()].make(handOver(crs));
     left ? problem->setLeftPrec(made) : problem->setRightPrec(made);
   }
 };
@@ -30,6 +31,7 @@ int main(int argc, char** argv) {
   const Tpetra::ScopeGuard scope(&argc, &argv);
   // The other ranks print only their failures.
   if (Tpetra::getDefaultComm()->getRank() != 0) GTEST_FLAG_SET(brief, true);
+  EigBiCG::Test::Clock::install();
   testing::InitGoogleTest(&argc, argv);
   return RUN_ALL_TESTS();
 }

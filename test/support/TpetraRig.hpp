@@ -106,6 +106,28 @@ class TpetraRig : public BelosRig<Scalar, Tpetra::MultiVector<Scalar>, Tpetra::O
     return Teuchos::rcp(new OpaqueOperator<Scalar>(made, op));
   }
 
+  std::pair<Teuchos::RCP<MV>, std::function<bool()>> amongOtherRows(
+      const Teuchos::RCP<MV>& x) override {
+    constexpr int margin = 3;
+    constexpr double mark = 7;
+    const Map map =
+        Teuchos::rcp(new Tpetra::Map<>(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(),
+                                       x->getLocalLength() + margin + margin, 0, comm));
+    const auto tall = Teuchos::rcp(new MV(map, x->getNumVectors()));
+    tall->putScalar(mark);
+    const Teuchos::RCP<MV> rows = tall->offsetViewNonConst(x->getMap(), margin);
+    rows->assign(*x);
+    return {rows, [=] {
+              bool intact = true;
+              for (std::size_t j = 0; j < tall->getNumVectors(); ++j) {
+                const auto values = tall->getData(j);
+                for (int i = 0; i < margin; ++i)
+                  intact = intact && values[i] == mark && values[values.size() - 1 - i] == mark;
+              }
+              return intact;
+            }};
+  }
+
  private:
   static int globalRow(const MV& vectors, int row) {
     return static_cast<int>(vectors.getMap()->getGlobalElement(row));

@@ -13,6 +13,7 @@
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/stratimikos/Stratimikos.hpp"
 #include "support/GridTest.hpp"
+#include "support/Preconditioners.hpp"
 
 namespace EigBiCG::Test {
 namespace {
@@ -251,6 +252,24 @@ TEST_F(ThroughThyra, ATekoBlockPreconditionerCutsTheProducts) {
     EXPECT_LE(Thyra::norm(*residual->col(3)), 1e-8 * Thyra::norm(*sides->col(3)));
   }
   EXPECT_LT(products[1], 0.6 * static_cast<double>(products[0]));
+}
+
+// This smoother throws when the number of columns changes, and the error is printed on its way.
+TEST_F(ThroughThyra, TekoAroundAChebyshevMueLuPrintsNothing) {
+  const ThyraOp block = wrap(rig.crs);
+  const ThyraOp blocked =
+      Thyra::block2x2<double>(block, Teuchos::null, Thyra::scale(0.1, block), block);
+  const ThyraOp inverse = wrap(multigridKinds()[1].make(rig.crs));
+  Teko::BlockedLinearOp lower = Teko::toBlockedLinearOp(blocked);
+  const Solver solver =
+      solverFor(blocked, {}, Teko::createBlockLowerTriInverseOp(lower, {inverse, inverse}));
+  const auto sides = Thyra::createMembers(blocked->range(), 8);
+  const auto solutions = Thyra::createMembers(blocked->domain(), 8);
+  Thyra::randomize(-1.0, 1.0, sides.ptr());
+  Thyra::assign(solutions.ptr(), 0.0);
+  testing::internal::CaptureStderr();
+  productsOf(solver->solve(Thyra::NOTRANS, *sides, solutions.ptr()));
+  EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 #include <gmock/gmock.h>
 
 #include <BelosStatusTestGenResNorm.hpp>
+#include <Tpetra_MultiVector_fwd.hpp>
+#include <Tpetra_Operator_fwd.hpp>
 
 #include "BelosEigBiCGFactory.hpp"
 #include "support/PlainRig.hpp"
@@ -204,7 +206,7 @@ TEST_F(Manager, SharesItsSpaceAndRefusesABadOne) {
   EXPECT_EQ(manager.getSpaceDimension(), dimension);
 }
 
-TEST_F(Manager, KnowsItsMemoryInAdvance) {
+TEST_F(Manager, ItsMemoryBoundFollowsTheParameters) {
   const double unlimited = manager.getMemoryBound();
   rig.setParameters(List().set("Memory Limit", 0.7e-6 * unlimited));
   EXPECT_LE(manager.getMemoryBound(), 0.7 * unlimited);
@@ -244,6 +246,15 @@ TEST_F(Manager, TheIterationsWorkWithoutIt) {
   EXPECT_LT(last.products, first.products);
   for (const int j : {0, 2, 3, 4}) EXPECT_LE(residual(j), 1e-8);
   EXPECT_EQ(residual(1), 1);
+}
+
+// This file has only the factory's header. Another choice than in a file with Tpetra's header would
+// give one program two definitions of the manager.
+TEST(BackendFor, IsTheSameWhicheverHeaderIsIncluded) {
+  using Vectors = Tpetra::MultiVector<double>;
+  using Operators = Tpetra::Operator<double>;
+  EXPECT_FALSE((std::is_same_v<BackendFor<double, Vectors, Operators>::Type,
+                               TraitsBackend<double, Vectors, Operators>>));
 }
 
 TEST(FloatScalars, SolveAndDeflate) {

@@ -3,6 +3,7 @@
 
 #include <Teuchos_GlobalMPISession.hpp>
 
+#include "support/Clock.hpp"
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {
@@ -162,15 +163,25 @@ TYPED_TEST(Choices, ALoneSystemMakesNoCopiesUnlessItProvesLong) {
 }
 
 TEST_F(RealChoices, ALargeOperatorWithoutEntriesIsTimedUnlessItsCostIsGiven) {
-  for (const int cost : {-1, 100}) {
+  const auto timedCost = [&](double seconds, int given) {
+    Operator op(pdMatrix<double>(71));
+    op.watcher = [seconds](int columns) { return (Clock::now += seconds * columns) > 0; };
     this->rig = makeRig<double>();
-    this->use(matrixFree(pdMatrix<double>(71)));
+    this->use(op);
     this->set("Convergence Tolerance", 0.1);
-    this->set("Operator Cost", cost);
-    EXPECT_EQ(testing::Value(this->expectSolved(this->randomColumns(2), 0.1).decisions,
-                             Contains(HasSubstr("set Operator Cost = "))),
-              cost < 0);
-  }
+    this->set("Operator Cost", given);
+    for (const std::string& text : this->expectSolved(this->randomColumns(2), 0.1).decisions) {
+      if (testing::Value(text, HasSubstr("set Operator Cost = ")))
+        return std::stoi(text.substr(text.rfind('=') + 1));
+    }
+    return 0;
+  };
+  Clock::tick = 1e-6;
+  const int cheap = timedCost(1e-4, -1);
+  EXPECT_GT(cheap, 0);
+  EXPECT_EQ(timedCost(16e-4, -1), 16 * cheap);
+  EXPECT_EQ(timedCost(1e-4, 100), 0);
+  Clock::tick = 0;
 }
 
 TYPED_TEST(Choices, TheSameInputGivesTheSameIterations) {

@@ -314,6 +314,20 @@ TYPED_TEST(Faults, ConjugatePairsInASmallWindow) {
     }
     EXPECT_EQ(result.reports[0].recoveries, 0);
   });
+  // One harvest in so small a window may verify nothing, but several must find the lowest pair.
+  this->rig = makeRig<TypeParam>();
+  this->rig->setParameters(Teuchos::ParameterList()
+                               .set("Num Eigenvectors", 3)
+                               .set("Num Blocks", 10)
+                               .set("Num Harvest Solves", 24)
+                               .set("Deflation", "Initial Guess")
+                               .set("Convergence Tolerance", 1e-12));
+  this->use(rotationBlocks(20));
+  this->expectSolved(this->randomColumns(24));
+  const std::vector<Eigenvalue> found = this->rig->eigenpairs({2}).values;
+  ASSERT_EQ(found.size(), 2U);
+  for (const Complex exact : {Complex(1, 1), Complex(1, -1)})
+    EXPECT_LT(distanceTo({found[0].value, found[1].value}, exact), 1e-3);
 }
 
 TYPED_TEST(Faults, TheMatrixIsReplacedOrChangedOrResized) {

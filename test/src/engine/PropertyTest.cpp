@@ -1,9 +1,10 @@
-// Random matrices, scalings, partitions, parameters and call sequences. EIGBICG_PROPERTY_CASES sets
-// how many run for each test and scalar type, and EIGBICG_PROPERTY_SEED the first seed. A failure
-// names its seed.
+// Random matrices, scalings, partitions, parameters, views and call sequences.
+// EIGBICG_PROPERTY_CASES sets how many run for each test and scalar type, and EIGBICG_PROPERTY_SEED
+// the first seed. A failure names its seed.
 #include <cstdlib>
 #include <random>
 
+#include "eigbicg/dense/Factorizations.hpp"
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {
@@ -62,12 +63,17 @@ class Properties : public RigTest<S> {
         value *= (column == i ? 1 + shift : 1) * std::pow(grading, i * i % 5);
       }
     }
-    this->use(entries, {}, {}, oneOf({Layout::Contiguous, Layout::Cyclic}));
+    const Layout layout = oneOf({Layout::Contiguous, Layout::Cyclic});
     const unsigned choice = engine();
     const bool left = below(3) == 0;
     // MueLu's direct solver may throw on one rank alone if its matrix is singular.
-    if (below(3) > 0 && (choice % 3 != 0 || shift >= 1e-5))
-      this->rig->usePackagedPreconditioner(choice, left);
+    const bool packaged = below(3) > 0 && (choice % 3 != 0 || shift >= 1e-5);
+    this->matrix = entries;
+    makeOperators = [this, layout, choice, left, packaged] {
+      this->use(this->matrix, {}, {}, layout);
+      if (packaged) this->rig->usePackagedPreconditioner(choice, left);
+    };
+    makeOperators();
     keepsColumns = left;
   }
 
@@ -90,6 +96,7 @@ class Properties : public RigTest<S> {
       SCOPED_TRACE(testing::Message() << "seed " << draw);
       engine.seed(draw);
       this->rig = makeRig<S>();
+      this->rig->habits.lending = below(2) == 0;
       check();
     }
     EXPECT_GT(successes, cases);
@@ -103,14 +110,43 @@ class Properties : public RigTest<S> {
     const SparseRows entries = drawMatrix(n);
     const std::optional<Operator> left = drawPreconditioner(n);
     const std::optional<Operator> right = drawPreconditioner(n);
-    this->use(entries, left, right, static_cast<Layout>(below(4)));
+    this->matrix = entries;
+    makeOperators = [this, left, right, layout = static_cast<Layout>(below(4))] {
+      this->use(this->matrix, left, right, layout);
+    };
+    makeOperators();
+  }
+
+  /// What an application does to its operators between two solves.
+  void drawChange() {
+    const int change = below(6);
+    if (change < 2) return drawOperators();
+    if (change == 2 || change == 3) {
+      // Whole rows are scaled, so that a preconditioner can still be made.
+      const double factor = oneOf({0x1p-20, 1 + 1e-6, 3.0});
+      const int rows = oneOf({1, this->order()});
+      for (std::size_t k = 0; k < this->matrix.starts[rows]; ++k)
+        this->matrix.entries[k].value *= factor;
+      this->rig->changeInPlace(this->matrix);
+    }
+    // The old objects die, and new ones that do the same may get their addresses.
+    if (change == 3 || change == 4) makeOperators();
+  }
+
+  void drawViews() {
+    this->rig->habits.x = allViews[below(allViews.size())];
+    this->rig->habits.b = allViews[below(allViews.size())];
   }
 
   void drawParameters() {
     tolerance = oneOf({1e-2, 1e-6, 1e-10, 1e-13, 1e-17});
     const int k = oneOf({-1, 1, 2, 5});
     Teuchos::ParameterList list;
-    list.set("Convergence Tolerance", tolerance).set("Explicit Residual Scaling", "Norm of RHS");
+    backwardError = below(4) == 0;
+    scaling = oneOf({"Norm of RHS", "Norm of RHS", "None", "Norm of Initial Residual",
+                     "Norm of Preconditioned Initial Residual"});
+    list.set("Convergence Tolerance", tolerance).set("Explicit Residual Scaling", scaling);
+    list.set("Convergence Criterion", backwardError ? "Backward Error" : "Residual");
     list.set("Maximum Iterations", oneOf({0, 1, 7, 150, 150}));
     list.set("Deflation", oneOf({"Auto", "Initial Guess", "Projected", "Galerkin", "None"}));
     list.set("Num Eigenvectors", k)
@@ -137,6 +173,7 @@ class Properties : public RigTest<S> {
     if (below(6) == 0) b(below(n), below(columns)) = NAN;
     if (below(6) == 0) b.setBlock(0, below(columns), Matrix<S>(n, 1));
     const Matrix<S> guess = randomMatrix<S>(n, columns, engine()) * S(oneOf({0.0, 0.0, 1.0}));
+    drawViews();
     const Result<S> result = this->rig->solve(b, guess);
     ASSERT_TRUE(result.x.finite());
     bool all = true;
@@ -145,9 +182,27 @@ class Properties : public RigTest<S> {
       if (!result.reports[j].converged()) continue;
       ++successes;
       EXPECT_LE(trueResidual(this->matrix, b, result.x, j),
-                tolerance + roundingOfResidual(b, result.x, j));
+                tolerance * (1 + 1e-9) * scaleOf(b, guess, result, j) +
+                    roundingOfResidual(b, result.x, j));
     }
     EXPECT_EQ(result.converged, all);
+  }
+
+  /// What the criterion divides the residual by, relative to b.
+  double scaleOf(const Matrix<S>& b, const Matrix<S>& guess, const Result<S>& result, int j) const {
+    const double normB = b.columns({j}).norm();
+    double scale = 1;
+    if (backwardError) {
+      const double normA = Svd<S>(times(this->matrix, Matrix<S>::identity(b.rows()))).largest();
+      scale = normA * result.x.columns({j}).norm() + normB;
+    } else if (scaling == "Norm of RHS") {
+      scale = normB;
+    } else if (scaling == "Norm of Initial Residual") {
+      scale = (b - times(this->matrix, guess)).columns({j}).norm();
+    } else if (scaling != "None") {
+      scale = result.preconditionedResiduals.columns({j}).norm();
+    }
+    return (scale > 0 ? scale : 1) / (normB > 0 ? normB : 1);
   }
 
   /// What computing b - A x in double can be wrong by, relative to b.
@@ -167,12 +222,18 @@ class Properties : public RigTest<S> {
     }));
     this->rig->setParameters(Teuchos::ParameterList()
                                  .set("Convergence Tolerance", 1e-8)
+                                 .set("Convergence Criterion", "Residual")
+                                 .set("Explicit Residual Scaling", "Norm of RHS")
                                  .set("Maximum Iterations", 5000));
     this->expectSolved(this->randomColumns(2));
   }
 
   std::mt19937 engine;  // NOLINT(cert-msc51-cpp): seeded for each case
+  /// Makes new objects for the present matrix.
+  std::function<void()> makeOperators;
   double tolerance = 0;
+  bool backwardError = false;
+  std::string scaling;
   int successes = 0;
   /// Belos itself applies a left preconditioner, and Chebyshev throws if its width changes.
   bool keepsColumns = false;
@@ -183,7 +244,7 @@ TYPED_TEST_SUITE(Properties, Fields, );
 TYPED_TEST(Properties, NoFalseSuccess) {
   this->forEachSeed([&] {
     for (int call = 0, calls = 1 + this->below(4); call < calls; ++call) {
-      if (call == 0 || this->below(3) == 0) this->drawOperators();
+      call == 0 ? this->drawOperators() : this->drawChange();
       if (call == 0 || this->below(2) == 0) this->drawParameters();
       this->solveAndCheck();
     }
@@ -207,6 +268,7 @@ TYPED_TEST(Properties, TheDefaultsConvergeWhereverNoDeflationDoes) {
                                  .set("Operator Cost", this->oneOf({-1.0, -1.0, 1e7}))
                                  .set("Convergence Tolerance", 1e-8)
                                  .set("Maximum Iterations", 1000));
+    this->drawViews();
     const auto result = this->solve(b);
     for (const SystemReport& report : result.reports)
       EXPECT_STREQ(toString(report.reason), "converged")

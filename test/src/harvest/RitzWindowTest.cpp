@@ -56,7 +56,7 @@ TYPED_TEST(Window, CostsNoProductsAndLeavesTheIteratesAlone) {
   const Matrix<TypeParam> watched = this->run(WindowShape{4, 14, true, 1e-4}, 60);
   EXPECT_GT(this->window->restarts(), 0);
   EXPECT_EQ((plain - watched).norm(), 0);
-  EXPECT_EQ(this->backend->products(), 120);
+  EXPECT_EQ(this->backend->products() - productsOnceCopied(*this->rig->backend(false)), 120);
 }
 
 TYPED_TEST(Window, RitzValuesMatchTheClosedForm) {

@@ -22,7 +22,8 @@ TYPED_TEST(FewestProducts, EverySolveImprovesTheSpaceAtAnyScaleAndWithoutAnAdjoi
     for (std::size_t j = 1; j < 8; ++j) {
       EXPECT_TRUE(
           std::is_sorted(result.reports[j].history.rbegin(), result.reports[j].history.rend()));
-      EXPECT_LE(result.reports[j].products, result.reports[j].iterations + 2);
+      // Beside its steps: the residuals of the guess and of the result, and the final check
+      EXPECT_LE(result.reports[j].products, result.reports[j].iterations + 3);
     }
   }
 }

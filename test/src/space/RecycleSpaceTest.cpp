@@ -26,6 +26,7 @@ class Space : public RigTest<S> {
 TYPED_TEST_SUITE(Space, Fields, );
 
 TYPED_TEST(Space, GrowsItsProjectedMatrixAtOneProductAVector) {
+  const std::int64_t before = productsOnceCopied(*this->backend);
   for (int step = 1; step <= 3; ++step) {
     this->append(this->randomColumns(4), this->randomColumns(4));
     ASSERT_EQ(this->space.dimension(), 4 * step);
@@ -34,7 +35,7 @@ TYPED_TEST(Space, GrowsItsProjectedMatrixAtOneProductAVector) {
     const auto& h = this->space.projectedMatrix(*this->backend, Projection::Oblique);
     EXPECT_LT((w.adjoint() * times(this->matrix, u) - h).norm(), 1e-13);
     EXPECT_LT((u.adjoint() * u - Matrix<TypeParam>::identity(4 * step)).norm(), 1e-14);
-    EXPECT_EQ(this->backend->products(), 4 * step);
+    EXPECT_EQ(this->backend->products() - before, 4 * step);
   }
 }
 

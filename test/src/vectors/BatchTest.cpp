@@ -124,6 +124,7 @@ TYPED_TEST(VectorOperations, ProductsAndDotsMatchDenseFormulas) {
   const Matrix<S> x = this->randomColumns(1);
   const Matrix<S> z = this->randomColumns(1);
   const auto backend = this->rig->backend(false);
+  const std::int64_t before = productsOnceCopied(*backend);
   const auto batch = backend->createBatch(1, Precision::Full);
   batch->load(this->rig->toBlock(x), firstLanes(1), Slot::p);
   batch->load(this->rig->toBlock(z), firstLanes(1), Slot::r);
@@ -135,7 +136,7 @@ TYPED_TEST(VectorOperations, ProductsAndDotsMatchDenseFormulas) {
   batch->apply(Direction::Adjoint, Slot::p, Slot::t, firstLanes(1));
   batch->store(Slot::t, firstLanes(1), y);
   EXPECT_LT((this->rig->toMatrix(y) - k.adjoint() * x).norm(), 1e-13);
-  EXPECT_EQ(backend->products(), 2);
+  EXPECT_EQ(backend->products() - before, 2);
 }
 
 TYPED_TEST(VectorOperations, BlockProductsMatchDenseFormulas) {

@@ -1,6 +1,7 @@
 // Operators that are particular about the number of columns.
 #include <gmock/gmock.h>
 
+#include "support/Clock.hpp"
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {
@@ -52,6 +53,31 @@ TYPED_TEST(Particular, NoOperatorGetsMoreColumnsThanTheProblemHas) {
       particular(pdMatrix<TypeParam>(12), [&](int n) { return widest = std::max(widest, n); }));
   for (int call = 0; call < 4; ++call) this->expectSolved(this->randomColumns(1));
   EXPECT_EQ(widest, 1);
+}
+
+TYPED_TEST(Particular, AMatrixThatIsSlowerOnSeveralColumnsGetsOneUnlessItsCostIsGiven) {
+  for (const int cost : {-1, 5}) {
+    this->rig = makeRig<TypeParam>();
+    this->use(particular(pdMatrix<TypeParam>(12),
+                         [](int n) { return (Clock::now += 1e-3 * n * n) > 0; }));
+    this->rig->setParameters(
+        Teuchos::ParameterList().set("Operator Cost", cost).set("Block Size", 4));
+    EXPECT_EQ(testing::Value(this->expectSolved(this->randomColumns(9)).decisions,
+                             Contains(HasSubstr("because that is faster"))),
+              cost < 0);
+  }
+}
+
+// As when a new operator that does the same has taken a freed one's address.
+TYPED_TEST(Particular, WidthsAreLearnedAgainWhateverTheAddress) {
+  bool narrow = false;
+  this->use(pdMatrix<TypeParam>(12), {},
+            particular(smoother(144), [&](int n) { return n == 1 || !narrow; }));
+  this->set("Block Size", 4);
+  this->expectSolved(this->randomColumns(8));
+  narrow = true;
+  EXPECT_THAT(this->expectSolved(this->randomColumns(8)).decisions,
+              Contains(HasSubstr("gets one column at a time, because it throws")));
 }
 
 }  // namespace

@@ -1,0 +1,123 @@
+// Operators and iterations that are short-lived, edited, or not what their class says.
+#include <gmock/gmock.h>
+
+#include <Ifpack2_RILUK.hpp>
+
+#include "support/GridTest.hpp"
+#include "support/Preconditioners.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using List = Teuchos::ParameterList;
+using MV = Tpetra::MultiVector<double>;
+using OP = Tpetra::Operator<double>;
+using Crs = Tpetra::CrsMatrix<double>;
+
+class CallersOperators : public GridTest {
+ protected:
+  /// The mean products of undeflated solves.
+  double productsWith(TpetraRig<double>& solver, const Teuchos::RCP<const OP>& preconditioner) {
+    solver.setParameters(List().set("Deflation", "None").set("Num Stored Solutions", 0));
+    solver.problem->setRightPrec(preconditioner);
+    const Result<double> result = solver.solve(b, zero);
+    EXPECT_LE(worstResidual(*solver.problem->getLHS()), 1e-8);
+    EXPECT_THAT(result.decisions, Contains(HasSubstr("runs on the kernels")));
+    return meanProducts(result.reports, b.cols());
+  }
+  double freshProductsWith(const Teuchos::RCP<const OP>& preconditioner) {
+    TpetraRig<double> fresh;
+    fresh.setOperators(matrix, {}, {}, Layout::Contiguous);
+    return productsWith(fresh, preconditioner);
+  }
+  /// Only a poor preconditioner can be made of this.
+  SparseRows distorted() const {
+    SparseRows entries = matrix;
+    for (std::size_t k = 0; k < entries.starts[800]; ++k) entries.entries[k].value *= 30;
+    return entries;
+  }
+};
+
+TEST_F(CallersOperators, APreconditionerOnTheStackIsNoticedAndNotReadAfterItsLife) {
+  std::optional<Ifpack2::RILUK<Tpetra::RowMatrix<double>>> ilu;
+  const auto makeAtTheSameAddress = [&](const SparseRows& entries) {
+    ilu.emplace(Teuchos::RCP<const Crs>(rig.assemble(entries)));
+    ilu->initialize();
+    ilu->compute();
+    return Teuchos::rcpFromRef(*ilu);
+  };
+  productsWith(rig, makeAtTheSameAddress(distorted()));
+  const double products = productsWith(rig, makeAtTheSameAddress(matrix));
+  EXPECT_NEAR(products, freshProductsWith(Teuchos::rcpFromRef(*ilu)), 0.1 * products);
+  // The copy stays, and a harvest now wants the adjoint of factors that are gone.
+  rig.problem->setRightPrec(makeAtTheSameAddress(matrix));
+  rig.setParameters(List().set("Deflation", "Auto").set("Num Harvest Solves", 2));
+  EXPECT_LT(meanProducts(rig.solve(b, zero).reports, 3), products);
+  EXPECT_LE(worstResidual(*rig.problem->getLHS()), 1e-8);
+}
+
+TEST_F(CallersOperators, AnEditOfThePreconditionersOwnMatrixIsNoticed) {
+  TpetraRig<double> other;
+  other.setOperators(matrix, {}, {}, Layout::Contiguous);
+  const auto sweep = relaxation("Gauss-Seidel").make(other.crs);
+  SparseRows weakened = matrix;
+  for (SparseRows::Entry& entry : weakened.entries) entry.value *= entry.value.real() < 0 ? 0.1 : 1;
+  other.changeInPlace(weakened);
+  productsWith(rig, sweep);
+  other.changeInPlace(matrix);
+  const double fresh = freshProductsWith(sweep);
+  EXPECT_NEAR(productsWith(rig, sweep), fresh, 0.1 * fresh);
+}
+
+class ShiftedMatrix : public Crs {
+ public:
+  ShiftedMatrix(const Crs& entries, double shift) : Crs(entries), shift_(shift) {}
+  void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha, double beta) const override {
+    Crs::apply(x, y, mode, alpha, beta);
+    y.update(alpha * shift_, x, 1);
+  }
+
+ private:
+  double shift_;
+};
+
+TEST_F(CallersOperators, ASubclassOfCrsMatrixIsCopiedOnlyIfItAppliesItsEntries) {
+  for (const double shift : {0.0, 0.01, 1e-7}) {
+    rig.problem->setOperator(Teuchos::rcp(new ShiftedMatrix(*rig.crs, shift)));
+    const Result<double> result = rig.solve(b, zero);
+    EXPECT_TRUE(result.converged);
+    for (int j = 0; j < b.cols(); ++j)
+      EXPECT_LE(trueResidual(matrix, b - result.x * shift, result.x, j), 1e-7);
+    EXPECT_EQ(testing::Value(result.decisions, Contains(HasSubstr("its apply differs"))),
+              shift > 0);
+  }
+}
+
+TEST_F(CallersOperators, AMatrixIsCopiedWhileADeviceViewOfItLives) {
+  const auto held = rig.crs->getLocalMatrixDevice();
+  productsWith(rig, relaxation("Symmetric Gauss-Seidel").make(rig.crs));
+  EXPECT_TRUE(rig.backend(false)->profile().fused);
+}
+
+TEST_F(CallersOperators, APausedHarvestResumesAfterAnotherIterationOnItsBinding) {
+  using Limit = Belos::StatusTestMaxIters<double, MV, OP>;
+  rig.pose(b, zero);
+  const auto limit = Teuchos::rcp(new Limit(20));
+  Belos::EigBiCGIter<double, MV, OP> harvest(
+      rig.problem, Teuchos::rcp(new Belos::OutputManager<double>), limit, List());
+  harvest.iterate();
+  Belos::DeflatedBiCGStabIter<double, MV, OP> other(rig.problem, Teuchos::rcp(new Limit(1000)),
+                                                    harvest.binding());
+  rig.problem->setLSIndex({1, 2, 3, 4, 5});
+  other.iterate();
+  other.finish();
+  limit->setMaxIters(1000);
+  harvest.iterate();
+  EXPECT_TRUE(harvest.finish().at(0).converged());
+  EXPECT_LE(worstResidual(*rig.problem->getLHS()), 1e-8);
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test
