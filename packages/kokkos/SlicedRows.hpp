@@ -33,8 +33,10 @@ class SlicedRows {
  public:
   using Real = typename Layout::Real;
 
+  /// Each row is multiplied by its scale, unless `scales` is null.
   template <class Value>
-  SlicedRows(const HostMatrix<Value>& matrix, RowOrder order, bool useDiagonals)
+  SlicedRows(const HostMatrix<Value>& matrix, const Value* scales, RowOrder order,
+             bool useDiagonals)
       : rows_(matrix.rows()),
         cols_(matrix.cols),
         order_(order),
@@ -61,14 +63,14 @@ class SlicedRows {
     values_ = uninitialized<Device, Real>(std::size_t(starts.back()) * Layout::parts);
     diagonalValues_ = uninitialized<Device, Real>(diagonals.size() * packSize);
     links_ = Layout{order == RowOrder::Any ? 0 : rows_, 1}.allocate(0);
-    fill(matrix, true);
+    fill(matrix, scales, true);
   }
 
   /// Takes new values in place, on the host's threads. False if the pattern is another; the
   /// contents are then lost.
   template <class Value>
-  bool refresh(const HostMatrix<Value>& matrix) {
-    return matrix.rows() == rows_ && matrix.cols == cols_ && fill(matrix, false);
+  bool refresh(const HostMatrix<Value>& matrix, const Value* scales) {
+    return matrix.rows() == rows_ && matrix.cols == cols_ && fill(matrix, scales, false);
   }
 
   int rows() const { return rows_; }
@@ -130,7 +132,7 @@ class SlicedRows {
   }
 
   template <class Value>
-  bool fill(const HostMatrix<Value>& matrix, bool fresh) {
+  bool fill(const HostMatrix<Value>& matrix, const Value* scales, bool fresh) {
     const auto host = [](const auto& view) {
       return Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), view);
     };
@@ -149,17 +151,17 @@ class SlicedRows {
       int next = starts(row);
       for (int k = matrix.starts[row], place = -1; k < matrix.starts[row + 1]; ++k) {
         const int column = matrix.columns[k];
+        const Value value = scales ? matrix.values[k] * scales[row] : matrix.values[k];
         if (column == link) {
-          put(&links(Layout::offset(row, 1)), packSize, matrix.values[k]);
+          put(&links(Layout::offset(row, 1)), packSize, value);
         } else if (count > 0) {
           place = placeOf(diagonals, count, column - row % packSize, place + 1);
           if (place == count || diagonals[place] != column - row % packSize) return false;
-          put(&diagonalValues(Index(first + place) * packSize + row % packSize), 0,
-              matrix.values[k]);
+          put(&diagonalValues(Index(first + place) * packSize + row % packSize), 0, value);
         } else {
           if (next == starts(row + 1) || (!fresh && columns(next) != column)) return false;
           columns(next) = column;
-          put(&values(Index(next++) * Layout::parts), 1, matrix.values[k]);
+          put(&values(Index(next++) * Layout::parts), 1, value);
         }
       }
       if (starts(row + 1) - next >= group_) return false;

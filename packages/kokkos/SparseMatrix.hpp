@@ -26,20 +26,21 @@ class SparseMatrix {
   using Vector = typename Layout::Vector;
 
   template <class Value>
-  explicit SparseMatrix(const HostMatrix<Value>& matrix, RowOrder order = RowOrder::Any)
+  explicit SparseMatrix(const HostMatrix<Value>& matrix, RowOrder order = RowOrder::Any,
+                        const Value* rowScales = nullptr)
       : order_(order),
         schedule_(order != RowOrder::Any && typename Layout::Space().concurrency() > 1
                       ? SweepSchedule(matrix, order)
                       : SweepSchedule()),
         bounds_(toDevice<typename Layout::Device>(threaded() ? schedule_.bounds
                                                              : std::vector{0, matrix.rows()})),
-        storage_(matrix, order, Product::slices && !threaded()) {}
+        storage_(matrix, rowScales, order, Product::slices && !threaded()) {}
 
   /// Takes new values in place. False if the pattern is another; the matrix is then unusable.
   template <class Value>
-  bool refresh(const HostMatrix<Value>& matrix) {
+  bool refresh(const HostMatrix<Value>& matrix, const Value* rowScales = nullptr) {
     // The storage takes a link that was not there before, but the schedule may then be wrong.
-    return storage_.refresh(matrix) &&
+    return storage_.refresh(matrix, rowScales) &&
            (!threaded() || SweepSchedule(matrix, order_).bounds == schedule_.bounds);
   }
 

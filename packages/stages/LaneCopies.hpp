@@ -22,17 +22,21 @@ class LaneCopies {
     for (const auto& [known, copy] : matrices_) {
       if (known == operand) return *copy;
     }
-    const Kernels::HostMatrix<S> host = operand.read();
+    const bool direct = operand.takesAllHeld();
+    const Kernels::HostMatrix<S> selected = direct ? Kernels::HostMatrix<S>() : operand.read();
+    const Kernels::HostMatrix<S>& host = direct ? *operand.source->held : selected;
+    const Scales<S>& byRow = operand.selection.rowScales;
+    const S* rowScales = direct && byRow ? byRow->data() : nullptr;
     const Shape shape{host.rows(), host.values.size(), operand.order, operand.selection.parts,
                       operand.adjoint};
     std::unique_ptr<Matrix> copy;
     const auto spare = spares_.lower_bound(shape);
     if (spare != spares_.end() && spare->first == shape)
       copy = std::move(spares_.extract(spare).mapped());
-    if (!copy || !copy->refresh(host)) {
+    if (!copy || !copy->refresh(host, rowScales)) {
       // With a new pattern the other spares would only hold memory.
       spares_.clear();
-      copy = std::make_unique<Matrix>(host, operand.order);
+      copy = std::make_unique<Matrix>(host, operand.order, rowScales);
     }
     shapes_.push_back(shape);
     return *matrices_.emplace_back(operand, std::move(copy)).second;

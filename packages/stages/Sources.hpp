@@ -40,6 +40,10 @@ struct Halo {
 /// The parts of a local matrix, as bits. The first three lie in the columns that the rank owns.
 enum Parts : unsigned { lower = 1, diagonal = 2, upper = 4, ghost = 8, whole = 15 };
 
+inline unsigned partOf(int row, int column, int ownedColumns) {
+  return column >= ownedColumns ? ghost : 1U << unsigned((column >= row) + (column > row));
+}
+
 /// Some parts of a matrix between two diagonal ones.
 template <class S>
 struct Selection {
@@ -58,6 +62,15 @@ struct Source {
   /// Null if no rank has ghosts.
   std::shared_ptr<const Halo> halo;
   std::function<Kernels::HostMatrix<S>(const Selection<S>&)> read;
+  /// All the entries, if it keeps them, and the parts in which they lie.
+  std::shared_ptr<const Kernels::HostMatrix<S>> held = nullptr;
+  unsigned heldParts = whole;
+
+  /// The columns of a selection.
+  int columnsOf(unsigned parts) const {
+    return halo && (parts & ghost) != 0 ? Kernels::padded(ownedColumns) + halo->ghosts
+                                        : ownedColumns;
+  }
 
   /// Zero where a row has no diagonal entry.
   std::vector<S> diagonalEntries() const {
@@ -91,6 +104,11 @@ struct Operand {
   Kernels::HostMatrix<S> read() const {
     return adjoint ? source->read(selection).adjoint() : source->read(selection);
   }
+  /// Whether read() would only repeat the entries that the source holds, with the row scales.
+  bool takesAllHeld() const {
+    return source->held && !adjoint && !selection.columnScales &&
+           (source->heldParts & ~selection.parts) == 0;
+  }
   bool operator==(const Operand& other) const { return key() == other.key(); }
 
  private:
@@ -108,13 +126,10 @@ Kernels::HostMatrix<S> readRows(const Source<S>& source, const Selection<S>& sel
   const int owned = source.ownedColumns;
   const unsigned parts = selection.parts;
   const auto wanted = [owned, parts](int row, int column) {
-    const unsigned part =
-        column >= owned ? ghost : 1U << unsigned((column >= row) + (column > row));
-    return (parts & part) != 0;
+    return (parts & partOf(row, column, owned)) != 0;
   };
   Kernels::HostMatrix<S> host;
-  host.cols =
-      source.halo && (parts & ghost) != 0 ? Kernels::padded(owned) + source.halo->ghosts : owned;
+  host.cols = source.columnsOf(parts);
   host.starts.resize(source.rows + 1);
   Kernels::inParallel(source.rows, piece, [&](int first, int end) {
     for (int row = first; row < end; ++row) {
@@ -167,9 +182,16 @@ SourcePointer<S> sourceFrom(Source<S> shape, Make make) {
 template <class S>
 SourcePointer<S> sourceOf(Kernels::HostMatrix<S> matrix, int ownedColumns,
                           std::shared_ptr<const Halo> halo = nullptr) {
-  const auto held = std::make_shared<const Kernels::HostMatrix<S>>(std::move(matrix));
-  return sourceFrom<S>({held->rows(), ownedColumns, held->values.size(), std::move(halo), nullptr},
-                       [held]() -> const Kernels::HostMatrix<S>& { return *held; });
+  Source<S> shape{matrix.rows(), ownedColumns, matrix.values.size(), std::move(halo), nullptr};
+  shape.heldParts = shape.halo ? unsigned(ghost) : 0;
+  for (int row = 0; row < shape.rows; ++row) {
+    for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
+      shape.heldParts |= partOf(row, matrix.columns[k], ownedColumns);
+  }
+  matrix.cols = shape.columnsOf(whole);
+  shape.held = std::make_shared<const Kernels::HostMatrix<S>>(std::move(matrix));
+  return sourceFrom<S>(shape,
+                       [held = shape.held]() -> const Kernels::HostMatrix<S>& { return *held; });
 }
 
 }  // namespace EigBiCG::Stages

@@ -25,9 +25,9 @@ template <class Entry, class View>
 std::vector<Entry> copyToHost(const View& view) {
   const auto host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), view);
   std::vector<Entry> entries;
-  Kernels::resizeOnHugePages(entries, host.extent(0));
-  std::transform(host.data(), host.data() + host.extent(0), entries.begin(),
-                 [](const auto& entry) { return static_cast<Entry>(entry); });
+  entries.reserve(host.extent(0));
+  Kernels::preferHugePages(entries.data(), host.extent(0) * sizeof(Entry));
+  entries.assign(host.data(), host.data() + host.extent(0));
   return entries;
 }
 
