@@ -38,8 +38,9 @@ class Profiler {
     if (result.fused) {
       result.entriesPerRow = sums_[applied];
       result.stagePasses = sums_[passes];
-      result.singlePrecisionFits = owner_.epsilon() < std::numeric_limits<float>::epsilon() &&
-                                   (staged ? singleAgrees() : entriesFitSingle());
+      result.singlePrecisionFits = [self = std::make_shared<Profiler>(*this), staged] {
+        return self->fitsSingle(staged);
+      };
     } else if (const auto* matrix = dynamic_cast<const typename Owner::CrsMatrix*>(
                    owner_.operatorOf(Part::Matrix).get())) {
       // A preconditioner typically costs two or three products.
@@ -75,6 +76,14 @@ class Profiler {
       for (int buffer = 1; buffer < buffers.count(); ++buffer)
         sums_[vectors] += buffer == buffers.output() ? 0 : buffers.rows[buffer];
     }
+  }
+
+  bool fitsSingle(bool staged) {
+    if (!fitsSingle_) {
+      fitsSingle_ = owner_.epsilon() < std::numeric_limits<float>::epsilon() &&
+                    (staged ? singleAgrees() : entriesFitSingle());
+    }
+    return *fitsSingle_;
   }
 
   bool entriesFitSingle() const {
@@ -123,6 +132,7 @@ class Profiler {
   Owner& owner_;
   const OperatorPlans<S>& plans_;
   std::array<double, sumCount> sums_{};
+  std::optional<bool> fitsSingle_;
 };
 
 }  // namespace EigBiCG

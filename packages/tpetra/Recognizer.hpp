@@ -160,8 +160,13 @@ class Recognizer {
     const double size = owner_.norms(image)[0];
     const Block difference = owner_.create(1);
     double error = 0;
-    // Many solves need only the copy in single precision, and then no other is made.
+    // Batches and multigrid often need only the copy in single precision, and a lone column only
+    // the other.
+    const bool multilevel = std::any_of(allParts.begin(), allParts.end(), [&](Part any) {
+      return plans_[any].reading && plans_[any].reading->multilevel;
+    });
     for (const Precision precision : {Precision::Single, Precision::Full}) {
+      if (precision == Precision::Single && owner_.problemColumns() == 1 && !multilevel) continue;
       const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, precision);
       batch->load(signature.probe(), firstLanes(1), Slot::p);
       batch->applyPart(part, Direction::Forward, Slot::p, Slot::v, firstLanes(1));

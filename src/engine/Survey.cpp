@@ -57,7 +57,7 @@ void Survey<S>::reverseOperators(Workspace<S>& workspace, Journal& journal) {
   Backend<S>& backend = workspace.backend();
   for (const Part part : allParts) backend.setReversed(part, false);
   // The copies are checked against the operators as they are.
-  backend.profile();
+  backend.profile().singlePrecisionFits();
   Probes<S> probes(workspace);
   for (const Part part : {Part::Matrix, Part::LeftPreconditioner, Part::RightPreconditioner}) {
     if (!backend.has(part)) continue;

@@ -81,7 +81,7 @@ int Forecast::handOver() const {
 }
 
 Precision Forecast::precision(const Strategy& strategy) const {
-  if (!situation.profile.singlePrecisionFits || ledger.singleFailed()) return Precision::Full;
+  if (ledger.singleFailed()) return Precision::Full;
   // Its restarts are free where deflation restarts anyway. With a copied preconditioner, it spares
   // making a second copy.
   const bool restartsCheaply =
@@ -91,7 +91,7 @@ Precision Forecast::precision(const Strategy& strategy) const {
                     (strategy.restartDrop > 0 || restartsCheaply);
   const bool wanted = options.innerPrecision == InnerPrecision::Single ||
                       (options.innerPrecision == InnerPrecision::Auto && pays);
-  return wanted ? Precision::Single : Precision::Full;
+  return wanted && situation.profile.singlePrecisionFits() ? Precision::Single : Precision::Full;
 }
 
 Strategy Forecast::strategy(Way way) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 namespace EigBiCG {
 
 /// The most systems that advance together.
@@ -19,7 +21,8 @@ struct OperatorProfile {
   bool fused = false;
   /// Whether they interleave their columns. Otherwise a batch only takes more memory.
   bool interleaved = false;
-  bool singlePrecisionFits = false;
+  /// Collective, and valid until the operator changes. The first call may make a copy to try.
+  std::function<bool()> singlePrecisionFits = [] { return false; };
   /// Whether the right preconditioner runs on the kernels, and so is the same at every step.
   bool copiesRight = false;
   /// Whether a preconditioner is multigrid, which leaves few small eigenvalues.

@@ -203,7 +203,7 @@ TYPED_TEST(Choices, SinglePrecisionGivesWayWhenItStalls) {
     return i == j ? (i == 0 || i == 29 ? 1 : 2) + 3e-9 : std::abs(i - j) == 1 ? -1 : 0;
   });
   this->use(laplacian);
-  if (!this->rig->backend(false)->profile().singlePrecisionFits)
+  if (!this->rig->backend(false)->profile().singlePrecisionFits())
     GTEST_SKIP() << "no single precision on this path";
   this->set("Deflation", "None");
   this->set("Inner Precision", "Single");
@@ -212,7 +212,7 @@ TYPED_TEST(Choices, SinglePrecisionGivesWayWhenItStalls) {
   const auto later = this->expectSolved(this->randomColumns(4), 1e-5);
   EXPECT_THAT(later.decisions, Contains(HasSubstr("single precision has stalled")));
   this->use(scaled(laplacian, 1e30));
-  EXPECT_FALSE(this->rig->backend(false)->profile().singlePrecisionFits);
+  EXPECT_FALSE(this->rig->backend(false)->profile().singlePrecisionFits());
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ class Rehearsal : public testing::Test {
  protected:
   Rehearsal() {
     situation.profile.fused = situation.profile.interleaved = true;
-    situation.profile.singlePrecisionFits = true;
+    situation.profile.singlePrecisionFits = [] { return true; };
     situation.profile.entriesPerRow = situation.profile.copiedPerRow = 5;
   }
 

@@ -75,7 +75,7 @@ class VectorOperations : public RigTest<S> {
     const auto tuned = this->rig->backend(false);
     const auto generic = this->rig->backend(true);
     for (const Precision precision : {Precision::Full, Precision::Single}) {
-      if (precision == Precision::Single && !tuned->profile().singlePrecisionFits) continue;
+      if (precision == Precision::Single && !tuned->profile().singlePrecisionFits()) continue;
       const double tolerance = precision == Precision::Single ? 2e-6 : 1e-14;
       for (const int lanes : {1, 2, 3, 8, 16}) {
         for (const Operation& operation : operations()) {
