@@ -103,10 +103,18 @@ std::int64_t parseIndex(const LineReader& reader, std::string_view word, std::in
               std::to_string(size) + (index == 0 ? "; indices are one-based, not zero-based" : ""));
 }
 
+bool isComment(std::string_view line) {
+  for (const std::string_view error :
+       {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (line.substr(0, error.size()) == error) return false;
+  }
+  return line.find_first_of("%#") == 0;
+}
+
 std::optional<std::string_view> nextDataLine(LineReader& reader) {
   while (const auto line = reader.next()) {
     const std::string_view text = trimmed(*line);
-    if (!text.empty() && text[0] != '%' && text[0] != '#') return text;
+    if (!text.empty() && !isComment(text)) return text;
   }
   return std::nullopt;
 }

@@ -50,7 +50,9 @@ class Words {
   std::string_view rest_;
 };
 
-/// The next line that is neither blank nor a comment, which starts with % or #.
+/// Whether a line starts with % or #, other than in a spreadsheet's error value.
+bool isComment(std::string_view line);
+/// The next line that is neither blank nor a comment.
 std::optional<std::string_view> nextDataLine(LineReader& reader);
 
 }  // namespace EigBiCG

@@ -72,7 +72,7 @@ class TableParser {
     while (const auto line = nextDataLine(reader_)) {
       if (table_.values.empty()) separator_ = separatorOf(*line);
       // Under a header of one name, a comma can only be a decimal one.
-      if (table_.values.empty() && separator_ == ',' && table_.names.size() == 1 && !rowNames_ &&
+      if (table_.values.empty() && separator_ == ',' && headerCells() == 1 && !rowNames_ &&
           !has(*line, '.') && std::count(line->begin(), line->end(), ',') == 1 &&
           looksNumeric(std::string(*line)))
         separator_ = ';';
@@ -82,8 +82,8 @@ class TableParser {
       addRow(cells);
     }
     if (table_.values.empty()) reader_.fail("the file holds no numbers");
-    if (separator_ == ',' && table_.shape.cols == 2 && !points_ && !commas_ &&
-        table_.names.size() != 2 && !signedSecond_) {
+    if (separator_ == ',' && table_.shape.cols == 2 && !points_ && !commas_ && headerCells() != 2 &&
+        !signedSecond_) {
       reader_.fail(
           "these may be two columns, or one with decimal commas; add a header row that names the "
           "columns, or write decimal points");
@@ -92,16 +92,21 @@ class TableParser {
   }
 
  private:
+  std::size_t headerCells() const {
+    return table_.headers.empty() ? 0 : table_.headers.back().size();
+  }
+
   /// pandas and R start the header with an empty cell when each row starts with its name. But so
   /// does a row of numbers that lacks its first.
   bool takeHeader(const std::vector<std::string>& cells) {
     const bool numbers = std::any_of(cells.begin(), cells.end(), looksNumeric);
     const bool unnamedFirst = cells[0].empty() && !rowNames_;
-    if (numbers && (!unnamedFirst || cells.size() == table_.names.size())) return false;
+    if (numbers && (!unnamedFirst || cells.size() == headerCells())) return false;
     rowNames_ = unnamedFirst;
-    table_.names.assign(cells.begin() + (unnamedFirst ? 1 : 0), cells.end());
-    for (std::size_t j = 0; numbers && j < table_.names.size(); ++j) {
-      if (table_.names[j] != std::to_string(j)) doubtfulHeader_ = reader_.line();
+    const auto& names =
+        table_.headers.emplace_back(cells.begin() + (unnamedFirst ? 1 : 0), cells.end());
+    for (std::size_t j = 0; numbers && j < names.size(); ++j) {
+      if (names[j] != std::to_string(j)) doubtfulHeader_ = reader_.line();
     }
     return true;
   }
@@ -163,7 +168,9 @@ class TableParser {
 
 }  // namespace
 
-std::vector<std::string> cellsOf(std::string_view line) { return cellsOf(line, separatorOf(line)); }
+std::vector<std::string> splitLine(std::string_view line) {
+  return cellsOf(line, separatorOf(line));
+}
 
 TextTable readTable(LineReader& reader) { return TableParser(reader).parse(); }
 

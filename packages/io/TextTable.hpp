@@ -13,8 +13,8 @@ struct TextTable {
   Shape shape;
   /// Row by row.
   std::vector<Complex> values;
-  /// The names of the columns, if it has a header.
-  std::vector<std::string> names;
+  /// The cells of each line above the numbers, such as a title, names and units.
+  std::vector<std::vector<std::string>> headers;
 
   Complex at(std::int64_t row, std::int64_t column) const {
     return values[row * shape.cols + column];
@@ -22,7 +22,7 @@ struct TextTable {
 };
 
 /// The cells of a line, between the separator that it seems to use.
-std::vector<std::string> cellsOf(std::string_view line);
+std::vector<std::string> splitLine(std::string_view line);
 
 TextTable readTable(LineReader& reader);
 

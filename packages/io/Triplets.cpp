@@ -22,7 +22,7 @@ std::string takeComments(LineReader& reader) {
   std::string last;
   while (true) {
     const std::string line(trimmed(reader.peek(0)));
-    if ((!line.empty() && line[0] != '%' && line[0] != '#') || !reader.next()) return last;
+    if ((!line.empty() && !isComment(line)) || !reader.next()) return last;
     if (!line.empty()) last = line.substr(1);
   }
 }
@@ -44,30 +44,42 @@ std::optional<Sizes> takeSizes(LineReader& reader) {
 /// The columns of a table that hold the row, the column, the value and any imaginary part.
 using Places = std::array<std::int64_t, 4>;
 
-/// Names that are not surely a header count only if they settle everything.
-Places placesOf(const LineReader& reader, const std::vector<std::string>& names, bool surely) {
-  const auto count = static_cast<std::int64_t>(names.size());
-  const auto find = [&](const char* word, const char* letter) -> std::optional<std::int64_t> {
-    std::optional<std::int64_t> byLetter;
-    for (std::int64_t j = 0; j < count; ++j) {
-      const std::string name = lowerCase(names[j]);
-      if (name.find(word) != std::string::npos) return j;
-      if (name == letter && !byLetter) byLetter = j;
-    }
-    return byLetter;
-  };
-  const auto row = find("row", "i");
-  const auto column = find("col", "j");
-  const auto imaginary = count == 4 ? find("imag", "im") : std::nullopt;
+using Names = std::vector<std::string>;
+
+/// The first name that holds a word, or else the first that is its short form.
+std::optional<std::int64_t> placeOf(const Names& names, const char* word, const char* shortForm) {
+  std::optional<std::int64_t> found;
+  for (std::int64_t j = 0; j < static_cast<std::int64_t>(names.size()); ++j) {
+    const std::string name = lowerCase(names[j]);
+    if (name.find(word) != std::string::npos) return j;
+    if (name == shortForm && !found) found = j;
+  }
+  return found;
+}
+
+/// The last line above the numbers that names both indices decides. A comment may be just prose.
+Places placesOf(const LineReader& reader, const TextTable& table, const std::string& comment) {
   constexpr Places usual = {0, 1, 2, 3};
-  if (row.value_or(0) == 0 && column.value_or(1) == 1 && imaginary.value_or(3) == 3) return usual;
-  // The value is in the column that is left.
-  std::set<std::int64_t> left = {0, 1, 2, count - 1};
-  for (const auto& place : {row, column, imaginary}) left.erase(place.value_or(-1));
-  if (row && column && left.size() == 1)
-    return {*row, *column, *left.begin(), imaginary.value_or(3)};
-  if (!surely) return usual;
-  reader.fail("the header does not say which column is which; name them row, col, value and imag");
+  std::vector<Names> lines(table.headers.rbegin(), table.headers.rend());
+  lines.push_back(splitLine(comment));
+  bool doubt = false;
+  for (const Names& names : lines) {
+    if (static_cast<std::int64_t>(names.size()) != table.shape.cols) continue;
+    const auto row = placeOf(names, "row", "i");
+    const auto column = placeOf(names, "col", "j");
+    const auto imaginary = names.size() == 4 ? placeOf(names, "imag", "im") : std::nullopt;
+    // The value is in the column that is left.
+    std::set<std::int64_t> left = {0, 1, 2, table.shape.cols - 1};
+    for (const auto& place : {row, column, imaginary}) left.erase(place.value_or(-1));
+    const bool asUsual = row.value_or(0) == 0 && column.value_or(1) == 1;
+    if (row && column && (left.size() == 1 || asUsual))
+      return {*row, *column, *left.begin(), imaginary.value_or(3)};
+    doubt = doubt || (!asUsual && (&names != &lines.back() || (row && column)));
+  }
+  if (doubt)
+    reader.fail(
+        "the header does not say which column is which; name them row, col, value and imag");
+  return usual;
 }
 
 /// The least and the greatest index.
@@ -98,10 +110,7 @@ void parseTriplets(LineReader& reader, EntrySink& sink) {
     reader.fail("the first line claims " + std::to_string(sizes->entries) + " entries, but " +
                 std::to_string(table.shape.rows) + " follow; the file may be truncated");
   }
-  const std::vector<std::string> names = table.names.empty() ? cellsOf(comment) : table.names;
-  const bool named = static_cast<std::int64_t>(names.size()) == table.shape.cols;
-  const Places places =
-      placesOf(reader, named ? names : std::vector<std::string>(), !table.names.empty());
+  const Places places = placesOf(reader, table, comment);
   const auto [least, most] = rangeOf(reader, table, places);
   const auto order = static_cast<std::int64_t>(most - least) + 1;
   if (sizes && sizes->order < order) reader.fail("an index exceeds the size in the first line");

@@ -210,6 +210,7 @@ TEST_F(Files, AnEmptyCellIsNamedAndDropsNothing) {
         {"a,b,c\n,0,1\n0,4,5\n1,7,8\n", ":2: a value is missing in column 1"},
         {",1.5,2\n3,4,5\n6,7,8\n", "a value is missing in column 1 of line 1"},
         {",0,0\n0,1.0,0\n0,0,1\n", "a value is missing in column 1 of line 1"},
+        {"a,b\n1.5,2\n#DIV/0!,3\n4,5\n", ":3: the value \"#DIV/0!\""},
         {",a,b\nx,1.5,2\ny,,3\n", ":3: a value is missing in column 2"}}) {
     const std::string file = save(text);
     EXPECT_THAT([&] { readColumns(file, 2, {}); },
@@ -223,6 +224,8 @@ TEST_F(Files, AnEmptyCellIsNamedAndDropsNothing) {
 TEST_F(Files, TripletsFollowTheirHeader) {
   for (const char* text :
        {"col,row,value\n1,1,1.5\n1,2,-2\n", "J I V\n1 1 1.5\n1 2 -2\n",
+        "col,row,value\n-,-,N/m\n1,1,1.5\n1,2,-2\n",
+        "Stored by columns\nrow col value\n1 1 1.5\n2 1 -2\n",
         "data;Row index;Column index\n1,5;0;0\n-2;1;0\n",
         "# made today\n# col row value\n1 1 1.5\n1 2 -2\n",
         "% stored by columns\n1 1 1.5\n2 1 -2\n", "from,to,weight\n1,1,1.5\n2,1,-2\n",
