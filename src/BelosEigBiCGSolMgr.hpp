@@ -17,7 +17,7 @@ namespace Belos {
 /// Incremental eigBiCG. The first systems run EigBiCGIter and add their Ritz vectors to a space;
 /// the later ones run DeflatedBiCGStabIter with it. The space persists across calls to solve().
 ///
-/// With Tpetra, include BelosEigBiCGTpetra.hpp instead of this file.
+/// With Tpetra, include BelosEigBiCGTpetra.hpp instead, which spares compiling the manager.
 template <class Scalar, class MV, class OP>
 class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
  public:

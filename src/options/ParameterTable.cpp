@@ -107,7 +107,7 @@ std::vector<Parameter> makeTable() {
       number("Operator Cost", &Options::operatorCost, automatic, 1, unbounded,
              "A hint of what the operator and preconditioners cost, as the entries a row of a "
              "sparse matrix that costs the same. Without it, an operator that has no entries is "
-             "timed."),
+             "timed. With it, no decision depends on the clock."),
       number("Memory Limit", &Options::memoryLimit, automatic, 0, unbounded,
              "Megabytes, over all ranks, that the automatic sizes of the space and the window "
              "stay within. The default is 2000 a rank beside the copies of the matrix."),
