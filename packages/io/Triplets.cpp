@@ -43,7 +43,6 @@ std::optional<Sizes> takeSizes(LineReader& reader) {
 
 /// The columns of a table that hold the row, the column, the value and any imaginary part.
 using Places = std::array<std::int64_t, 4>;
-
 using Names = std::vector<std::string>;
 
 /// The first name that holds a word, or else the first that is its short form.
@@ -72,9 +71,11 @@ Places placesOf(const LineReader& reader, const TextTable& table, const std::str
     std::set<std::int64_t> left = {0, 1, 2, table.shape.cols - 1};
     for (const auto& place : {row, column, imaginary}) left.erase(place.value_or(-1));
     const bool asUsual = row.value_or(0) == 0 && column.value_or(1) == 1;
+    const bool sideBySide = row && column && std::abs(*row - *column) == 1;
+    if (&names == &lines.back() && !sideBySide) break;
     if (row && column && (left.size() == 1 || asUsual))
       return {*row, *column, *left.begin(), imaginary.value_or(3)};
-    doubt = doubt || (!asUsual && (&names != &lines.back() || (row && column)));
+    doubt = doubt || !asUsual;
   }
   if (doubt)
     reader.fail(

@@ -227,7 +227,7 @@ TEST_F(Files, TripletsFollowTheirHeader) {
         "col,row,value\n-,-,N/m\n1,1,1.5\n1,2,-2\n",
         "Stored by columns\nrow col value\n1 1 1.5\n2 1 -2\n",
         "data;Row index;Column index\n1,5;0;0\n-2;1;0\n",
-        "# made today\n# col row value\n1 1 1.5\n1 2 -2\n",
+        "# made today\n# col row value\n1 1 1.5\n1 2 -2\n", "% row by column\n1 1 1.5\n2 1 -2\n",
         "% stored by columns\n1 1 1.5\n2 1 -2\n", "from,to,weight\n1,1,1.5\n2,1,-2\n",
         ",col,row,value\n0,1,1,1.5\n1,1,2,-2\n"}) {
     EXPECT_EQ(read(text), Entries({1.5, 0, -2, 0})) << text;
