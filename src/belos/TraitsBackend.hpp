@@ -119,7 +119,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   Matrix<S> inner(const Block& x, const Block& y) override {
     DenseArgument<Scalar> product(x.cols(), y.cols());
-    Traits::MvTransMv(Scalar(1), *constView(x), *constView(y), product.get());
+    Traits::MvTransMv(Scalar(1), *newView(x), *constView(y), product.get());
     product.toHost();
     Matrix<S> result(x.cols(), y.cols());
     for (int j = 0; j < y.cols(); ++j) {
@@ -136,7 +136,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
     coefficients.toDevice();
     // Not every adapter skips the old values when their factor is zero.
     if (b == S(0)) zero(y);
-    Traits::MvTimesMatAddMv(Scalar(1), *constView(x), coefficients.get(), static_cast<Scalar>(b),
+    Traits::MvTimesMatAddMv(Scalar(1), *newView(x), coefficients.get(), static_cast<Scalar>(b),
                             *view(y));
   }
 
@@ -182,6 +182,13 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
             Traits::GetNumberVecs(*vectors)};
   }
   static const Holder& holderOf(const Block& x) { return static_cast<Holder&>(x.storage()); }
+
+  /// For products with a small matrix. Thyra 13.2 keeps their work space with the multivector, but
+  /// frees it when another needs more, so no multivector may serve twice.
+  static Teuchos::RCP<const MV> newView(const Block& x) {
+    const bool whole = x.cols() == Traits::GetNumberVecs(*owner(x));
+    return whole ? Traits::CloneView(*owner(x), indexOf(x)) : constView(x);
+  }
 
   // A list, because the traits of Belos::MultiVec ignore where a Range1D starts.
   static std::vector<int> indexOf(const Block& x) {

@@ -5,6 +5,7 @@
 // - ReturnType gains the causes of a failure, which belos/ReturnType.hpp gives.
 // - Tpetra's MvDot changes which argument it conjugates. TraitsBackend finds out by trying.
 // - Tpetra's view of one scattered column is wrong in 13.2. VectorLibraries.hpp goes around it.
+// - Thyra's work space for small matrices can dangle in 13.2. TraitsBackend goes around it.
 // - Clone() comes from a pool from 16.1, so a Block keeps the owner alive for all its views.
 // - The node's namespace moves in 14.2, so the default node is named as Tpetra::Map<>::node_type.
 // - Kokkos 4 and 5 drop HostMirror, d_view, stride_N() and ArithTraits, which are not used.
