@@ -61,14 +61,32 @@ TEST_F(CallersOperators, APreconditionerOnTheStackIsNoticedAndNotReadAfterItsLif
 TEST_F(CallersOperators, AnEditOfThePreconditionersOwnMatrixIsNoticed) {
   TpetraRig<double> other;
   other.setOperators(matrix, {}, {}, Layout::Contiguous);
-  const auto sweep = relaxation("Gauss-Seidel").make(other.crs);
+  const auto sweep = relaxation("Symmetric Gauss-Seidel").make(other.crs);
   SparseRows weakened = matrix;
   for (SparseRows::Entry& entry : weakened.entries) entry.value *= entry.value.real() < 0 ? 0.1 : 1;
   other.changeInPlace(weakened);
-  productsWith(rig, sweep);
+  const double weak = productsWith(rig, sweep);
   other.changeInPlace(matrix);
   const double fresh = freshProductsWith(sweep);
   EXPECT_NEAR(productsWith(rig, sweep), fresh, 0.1 * fresh);
+  EXPECT_GT(weak, 1.5 * fresh);
+}
+
+// The matrix times its preconditioner stays exactly the same.
+TEST_F(CallersOperators, TheBackwardErrorFollowsAMatrixThatIsScaledInPlace) {
+  const auto jacobi = relaxation("Jacobi").make(rig.crs);
+  rig.problem->setRightPrec(jacobi);
+  rig.setParameters(List().set("Convergence Criterion", "Backward Error"));
+  rig.solve(b, zero);
+  constexpr double factor = 0x1p-20;
+  rig.changeInPlace(scaled(matrix, factor));
+  recompute(*jacobi, rig.crs);
+  const Matrix<double> other = randomMatrix<double>(b.rows(), 1, 2);
+  const Result<double> result = rig.solve(other, other * 0.0);
+  EXPECT_TRUE(result.converged);
+  // No row or column of the grid's matrix sums to more than 8 in size.
+  EXPECT_LE((other - times(matrix, result.x * factor)).norm(),
+            1e-8 * (8 * factor * result.x.norm() + other.norm()));
 }
 
 class ShiftedMatrix : public Crs {

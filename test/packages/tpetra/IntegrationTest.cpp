@@ -72,7 +72,7 @@ TEST_F(Integration, AGaussSeidelSpaceHelpsWhateverTheRightHandSides) {
     return meanProducts(fresh.solve(randomMatrix<double>(1600, 6, seed), zero).reports, 3);
   };
   const double plain = products("None", 1);
-  for (unsigned seed = 2; seed < 22; ++seed) EXPECT_LT(products("Auto", seed), 0.8 * plain) << seed;
+  for (unsigned seed = 2; seed < 62; ++seed) EXPECT_LT(products("Auto", seed), 0.8 * plain) << seed;
 }
 
 /// Five steps of GMRES, which is another polynomial for every vector.
