@@ -65,6 +65,7 @@ TEST_F(CallersOperators, AnEditOfThePreconditionersOwnMatrixIsNoticed) {
   SparseRows weakened = matrix;
   for (SparseRows::Entry& entry : weakened.entries) entry.value *= entry.value.real() < 0 ? 0.1 : 1;
   other.changeInPlace(weakened);
+  productsWith(rig, sweep);
   const double weak = productsWith(rig, sweep);
   other.changeInPlace(matrix);
   const double fresh = freshProductsWith(sweep);
