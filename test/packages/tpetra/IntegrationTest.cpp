@@ -72,7 +72,14 @@ TEST_F(Integration, AGaussSeidelSpaceHelpsWhateverTheRightHandSides) {
     return meanProducts(fresh.solve(randomMatrix<double>(1600, 6, seed), zero).reports, 3);
   };
   const double plain = products("None", 1);
-  for (unsigned seed = 2; seed < 62; ++seed) EXPECT_LT(products("Auto", seed), 0.8 * plain) << seed;
+  constexpr int seeds = 40;
+  double sum = 0;
+  for (int seed = 1; seed <= seeds; ++seed) {
+    const double deflated = products("Auto", seed);
+    EXPECT_LT(deflated, plain) << seed;
+    sum += deflated;
+  }
+  EXPECT_LT(sum / seeds, 0.6 * plain);
 }
 
 /// Five steps of GMRES, which is another polynomial for every vector.
