@@ -4,7 +4,7 @@
 #include <BelosMultiVecTraits.hpp>
 #include <Teuchos_CommHelpers.hpp>
 #include <functional>
-#include <type_traits>
+#include <utility>
 #include <vector>
 #if __has_include(<Thyra_SpmdVectorSpaceBase.hpp>)
 #include <Thyra_ProductVectorSpaceBase.hpp>
@@ -46,7 +46,7 @@ struct VectorLibrary : UnknownLibrary<Scalar, MV> {};
 /// Tpetra. In 13.2 its subView() of one column of a scattered view is another column, and the
 /// traits and Thyra both use that.
 template <class Scalar, class MV>
-struct VectorLibrary<Scalar, MV, std::void_t<decltype(&MV::getVectorNonConst)>> {
+struct VectorLibrary<Scalar, MV, decltype(void(&MV::getVectorNonConst))> {
   static Teuchos::RCP<MV> column(MV& x, int j) { return x.getVectorNonConst(j); }
   static Teuchos::RCP<const MV> column(const MV& x, int j) { return x.getVector(j); }
   static bool sameDistribution(const MV& x, const MV& y) {
@@ -59,7 +59,7 @@ struct VectorLibrary<Scalar, MV, std::void_t<decltype(&MV::getVectorNonConst)>> 
 
 /// Epetra
 template <class Scalar, class MV>
-struct VectorLibrary<Scalar, MV, std::void_t<decltype(std::declval<MV>().DistributedGlobal())>>
+struct VectorLibrary<Scalar, MV, decltype(void(std::declval<MV>().DistributedGlobal()))>
     : UnknownLibrary<Scalar, MV> {
   static bool sameDistribution(const MV& x, const MV& y) { return x.Map().SameAs(y.Map()); }
   static std::function<void(double*, int)> broadcast(const MV& x) {
