@@ -35,8 +35,14 @@ TEST(Float, HarvestsAndDeflatesOnTheKernels) {
   const std::vector<SystemReport>& reports = solver.getSystemReports();
   EXPECT_LT(meanProducts(reports, 6), 0.5 * static_cast<double>(reports[0].products));
 
+  // In float, rounding moves a Ritz vector's residual tenfold and more, but hardly its value.
+  solver.setParameters(Teuchos::parameterList(list->set("Num Harvest Solves", 8)));
+  fillRandom(*b, 2);
+  x->putScalar(0);
+  solver.reset(Belos::Problem);
+  ASSERT_EQ(solver.solve(), Belos::Converged);
   const std::vector<Eigenvalue> values =
-      solver.getEigenpairs({1, Order::SmallestMagnitude, 1e-2}).values;
+      solver.getEigenpairs({1, Order::SmallestMagnitude, 0.1}).values;
   ASSERT_FALSE(values.empty());
   EXPECT_LT(distanceTo(pdEigenvalues<double>(side), values[0].value), 1e-3);
 }
