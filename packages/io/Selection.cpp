@@ -103,10 +103,11 @@ const Item& pickMatrix(const FileArgument& file, const Items& items) {
 
 const Item* rightHandSidesOf(const Item& matrix, const Items& items) {
   for (const std::string& name : namesBeside(matrix)) {
+    // A square B or F is more likely another matrix.
+    const bool mayBeSquare =
+        matrix.rightHandSides || name[name.rfind('.') + 1] == 'b' || endsWith(name, "_b.mtx");
     for (const Item& item : items) {
-      // A square B or F is more likely another matrix.
-      const bool square = item.shape.cols == item.shape.rows && !matrix.rightHandSides &&
-                          !endsWith(name, "b") && !endsWith(name, "_b.mtx");
+      const bool square = item.shape.cols == item.shape.rows && !mayBeSquare;
       if (item.name == name && &item != &matrix && fits(item, matrix.shape.rows) && !square)
         return &item;
     }

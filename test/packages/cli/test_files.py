@@ -142,6 +142,13 @@ class Files(CommandTest):
                              ranks=ranks)
             self.assertIn("1 random", self.eigbicg("solve", "last:A2", ranks=ranks).stdout)
 
+    def test_as_many_right_hand_sides_as_rows_belong_to_their_own_matrix(self):
+        square = numpy.triu(numpy.ones((ORDER, ORDER)))
+        scipy.io.savemat(self.path("two.mat"),
+                         {"A": 2 * self.a, "b": self.b, "A2": self.a, "b2": square})
+        for ranks in [1, 2]:
+            self.assert_solves("two.mat:A2", b=square, ranks=ranks)
+
     def test_a_load_is_used_or_named_and_random_sides_are_called_random(self):
         scipy.io.savemat(self.path("usual.mat"), {"K": self.a, "f": self.b})
         scipy.io.savemat(self.path("odd.mat"), {"K": self.a, "wind": self.b})
