@@ -30,12 +30,13 @@ class TwoWaySolver {
     Manager& manager = transposed ? transposed_ : forward_;
     manager.setParameters(Teuchos::parameterList(list));
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(matrix, x, b));
-    const bool swapped = transposed && !left.is_null();
-    problem->setLeftPrec(swapped ? right : left);
-    problem->setRightPrec(swapped ? left : right);
+    // The transpose of L A R has the same eigenvectors with their sides swapped. With R left where
+    // it is, they would have to be multiplied by A, which magnifies their errors.
+    problem->setLeftPrec(transposed ? right : left);
+    problem->setRightPrec(transposed ? left : right);
     if (transposed) {
       if (std::exchange(harvested_, false) && forward_.getSpaceDimension() > 0)
-        transposed_.setSpace(transposedSpace());
+        transposed_.setSpace(forward_.getSpace().adjoint());
       const Teuchos::RCP<MV> residual = times(*matrix, *x, Belos::TRANS);
       Traits::MvAddMv(1, *b, -1, *residual, *residual);
       problem->setInitResVec(residual);
@@ -61,14 +62,6 @@ class TwoWaySolver {
                                                    *Library::column(*y, j), mode);
     }
     return y;
-  }
-
-  // The transpose of L A R has the same eigenvectors with their sides swapped. A lone right
-  // preconditioner is faster where it is, and A^T R^T has the vectors A^T W and R U.
-  Subspace<MV> transposedSpace() const {
-    const Subspace<MV> space = forward_.getSpace();
-    if (!left.is_null() || right.is_null() || space.left.is_null()) return space.adjoint();
-    return {times(*matrix, *space.left, Belos::TRANS), times(*right, *space.right, Belos::NOTRANS)};
   }
 
   static Thyra::SolveStatus<double> statusOf(const Manager& manager, bool converged) {
