@@ -43,8 +43,8 @@ std::function<void(double*, int)> broadcastOn(Teuchos::RCP<const Teuchos::Comm<O
 template <class Scalar, class MV, class = void>
 struct VectorLibrary : UnknownLibrary<Scalar, MV> {};
 
-/// Tpetra. In 13.2 its subView() of one column of a scattered view is another column, and the
-/// traits and Thyra both use that.
+/// Tpetra and Xpetra. In 13.2, Tpetra's subView() of one column of a scattered view is another
+/// column, and the traits and Thyra both use that.
 template <class Scalar, class MV>
 struct VectorLibrary<Scalar, MV, decltype(void(&MV::getVectorNonConst))> {
   static Teuchos::RCP<MV> column(MV& x, int j) { return x.getVectorNonConst(j); }
@@ -53,7 +53,7 @@ struct VectorLibrary<Scalar, MV, decltype(void(&MV::getVectorNonConst))> {
     return x.getMap()->isSameAs(*y.getMap());
   }
   static std::function<void(double*, int)> broadcast(const MV& x) {
-    return x.isDistributed() ? broadcastOn(x.getMap()->getComm()) : nullptr;
+    return x.getMap()->isDistributed() ? broadcastOn(x.getMap()->getComm()) : nullptr;
   }
 };
 

@@ -5,6 +5,7 @@
 #include <Epetra_MpiComm.h>
 #include <BelosEpetraAdapter.hpp>
 #include <BelosStatusTestGenResNorm.hpp>
+#include <BelosXpetraAdapter.hpp>
 #include <Thyra_DefaultBlockedLinearOp.hpp>
 #include <Thyra_DefaultColumnwiseMultiVector.hpp>
 #include <Thyra_DefaultProductMultiVector.hpp>
@@ -13,6 +14,7 @@
 #include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
 #include <Thyra_VectorSpaceFactoryBase.hpp>
+#include <Xpetra_TpetraMultiVector.hpp>
 
 #include "eigbicg/stratimikos/Stratimikos.hpp"
 #include "support/TpetraRig.hpp"
@@ -153,6 +155,31 @@ TEST_F(LibraryViews, ThyrasBlocksMayEachBeAView) {
   const std::array x = {rig.scatter(before, true), rig.scatter(before, true)};
   thyraSolver(blocked)->solve(Thyra::NOTRANS, *product(b, b), product(x[0], x[1]).ptr());
   for (const RCP<MV>& half : x) expectOnlySolved(rig.gather(*half), {1, 4, 6}, {1, 4, 6});
+}
+
+TEST_F(LibraryViews, XpetrasAroundTpetras) {
+  using Wrapped = Xpetra::TpetraMultiVector<double, MV::local_ordinal_type, MV::global_ordinal_type,
+                                            MV::node_type>;
+  using Vectors =
+      Xpetra::MultiVector<double, MV::local_ordinal_type, MV::global_ordinal_type, MV::node_type>;
+  struct Product : Belos::OperatorT<Vectors> {
+    explicit Product(RCP<const OP> op) : inner(std::move(op)) {}
+    void Apply(const Vectors& x, Vectors& y, Belos::ETrans mode) const override {
+      inner->apply(Xpetra::toTpetra(x), Xpetra::toTpetra(y),
+                   mode == Belos::NOTRANS ? Teuchos::NO_TRANS : Teuchos::TRANS);
+    }
+    RCP<const OP> inner;
+  };
+  const RCP<MV> x = rig.scatter(before, true);
+  const RCP<MV> b = rig.scatter(before, false);
+  const auto problem =
+      Teuchos::rcp(new Belos::LinearProblem<double, Vectors, Belos::OperatorT<Vectors>>(
+          Teuchos::rcp(new Product(rig.crs)), Teuchos::rcp(new Wrapped(viewOf(*x, {2, 3}))),
+          Teuchos::rcp(new Wrapped(viewOf(*b, {5, 6})))));
+  problem->setProblem();
+  Belos::EigBiCGSolMgr<double, Vectors, Belos::OperatorT<Vectors>> solver(problem, Teuchos::null);
+  EXPECT_EQ(solver.solve(), Belos::Converged);
+  expectOnlySolved(rig.gather(*x), {2, 3}, {5, 6});
 }
 
 RCP<const Epetra_Operator> toEpetra(const SparseRows& matrix, const Epetra_Map& map) {
