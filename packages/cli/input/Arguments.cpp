@@ -87,7 +87,8 @@ void addSolve(CLI::App& app, Arguments& arguments) {
   CLI::App& solve = *app.add_subcommand("solve", "Solve A x = b for many b");
   addProblemOptions(solve, arguments);
   solve.add_option("--solver", arguments.solver, "This solver, or one of its peers in Belos")
-      ->transform(CLI::IsMember({"eigbicg", "bicgstab", "gcrodr", "gmres"}, CLI::ignore_case))
+      ->transform(CLI::IsMember({"eigbicg", "bicgstab", "gcrodr", "gmres", "block-gmres"},
+                                CLI::ignore_case))
       ->capture_default_str();
   solve.add_option("--out", arguments.out,
                    "Write the solutions: as .npy or .mat by extension, or in Matrix Market format");

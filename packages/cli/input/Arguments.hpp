@@ -41,7 +41,8 @@ struct Arguments {
   EigenRequest eigenRequest{20};
   std::string leftOut;
 
-  std::vector<std::string> peers = {"bicgstab", "gcrodr", "gmres", "eigensolver-first", "direct"};
+  std::vector<std::string> peers = {"bicgstab",          "gcrodr", "gmres", "block-gmres",
+                                    "eigensolver-first", "direct"};
   int peerSystems = 16;
   double peerSeconds = 2;
   double patience = 2;

@@ -2,6 +2,7 @@
 
 #include "eigbicg/compat/Versions.hpp"
 
+#include <BelosBlockGmresSolMgr.hpp>
 #include <BelosGCRODRSolMgr.hpp>
 #include <BelosPseudoBlockGmresSolMgr.hpp>
 #include <BelosTpetraAdapter.hpp>
@@ -41,6 +42,10 @@ class BelosPeer : public Peer<Scalar> {
     } else if (job.solver == "gmres") {
       fitToOrder(list_->get("Num Blocks", 50));
       manager_ = Teuchos::rcp(new Belos::PseudoBlockGmresSolMgr<Scalar, MV, OP>);
+    } else if (job.solver == "block-gmres") {
+      const int width = list_->get("Block Size", std::min(job.columnsPerCall, job.systems));
+      fitToOrder(list_->get("Num Blocks", 30), width);
+      manager_ = Teuchos::rcp(new Belos::BlockGmresSolMgr<Scalar, MV, OP>);
     } else {
       const int blocks = fitToOrder(list_->get("Num Blocks", 40));
       recycled_ = list_->get("Num Recycled Blocks", blocks / 2);
@@ -93,11 +98,11 @@ class BelosPeer : public Peer<Scalar> {
     ProductCounter* counter = nullptr;
   };
 
-  int fitToOrder(int& blocks) const {
+  int fitToOrder(int& blocks, int width = 1) const {
     const auto order =
         static_cast<std::int64_t>(system_.matrix->getRangeMap()->getGlobalNumElements());
-    return blocks =
-               static_cast<int>(std::min<std::int64_t>(blocks, std::max<std::int64_t>(order, 2)));
+    return blocks = static_cast<int>(
+               std::min<std::int64_t>(blocks, std::max<std::int64_t>(order / width, 2)));
   }
 
   /// The reason to give if the true residual turns out too large.

@@ -50,7 +50,7 @@ class ProductCounter {
   std::int64_t products_ = 0;
 };
 
-/// Belos' "bicgstab", "gcrodr" or "gmres".
+/// Belos' "bicgstab", "gcrodr", "gmres" or "block-gmres".
 template <class Scalar>
 std::unique_ptr<Peer<Scalar>> makeBelosPeer(const Job& job, const System<Scalar>& system,
                                             ProductCounter& counter);

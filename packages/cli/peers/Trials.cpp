@@ -27,6 +27,10 @@ std::vector<Setting> settingsOf(const std::string& solver) {
   if (solver == "bicgstab") return {{"1 column a call", {}}, {"8 columns a call", {}, 8}};
   if (solver == "gmres")
     return {{"m = 30", List().set("Num Blocks", 30)}, {"m = 100", List().set("Num Blocks", 100)}};
+  if (solver == "block-gmres") {
+    return {{"4 columns a call, m = 100", List().set("Num Blocks", 100), 4},
+            {"16 columns a call, m = 30", List().set("Num Blocks", 30), 16}};
+  }
   if (solver == "gcrodr") {
     return {{"m = 40, k = 20", List().set("Num Blocks", 40).set("Num Recycled Blocks", 20)},
             {"m = 100, k = 50", List().set("Num Blocks", 100).set("Num Recycled Blocks", 50)}};

@@ -16,6 +16,7 @@ using Teuchos::ParameterList;
 std::string factoryName(const Trial& trial) {
   const std::map<std::string, std::string> names = {{"eigbicg", "EigBiCG"},
                                                     {"bicgstab", "BiCGStab"},
+                                                    {"block-gmres", "Block GMRES"},
                                                     {"gcrodr", "GCRODR"},
                                                     {"gmres", "Pseudo Block GMRES"}};
   return names.at(trial.run.solver);

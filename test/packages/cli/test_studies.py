@@ -89,7 +89,7 @@ class Reports(CommandTest):
         report = self.report("compare", GRID, "--random-rhs", 8, "--html", "r.html",
                              *PATIENT)
         self.assertEqual([run["solver"] for run in report["runs"]], [
-            "eigbicg", "bicgstab", "gcrodr", "gmres", "eigensolver-first", "direct"])
+            "eigbicg", "bicgstab", "gcrodr", "gmres", "block-gmres", "eigensolver-first", "direct"])
         for run in report["runs"]:
             self.assertLessEqual(run["worst_residual"], 1e-8, run["solver"])
             self.assertAlmostEqual(run["total_seconds"], run["seconds"])
@@ -136,7 +136,7 @@ class Reports(CommandTest):
 
     def test_compare_on_two_ranks_leaves_the_direct_solver_out(self):
         runs = self.report("compare", GRID, "--random-rhs", 4, *PATIENT, ranks=2)["runs"]
-        self.assertEqual([run["converged"] for run in runs], [True] * 5 + [False])
+        self.assertEqual([run["converged"] for run in runs], [True] * 6 + [False])
         self.assertIn("one rank", runs[-1]["note"])
 
     def test_paper_agrees_with_unrestarted_lanczos(self):
