@@ -2,7 +2,8 @@
 import math
 from typing import Optional
 
-COLOURS = {"eigbicg": "#0072b2", "bicgstab": "#d55e00", "gmres": "#009e73", "gcrodr": "#cc79a7"}
+COLOURS = {"eigbicg": "#0072b2", "bicgstab": "#d55e00", "gmres": "#009e73", "gcrodr": "#cc79a7",
+           "block-gmres": "#e69f00"}
 WIDEST = 32
 LEFT, TOP, WIDTH, HEIGHT = 60, 40, 480, 260
 
@@ -41,6 +42,6 @@ def profile_svg(races: list[dict[str, Optional[float]]]) -> str:
         end = place(WIDEST, len(reached) / max(len(races), 1))
         parts += [line([start, *steps, end], colour, 2),
                   text(LEFT + WIDTH + 10, TOP + 12 + 20 * number, solver, "start", colour)]
-    return ('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 350" width="640" '
+    return ('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 650 350" width="650" '
             'font-family="sans-serif" font-size="13">\n'
-            '<rect width="640" height="350" fill="#fff"/>\n' + "\n".join(parts) + "\n</svg>\n")
+            '<rect width="650" height="350" fill="#fff"/>\n' + "\n".join(parts) + "\n</svg>\n")

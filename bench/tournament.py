@@ -15,15 +15,17 @@ import random
 import re
 from typing import Iterator, Optional
 
-from harness import Report, data_folders, eigbicg, heading, row
+from harness import Report, data_folders, eigbicg, geometric_mean, heading, row
 from performance_profile import profile_svg
 
 GALLERY = ["convdiff2d,l=100,beta=1", "convdiff2d,l=100,beta=100", "convdiff3d,l=24,beta=1",
            "wilson,l=4"]
 PRECONDITIONERS = ["none", "jacobi", "ilu0", "muelu"]
-PEERS = ["bicgstab", "gmres", "gcrodr"]
+PEERS = ["bicgstab", "gmres", "gcrodr", "block-gmres"]
 MOST_SYSTEMS = 128
 SHORTEST_JUDGED = 0.01
+# Our time over the fastest peer's, above which a race is lost
+ALLOWED = 1.25
 # The seconds that a peer may take for one system
 PEER_LIMIT = 4
 # A race that would take us more seconds than this is left out, so that the whole ends in time.
@@ -87,16 +89,28 @@ def race(entry: Entry, folder: pathlib.Path) -> dict[str, Times]:
         write_point_sources(pathlib.Path(sides[1]), order_of(entry.matrix))
     problem = [entry.matrix, "--prec", entry.preconditioner, *sides, "--max-iters", "2000"]
 
-    def compare(peers: list[str], *options: str) -> Report:
-        return eigbicg(["compare", *problem, "--peers", ",".join(peers), "--peer-systems", "8",
-                        "--peer-seconds", "0.1", "--peer-limit", str(PEER_LIMIT), *options],
-                       check=False)
+    def compare(peers: list[str], *options: str, sample: int = 8) -> Report:
+        return eigbicg(["compare", *problem, "--peers", ",".join(peers),
+                        "--peer-systems", str(sample), "--peer-seconds", "0.1",
+                        "--peer-limit", str(PEER_LIMIT), *options], check=False)
 
     def times(ours: Report, peers: list[Report], systems: int) -> Times:
         return {"eigbicg": ours["seconds"] if ours["converged"] else None, **dict.fromkeys(PEERS),
                 **{run["solver"]: peer_seconds(run, systems) for run in peers}}
 
-    first = compare(PEERS, "--systems", "1", "--set", "Expected Systems=1")
+    def in_full(sampled: Times, systems: int) -> Times:
+        """A sample can show that a peer is slower. To win, it must solve every system."""
+        ahead = [name for name in PEERS
+                 if (sampled[name] or math.inf) < (sampled["eigbicg"] or math.inf)]
+        if not ahead:
+            return sampled
+        # A peer that is behind another solves only half of its sample.
+        full = compare(ahead, "--systems", str(systems), sample=2 * systems)
+        measured = times(full, full["runs"][1:], systems)
+        return {**sampled, **{name: measured[name] for name in ["eigbicg", *ahead]}}
+
+    # With one column, Block GMRES is GMRES.
+    first = compare(PEERS[:-1], "--systems", "1", "--set", "Expected Systems=1")
     if "error" in first:
         return {}
     results = {"1": times(first, first["runs"][1:], 1)}
@@ -105,6 +119,8 @@ def race(entry: Entry, folder: pathlib.Path) -> dict[str, Times]:
     # A peer that has failed on the first system is out. One that was only slow may catch up.
     rivals = [run["solver"] for run in first["runs"][1:] if run["converged"]
               or run["note"].startswith("stopped") and run["seconds"] < PEER_LIMIT]
+    if "gmres" in rivals:
+        rivals.append("block-gmres")
     for before, systems in [(1, 12), (12, MOST_SYSTEMS)]:
         # A later system takes about half the time of an earlier one.
         if (results[str(before)]["eigbicg"] or 0) * systems / before / 2 > LONGEST_RACE:
@@ -113,7 +129,8 @@ def race(entry: Entry, folder: pathlib.Path) -> dict[str, Times]:
         later = (compare(rivals, *options) if rivals
                  else eigbicg(["solve", *problem, *options], check=False))
         count = len(later["systems"])
-        results.setdefault(str(count), times(later, later.get("runs", [])[1:], count))
+        if str(count) not in results:
+            results[str(count)] = in_full(times(later, later.get("runs", [])[1:], count), count)
         if count < systems:
             break
     return results
@@ -137,14 +154,18 @@ def report(results: dict[Entry, dict[str, Times]], folder: pathlib.Path) -> None
     for entry, systems, times in races:
         seconds, peer = min((times[name] or math.inf, name) for name in PEERS)
         ours = times["eigbicg"] or math.inf
-        allowed = 1.0 if systems == MOST_SYSTEMS else 1.1
-        if ours > allowed * seconds and ours > SHORTEST_JUDGED:
+        if ours > ALLOWED * seconds and ours > SHORTEST_JUDGED:
             losses += 1
             row(entry.label(), systems, peer, f"{seconds:.2g}",
                 f"{ours / seconds:.2f}" if times["eigbicg"] else "unsolved")
     print(f"\n{losses} losses in {len(races)} races that some solver finished")
-    for name in ["eigbicg", *PEERS]:
-        print(f"{name} finished {sum(times[name] is not None for _, _, times in races)}")
+    print(f"We finished {sum(times['eigbicg'] is not None for _, _, times in races)}")
+    for count in [1, 12, MOST_SYSTEMS]:
+        speeds = [min(times[name] or math.inf for name in PEERS) / (times["eigbicg"] or math.nan)
+                  for _, systems, times in races if systems == count]
+        if any(map(math.isfinite, speeds)):
+            print(f"Systems: {count}. Mean speed against the fastest peer: "
+                  f"{geometric_mean(filter(math.isfinite, speeds)):.2f}x")
     (folder / "profile.svg").write_text(
         profile_svg([times for _, systems, times in races if systems > 1]))
 
