@@ -39,6 +39,8 @@ int main(int argc, char** argv) {
   // It costs as much as three entries a row. Without this hint the solver would time it.
   const auto list = Teuchos::parameterList();
   list->set("Operator Cost", 3);
+  // So few cheap systems would not be worth a harvest otherwise.
+  list->set("Num Harvest Solves", 2);
   Belos::EigBiCGSolMgr<double, MV, OP> solver(problem, list);
   const bool converged = solver.solve() == Belos::Converged;
   for (const std::string& decision : solver.getDecisions()) out() << decision << '\n';

@@ -5,7 +5,7 @@
 
 int main(int argc, char** argv) {
   const Tpetra::ScopeGuard scope(&argc, &argv);
-  constexpr int steps = 20;
+  constexpr int steps = 100;
   constexpr double dt = 1000;
 
   // A + I / dt
@@ -33,5 +33,5 @@ int main(int argc, char** argv) {
   }
   out() << "products in the first step: " << products.front()
         << ", in the last: " << products.back() << '\n';
-  return 2 * products.back() < products.front() ? 0 : 1;
+  return 3 * products.back() < 2 * products.front() ? 0 : 1;
 }

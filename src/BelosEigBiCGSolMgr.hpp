@@ -79,10 +79,8 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   bool isLOADetected() const override;
   /// The statistics and the stop reason of each column of the last solve.
   const std::vector<EigBiCG::SystemReport>& getSystemReports() const { return reports_; }
-  /// What the solver has lately chosen to do, and why.
-  std::vector<std::string> getDecisions() const {
-    return {binding_->engine().decisions().begin(), binding_->engine().decisions().end()};
-  }
+  /// What the solver has lately chosen to do and why, and what its investments have cost and saved.
+  std::vector<std::string> getDecisions() const { return binding_->engine().decisions(); }
   /// The most bytes, over all ranks, that solving the current problem takes beside the problem.
   double getMemoryBound();
 
@@ -109,7 +107,7 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   /// Solves for the basis that the next columns share, if they do.
   void solveSharedBasis(int columns, const Teuchos::RCP<Supervisor>& supervisor);
   /// Plans the next run, and passes on what the user should hear of it.
-  EigBiCG::Strategy plan(int columnsInCall, int columnsAtHand);
+  EigBiCG::Plan plan(int columnsAtHand);
   void solveNext(int columns, const Teuchos::RCP<Supervisor>& supervisor,
                  OutputManager<Scalar>& printer);
 
@@ -194,14 +192,14 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
 }
 
 template <class Scalar, class MV, class OP>
-EigBiCG::Strategy EigBiCGSolMgr<Scalar, MV, OP>::plan(int columnsInCall, int columnsAtHand) {
-  const EigBiCG::Strategy strategy = binding_->engine().plan(columnsInCall, columnsAtHand);
+EigBiCG::Plan EigBiCGSolMgr<Scalar, MV, OP>::plan(int columnsAtHand) {
+  EigBiCG::Plan next = binding_->engine().plan(columnsAtHand);
   for (const std::string& notice : binding_->engine().takeNotices()) {
     // Belos' stream for errors is silent at every verbosity, and a notice is not to be.
     OutputManager<Scalar>(Warnings, parameters_.outputStream()).stream(Warnings)
         << "EigBiCG: " << notice << '\n';
   }
-  return strategy;
+  return next;
 }
 
 template <class Scalar, class MV, class OP>
@@ -217,11 +215,11 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveSharedBasis(int columns,
   engine.share(binding_->backend().borrow(problem_->getInitResVec(), first, count),
                [&] { return binding_->scales(*problem_, first, count); });
   while (const int unsolved = engine.sharing().unsolvedDirections()) {
-    const EigBiCG::Strategy strategy = plan(engine.sharing().directions(), unsolved);
+    const EigBiCG::Plan next = plan(unsolved);
     const Teuchos::TimeMonitor monitor(
-        timer(strategy.phase == EigBiCG::Phase::Harvest ? "harvest" : "deflated solve"));
+        timer(next.way().phase() == EigBiCG::Phase::Harvest ? "harvest" : "deflated solve"));
     DeflatedBiCGStabIter<Scalar, MV, OP> iteration(problem_, supervisor, binding_);
-    iteration.startDirections(strategy, first);
+    iteration.startDirections(next, first);
     supervisor->drive(iteration);
     engine.finishDirections(iteration.run());
   }
@@ -233,8 +231,8 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
                                               const Teuchos::RCP<Supervisor>& supervisor,
                                               OutputManager<Scalar>& printer) {
   const int first = static_cast<int>(reports_.size());
-  const EigBiCG::Strategy strategy = plan(columns, columns - first);
-  const bool harvest = strategy.phase == EigBiCG::Phase::Harvest;
+  const EigBiCG::Plan next = plan(columns - first);
+  const bool harvest = next.way().phase() == EigBiCG::Phase::Harvest;
   const Teuchos::TimeMonitor monitor(timer(harvest ? "harvest" : "deflated solve"));
   std::unique_ptr<EigBiCG::RefinementIter<Scalar, MV, OP>> iteration;
   if (harvest) {
@@ -243,7 +241,7 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
     iteration =
         std::make_unique<DeflatedBiCGStabIter<Scalar, MV, OP>>(problem_, supervisor, binding_);
   }
-  iteration->start(strategy, first, userTests_.required);
+  iteration->start(next, first, userTests_.required);
   supervisor->drive(*iteration);
   for (const EigBiCG::SystemReport& report : iteration->finish()) {
     const int column = static_cast<int>(reports_.size());
@@ -293,8 +291,7 @@ EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
   binding_->prepare(problem_);
   const EigBiCG::Consensus agreed = binding_->consensus();
   auto& engine = binding_->engine();
-  engine.harvestOnRequest();
-  engine.supplyLeftVectors();
+  engine.supplySpace(true);
   const EigBiCG::RitzVectors basis =
       source == EigBiCG::Source::Space ? engine.bases() : engine.lastHarvest();
   const auto pairs = EigBiCG::Eigenpairs<typename Backend::S>::extract(
@@ -307,7 +304,7 @@ EigBiCG::Subspace<MV> EigBiCGSolMgr<Scalar, MV, OP>::getSpace() const {
   if (binding_->engine().owesHarvest() && !problem_.is_null() && problem_->isProblemSet()) {
     binding_->prepare(problem_);
     const EigBiCG::Consensus agreed = binding_->consensus();
-    binding_->engine().harvestOnRequest();
+    binding_->engine().supplySpace(false);
   }
   const EigBiCG::RitzVectors bases = binding_->engine().bases();
   return {Backend::copyOut(bases.right), Backend::copyOut(bases.left)};

@@ -80,7 +80,6 @@ class HierarchyReader {
   HierarchyReader(const RCP<Hierarchy>& hierarchy, RealSources& sources)
       : hierarchy_(hierarchy), sources_(sources) {
     reading_.name = hierarchy->GetCycle() == MueLu::WCYCLE ? "MueLu's W-cycle" : "MueLu's V-cycle";
-    reading_.multilevel = true;
     reading_.smoother = cycle(0);
   }
 

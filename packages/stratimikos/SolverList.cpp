@@ -1,5 +1,6 @@
 #include "eigbicg/stratimikos/SolverList.hpp"
 
+#include "eigbicg/options/ForeignLists.hpp"
 #include "eigbicg/options/Parameters.hpp"
 
 namespace EigBiCG {
@@ -8,10 +9,11 @@ namespace {
 using Teuchos::ParameterList;
 
 constexpr const char* toleranceKey = "Convergence Tolerance";
+constexpr const char* defaultType = "Pseudo Block GMRES";
 
 /// The list of the solver that a "Belos" sublist selects.
 ParameterList nestedList(ParameterList belos) {
-  const std::string type = belos.get("Solver Type", "Pseudo Block GMRES");
+  const std::string type = belos.get(solverTypeKey, defaultType);
   return belos.sublist("Solver Types").sublist(type);
 }
 
@@ -20,11 +22,11 @@ ParameterList nestedList(ParameterList belos) {
 SolverList::SolverList(const ParameterList& sublist) : flat(nestedList(sublist)) {
   ParameterList top = sublist;
   leftIfUnspecified = top.get("Left Preconditioner If Unspecified", false);
-  for (const char* key : {"Solver Type", "Solver Types", "Convergence Test Frequency",
+  for (const char* key : {solverTypeKey, "Solver Types", "Convergence Test Frequency",
                           "Left Preconditioner If Unspecified"})
     top.remove(key, false);
-  // This key marks the sizes that are only another solver's defaults.
-  if (flat.numParams() > 0) flat.get("Maximum Restarts", 20);
+  if (flat.numParams() > 0 || sublist.isParameter(solverTypeKey))
+    flat.set(solverTypeKey, ParameterList(sublist).get(solverTypeKey, defaultType));
   flat.setParameters(top);
   Parameters().change(flat);
 }

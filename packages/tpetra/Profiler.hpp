@@ -18,9 +18,30 @@ class Profiler {
 
   Profiler(Owner& owner, const OperatorPlans<S>& plans) : owner_(owner), plans_(plans) {}
 
-  OperatorProfile profile() {
+  /// From the types alone, before anything is read.
+  static OperatorProfile uncopied(Owner& owner) {
+    using OP = typename Owner::OP;
+    const OP* op = owner.operatorOf(Part::Matrix).get();
+    const auto* matrix = dynamic_cast<const typename Owner::CrsMatrix*>(op);
     OperatorProfile result;
-    result.ranks = owner_.map()->getComm()->getSize();
+    result.ranks = owner.map()->getComm()->getSize();
+    result.opaque = !matrix && !dynamic_cast<const typename Owner::Factored*>(op);
+    result.copyable = !result.opaque || owner.preconditioned();
+    if (!matrix || !matrix->isFillComplete()) return result;
+    result.matrixEntriesPerRow = static_cast<double>(matrix->getGlobalNumEntries()) /
+                                 static_cast<double>(std::max<std::int64_t>(owner.rows(), 1));
+    // Tpetra's product takes twice as long as the kernels'. A preconditioner typically adds one
+    // and a half of those, and multigrid six.
+    double products = 1;
+    for (const Part part : preconditionerParts) {
+      if (owner.has(part)) products += mayKeepItsWidth<OP>(*owner.operatorOf(part)) ? 6 : 1.5;
+    }
+    result.entriesPerRow = 2 * products * result.matrixEntriesPerRow;
+    return result;
+  }
+
+  OperatorProfile profile() {
+    OperatorProfile result = uncopied(owner_);
     result.fused = result.interleaved = true;
     result.copiesRight = plans_[Part::RightPreconditioner].plan.has_value();
     bool staged = false;
@@ -29,7 +50,6 @@ class Profiler {
       if (route.plan && !route.folded) count(*route.plan, route.reading.has_value());
       if (!route.plan && owner_.inKrylovOperator(part)) result.fused = false;
       staged = staged || route.reading || (part != Part::Matrix && route.plan && !owner_.folding());
-      result.multilevel = result.multilevel || (route.reading && route.reading->multilevel);
     }
     owner_.sumOverRanks(sums_.data(), static_cast<int>(sums_.size()));
     for (double& sum : sums_) sum /= static_cast<double>(std::max<std::int64_t>(owner_.rows(), 1));
@@ -41,12 +61,8 @@ class Profiler {
       result.singlePrecisionFits = [self = std::make_shared<Profiler>(*this), staged] {
         return self->fitsSingle(staged);
       };
-    } else if (const auto* matrix = dynamic_cast<const typename Owner::CrsMatrix*>(
-                   owner_.operatorOf(Part::Matrix).get())) {
-      // A preconditioner typically costs two or three products.
-      result.entriesPerRow = 10 + 4 * static_cast<double>(matrix->getGlobalNumEntries()) /
-                                      static_cast<double>(std::max<std::int64_t>(owner_.rows(), 1));
     }
+    result.opaque = !result.fused;
     return result;
   }
 

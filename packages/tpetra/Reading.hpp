@@ -27,7 +27,6 @@ struct Reading {
   /// here, to be done once all ranks have a reading, and before the smoother is used.
   std::vector<std::function<void()>> collectiveWork = {};
   bool hasAdjoint = true;
-  bool multilevel = false;
 
   /// Takes over what is known of a part, and returns its method.
   Stages::Smoother<S> include(const Reading& part) {

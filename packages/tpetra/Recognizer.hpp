@@ -141,7 +141,6 @@ class Recognizer {
     // What this throws is not caught, for other ranks may be waiting inside it.
     for (const auto& work : std::exchange(route.reading->collectiveWork, {})) work();
     route.reading->hasAdjoint = !owner_.onAnyRank(!route.reading->hasAdjoint);
-    route.reading->multilevel = owner_.onAnyRank(route.reading->multilevel);
     return faultOf([&] {
       auto& plan = route.plan.emplace(owner_.localRows());
       plan.finish(route.reading->smoother(plan, Stages::input, Stages::nothing));
@@ -160,13 +159,9 @@ class Recognizer {
     const double size = owner_.norms(image)[0];
     const Block difference = owner_.create(1);
     double error = 0;
-    // Batches and multigrid often need only the copy in single precision, and a lone column only
-    // the other.
-    const bool multilevel = std::any_of(allParts.begin(), allParts.end(), [&](Part any) {
-      return plans_[any].reading && plans_[any].reading->multilevel;
-    });
+    // Batches often need only the copy in single precision, and a lone column only the other.
     for (const Precision precision : {Precision::Single, Precision::Full}) {
-      if (precision == Precision::Single && owner_.problemColumns() == 1 && !multilevel) continue;
+      if (precision == Precision::Single && owner_.problemColumns() == 1) continue;
       const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, precision);
       batch->load(signature.probe(), firstLanes(1), Slot::p);
       batch->applyPart(part, Direction::Forward, Slot::p, Slot::v, firstLanes(1));

@@ -86,7 +86,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
            !this->prototype().isDistributed();
   }
   OperatorProfile profile() override {
-    return this->copying() ? recognized().profile : Base::profile();
+    return this->copying() ? recognized().profile : Profiler<TpetraBackend>::uncopied(*this);
   }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
 
@@ -289,6 +289,7 @@ int TpetraBackend<Scalar, LO, GO, Node>::knownWidth(Part part) const {
 template <class Scalar, class LO, class GO, class Node>
 Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::inner(const Block& x, const Block& y) {
   if constexpr (!onHost) return Base::inner(x, y);
+  this->work().addTallProduct(x.cols(), y.cols());
   Matrix<S> result = blas_.inner(readView(x), readView(y));
   sumOverRanks(reinterpret_cast<double*>(result.data()),
                x.cols() * y.cols() * (isComplex<S> ? 2 : 1));
@@ -315,12 +316,14 @@ template <class Scalar, class LO, class GO, class Node>
 void TpetraBackend<Scalar, LO, GO, Node>::combine(const Block& x, const Matrix<S>& c, S b,
                                                   const Block& y) {
   if constexpr (!onHost) return Base::combine(x, c, b, y);
+  this->work().addTallProduct(x.cols(), y.cols());
   blas_.combine(readView(x), c, b, writeView(y));
 }
 
 template <class Scalar, class LO, class GO, class Node>
 void TpetraBackend<Scalar, LO, GO, Node>::transform(const Block& x, const Matrix<S>& c) {
   if constexpr (!onHost) return Base::transform(x, c);
+  this->work().addTallProduct(x.cols(), c.cols());
   blas_.transform(writeView(x), c);
 }
 
@@ -353,7 +356,6 @@ void TpetraBackend<Scalar, LO, GO, Node>::dropCopies() {
 template <class Scalar, class LO, class GO, class Node>
 bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction direction, const Block& x,
                                                     const Block& y) {
-  if (!this->copying()) return false;
   Recognized& known = recognized();
   if (!known.plans[part].reading || !known.plans.plan(part, this->actual(part, direction)))
     return false;
@@ -372,7 +374,7 @@ bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction directi
 template <class Scalar, class LO, class GO, class Node>
 std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node>::createBatch(
     int lanes, Precision precision) {
-  if (!this->copying()) return Base::createBatch(lanes, precision);
+  if (!this->usesCopies()) return Base::createBatch(lanes, precision);
   if (precision == Precision::Single)
     return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
   return std::make_unique<FullBatch>(*this, lanes, recognized().plans, fullCopies_);

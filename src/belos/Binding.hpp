@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -53,9 +54,17 @@ class Binding {
   }
   /// The final check of a run that has stopped, and whose solutions are in X from `first` on.
   void confirm(const Problem& problem, int first, Refinement<S>& run) {
+    const auto any = [&](const auto& test) {
+      return std::any_of(run.systems().begin(), run.systems().end(), test);
+    };
+    if (!any([](const System<S>& system) { return system.report.converged(); })) return;
+    // The norms of x are in the scales of the backward error, and spare the product with a zero.
+    const bool withSolutions =
+        engine_.options().criterion == Criterion::BackwardError ||
+        any([](const System<S>& system) { return system.measure().solution == 0; });
     const Block work = engine_.workspace().block(Workspace<S>::Use::Residuals,
                                                  backend_->prefersSingleColumns() ? 1 : run.size());
-    run.confirm(witness_->measure(problem, first, run.size(), run.needsSolutionNorms(), work));
+    run.confirm(witness_->measure(problem, first, run.size(), withSolutions, work));
   }
 
  private:

@@ -53,21 +53,21 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
     planAndStart(first, count);
   }
 
-  /// Starts on `strategy.width` columns from `first`, with a binding that is already prepared.
-  void start(const Strategy& strategy, int first, bool heldOpen) {
-    select(first, strategy.width);
+  /// Starts on `plan.width` columns from `first`, with a binding that is already prepared.
+  void start(const Plan& plan, int first, bool heldOpen) {
+    select(first, plan.width);
     Typed& backend = binding_->backend();
     x_ = backend.borrow(problem_->getLHS(), first, blockSize_);
-    run_ = binding_->engine().start(strategy, backend.borrow(problem_->getRHS(), first, blockSize_),
-                                    x_, binding_->scales(*problem_, first, blockSize_), heldOpen);
+    run_ = binding_->engine().start(plan, backend.borrow(problem_->getRHS(), first, blockSize_), x_,
+                                    binding_->scales(*problem_, first, blockSize_), heldOpen);
   }
 
   /// Likewise on the next directions of the engine's shared basis, which stand in for as many
   /// columns. The engine's finishDirections() ends that run.
-  void startDirections(const Strategy& strategy, int first) {
-    select(first, strategy.width);
+  void startDirections(const Plan& plan, int first) {
+    select(first, plan.width);
     x_ = {};
-    run_ = binding_->engine().startDirections(strategy);
+    run_ = binding_->engine().startDirections(plan);
   }
 
   /// Brings X up to date, checks it once more, adds any harvest to the space, and reports on each
@@ -78,7 +78,7 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
     run().stop(StopReason::StatusTest);
     publish();
     problem_->setCurrLS();
-    if (run_->anyConverged()) binding_->confirm(*problem_, first_, *run_);
+    binding_->confirm(*problem_, first_, *run_);
     return binding_->engine().finish(*run_);
   }
 
@@ -164,9 +164,7 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   }
   void planAndStart(int first, int count) {
     const Consensus agreed = binding_->consensus();
-    Strategy strategy = binding_->engine().plan(columns(), columns(), phase_);
-    strategy.width = count;
-    start(strategy, first, false);
+    start(binding_->engine().plan(count, phase_), first, false);
   }
   bool hasTurn() const { return turn_ == binding_->turn(); }
   void regainTurn() {

@@ -118,6 +118,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
 
   Matrix<S> inner(const Block& x, const Block& y) override {
+    this->work().addTallProduct(x.cols(), y.cols());
     DenseArgument<Scalar> product(x.cols(), y.cols());
     Traits::MvTransMv(Scalar(1), *newView(x), *constView(y), product.get());
     product.toHost();
@@ -129,6 +130,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
 
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override {
+    this->work().addTallProduct(x.cols(), y.cols());
     DenseArgument<Scalar> coefficients(c.rows(), c.cols());
     for (int j = 0; j < c.cols(); ++j) {
       for (int i = 0; i < c.rows(); ++i) coefficients.set(i, j, static_cast<Scalar>(c(i, j)));

@@ -59,8 +59,7 @@ class Witness {
                        backend_.borrow(problem.getLHS(), next, r.cols()), r);
       plain_.axpby(1, columnsOf(problem.getRHS(), next, r.cols()), zero ? 0 : -1, r);
       const std::vector<double> residuals = plain_.norms(r);
-      for (int j = 0; j < r.cols(); ++j)
-        measures.push_back({residuals[j], residuals[j], solutions[j], !zero});
+      for (int j = 0; j < r.cols(); ++j) measures.push_back({residuals[j], solutions[j], !zero});
     }
     return measures;
   }

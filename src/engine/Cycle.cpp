@@ -7,100 +7,106 @@
 #include "eigbicg/krylov/BiCGStab.hpp"
 #include "eigbicg/krylov/CG.hpp"
 #include "eigbicg/krylov/Gcro.hpp"
+#include "eigbicg/krylov/Gmres.hpp"
 #include "eigbicg/krylov/SymmetricBiCG.hpp"
-#include "eigbicg/policy/Sizes.hpp"
+#include "eigbicg/vectors/ColumnBatch.hpp"
 
 namespace EigBiCG {
 
 template <class S>
-Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy& strategy,
-                RitzWindow<S>* window, const Block& residuals, double needed,
-                std::uint64_t shadowSeed)
-    : workspace_(workspace), epsilon_(workspace.backend().epsilon()) {
-  if (strategy.projection != Projection::None && !space.empty() &&
-      strategy.opening != Method::Gcro) {
-    deflator_.emplace(workspace.backend(), space,
-                      space.workable(workspace.backend(), strategy.projection));
-    if (!deflator_->usable()) deflator_.reset();
-  }
-  if (deflator_) {
-    start_ = strategy.guardsCorrection ? deflator_->projectHarmlessly(residuals, needed)
-                                       : deflator_->project(residuals);
+bool Cycle<S>::flexible(Backend<S>& backend, const CycleSettings<S>& settings) {
+  const Way& way = settings.way;
+  return way.method == Method::Gmres && !way.usesSpace() && !way.harvest &&
+         backend.preconditioned() && (way.flexible || settings.mayPrecondition);
+}
+
+template <class S>
+bool Cycle<S>::seesLeftPreconditioner(Backend<S>& backend, const CycleSettings<S>& settings) {
+  return backend.inKrylovOperator(Part::LeftPreconditioner) && !flexible(backend, settings);
+}
+
+template <class S>
+Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const CycleSettings<S>& settings,
+                const Block& residuals)
+    : workspace_(workspace),
+      backend_(workspace.backend()),
+      settings_(settings),
+      epsilon_(backend_.epsilon()) {
+  if (way().usesSpace() && !space.empty() && way().method != Method::Gmres) {
+    deflator_.emplace(backend_, space, space.workable(backend_, way().projection));
+    if (deflator_->usable()) {
+      start_ = way().guardsCorrection ? deflator_->projectHarmlessly(residuals, settings.needed)
+                                      : deflator_->project(residuals);
+    }
     if (start_.rows() == 0) deflator_.reset();
   }
-  everyStep_ = deflator_ && strategy.everyStep;
-  restartsWhenSlow_ = deflator_ && strategy.adaptive && strategy.restartDrop > 0;
-  if (strategy.opening == Method::Gcro) {
-    const int columns =
-        std::max(strategy.window.wanted, space.dimension()) + strategy.window.size + 1;
-    recurrence_ = std::make_unique<Gcro<S>>(workspace.backend(), space,
-                                            workspace.block(Workspace<S>::Use::Basis, columns),
-                                            strategy.window.wanted, residuals);
-  } else {
-    startRecurrence(strategy, window, residuals, shadowSeed);
-  }
-  for (int lane = 0; lane < residuals.cols(); ++lane)
-    progress_.push_back({0, recurrence_->norm(lane), 0, recurrence_->norm(lane), 0});
+  recurrence_ = way().minimizes() ? startGmres(space, residuals) : startShortRecurrence(residuals);
+  for (int lane = 0; lane < residuals.cols(); ++lane) lanes_.emplace_back(recurrence_->norm(lane));
 }
 
 template <class S>
-void Cycle<S>::startRecurrence(const Strategy& strategy, RitzWindow<S>* window,
-                               const Block& residuals, std::uint64_t shadowSeed) {
-  Backend<S>& backend = workspace_.backend();
-  const Deflator<S>* projector = everyStep_ ? &*deflator_ : nullptr;
-  if (strategy.opening == Method::GmresDR) {
-    recurrence_ = std::make_unique<GmresDR<S>>(backend, projector, residuals, strategy.window.size,
-                                               strategy.window.wanted, strategy.flexible);
-    return;
+std::unique_ptr<Recurrence<S>> Cycle<S>::startGmres(RecycleSpace<S>& space, const Block& residual) {
+  const WindowShape& shape = way().window;
+  if (way().method == Method::GmresDR) {
+    return std::make_unique<GmresDR<S>>(backend_, everyStep() ? &*deflator_ : nullptr, residual,
+                                        shape.size, shape.wanted);
   }
-  const LaneOperator<S> op(workspace_.batch(residuals.cols(), strategy.precision), projector);
-  epsilon_ = op.batch().epsilon();
-  shortRecurrence_ = true;
+  if (!way().usesSpace() && !way().harvest)
+    return std::make_unique<Gmres<S>>(workspace_, residual, shape.size,
+                                      flexible(backend_, settings_));
+  const int limit = way().harvest ? shape.wanted : 0;
+  const int columns = std::max({shape.wanted, space.dimension()}) + shape.size + 1;
+  workspace_.release(Workspace<S>::Use::Directions);
+  return std::make_unique<Gcro<S>>(
+      backend_, space, workspace_.block(Workspace<S>::Use::Basis, columns), limit, residual);
+}
+
+template <class S>
+std::unique_ptr<Recurrence<S>> Cycle<S>::startShortRecurrence(const Block& residuals) {
+  Batch<S>& batch =
+      way().bare ? *(bareBatch_ = std::make_unique<ColumnBatch<S>>(backend_, residuals.cols()))
+                 : workspace_.batch(residuals.cols(), way().precision);
+  const LaneOperator<S> op(batch, everyStep() ? &*deflator_ : nullptr);
+  epsilon_ = batch.epsilon();
   // A cycle in single precision is short, and full precision makes up for one that fails. But a
   // symmetric one can miss its goal narrowly on a singular system, and then diverges.
-  if (epsilon_ == backend.epsilon() || strategy.symmetric)
-    checkpoints_.emplace(op.batch(), residuals.cols());
-  if (backend.hermitian()) {
-    recurrence_ = std::make_unique<CG<S>>(op, residuals, window);
-    return;
+  const bool symmetric = way().method == Method::SymmetricBiCG;
+  if ((!single() || symmetric) && !way().bare) checkpoints_.emplace(batch, residuals.cols());
+  if (backend_.hermitian()) return std::make_unique<CG<S>>(op, residuals, settings_.window);
+  const bool mayPrecondition = settings_.mayPrecondition && !everyStep();
+  if (symmetric) {
+    const bool right = mayPrecondition && backend_.has(Part::RightPreconditioner);
+    return std::make_unique<SymmetricBiCG<S>>(op, residuals, settings_.window, right,
+                                              right ? startingCorrection() : Block());
   }
-  if (strategy.symmetric) {
-    const bool right =
-        strategy.preconditionsCorrection && !everyStep_ && backend.has(Part::RightPreconditioner);
-    recurrence_ = std::make_unique<SymmetricBiCG<S>>(op, residuals, window, right,
-                                                     right ? startingCorrection() : Block());
-    return;
+  const Block shadows = shadowsFor(residuals);
+  if (way().method == Method::BiCG)
+    return std::make_unique<BiCG<S>>(op, residuals, shadows.empty() ? residuals : shadows,
+                                     settings_.window);
+  using Right = typename BiCGStab<S>::Right;
+  Right right = Right::Later;
+  if (mayPrecondition && batch.separatesRight()) {
+    // In single precision the lanes apply R at a fraction of what it costs outside them.
+    if (single()) right = Right::AtTheEnd;
+    if (!deflator_ && (!single() || way().shortCycles)) right = Right::Throughout;
   }
-  Block shadows;
-  if (shadowSeed != 0) {
-    shadows = workspace_.block(Workspace<S>::Use::Update, residuals.cols());
-    backend.randomize(shadows, shadowSeed);
-  } else if (strategy.opening == Method::BiCG && deflator_ && !everyStep_) {
-    // Otherwise the harvest would find the space's left vectors again.
-    shadows = workspace_.block(Workspace<S>::Use::Update, residuals.cols());
-    backend.copy(residuals, shadows);
-    deflator_->projectAdjoint(shadows);
-  }
-  if (strategy.opening == Method::BiCG) {
-    recurrence_ =
-        std::make_unique<BiCG<S>>(op, residuals, shadows.empty() ? residuals : shadows, window);
-  } else {
-    startBiCGStab(strategy, op, residuals, shadows);
-  }
+  return std::make_unique<BiCGStab<S>>(op, residuals, shadows, right,
+                                       right == Right::AtTheEnd ? startingCorrection() : Block());
 }
 
 template <class S>
-void Cycle<S>::startBiCGStab(const Strategy& strategy, const LaneOperator<S>& op,
-                             const Block& residuals, const Block& shadows) {
-  using Right = typename BiCGStab<S>::Right;
-  Right right = Right::Later;
-  if (strategy.preconditionsCorrection && !everyStep_ && op.batch().separatesRight()) {
-    // In single precision the lanes apply R at a fraction of what it costs outside them.
-    if (strategy.precision == Precision::Single) right = Right::AtTheEnd;
-    if (!deflator_ && (right == Right::Later || strategy.shortCycles)) right = Right::Throughout;
+Block Cycle<S>::shadowsFor(const Block& residuals) {
+  const bool deflated = settings_.window && deflator_ && !everyStep();
+  if (settings_.shadowSeed == 0 && !deflated) return {};
+  Block shadows = workspace_.block(Workspace<S>::Use::Update, residuals.cols());
+  if (deflated) {
+    // Otherwise the harvest would find the space's left vectors again.
+    backend_.copy(residuals, shadows);
+    deflator_->projectAdjoint(shadows);
+  } else {
+    backend_.randomize(shadows, settings_.shadowSeed);
   }
-  recurrence_ = std::make_unique<BiCGStab<S>>(
-      op, residuals, shadows, right, right == Right::AtTheEnd ? startingCorrection() : Block());
+  return shadows;
 }
 
 template <class S>
@@ -112,67 +118,46 @@ Block Cycle<S>::startingCorrection() {
 }
 
 template <class S>
-double Cycle<S>::attainable() const {
+void Cycle<S>::aim(int lane, double needed) {
+  // A margin spares one more cycle for the last digit that the recurrence gets wrong, and a cycle
+  // that is to show progress must ask for some.
+  needed = std::min(0.9 * needed, 0.5);
   // In single precision the recurrence parts from the true residual well above epsilon, and with
   // a projector rounding leaves a part that the singular operator cannot reduce.
-  const bool single = epsilon_ > std::numeric_limits<double>::epsilon();
-  return epsilon_ * (single || everyStep_ ? 500 : 1);
-}
-
-template <class S>
-void Cycle<S>::setGoal(int lane, double goal) {
-  progress_[lane].goal = goal;
+  const bool rough = epsilon_ > std::numeric_limits<double>::epsilon() || everyStep();
+  const double allowed = std::max(way().restartDrop, epsilon_ * (rough ? 500 : 1));
+  double goal = std::max(needed, allowed);
+  if (way().adaptive && needed > backend_.epsilon() && needed < allowed)
+    goal = std::pow(needed, 1 / std::ceil(std::log(needed) / std::log(allowed)));
+  lanes_[lane].goal = goal;
   recurrence_->setGoal(lane, goal);
   if (running()[lane] && norm(lane) <= goal) halt(lane);
 }
 
-// A deflated run slows down when what the correction left of the small eigenvectors has come to
-// dominate the residual. That is just when another correction helps most.
 template <class S>
-bool Cycle<S>::slowed(const Progress& progress, double norm) const {
-  return restartsWhenSlow_ && norm < 0.05 && norm < 2 * progress.best &&
-         steps_ - progress.halvedStep > 2 + 0.6 * progress.halvedStep;
-}
-
-template <class S>
-bool Cycle<S>::hopeless(const Progress& progress, double norm) const {
-  // Late in a run, a long pause or a steep rise is a floor, which a new cycle may get below.
-  const bool single = epsilon_ > workspace_.backend().epsilon();
-  const double late = std::min(100 * progress.goal, single ? 0.02 : 1e-3);
-  const bool pauses = progress.best < late && steps_ > 1.3 * progress.bestStep + 10;
-  const bool rises = progress.best < 1e-4 && steps_ > progress.lastLowStep + 10;
-  if (checkpoints_ && (pauses || rises)) return true;
-  // On a small problem GMRES needs no restart, and so no more steps than the order.
-  const std::int64_t rows = workspace_.backend().rows();
-  if (shortRecurrence_ && Sizes::gmresCycle(rows) == rows && steps_ > 4 * rows + 20) return true;
-  // Plateaus grow with the time already spent, and end within a few times the order.
-  const auto patience = std::min<std::int64_t>(single ? 300 : 1000, 4 * rows + 20);
-  return steps_ > 2 * static_cast<std::int64_t>(progress.bestStep) + patience ||
-         norm * epsilon_ > 0.1;
+bool Cycle<S>::hopeless(const Lane& lane) const {
+  return (checkpoints_ && lane.atFloor(single())) || lane.stalled(single(), backend_.rows()) ||
+         lane.diverged(epsilon_);
 }
 
 template <class S>
 void Cycle<S>::step() {
   const LaneMask stepped = running();
+  const bool aside = backend_.copiesAside();
+  backend_.setCopiesAside(aside || way().bare);
   recurrence_->step();
+  backend_.setCopiesAside(aside);
   ++steps_;
   const LaneMask runaways = checkpoints_ ? checkpoints_->observe(*recurrence_, steps_) : LaneMask();
-  for (int lane = 0; lane < static_cast<int>(progress_.size()); ++lane) {
-    if (runaways[lane]) recurrence_->halt(lane, LaneState::Singular);
-    if (stepped[lane] && !running()[lane]) fallBack(lane);
-    if (!running()[lane]) continue;
-    Progress& progress = progress_[lane];
-    if (norm(lane) < 0.99 * progress.best) {
-      progress.best = norm(lane);
-      progress.bestStep = steps_;
-    }
-    if (norm(lane) < 1e3 * progress.best) progress.lastLowStep = steps_;
-    if (norm(lane) < 0.5 * progress.halved) {
-      progress.halved = norm(lane);
-      progress.halvedStep = steps_;
-    }
-    if (slowed(progress, norm(lane))) progress.goal = norm(lane);
-    if (norm(lane) <= progress.goal || hopeless(progress, norm(lane))) halt(lane);
+  const bool restartsWhenSlow = deflator_ && way().adaptive && way().restartDrop > 0;
+  for (int j = 0; j < static_cast<int>(lanes_.size()); ++j) {
+    if (runaways[j]) recurrence_->halt(j, LaneState::Singular);
+    if (stepped[j] && !running()[j]) fallBack(j);
+    if (!running()[j]) continue;
+    Lane& lane = lanes_[j];
+    lane.observe(norm(j));
+    if (restartsWhenSlow && lane.slowed()) lane.goal = norm(j);
+    if (norm(j) <= lane.goal || hopeless(lane)) halt(j);
   }
 }
 
@@ -187,9 +172,9 @@ void Cycle<S>::fallBack(int lane) {
   if (!checkpoints_ || !isFinite(checkpoints_->norm(lane))) return;
   if (outcome(lane) == Outcome::Reached || outcome(lane) == Outcome::NotFinite) return;
   if (checkpoints_->runaways()[lane]) recurrence_->halt(lane, LaneState::Singular);
-  progress_[lane].restored =
+  lanes_[lane].restored =
       outcome(lane) == Outcome::Singular || checkpoints_->norm(lane) < norm(lane);
-  if (progress_[lane].restored) checkpoints_->restore(lane);
+  if (lanes_[lane].restored) checkpoints_->restore(lane);
 }
 
 template <class S>
@@ -197,7 +182,7 @@ Outcome Cycle<S>::outcome(int lane) const {
   const LaneState state = recurrence_->state(lane);
   if (state == LaneState::NotFinite) return Outcome::NotFinite;
   if (state == LaneState::Singular) return Outcome::Singular;
-  if (norm(lane) <= progress_[lane].goal) return Outcome::Reached;
+  if (norm(lane) <= lanes_[lane].goal) return Outcome::Reached;
   if (state == LaneState::Indefinite) return Outcome::Indefinite;
   return state == LaneState::Breakdown ? Outcome::Breakdown : Outcome::Stalled;
 }
@@ -206,12 +191,26 @@ template <class S>
 void Cycle<S>::correction(const Block& y) {
   recurrence_->correction(y);
   if (!deflator_ || preconditionsCorrection()) return;
-  if (!everyStep_) return deflator_->correct(start_, 1, y);
+  if (!everyStep()) return deflator_->correct(start_, 1, y);
   // The projector hid a part of K y, which the space takes back.
   const Block image = workspace_.block(Workspace<S>::Use::Residuals, y.cols());
-  workspace_.backend().applyKrylovOperator(Direction::Forward, y, image);
+  backend_.applyKrylovOperator(Direction::Forward, y, image);
   ++correctionProducts_;
   deflator_->correct(start_ - deflator_->coefficients(image), 1, y);
+}
+
+template <class S>
+void Cycle<S>::preconditionedCorrection(const Block& x) {
+  const bool outside =
+      backend_.inKrylovOperator(Part::RightPreconditioner) && !preconditionsCorrection();
+  const Block y = outside ? workspace_.block(Workspace<S>::Use::Update, x.cols()) : x;
+  correction(y);
+  if (outside) backend_.apply(Part::RightPreconditioner, Direction::Forward, y, x);
+  int most = 0;
+  for (int lane = 0; lane < x.cols(); ++lane) most = std::max(most, products(lane));
+  const int fresh = most - std::exchange(countedProducts_, most);
+  backend_.work().cycles.push_back({fresh + (outside || seesLeftPreconditioner() ? 1 : 0), x.cols(),
+                                    way().precision, !way().minimizes()});
 }
 
 EIGBICG_INSTANTIATE(Cycle)

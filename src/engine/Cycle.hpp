@@ -5,82 +5,90 @@
 #include <vector>
 
 #include "eigbicg/engine/Checkpoints.hpp"
+#include "eigbicg/engine/Lane.hpp"
 #include "eigbicg/engine/Recovery.hpp"
 #include "eigbicg/harvest/RitzWindow.hpp"
 #include "eigbicg/krylov/LaneOperator.hpp"
 #include "eigbicg/krylov/Recurrence.hpp"
-#include "eigbicg/policy/Strategy.hpp"
 #include "eigbicg/space/Deflator.hpp"
 
 namespace EigBiCG {
 
-/// One deflated run of a recurrence on K y = r, for residuals of norm one. Each lane runs until
-/// it reaches its goal, stalls, diverges or breaks down.
+template <class S>
+struct CycleSettings {
+  Way way;
+  /// May be null.
+  RitzWindow<S>* window;
+  /// Whether the recurrence may apply the right preconditioner to its correction.
+  bool mayPrecondition;
+  /// The factor by which this and later cycles are to cut the residuals.
+  double needed = 1;
+  /// If not zero, it draws random shadow vectors.
+  std::uint64_t shadowSeed = 0;
+};
+
+/// The inner solve: one deflated run of a recurrence on K y = r, for residuals of norm one. Each
+/// lane runs until it reaches its goal, stalls, diverges or breaks down.
 template <class S>
 class Cycle {
  public:
-  /// Overwrites the residuals, which this and later cycles are to cut by `needed`. A nonzero seed
-  /// draws random shadow vectors.
-  Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const Strategy& strategy,
-        RitzWindow<S>* window, const Block& residuals, double needed, std::uint64_t shadowSeed);
+  /// Whether the residuals must have been through the left preconditioner.
+  static bool seesLeftPreconditioner(Backend<S>& backend, const CycleSettings<S>& settings);
+  bool seesLeftPreconditioner() const { return seesLeftPreconditioner(backend_, settings_); }
 
-  /// The smallest goal worth setting in this precision.
-  double attainable() const;
-  void setGoal(int lane, double goal);
+  /// Overwrites the residuals.
+  Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const CycleSettings<S>& settings,
+        const Block& residuals);
+
+  /// Sets a lane's goal, given the factor by which its system's residual has yet to fall.
+  void aim(int lane, double needed);
   void step();
   void halt(int lane);
   /// The current y of each lane, with the space's share.
   void correction(const Block& y);
   /// Whether that is R y instead.
   bool preconditionsCorrection() const { return recurrence_->preconditionsCorrection(); }
+  /// R y in either case. It counts the cycle's work so far as done.
+  void preconditionedCorrection(const Block& x);
   RitzVectors ritzVectors() { return recurrence_->ritzVectors(); }
   void improveSpace() { recurrence_->improveSpace(); }
 
   LaneMask running() const { return recurrence_->running(); }
   double norm(int lane) const {
-    return progress_[lane].restored ? checkpoints_->norm(lane) : recurrence_->norm(lane);
+    return lanes_[lane].restored ? checkpoints_->norm(lane) : recurrence_->norm(lane);
   }
-  double bestNorm(int lane) const { return progress_[lane].best; }
+  double bestNorm(int lane) const { return lanes_[lane].best(); }
   int products(int lane) const { return recurrence_->products(lane) + correctionProducts_; }
   Outcome outcome(int lane) const;
 
  private:
-  struct Progress {
-    double goal = 0;
-    double best = 0;
-    int bestStep = 0;
-    /// The norm at the last halving, and its step.
-    double halved = 0;
-    int halvedStep = 0;
-    /// The last step at which the norm was within sight of its best.
-    int lastLowStep = 0;
-    bool restored = false;
-  };
-
-  void startRecurrence(const Strategy& strategy, RitzWindow<S>* window, const Block& residuals,
-                       std::uint64_t shadowSeed);
-  void startBiCGStab(const Strategy& strategy, const LaneOperator<S>& op, const Block& residuals,
-                     const Block& shadows);
+  static bool flexible(Backend<S>& backend, const CycleSettings<S>& settings);
+  const Way& way() const { return settings_.way; }
+  bool everyStep() const { return deflator_ && way().use == SpaceUse::EveryStep; }
+  bool single() const { return epsilon_ > backend_.epsilon(); }
+  std::unique_ptr<Recurrence<S>> startGmres(RecycleSpace<S>& space, const Block& residual);
+  std::unique_ptr<Recurrence<S>> startShortRecurrence(const Block& residuals);
+  Block shadowsFor(const Block& residuals);
   /// What the space has added to y at the start. Empty without a space.
   Block startingCorrection();
-  bool slowed(const Progress& progress, double norm) const;
-  bool hopeless(const Progress& progress, double norm) const;
+  bool hopeless(const Lane& lane) const;
   /// Takes a lane that has failed back to its checkpoint, if that is better.
   void fallBack(int lane);
 
   Workspace<S>& workspace_;
+  Backend<S>& backend_;
+  CycleSettings<S> settings_;
   std::optional<Deflator<S>> deflator_;
-  bool everyStep_ = false;
-  bool shortRecurrence_ = false;
-  bool restartsWhenSlow_ = false;
   /// The coefficients of the correction from the space at the start.
   Matrix<S> start_;
+  std::unique_ptr<Batch<S>> bareBatch_;
   std::unique_ptr<Recurrence<S>> recurrence_;
   std::optional<Checkpoints<S>> checkpoints_;
   double epsilon_ = 0;
-  std::vector<Progress> progress_;
+  std::vector<Lane> lanes_;
   int steps_ = 0;
   int correctionProducts_ = 0;
+  int countedProducts_ = 0;
 };
 
 }  // namespace EigBiCG

@@ -22,6 +22,10 @@ class Journal {
     log(text);
     if (notice) notices_.push_back(text);
   }
+  /// Logs a choice unless it is the last one again.
+  void logChange(const std::string& choice) {
+    if (!choice.empty() && choice != std::exchange(choice_, choice)) log(choice);
+  }
   void logRoutes(const std::vector<std::string>& routes) {
     // A matrix that changes at every step takes the same route each time.
     if (routes.empty() || routes == routes_) return;
@@ -35,6 +39,7 @@ class Journal {
 
  private:
   std::deque<std::string> decisions_;
+  std::string choice_;
   std::vector<std::string> routes_;
   std::set<std::string> told_;
   std::vector<std::string> notices_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "eigbicg/policy/Sizes.hpp"
+#include "eigbicg/dense/Field.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -13,120 +13,91 @@ constexpr double progressIfReached = 0.75;
 constexpr double progressIfFailed = 0.1;
 /// Single precision must keep half the digits that it promised, or else gain this much.
 constexpr double progressInSingle = 0.03;
-/// The symmetric recurrence minimizes nothing, and may never gain the last fraction of a digit.
-constexpr double nearlyThere = 0.2;
+/// A residual may rest for a long time before it falls. So these shares of the iterations and of
+/// the products come before any gain, and the rest is handed out as the digits come in.
+constexpr double advanceOfIterations = 0.5;
+constexpr double advanceOfProducts = 0.7;
+/// So few products are not worth a change of method.
+constexpr double fewProducts = 10;
 
-StopReason reasonFor(Outcome outcome) {
-  switch (outcome) {
-    case Outcome::Reached: return StopReason::LossOfAccuracy;
-    case Outcome::NotFinite: return StopReason::NotFinite;
-    case Outcome::Breakdown: return StopReason::Breakdown;
-    default: return StopReason::Stagnation;
-  }
+bool progresses(const Way& way, const CycleResult& result) {
+  if (result.outcome != Outcome::Reached) return result.gain <= progressIfFailed;
+  return result.gain <= (way.precision == Precision::Single
+                             ? std::max(std::sqrt(result.promisedGain), progressInSingle)
+                             : progressIfReached);
 }
 
 }  // namespace
 
-Strategy strategyOn(Rung rung, Strategy strategy, std::int64_t rows, double needed) {
-  if (strategy.phase == Phase::Plain && strategy.opening == Method::GmresDR) return strategy;
-  if (strategy.opening == Method::Gcro && rung == Rung::Planned) return strategy;
-  strategy.opening = Method::BiCGStab;
-  if (rung >= Rung::FullPrecision) strategy.precision = Precision::Full;
-  if (rung >= Rung::Undeflated) {
-    strategy.projection = Projection::None;
-    strategy.restartDrop = 0;
-    strategy.plainProducts = 0;
-  }
-  if (rung >= Rung::Unsymmetric || (rung == Rung::Planned && needed > nearlyThere))
-    strategy.symmetric = false;
-  if (rung >= Rung::BiCG) {
-    strategy.opening = rung == Rung::BiCG ? Method::BiCG : Method::GmresDR;
-    strategy.handOver = 0;
-    strategy.width = 1;
-  }
-  if (rung >= Rung::Gmres) {
-    strategy.window.size = Sizes::gmresCycle(rows);
-    strategy.window.wanted = strategy.window.size / 4;
-  }
-  return strategy;
-}
-
-bool isPlain(const Strategy& strategy) {
-  return strategy.opening == Method::BiCGStab && !strategy.symmetric &&
-         strategy.precision == Precision::Full && strategy.projection == Projection::None;
-}
-
-// On a small problem GMRES needs no restart, and so no more steps than the order.
-int lastCallForGmres(int maximumIterations, std::int64_t rows) {
-  const bool certain = Sizes::gmresCycle(rows) == rows && maximumIterations >= 3 * rows;
-  return certain ? maximumIterations - static_cast<int>(3 * rows / 2) : maximumIterations;
-}
-
-int iterationLimitOf(const Strategy& strategy, int maximumIterations, std::int64_t rows) {
-  if (strategy.opening == Method::GmresDR) return maximumIterations;
-  int limit = lastCallForGmres(maximumIterations, rows);
-  // Single precision may need more iterations, and must leave enough for full precision to finish.
-  if (strategy.precision == Precision::Single) limit = std::min(limit, maximumIterations / 3);
-  return strategy.handOver > 0 ? std::min(limit, strategy.handOver) : limit;
-}
-
-bool isDoubtful(const Strategy& strategy, const CycleResult& result) {
-  if (strategy.symmetric && result.outcome != Outcome::Reached) return true;
-  if (strategy.precision == Precision::Full) return result.gain > 1.1 * result.promisedGain;
+bool isDoubtful(const Way& way, const CycleResult& result) {
+  if (way.method == Method::SymmetricBiCG && result.outcome != Outcome::Reached) return true;
+  if (way.precision == Precision::Full) return result.gain > 1.1 * result.promisedGain;
   return result.outcome != Outcome::Reached || result.gain > 100 * result.promisedGain;
 }
 
-Rung Recovery::next(const Strategy& strategy, const CycleResult& result) const {
-  if ((strategy.phase == Phase::Plain && strategy.opening == Method::GmresDR) ||
-      rung_ == Rung::Gmres)
-    return Rung::GivenUp;
-  const bool deflated = strategy.projection != Projection::None;
-  const bool full = strategy.precision == Precision::Full;
-  if (result.lastCall) return Rung::Gmres;
-  if (strategy.symmetric && full && !deflated) return Rung::Unsymmetric;
-  if (result.outcome == Outcome::Singular && !deflated) return Rung::Gmres;
-  if (rung_ < Rung::BiCG && strategy.handOver > 0 && result.iterations >= strategy.handOver)
-    return Rung::BiCG;
-  if (rung_ == Rung::Planned && (full || result.behind)) return Rung::Undeflated;
-  if (rung_ == Rung::Undeflated || rung_ == Rung::Unsymmetric)
-    return strategy.handOver > 0 ? Rung::BiCG : Rung::Gmres;
-  return static_cast<Rung>(static_cast<int>(rung_) + 1);
+bool Recovery::overBudget(const Plan& plan, const Standing& now, int maximumIterations) const {
+  const Attempt& attempt = plan.attempts[attempt_];
+  if (now.iterations >= attempt.lastIteration) return true;
+  if (!(start_.digits > 0) || !isFinite(start_.digits) || attempt.way.bare) return false;
+  const double done = std::max(1 - now.digits / start_.digits, 0.0);
+  // GMRES may gain nothing until its last step.
+  if (!attempt.way.minimizes() && now.iterations - start_.iterations >
+                                      (maximumIterations - start_.iterations) *
+                                          (advanceOfIterations + (1 - advanceOfIterations) * done))
+    return true;
+  const double budget = attempt.products * std::max(start_.digits, fewestDigits);
+  return budget > 0 &&
+         now.products - start_.products > fewProducts + budget * advanceOfProducts * (1 + done);
 }
 
-std::optional<StopReason> Recovery::judge(const Strategy& strategy, const CycleResult& result) {
-  const bool single = strategy.precision == Precision::Single;
-  const bool projected = strategy.everyStep && strategy.projection != Projection::None;
-  if (result.outcome == Outcome::Indefinite && !single && !projected)
-    return StopReason::NotPositiveDefinite;
+int Recovery::nextAttempt(const Plan& plan, const CycleResult& result, const Standing& now) const {
+  const Way& failed = plan.attempts[attempt_].way;
+  // To GMRES, rows of very different scale look like a null vector too.
+  const bool nullVector =
+      result.outcome == Outcome::Singular && !failed.usesSpace() && !failed.minimizes();
+  const auto useless = [&](const Attempt& next) {
+    if (next.way.bare || next.way.method == Method::GmresDR) return false;
+    // Only GMRES-DR copes with a null vector, and a way that was too slow is no faster again.
+    return nullVector || now.iterations >= next.lastIteration ||
+           (result.overBudget && next.way.key() == failed.key());
+  };
+  const auto first = plan.attempts.begin();
+  return static_cast<int>(std::find_if_not(first + attempt_ + 1, plan.attempts.end(), useless) -
+                          first);
+}
+
+std::optional<StopReason> Recovery::judge(const Plan& plan, const CycleResult& result,
+                                          const Standing& now) {
+  const Way& way = plan.attempts[attempt_].way;
+  const bool plain = way.precision == Precision::Full && way.use != SpaceUse::EveryStep;
+  if (result.outcome == Outcome::Indefinite && plain) return StopReason::NotPositiveDefinite;
   const bool reached = result.outcome == Outcome::Reached;
-  const double enough = !reached ? progressIfFailed
-                        : single ? std::max(std::sqrt(result.promisedGain), progressInSingle)
-                                 : progressIfReached;
+  const bool progress = progresses(way, result);
   // After progress, or for another kind of cycle, the residual is a new shadow vector by itself.
-  const bool plain = !single && !strategy.symmetric && strategy.projection == Projection::None;
-  newShadow_ =
-      result.gain > enough && (result.outcome == Outcome::Breakdown || (plain && !reached));
-  singular_ = result.outcome == Outcome::Singular || (singular_ && result.gain > enough);
-  const bool atLeastSquares = result.outcome == Outcome::Singular && rung_ == Rung::Gmres;
-  const bool unfit = result.outOfIterations || result.behind;
-  if (result.gain <= enough && !unfit && !atLeastSquares) {
-    futileCycles_ = 0;
+  newShadow_ = !progress && way.method == Method::BiCGStab &&
+               (result.outcome == Outcome::Breakdown || (plain && !way.usesSpace() && !reached));
+  const bool atLeastSquares =
+      result.outcome == Outcome::Singular && way.minimizes() && (progress || !way.usesSpace());
+  if (progress && !way.bare) futileCycles_ = 0, singular_ = false;
+  singular_ = singular_ || atLeastSquares;
+  if (progress && !result.overBudget && !atLeastSquares) return std::nullopt;
+
+  if (reached && !progress && way.precision == Precision::Full) ++futileCycles_;
+  const int next = nextAttempt(plan, result, now);
+  if (next < static_cast<int>(plan.attempts.size()) &&
+      !(result.nearRounding && futileCycles_ > 1)) {
+    begin(next, now);
     return std::nullopt;
   }
-  if (reached && rung_ >= Rung::Undeflated && ++futileCycles_ >= 2)
-    return StopReason::LossOfAccuracy;
-  ++count_;
-  blamesSingle_ = blamesSingle_ || (single && !result.behind);
-  rung_ = next(strategy, result);
-  // BiCG is to repeat what it did in the harvest, and a random shadow would spoil that.
-  if (rung_ == Rung::BiCG && result.outcome != Outcome::Breakdown) newShadow_ = false;
-  blamesSymmetry_ = blamesSymmetry_ || rung_ == Rung::Unsymmetric;
-  return rung_ == Rung::GivenUp ? std::optional(reasonFor(result.outcome)) : std::nullopt;
+  if (result.outcome == Outcome::NotFinite) return StopReason::NotFinite;
+  if (futileCycles_ > 0) return StopReason::LossOfAccuracy;
+  return result.outcome == Outcome::Breakdown ? StopReason::Breakdown : StopReason::Stagnation;
 }
 
 StopReason Recovery::explain(StopReason reason) const {
   const bool stuck = reason == StopReason::Stagnation || reason == StopReason::Breakdown ||
-                     reason == StopReason::MaximumIterations;
+                     reason == StopReason::MaximumIterations ||
+                     reason == StopReason::LossOfAccuracy;
   return stuck && singular_ ? StopReason::Singular : reason;
 }
 

@@ -1,152 +1,91 @@
 #include "eigbicg/engine/Refinement.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "eigbicg/engine/Probes.hpp"
 
 namespace EigBiCG {
-namespace {
-
-/// A later attempt has the smaller x, and stands unless its residual is clearly worse.
-template <class State>
-bool worseThanAbandoned(const State& state) {
-  return state.abandoned && state.measure.residual > 2 * state.abandoned->measure.residual;
-}
-
-}  // namespace
 
 template <class S>
-Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const Plan& plan,
-                          std::function<Plan()> planAgain, Systems systems)
+Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, Plan plan,
+                          RitzWindow<S>* window, Review review, const Systems& systems)
     : workspace_(workspace),
       space_(space),
-      window_(plan.window),
-      strategy_(plan.strategy),
-      planAgain_(std::move(planAgain)),
-      systems_(std::move(systems)),
-      states_(systems_.b.cols()),
-      residuals_(workspace, systems_.b) {
-  for (int j = 0; j < size(); ++j) {
-    states_[j].column = j;
-    members_.push_back(&states_[j]);
+      plan_(std::move(plan)),
+      window_(window),
+      review_(std::move(review)),
+      b_(systems.b),
+      x_(systems.x),
+      test_(systems.test),
+      recordHistory_(systems.recordHistory),
+      residuals_(workspace, systems.b) {
+  std::vector<int> columns(b_.cols());
+  std::iota(columns.begin(), columns.end(), 0);
+  const std::vector<Measure> guesses = residuals_.measure(x_, columns);
+  systems_.reserve(columns.size());
+  for (const int j : columns) {
+    System<S>& system =
+        systems_.emplace_back(backend(), test_, j, x_.column(j), systems.scales[j], guesses[j]);
+    members_.push_back(&system);
+    system.report.products = guesses[j].multiplied ? 1 : 0;
+    if (recordHistory_) system.report.history.push_back(scaledEstimate(j));
+    system.closeIfDone();
   }
-  const std::vector<Measure> measures = measure(systems_.x);
-  for (State& state : states_) {
-    state.measure = measures[state.column];
-    state.estimate = state.startingResidual = state.initialResidual = state.measure.residual;
-    // Plain BiCGStab from the start may do what it cannot from where other methods leave off.
-    if (state.measure.solution == 0)
-      state.retreats.push_back({{Block(), state.measure}, Rung::Unsymmetric});
-    state.report.phase = phase();
-    if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
-    closeIfDone(state);
+  takeUp();
+}
+
+template <class S>
+void Refinement<S>::takeUp() {
+  for (System<S>& system : systems_) {
+    system.outset = system.standing();
+    system.recovery.begin(0, system.outset);
+    system.report.phase = plan_.way().phase();
   }
 }
 
 template <class S>
 void Refinement<S>::improveGuesses(EarlierSolutions<S>& earlier) {
-  if (finished() || systems_.maximumIterations == 0) return;
+  if (finished()) return;
   std::vector<double> norms;
-  for (const State& state : states_) norms.push_back(state.open ? state.measure.krylovResidual : 0);
+  for (const System<S>& system : systems_) norms.push_back(system.open() ? system.estimate : 0);
   const Matrix<S> combination = earlier.combination(backend(), residuals_.held(), norms);
-  if (combination.rows() == 0) return;
-  tryCorrection([&](const Block& x) { earlier.add(backend(), combination, x); });
+  if (combination.rows() > 0)
+    tryCorrection([&](const Block& x) { earlier.add(backend(), combination, x); });
 }
 
 template <class S>
 void Refinement<S>::tryCorrection(const std::function<void(const Block&)>& correct) {
-  if (finished() || systems_.maximumIterations == 0) return;
+  if (finished()) return;
   const Block trial = workspace_.block(Use::Trial, size());
-  backend().copy(systems_.x, trial);
+  backend().copy(x_, trial);
   correct(trial);
   const std::vector<Measure> measures = measure(trial);
-  for (State& state : states_) {
-    const Measure& now = measures[state.column];
-    if (!state.open || !now.finite() || !(now.residual < state.measure.residual)) {
-      residuals_.discard(state.column);
+  for (System<S>& system : systems_) {
+    const Measure& now = measures[system.column()];
+    if (!system.open() || !now.finite() || !(now.residual < system.estimate)) {
+      residuals_.discard(system.column());
       continue;
     }
-    accept(state, trial.column(state.column), now, false);
-    state.estimate = state.startingResidual = now.residual;
-    if (systems_.recordHistory) state.report.history.back() = scaledEstimate(state.column);
-    closeIfDone(state);
+    digitsGuessed_ += std::min(std::log10(system.estimate / now.residual), system.outset.digits);
+    system.accept(trial.column(system.column()), now, false);
+    if (recordHistory_) system.report.history.back() = scaledEstimate(system.column());
+    system.closeIfDone();
   }
-}
-
-template <class S>
-Evidence Refinement<S>::evidence() const {
-  Evidence evidence;
-  evidence.earlyProducts = earlyProducts_;
-  for (const State& state : states_) {
-    const bool converged = state.report.converged();
-    evidence.reports.push_back(state.report);
-    evidence.singleFailures += state.recovery.blamesSinglePrecision() ? 1 : 0;
-    evidence.symmetryFailures += converged && state.recovery.blamesSymmetry() ? 1 : 0;
-    evidence.rescues += converged && state.recovery.rung() == Rung::Gmres ? 1 : 0;
-  }
-  return evidence;
-}
-
-template <class S>
-double Refinement<S>::digitsWanted() const {
-  double sum = 0;
-  int count = 0;
-  for (const State& state : states_) {
-    const double digits = std::log10(state.startingResidual / (systems_.tolerance * scale(state)));
-    if (state.report.iterations > 0 && isFinite(digits)) sum += digits, ++count;
-  }
-  return count > 0 ? sum / count : 0;
+  takeUp();
 }
 
 template <class S>
 bool Refinement<S>::finished() const {
-  return std::none_of(states_.begin(), states_.end(), [](auto& state) { return state.open; });
-}
-
-template <class S>
-bool Refinement<S>::anyConverged() const {
-  return std::any_of(states_.begin(), states_.end(),
-                     [](auto& state) { return state.report.converged(); });
+  return std::none_of(systems_.begin(), systems_.end(), [](auto& system) { return system.open(); });
 }
 
 template <class S>
 int Refinement<S>::iterations() const {
   int most = 0;
-  for (const State& state : states_) most = std::max(most, state.report.iterations);
+  for (const System<S>& system : systems_) most = std::max(most, system.report.iterations);
   return most;
-}
-
-template <class S>
-double Refinement<S>::scale(const State& state, double solutionNorm) const {
-  const double share = systems_.operatorNorm > 0 ? systems_.operatorNorm * solutionNorm : 0;
-  const double sum = systems_.scales[state.column] + share;
-  // As in Belos, a zero scale makes the tolerance absolute.
-  return sum == 0 ? 1 : sum;
-}
-
-template <class S>
-bool Refinement<S>::meetsTolerance(const State& state) const {
-  return state.measure.finite() && isFinite(scale(state)) &&
-         state.measure.residual / scale(state) <= systems_.tolerance;
-}
-
-template <class S>
-int Refinement<S>::iterationLimit() const {
-  return iterationLimitOf(cycleStrategy_, systems_.maximumIterations, backend().rows());
-}
-
-// An undeflated solve may spend over half its products before its residual moves at all.
-template <class S>
-bool Refinement<S>::behind(const State& state, int lane) const {
-  constexpr double plateau = 0.6;
-  constexpr double fewProducts = 50;
-  const double wanted = std::log(state.initialResidual / (systems_.tolerance * scale(state)));
-  if (cycleStrategy_.plainProducts == 0 || !(wanted > 0)) return false;
-  const double best = state.measure.residual * std::min(cycle_->bestNorm(lane), 1.0);
-  const double done = std::log(state.initialResidual / best) / wanted;
-  return static_cast<double>(state.report.products + cycle_->products(lane)) >
-         fewProducts + cycleStrategy_.plainProducts * plateau * (1 + done);
 }
 
 template <class S>
@@ -157,146 +96,120 @@ void Refinement<S>::step() {
   if (advanced.any()) cycle_->step();
   for (int lane = 0; lane < static_cast<int>(members_.size()); ++lane) {
     if (!advanced[lane]) continue;
-    State& state = *members_[lane];
-    state.estimate = state.measure.residual * cycle_->norm(lane);
-    if (systems_.recordHistory) state.report.history.push_back(scaledEstimate(state.column));
-    const bool spent = ++state.report.iterations >= iterationLimit() || behind(state, lane);
-    if (spent && cycle_->running()[lane]) cycle_->halt(lane);
+    System<S>& system = *members_[lane];
+    ++system.report.iterations;
+    system.estimate = system.measure().residual * cycle_->norm(lane);
+    if (recordHistory_) system.report.history.push_back(scaledEstimate(system.column()));
+    if (cycle_->running()[lane] && overBudget(lane)) cycle_->halt(lane);
   }
-  if (cycles_ == 1 && earlyProducts_ == 0 && cycle_->norm(0) <= 1e-3)
-    earlyProducts_ = cycle_->products(0);
   // The backward error's target moves with |x|, which is too costly to follow at every step.
   constexpr int stepsBetweenAims = 8;
-  if (systems_.operatorNorm > 0 && iterations() % stepsBetweenAims == 0) {
+  if (test_.operatorNorm > 0 && iterations() % stepsBetweenAims == 0) {
     const std::vector<double> norms = backend().norms(trialSolutions());
     for (int lane = 0; lane < static_cast<int>(norms.size()); ++lane) aim(lane, norms[lane]);
   }
   if (cycle_->running().none()) return endCycle();
-  if (strategy_.lookAhead > 0 && provesLong()) changePlan();
+  if (plan_.provisional && attempt_ == 0 && iterations() >= nextReview_) review();
 }
 
 template <class S>
-bool Refinement<S>::provesLong() const {
-  constexpr int fewestSteps = 6;
-  const State& state = *members_[0];
-  const double gained =
-      std::log(state.initialResidual / state.measure.residual / cycle_->bestNorm(0));
-  const double wanted = std::log(state.initialResidual / (systems_.tolerance * scale(state)));
-  constexpr double goodStart = 0.2;
-  if (strategy_.latestChange > 0 &&
-      (gained < goodStart * wanted || state.report.iterations > strategy_.latestChange))
-    return false;
-  // Close to the end, nothing is left to gain.
-  return state.report.iterations >= fewestSteps && gained < 0.75 * wanted &&
-         state.report.iterations * wanted > strategy_.lookAhead * gained;
+bool Refinement<S>::overBudget(int lane) const {
+  const System<S>& system = *members_[lane];
+  return system.recovery.overBudget(
+      plan_, system.standing(std::min(cycle_->bestNorm(lane), 1.0), cycle_->products(lane)),
+      test_.maximumIterations);
 }
 
 template <class S>
-void Refinement<S>::changePlan() {
+void Refinement<S>::review() {
+  nextReview_ += 1 + nextReview_ / 4;
+  const System<S>& system = *members_[0];
+  const Standing now = system.standing(cycle_->bestNorm(0), cycle_->products(0));
+  // The latest pace is carried forward, but only so far, since a slow spell says little.
+  const Standing last = std::exchange(reviewed_, now).value_or(system.outset);
+  const double pace = (last.digits - now.digits) / (now.products - last.products);
+  const double spent = now.products - system.outset.products;
+  const double sure =
+      std::clamp(pace > 0 ? spent + now.digits / pace : HUGE_VAL, spent, spent * farthestSight);
+  std::optional<Plan> plan = review_(plan_, sure, spent);
+  if (!plan) return;
   endCycle();
-  if (finished()) return;
-  const Plan plan = planAgain_();
-  const bool allowed = strategy_.preconditionsCorrection;
-  strategy_ = plan.strategy;
-  strategy_.preconditionsCorrection = allowed;
-  strategy_.width = 1;
-  window_ = plan.window;
-  states_[0].report.phase = phase();
-  cycles_ = earlyProducts_ = 0;
+  // The accounts are to show what the new plan takes.
+  backend().takeWork();
+  plan_ = *std::move(plan);
+  reviewed_.reset();
+  if (!finished()) takeUp();
+}
+
+template <class S>
+void Refinement<S>::chooseMembers() {
+  attempt_ = static_cast<int>(plan_.attempts.size());
+  for (const System<S>& system : systems_) {
+    if (system.open()) attempt_ = std::min(attempt_, system.recovery.attempt());
+  }
+  members_.clear();
+  for (System<S>& system : systems_) {
+    if (system.open() && system.recovery.attempt() == attempt_ &&
+        static_cast<int>(members_.size()) < way().width)
+      members_.push_back(&system);
+  }
+  if (way().method != Method::BiCG || attempt_ == 0) return;
+  if (!hasAdjoint_) hasAdjoint_ = !Probes<S>(workspace_).adjointFault();
+  if (*hasAdjoint_) return;
+  members_[0]->recovery.begin(attempt_ + 1, members_[0]->standing());
+  chooseMembers();
 }
 
 template <class S>
 void Refinement<S>::beginCycle() {
-  Rung rung = Rung::GivenUp;
-  for (const State& state : states_)
-    rung = state.open ? std::min(rung, state.recovery.rung()) : rung;
-  // The operator may have been replaced by one without an adjoint since the last harvest.
-  if (rung == Rung::BiCG && Probes<S>(workspace_).adjointFault()) {
-    rung = Rung::Gmres;
-    for (State& state : states_) state.recovery.climbTo(std::max(state.recovery.rung(), rung));
+  chooseMembers();
+  CycleSettings<S> settings{way(), cycles_++ == 0 ? window_ : nullptr, mayPrecondition_};
+  // Where BiCGStab has failed, the residual is likely to be a poor shadow for BiCG too.
+  const bool lastResort = way().method == Method::BiCG && !way().harvest;
+  for (const System<S>* system : members_) {
+    if (lastResort || (system->recovery.needsNewShadow() && !way().bare))
+      settings.shadowSeed = cycles_;
+    settings.needed = std::min(settings.needed, std::pow(10, -system->standing().digits));
   }
-  const bool opening = cycles_++ == 0;
-  const int width = rung >= Rung::BiCG ? 1 : strategy_.width;
-
-  members_.clear();
-  bool newShadow = false;
-  double needed = 1;
-  for (State& state : states_) {
-    const int lane = static_cast<int>(members_.size());
-    if (!state.open || state.recovery.rung() != rung || lane == width) continue;
-    newShadow = newShadow || state.recovery.needsNewShadow();
-    needed = std::min(needed, systems_.tolerance * scale(state) / state.measure.residual);
-    members_.push_back(&state);
-  }
-  cycleStrategy_ = opening ? strategy_ : strategyOn(rung, strategy_, backend().rows(), needed);
-  const int lanes = static_cast<int>(members_.size());
-  cycle_.emplace(workspace_, space_, cycleStrategy_, opening ? window_ : nullptr, memberResiduals(),
-                 needed, newShadow ? cycles_ : 0);
-  for (int lane = 0; lane < lanes; ++lane) {
-    State& state = *members_[lane];
-    aim(lane, state.measure.solution);
-    // A retreat would only repeat this cycle.
-    if (state.measure.solution == 0 && isPlain(cycleStrategy_) && !newShadow &&
-        strategy_.lookAhead == 0)
-      state.retreats.clear();
-  }
+  cycle_.emplace(workspace_, space_, settings,
+                 memberResiduals(Cycle<S>::seesLeftPreconditioner(backend(), settings)));
+  for (int lane = 0; lane < static_cast<int>(members_.size()); ++lane)
+    aim(lane, members_[lane]->measure().solution);
 }
 
 template <class S>
 void Refinement<S>::aim(int lane, double solutionNorm) {
-  const State& state = *members_[lane];
-  const double target = systems_.heldOpen ? 0 : systems_.tolerance * scale(state, solutionNorm);
-  // A margin spares one more cycle for the last digit that the recurrence gets wrong, and a cycle
-  // that is to show progress must ask for some.
-  const double needed = std::min(0.9 * target / state.measure.residual, 0.5);
-  const double allowed = std::max(cycleStrategy_.restartDrop, cycle_->attainable());
-  double goal = std::max(needed, allowed);
-  if (cycleStrategy_.adaptive && needed > backend().epsilon() && needed < allowed) {
-    goal = std::pow(needed, 1 / std::ceil(std::log(needed) / std::log(allowed)));
-  }
-  cycle_->setGoal(lane, goal);
+  const System<S>& system = *members_[lane];
+  cycle_->aim(lane, test_.heldOpen ? 0 : system.target(solutionNorm) / system.measure().residual);
 }
 
 template <class S>
 Block Refinement<S>::trialSolutions() {
-  const int lanes = static_cast<int>(members_.size());
-  Block trial = workspace_.block(Use::Trial, lanes);
-  if (backend().inKrylovOperator(Part::RightPreconditioner) && !cycle_->preconditionsCorrection()) {
-    const Block y = workspace_.block(Use::Update, lanes);
-    cycle_->correction(y);
-    backend().apply(Part::RightPreconditioner, Direction::Forward, y, trial);
-  } else {
-    cycle_->correction(trial);
-  }
-  for (int lane = 0; lane < lanes; ++lane) {
-    const State& state = *members_[lane];
-    backend().axpby(1, systems_.x.column(state.column), state.measure.krylovResidual,
-                    trial.column(lane));
-  }
+  Block trial = workspace_.block(Use::Trial, static_cast<int>(members_.size()));
+  cycle_->preconditionedCorrection(trial);
+  for (int lane = 0; lane < trial.cols(); ++lane)
+    backend().axpby(1, members_[lane]->x(), givenNorms_[lane], trial.column(lane));
   return trial;
 }
 
 template <class S>
 Block Refinement<S>::pendingUpdate() {
-  // The caller will apply R, so from now on the cycles must not.
-  strategy_.preconditionsCorrection = false;
+  mayPrecondition_ = false;
   if (cycle_ && cycle_->preconditionsCorrection()) endCycle();
   Block update = backend().create(size());
   backend().zero(update);
   if (!cycle_) return update;
   const Block y = workspace_.block(Use::Update, static_cast<int>(members_.size()));
   cycle_->correction(y);
-  for (int lane = 0; lane < y.cols(); ++lane) {
-    const State& state = *members_[lane];
-    backend().axpby(state.measure.krylovResidual, y.column(lane), 0, update.column(state.column));
-  }
+  for (int lane = 0; lane < y.cols(); ++lane)
+    backend().axpby(givenNorms_[lane], y.column(lane), 0, update.column(members_[lane]->column()));
   return update;
 }
 
 template <class S>
 std::vector<int> Refinement<S>::memberColumns() const {
   std::vector<int> columns;
-  for (const State* state : members_) columns.push_back(state->column);
+  for (const System<S>* system : members_) columns.push_back(system->column());
   return columns;
 }
 
@@ -308,17 +221,34 @@ std::vector<Measure> Refinement<S>::measure(const Block& x) {
 }
 
 template <class S>
-Block Refinement<S>::memberResiduals() {
+Block Refinement<S>::memberResiduals(bool left) {
   const std::vector<int> columns = memberColumns();
   // That happens only after a failed cycle.
   if (!residuals_.holds(columns)) {
     const Block x = workspace_.block(Use::Trial, static_cast<int>(columns.size()));
-    for (int j = 0; j < x.cols(); ++j) backend().copy(systems_.x.column(columns[j]), x.column(j));
+    for (int j = 0; j < x.cols(); ++j) backend().copy(members_[j]->x(), x.column(j));
     measure(x);
   }
-  std::vector<double> norms;
-  for (const State* state : members_) norms.push_back(state->measure.krylovResidual);
-  return residuals_.take(columns, norms);
+  givenNorms_.clear();
+  for (const System<S>* system : members_) givenNorms_.push_back(system->measure().residual);
+  return residuals_.take(columns, left, givenNorms_);
+}
+
+template <class S>
+CycleResult Refinement<S>::resultOf(int lane, const Measure& now) {
+  const System<S>& system = *members_[lane];
+  CycleResult result{Outcome::NotFinite, 1, cycle_->norm(lane), overBudget(lane),
+                     system.nearRounding()};
+  if (!now.finite()) return result;
+  result.outcome = cycle_->outcome(lane);
+  result.gain = now.residual / system.measure().residual;
+  // The residual that the cycle saw may have fallen while the true one has not yet.
+  constexpr double clearGain = 0.01;
+  if (cycle_->seesLeftPreconditioner() && result.gain > clearGain &&
+      now.residual > system.target(now.solution))
+    result.gain =
+        std::min(result.gain, residuals_.preconditionedNorm(system.column()) / givenNorms_[lane]);
+  return result;
 }
 
 template <class S>
@@ -327,144 +257,61 @@ void Refinement<S>::endCycle() {
   const Block trial = trialSolutions();
   const std::vector<Measure> measures = measure(trial);
   for (int lane = 0; lane < trial.cols(); ++lane) {
-    State& state = *members_[lane];
-    const Measure& now = measures[lane];
-    double gain = 1;
-    if (now.finite()) {
-      gain = std::min(now.residual / state.measure.residual,
-                      now.krylovResidual / state.measure.krylovResidual);
-    }
-    const CycleResult result{
-        now.finite() ? cycle_->outcome(lane) : Outcome::NotFinite,
-        gain,
-        cycle_->norm(lane),
-        state.report.iterations,
-        state.report.iterations >= iterationLimit(),
-        behind(state, lane),
-        state.report.iterations >= lastCallForGmres(systems_.maximumIterations, backend().rows())};
-    if (gain < 1) {
-      accept(state, trial.column(lane), now, isDoubtful(cycleStrategy_, result));
+    System<S>& system = *members_[lane];
+    const CycleResult result = resultOf(lane, measures[lane]);
+    if (result.gain < 1) {
+      system.accept(trial.column(lane), measures[lane], isDoubtful(way(), result));
     } else {
-      residuals_.discard(state.column);
+      residuals_.discard(system.column());
     }
-    state.report.products += cycle_->products(lane);
-    ++state.report.cycles;
-    closeIfDone(state);
+    system.cycleProducts += cycle_->products(lane);
+    system.report.products += cycle_->products(lane);
+    ++system.report.cycles;
+    system.closeIfDone();
     // A lane that still runs was cut short from outside, which is no failure of the method.
-    if (state.open && !cycle_->running()[lane]) judge(state, result);
-    state.estimate = state.measure.residual;
+    if (system.open() && !cycle_->running()[lane]) recover(system, result);
+    system.estimate = system.measure().residual;
   }
-  const bool harvested = cycles_ == 1 && strategy_.phase == Phase::Harvest;
-  if (harvested && cycle_->outcome(0) != Outcome::NotFinite) harvest_ = cycle_->ritzVectors();
-  if (cycle_->outcome(0) != Outcome::NotFinite && measures[0].finite()) cycle_->improveSpace();
+  if (way().harvest && cycle_->outcome(0) != Outcome::NotFinite && measures[0].finite()) {
+    if (cycles_ == 1) harvest_ = cycle_->ritzVectors();
+    cycle_->improveSpace();
+  }
   cycle_.reset();
 }
 
 template <class S>
-void Refinement<S>::accept(State& state, const Block& x, const Measure& measure, bool doubtful) {
-  const Block solution = systems_.x.column(state.column);
-  const bool grows = measure.solution > 2 * state.measure.solution;
-  if (doubtful && grows && !std::exchange(state.doubted, true)) {
-    const bool last = isPlain(cycleStrategy_) || state.recovery.rung() == Rung::Gmres;
-    state.retreats.push_back(
-        {{backend().clone(solution), state.measure}, last ? Rung::Gmres : Rung::Unsymmetric});
+void Refinement<S>::recover(System<S>& system, const CycleResult& result) {
+  if (const auto reason = system.recovery.judge(plan_, result, system.standing()))
+    return system.close(*reason);
+  const int attempt = system.recovery.attempt();
+  if (attempt == attempt_) return;
+  if (system.report.recoveries++ == 0) system.rescuedDigits = system.standing().digits;
+  const Way& next = plan_.attempts[attempt].way;
+  // Rounding hides the gains of a sound cycle only if x holds a huge null vector.
+  const bool hidden = result.outcome == Outcome::Reached && way().precision == Precision::Full;
+  if (next.bare) {
+    system.goBackToZero({backend().norms(b_.column(system.column()))[0], 0});
+  } else if (result.nearRounding || !(hidden || next.method == Method::GmresDR) ||
+             !system.goBackToTrusted()) {
+    return;
   }
-  backend().copy(x, solution);
-  state.measure = measure;
-}
-
-template <class S>
-void Refinement<S>::judge(State& state, const CycleResult& result) {
-  const std::optional<StopReason> reason = state.recovery.judge(cycleStrategy_, result);
-  state.report.recoveries = state.recovery.count();
-  const bool roundingHidesGains = result.outcome == Outcome::Reached && result.gain > 0.9 &&
-                                  cycleStrategy_.precision == Precision::Full;
-  // What a symmetric cycle leaves in penalty rows makes a residual that BiCGStab cannot start from.
-  const bool leavesSymmetry = cycleStrategy_.symmetric && state.recovery.blamesSymmetry();
-  const bool stuck =
-      reason ? *reason != StopReason::NotFinite && *reason != StopReason::NotPositiveDefinite
-             : roundingHidesGains || leavesSymmetry;
-  const bool farFromRounding =
-      state.measure.residual > 1e6 * backend().epsilon() * state.initialResidual;
-  // Only the end of the ladder justifies throwing all the work away.
-  const bool mayRetreat =
-      !state.retreats.empty() && (reason || !state.retreats.back().to.x.empty());
-  if (stuck && farFromRounding && mayRetreat) return retreat(state);
-  if (reason) close(state, *reason);
-}
-
-template <class S>
-void Refinement<S>::retreat(State& state) {
-  if (!worseThanAbandoned(state))
-    state.abandoned = {backend().clone(systems_.x.column(state.column)), state.measure};
-  takeUp(state, state.retreats.back().to);
-  state.recovery.climbTo(state.retreats.back().rung);
-  state.retreats.pop_back();
-}
-
-template <class S>
-void Refinement<S>::takeUp(State& state, const Iterate& iterate) {
-  const Block solution = systems_.x.column(state.column);
-  if (iterate.x.empty()) {
-    backend().zero(solution);
-  } else {
-    backend().copy(iterate.x, solution);
-  }
-  state.measure = iterate.measure;
-  residuals_.discard(state.column);
-}
-
-template <class S>
-void Refinement<S>::closeIfDone(State& state) {
-  if (!state.measure.finite() || !isFinite(scale(state))) {
-    close(state, StopReason::NotFinite);
-  } else if (meetsTolerance(state) && (!systems_.heldOpen || state.measure.residual == 0)) {
-    close(state, StopReason::Converged);
-  } else if (state.report.iterations >= systems_.maximumIterations) {
-    close(state, StopReason::MaximumIterations);
-  } else if (!isFinite(1 / state.measure.krylovResidual)) {
-    close(state, StopReason::Breakdown);
-  }
-}
-
-template <class S>
-void Refinement<S>::close(State& state, StopReason reason) {
-  if (reason != StopReason::Converged && worseThanAbandoned(state)) {
-    takeUp(state, *state.abandoned);
-    if (reason != StopReason::StatusTest) reason = StopReason::LossOfAccuracy;
-  }
-  state.open = false;
-  state.report.reason = state.recovery.explain(reason);
-  state.report.residual = state.measure.residual / scale(state);
+  residuals_.discard(system.column());
+  system.recovery.begin(attempt, system.standing());
 }
 
 template <class S>
 void Refinement<S>::stop(StopReason reason, bool mayConverge) {
   endCycle();
-  for (State& state : states_) {
-    if (state.open)
-      close(state, mayConverge && meetsTolerance(state) ? StopReason::Converged : reason);
+  for (System<S>& system : systems_) {
+    if (system.open())
+      system.close(mayConverge && system.meetsTolerance() ? StopReason::Converged : reason);
   }
-}
-
-template <class S>
-bool Refinement<S>::needsSolutionNorms() const {
-  return systems_.operatorNorm > 0 || std::any_of(states_.begin(), states_.end(), [](auto& state) {
-           return state.measure.solution == 0;
-         });
 }
 
 template <class S>
 void Refinement<S>::confirm(const std::vector<Measure>& measures) {
-  for (State& state : states_) {
-    const Measure& last = measures[state.column];
-    state.report.products += last.multiplied ? 1 : 0;
-    if (!state.report.converged()) continue;
-    state.measure = last;
-    state.report.residual = last.residual / scale(state);
-    if (!meetsTolerance(state))
-      state.report.reason = last.finite() ? StopReason::LossOfAccuracy : StopReason::NotFinite;
-  }
+  for (System<S>& system : systems_) system.confirm(measures[system.column()]);
+  backend().work().matrixProducts += size();
 }
 
 EIGBICG_INSTANTIATE(Refinement)

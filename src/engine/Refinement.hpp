@@ -5,52 +5,42 @@
 #include <vector>
 
 #include "eigbicg/engine/Cycle.hpp"
-#include "eigbicg/engine/Recovery.hpp"
-#include "eigbicg/engine/Residuals.hpp"
+#include "eigbicg/engine/System.hpp"
 #include "eigbicg/guess/EarlierSolutions.hpp"
-#include "eigbicg/policy/Ledger.hpp"
 
 namespace EigBiCG {
 
-/// Some systems A x = b and when they count as solved: |b - A x| <= tolerance * scale.
+/// Some systems A x = b.
 struct Systems {
   Block b;
   /// The initial guesses, improved in place.
   Block x;
   std::vector<double> scales;
-  double tolerance = 0;
-  int maximumIterations = 0;
-  /// If positive, this times |x| is added to each scale.
-  double operatorNorm = 0;
-  /// Go on past the tolerance until stop() is called.
-  bool heldOpen = false;
+  StopTest test;
   bool recordHistory = false;
 };
 
-/// Solves some systems by cycles of a Krylov method, with a true residual after each.
+/// Solves some systems by a loop of true residual, stop test and inner solve.
 ///
 /// That one loop is the paper's restart with fresh deflation, the iterative refinement that lets
 /// a cycle run in single precision, the recovery from a failed cycle, and the only place that
-/// declares convergence. x stays finite, and never ends worse than it began.
+/// declares convergence.
 template <class S>
 class Refinement {
  public:
-  struct Plan {
-    Strategy strategy;
-    /// If not null, it watches the opening cycle.
-    RitzWindow<S>* window;
-  };
+  /// Given a provisional plan, the products that the first system will surely take and those that
+  /// it has taken, it may return another plan.
+  using Review = std::function<std::optional<Plan>(const Plan&, double sure, double spent)>;
 
-  /// `planAgain` is called once if the strategy looks ahead and the solve proves long.
-  Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, const Plan& plan,
-             std::function<Plan()> planAgain, Systems systems);
+  /// A window watches the first cycle, and may be null.
+  Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, Plan plan, RitzWindow<S>* window,
+             Review review, const Systems& systems);
 
   /// Starts each system from its best combination with earlier solutions, where that gains.
   void improveGuesses(EarlierSolutions<S>& earlier);
   /// Before the first step: keeps what `correct` adds to x wherever the true residual falls.
   void tryCorrection(const std::function<void(const Block&)>& correct);
   bool finished() const;
-  bool anyConverged() const;
   /// One iteration for all the systems of the current cycle.
   void step();
   /// Ends the current cycle, so that x is up to date and the estimates are true residuals.
@@ -58,99 +48,68 @@ class Refinement {
   /// Closes every open system for this reason, or as converged if it may be and meets the
   /// tolerance.
   void stop(StopReason reason, bool mayConverge = true);
-
-  /// Whether confirm() needs the norms of x: for the scales, or to spare the product with a zero.
-  bool needsSolutionNorms() const;
-  /// Once all have stopped: takes a measure of each system from the caller's own vectors as the
-  /// last word. A system that does not meet the tolerance by it has not converged.
+  /// Once all have stopped: takes a measure of each system from the caller's own vectors.
   void confirm(const std::vector<Measure>& measures);
 
-  int size() const { return static_cast<int>(states_.size()); }
-  const Block& solutions() const { return systems_.x; }
-  const Strategy& strategy() const { return strategy_; }
+  int size() const { return static_cast<int>(systems_.size()); }
+  const std::vector<System<S>>& systems() const { return systems_; }
+  const Block& solutions() const { return x_; }
+  const Plan& plan() const { return plan_; }
   int iterations() const;
-  /// The norm of the residual: by the recurrence in a cycle, and true outside one.
-  double estimate(int system) const { return states_[system].estimate; }
-  double scaledEstimate(int system) const { return estimate(system) / scale(states_[system]); }
+  double estimate(int system) const { return systems_[system].estimate; }
+  double scaledEstimate(int system) const { return estimate(system) / systems_[system].scale(); }
+  const SystemReport& report(int system) const { return systems_[system].report; }
   /// The y for which x + R y is the current iterate, one column a system.
   Block pendingUpdate();
-  const SystemReport& report(int system) const { return states_[system].report; }
   const RitzVectors& harvest() const { return harvest_; }
-  /// What the run alone can tell of itself.
-  Evidence evidence() const;
-  /// The digits that a system had to gain from where it started, on average. Zero if unknown.
-  double digitsWanted() const;
+  /// What earlier solutions gained, in all.
+  double digitsGuessed() const { return digitsGuessed_; }
 
  private:
   using Use = typename Workspace<S>::Use;
 
-  struct Iterate {
-    /// Empty for zero.
-    Block x;
-    Measure measure;
-  };
-  struct Retreat {
-    Iterate to;
-    Rung rung;
-  };
-  struct State {
-    int column = 0;
-    bool open = true;
-    Measure measure;
-    double estimate = 0;
-    /// Of the caller's guess, and of that guess improved by earlier solutions.
-    double initialResidual = 0;
-    double startingResidual = 0;
-    Recovery recovery;
-    /// Where to try again if the system gets stuck, the last one first: from a guess of zero, and
-    /// from before the first doubtful correction.
-    std::vector<Retreat> retreats;
-    bool doubted = false;
-    /// The best iterate that a retreat has left behind.
-    std::optional<Iterate> abandoned;
-    SystemReport report;
-  };
-
   Backend<S>& backend() const { return workspace_.backend(); }
-  Phase phase() const {
-    return strategy_.opening == Method::Gcro && space_.empty() ? Phase::Harvest : strategy_.phase;
-  }
-  double scale(const State& state, double solutionNorm) const;
-  double scale(const State& state) const { return scale(state, state.measure.solution); }
-  bool meetsTolerance(const State& state) const;
-  int iterationLimit() const;
-  bool provesLong() const;
-  void changePlan();
+  const Way& way() const { return plan_.attempts[attempt_].way; }
+  void takeUp();
+  void chooseMembers();
   void beginCycle();
   void aim(int lane, double solutionNorm);
+  bool overBudget(int lane) const;
+  void review();
   Block trialSolutions();
   std::vector<int> memberColumns() const;
   /// Of an iterate for each member.
   std::vector<Measure> measure(const Block& x);
-  Block memberResiduals();
-  bool behind(const State& state, int lane) const;
-  void accept(State& state, const Block& x, const Measure& measure, bool doubtful);
-  void judge(State& state, const CycleResult& result);
-  void retreat(State& state);
-  void takeUp(State& state, const Iterate& iterate);
-  void closeIfDone(State& state);
-  void close(State& state, StopReason reason);
+  Block memberResiduals(bool left);
+  CycleResult resultOf(int lane, const Measure& now);
+  void recover(System<S>& system, const CycleResult& result);
 
   Workspace<S>& workspace_;
   RecycleSpace<S>& space_;
+  Plan plan_;
   RitzWindow<S>* window_;
-  Strategy strategy_;
-  std::function<Plan()> planAgain_;
-  Systems systems_;
-  std::vector<State> states_;
+  Review review_;
+  Block b_;
+  Block x_;
+  StopTest test_;
+  bool recordHistory_;
+  std::vector<System<S>> systems_;
   Residuals<S> residuals_;
+  RitzVectors harvest_;
+  double digitsGuessed_ = 0;
+  int nextReview_ = 2;
+  std::optional<Standing> reviewed_;
+  /// False once the caller has asked for an update that it will precondition itself.
+  bool mayPrecondition_ = true;
+  std::optional<bool> hasAdjoint_;
+
   int cycles_ = 0;
   std::optional<Cycle<S>> cycle_;
-  Strategy cycleStrategy_;
-  /// The system in each lane of the cycle.
-  std::vector<State*> members_;
-  RitzVectors harvest_;
-  int earlyProducts_ = 0;
+  /// Of the cycle: its entry in the plan, the system in each lane, and the norm of the residual
+  /// that the lane was given.
+  int attempt_ = 0;
+  std::vector<System<S>*> members_;
+  std::vector<double> givenNorms_;
 };
 
 }  // namespace EigBiCG

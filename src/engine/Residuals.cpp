@@ -17,22 +17,18 @@ std::vector<Measure> Residuals<S>::measure(const Block& x, const std::vector<int
 }
 
 template <class S>
-void Residuals<S>::measurePiece(const Block& x, const int* systems, const Block& kept,
+void Residuals<S>::measurePiece(const Block& x, const int* systems, const Block& r,
                                 std::vector<Measure>& measures) {
   Backend<S>& backend = workspace_.backend();
   const std::vector<double> solutions = backend.norms(x);
   const bool zero =
       std::all_of(solutions.begin(), solutions.end(), [](double norm) { return norm == 0; });
-  const bool left = backend.inKrylovOperator(Part::LeftPreconditioner);
-  const Block r = left ? workspace_.block(Use::Update, x.cols()) : kept;
   if (!zero) backend.apply(Part::Matrix, Direction::Forward, x, r);
+  backend.work().matrixProducts += zero ? 0 : x.cols();
   for (int j = 0; j < x.cols(); ++j)
     backend.axpby(1, b_.column(systems[j]), zero ? 0 : -1, r.column(j));
   const std::vector<double> residuals = backend.norms(r);
-  if (left) backend.apply(Part::LeftPreconditioner, Direction::Forward, r, kept);
-  const std::vector<double> krylovResiduals = left ? backend.norms(kept) : residuals;
-  for (int j = 0; j < x.cols(); ++j)
-    measures.push_back({residuals[j], krylovResiduals[j], solutions[j], !zero});
+  for (int j = 0; j < x.cols(); ++j) measures.push_back({residuals[j], solutions[j], !zero});
 }
 
 template <class S>
@@ -48,20 +44,35 @@ bool Residuals<S>::holds(const std::vector<int>& systems) const {
 }
 
 template <class S>
-Block Residuals<S>::take(const std::vector<int>& systems, const std::vector<double>& norms) {
+Block Residuals<S>::heldFor(int system) const {
+  return held().column(
+      static_cast<int>(std::find(held_.begin(), held_.end(), system) - held_.begin()));
+}
+
+template <class S>
+double Residuals<S>::preconditionedNorm(int system) {
+  const Block image = workspace_.block(Use::Update, 1);
+  workspace_.backend().apply(Part::LeftPreconditioner, Direction::Forward, heldFor(system), image);
+  return workspace_.backend().norms(image)[0];
+}
+
+template <class S>
+Block Residuals<S>::take(const std::vector<int>& systems, bool left, std::vector<double>& norms) {
   Backend<S>& backend = workspace_.backend();
-  const Block kept = workspace_.block(Use::Residuals, b_.cols());
   const int count = static_cast<int>(systems.size());
-  for (int to = 0; to < count; ++to) {
-    const auto from = std::find(held_.begin(), held_.end(), systems[to]) - held_.begin();
-    if (from == to) {
-      backend.scale(1 / norms[to], kept.column(to));
-    } else {
-      backend.axpby(1 / norms[to], kept.column(static_cast<int>(from)), 0, kept.column(to));
-    }
+  Block taken = held().leading(count);
+  for (int j = 0; j < count; ++j) {
+    if (held_[j] != systems[j]) backend.copy(heldFor(systems[j]), taken.column(j));
   }
   held_.clear();
-  return kept.leading(count);
+  if (left) {
+    const Block images = workspace_.block(Use::Update, count);
+    backend.apply(Part::LeftPreconditioner, Direction::Forward, taken, images);
+    backend.copy(images, taken);
+    norms = backend.norms(taken);
+  }
+  for (int j = 0; j < count; ++j) backend.scale(1 / norms[j], taken.column(j));
+  return taken;
 }
 
 EIGBICG_INSTANTIATE(Residuals)

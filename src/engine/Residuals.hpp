@@ -9,15 +9,11 @@ namespace EigBiCG {
 /// The norms that describe an iterate.
 struct Measure {
   double residual = 0;
-  /// The norm of L r, which the recurrences see.
-  double krylovResidual = 0;
   double solution = 0;
   /// Whether finding them took a product, which it does not for x = 0.
   bool multiplied = false;
 
-  bool finite() const {
-    return isFinite(residual) && isFinite(krylovResidual) && isFinite(solution);
-  }
+  bool finite() const { return isFinite(residual) && isFinite(solution); }
 };
 
 /// The true residuals of some systems. They come from the caller's own matrix, never from a copy.
@@ -31,17 +27,21 @@ class Residuals {
   std::vector<Measure> measure(const Block& x, const std::vector<int>& systems);
   /// The iterate that was last measured for a system has not become its solution.
   void discard(int system);
-  /// L (b - A x) of the iterates that were last measured.
+  /// b - A x of the iterates that were last measured.
   Block held() const { return workspace_.block(Use::Residuals, static_cast<int>(held_.size())); }
   bool holds(const std::vector<int>& systems) const;
-  /// L (b - A x) of systems that it holds, in ascending order, each divided by its norm. They are
-  /// the caller's to overwrite, and no longer held.
-  Block take(const std::vector<int>& systems, const std::vector<double>& norms);
+  /// The norm of L (b - A x) for a system that it holds.
+  double preconditionedNorm(int system);
+  /// b - A x of systems that it holds, in ascending order, after the left preconditioner if `left`.
+  /// They are the caller's to overwrite, and no longer held. Each is divided by its norm, which
+  /// replaces that of b - A x in `norms`.
+  Block take(const std::vector<int>& systems, bool left, std::vector<double>& norms);
 
  private:
   using Use = typename Workspace<S>::Use;
 
-  void measurePiece(const Block& x, const int* systems, const Block& kept,
+  Block heldFor(int system) const;
+  void measurePiece(const Block& x, const int* systems, const Block& r,
                     std::vector<Measure>& measures);
 
   Workspace<S>& workspace_;

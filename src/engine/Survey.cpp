@@ -4,52 +4,84 @@
 #include <stdexcept>
 
 #include "eigbicg/engine/Probes.hpp"
-#include "eigbicg/policy/CostModel.hpp"
+#include "eigbicg/policy/Prices.hpp"
 #include "eigbicg/vectors/Timing.hpp"
 
 namespace EigBiCG {
 namespace {
 
-/// The time of a product with the Krylov operator over that of a sum of two vectors. All ranks get
-/// the same.
+/// The time of a sum of two vectors. All ranks get the same.
 template <class S>
-double relativeCost(Backend<S>& backend) {
-  const Signature<S>& signature = backend.signature();
-  const Block& x = signature.probe();
-  const Block y = backend.create(1);
-  backend.zero(y);
-  const auto shortest = [&](int runs, double best, const auto& work) {
-    while (runs-- > 0) best = std::min(best, secondsOf(work));
-    return backend.meanOverRanks(best);
-  };
-  const double product = shortest(1, backend.hermitian() ? HUGE_VAL : signature.seconds(),
-                                  [&] { backend.applyKrylovOperator(Direction::Forward, x, y); });
-  // The norm waits for a device to finish, and is half the work.
-  const double sum = shortest(3, HUGE_VAL, [&] {
-    backend.axpby(0.5, x, 0.5, y);
-    backend.squares(y);
-  });
-  return product / (sum / 2);
+double secondsForSum(Backend<S>& backend) {
+  const Block vectors = backend.create(2);
+  backend.zero(vectors);
+  double shortest = HUGE_VAL;
+  for (int run = 0; run < 2; ++run) {
+    shortest = std::min(shortest, secondsOf([&] {
+                          backend.axpby(0.5, vectors.column(0), 0.5, vectors.column(1));
+                          backend.dots(vectors.column(0), vectors.column(1));
+                        }));
+  }
+  // The dot waits for a device to finish, and is half the work.
+  return backend.meanOverRanks(shortest) / 2;
 }
 
 }  // namespace
 
 template <class S>
-void Survey<S>::meet(Workspace<S>& workspace, const Options& options,
-                     typename Signature<S>::Pointer signature, bool copying) {
-  Backend<S>& backend = workspace.backend();
-  workspace.forgetBatches();
-  backend.forgetOperator(signature, copying);
-  known_ = {};
-  known_.uncopied = !copying;
-  if (copying && options.deflation == Deflation::Auto && !options.hermitian && !options.flexible)
-    backend.setSymmetry(Probes<S>(workspace).symmetry());
-  known_.signature = std::move(signature);
+void Survey<S>::beginCall(Workspace<S>& workspace, const Options& options) {
+  verified_ = false;
+  if (!known_.signature) forget(workspace, options, nullptr);
+  workspace.backend().setCopiesAside(true);
+  // Another object that does the same may have taken the operator's place, and lack its adjoint.
+  if (provedAdjoint()) known_.hasAdjoint.reset();
 }
 
 template <class S>
-void Survey<S>::beginCall() {
-  if (provedAdjoint()) known_.hasAdjoint.reset();
+bool Survey<S>::verify(Workspace<S>& workspace, const Options& options) {
+  if (verified_) return false;
+  auto signature = Signature<S>::of(workspace.backend(), known_.signature);
+  const bool changed = known_.signature && signature != known_.signature;
+  if (changed) {
+    timedCost_.reset();
+    forget(workspace, options, std::move(signature));
+  } else {
+    workspace.backend().setSignature(known_.signature = std::move(signature));
+  }
+  workspace.backend().setCopiesAside(false);
+  verified_ = true;
+  return changed;
+}
+
+template <class S>
+void Survey<S>::forget(Workspace<S>& workspace, const Options& options,
+                       typename Signature<S>::Pointer signature) {
+  Backend<S>& backend = workspace.backend();
+  if (known_.copied) workspace.forgetBatches();
+  backend.forgetOperator(signature);
+  backend.allowCopies(false);
+  known_ = {};
+  known_.signature = std::move(signature);
+  // A list for CG vouches for that. If it is wrong, the recovery list takes over.
+  if (options.replaced == Replaced::CG && options.deflation == Deflation::Auto &&
+      !options.hermitian &&
+      !(backend.has(Part::LeftPreconditioner) && backend.has(Part::RightPreconditioner)))
+    backend.setSymmetry(OperatorSymmetry::Hermitian);
+}
+
+template <class S>
+void Survey<S>::probeSymmetry(Workspace<S>& workspace, const Options& options) {
+  if (!known_.probed && options.deflation == Deflation::Auto && !options.hermitian &&
+      !options.flexible)
+    workspace.backend().setSymmetry(Probes<S>(workspace).symmetry());
+  known_.probed = true;
+}
+
+template <class S>
+void Survey<S>::copy(Backend<S>& backend, bool mayFold) {
+  if (std::exchange(known_.copied, true)) return;
+  backend.allowFolding(mayFold && backend.symmetry() == OperatorSymmetry::None);
+  backend.allowCopies(true);
 }
 
 template <class S>
@@ -80,12 +112,11 @@ void Survey<S>::requireHermitian(Workspace<S>& workspace) {
 }
 
 template <class S>
-void Survey<S>::probeAdjoint(Workspace<S>& workspace, Journal& journal) {
-  if (known_.hasAdjoint || workspace.backend().hermitian() || (known_.signature && !sound()))
-    return;
+bool Survey<S>::probeAdjoint(Workspace<S>& workspace, Journal& journal) {
+  if (known_.hasAdjoint || workspace.backend().hermitian() || !sound()) return false;
   const std::optional<std::string> fault = Probes<S>(workspace).adjointFault();
   known_.hasAdjoint = !fault;
-  if (!fault) return;
+  if (!fault) return true;
   known_.linear = Probes<S>(workspace).linear();
   journal.tell(
       known_.linear
@@ -93,26 +124,37 @@ void Survey<S>::probeAdjoint(Workspace<S>& workspace, Journal& journal) {
           : "the preconditioned operator is not linear, so there is no harvest. The usual causes "
             "are a singular coarse solve, and an inner iteration, which needs \"Flexible Gmres\"",
       true);
+  return true;
 }
 
 template <class S>
-void Survey<S>::timeOperator(Workspace<S>& workspace, Journal& journal) {
-  Backend<S>& backend = workspace.backend();
-  if (known_.timed || known_.uncopied || backend.profile().fused) return;
-  known_.timed = true;
+bool Survey<S>::trySinglePrecision(Backend<S>& backend) {
+  if (known_.singleFits) return false;
+  known_.singleFits = backend.profile().singlePrecisionFits();
+  return true;
+}
+
+template <class S>
+bool Survey<S>::timeOperator(Backend<S>& backend, const Options& options, Journal& journal) {
+  if (timedCost_ || options.operatorCost != automatic || options.deflation != Deflation::Auto ||
+      backend.products() == 0 || !backend.profile().opaque)
+    return false;
+  timedCost_ = 0;
   // On a small problem the clock shows mostly noise, unless the operator is very dear.
   constexpr std::int64_t fewestRows = 5000;
   constexpr double slowProduct = 2e-3;
   constexpr double dear = 512;
   const bool small = backend.rows() < fewestRows;
-  if (small && backend.meanOverRanks(backend.signature().seconds()) < slowProduct) return;
-  const double entries = CostModel::entriesFor(relativeCost(backend));
-  if (!isFinite(entries) || (small && entries < dear)) return;
+  const double seconds = backend.meanOverRanks(backend.secondsForProduct());
+  if (small && seconds < slowProduct) return false;
+  const double entries = Prices::entriesFor(seconds / secondsForSum(backend));
+  if (!(entries > 0) || !isFinite(entries) || (small && entries < dear)) return false;
   // A power of two seldom changes from one run to the next.
-  known_.timedCost = std::exp2(std::clamp(std::round(std::log2(entries)), 0.0, 20.0));
+  timedCost_ = std::exp2(std::clamp(std::round(std::log2(entries)), 0.0, 20.0));
   journal.tell("the operator was timed. To repeat this run exactly, set Operator Cost = " +
-                   std::to_string(std::lround(*known_.timedCost)),
+                   std::to_string(std::lround(*timedCost_)),
                false);
+  return true;
 }
 
 template <class S>
@@ -124,11 +166,11 @@ double Survey<S>::matrixNorm(Workspace<S>& workspace) {
 template <class S>
 Situation Survey<S>::situation(Backend<S>& backend) const {
   Situation now{backend.rows(), backend.bytesPerEntry(), isComplex<S>, backend.profile()};
-  if (known_.timedCost && !now.profile.fused) now.profile.entriesPerRow = *known_.timedCost;
+  if (timedCost_ > 0 && now.profile.opaque) now.profile.entriesPerRow = *timedCost_;
+  now.probed = known_.probed;
+  now.copied = known_.copied;
+  now.singleFits = now.profile.fused && known_.singleFits.value_or(true);
   now.hasAdjoint = known_.hasAdjoint.value_or(true);
-  if (known_.signature) now.spread = known_.signature->spread();
-  now.uncopied = known_.uncopied;
-  now.provedLong = known_.provedLong;
   now.linear = known_.linear;
   now.symmetric = backend.symmetry() != OperatorSymmetry::None;
   now.preconditioned = backend.preconditioned();

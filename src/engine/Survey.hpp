@@ -15,32 +15,40 @@ namespace EigBiCG {
 template <class S>
 class Survey {
  public:
-  /// The one place where all that is known of an operator is dropped, the backend's share too. The
-  /// new operator is copied only if `copying`, and `signature` may be null.
-  void meet(Workspace<S>& workspace, const Options& options,
-            typename Signature<S>::Pointer signature, bool copying);
-  /// Another object that does the same may have taken the operator's place, and lack its adjoint.
-  void beginCall();
+  /// Starts a call, in which the operator may be another. Until verify(), its copies are set aside.
+  void beginCall(Workspace<S>& workspace, const Options& options);
+  /// Takes the operator's signature, once in a call. True if that shows a change.
+  bool verify(Workspace<S>& workspace, const Options& options);
+  bool verified() const { return verified_; }
+  /// The one place where all that is known of an operator is dropped, the backend's share too.
+  /// `signature` may be null.
+  void forget(Workspace<S>& workspace, const Options& options,
+              typename Signature<S>::Pointer signature);
+
+  // These need a verified operator.
+  void probeSymmetry(Workspace<S>& workspace, const Options& options);
+  /// Folding is not for a solve with the adjoints.
+  void copy(Backend<S>& backend, bool mayFold);
   /// Makes the backend apply the adjoint of each part that has one.
   void reverseOperators(Workspace<S>& workspace, Journal& journal);
 
   void requireHermitian(Workspace<S>& workspace);
-  void probeAdjoint(Workspace<S>& workspace, Journal& journal);
-  /// Only an operator without entries is timed.
-  void timeOperator(Workspace<S>& workspace, Journal& journal);
   double matrixNorm(Workspace<S>& workspace);
-  void noteLongSolve() { known_.provedLong = true; }
+  // Each is true if it has found out something new.
+  bool probeAdjoint(Workspace<S>& workspace, Journal& journal);
+  bool trySinglePrecision(Backend<S>& backend);
+  /// Only an opaque operator is timed, by the products that it has made anyway.
+  bool timeOperator(Backend<S>& backend, const Options& options, Journal& journal);
 
   /// Null as long as nothing is kept that depends on the operator.
   const std::shared_ptr<const Signature<S>>& signature() const { return known_.signature; }
   void setSignature(std::shared_ptr<const Signature<S>> signature) {
     known_.signature = std::move(signature);
   }
-  /// Whether there is a signature, and it shows no NaN or Inf.
-  bool sound() const { return known_.signature && known_.signature->finite(); }
+  /// Whether it has been verified, and has shown no NaN or Inf.
+  bool sound() const { return verified_ && known_.signature->finite(); }
   /// The part of a situation that concerns the operator.
   Situation situation(Backend<S>& backend) const;
-  bool uncopied() const { return known_.uncopied; }
   bool linear() const { return known_.linear; }
   bool provedAdjoint() const { return known_.hasAdjoint.value_or(false); }
 
@@ -48,16 +56,18 @@ class Survey {
   /// What holds only until the operator changes.
   struct Knowledge {
     std::shared_ptr<const Signature<S>> signature;
-    bool uncopied = false;
-    bool provedLong = false;
+    bool probed = false;
+    bool copied = false;
+    std::optional<bool> singleFits;
     bool linear = true;
     bool hermitian = false;
     std::optional<bool> hasAdjoint;
     std::optional<double> matrixNorm;
-    bool timed = false;
-    /// What an operator without entries was found to cost.
-    std::optional<double> timedCost;
   } known_;
+  bool verified_ = false;
+  /// What an opaque operator was found to cost, or 0 if it was too small to tell. No answer rests
+  /// on it, so it lasts until a change is seen.
+  std::optional<double> timedCost_;
 };
 
 }  // namespace EigBiCG

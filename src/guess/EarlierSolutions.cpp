@@ -19,7 +19,8 @@ constexpr int mostRefreshed = 8;
 template <class S>
 Matrix<S> EarlierSolutions<S>::combination(Backend<S>& backend, const Block& residuals,
                                            const std::vector<double>& norms) {
-  helped_ = untried_ = false;
+  helped_ = false;
+  factor(backend);
   if (t_.rows() == 0) return {};
   Matrix<S> inQ = backend.inner(q_.leading(t_.rows()), residuals);
   const double chance = t_.rows() / static_cast<double>(backend.rows());
@@ -41,6 +42,7 @@ void EarlierSolutions<S>::remember(Backend<S>& backend, const Block& x, std::vec
                                    int capacity) {
   if (capacity == 0) *this = {};
   if (capacity == 0 || columns.empty()) return;
+  factor(backend);
   misses_ = helped_ ? 0 : misses_ + 1;
   if ((misses_ & (misses_ - 1)) != 0) return;
   // A store that has helped outlasts a few systems that are unrelated.
@@ -54,20 +56,22 @@ void EarlierSolutions<S>::remember(Backend<S>& backend, const Block& x, std::vec
   reserve(backend, capacity);
   for (int j = 0; j < added; ++j)
     backend.copy(x.column(columns[columns.size() - added + j]), x_.column(t_.cols() + j));
-  factor(backend, t_.cols() + added);
-  untried_ = true;
+  pending_ = added;
 }
 
 template <class S>
 void EarlierSolutions<S>::operatorChanged(Backend<S>& backend) {
-  if (t_.cols() == 0 || !backend.accepts(x_) || !(helped_ || untried_)) {
+  const int stored = t_.cols() + pending_;
+  if (stored == 0 || !backend.accepts(x_) || !(helped_ || pending_ > 0)) {
     x_ = q_ = {};
-    t_ = {};
     image_ = {};
-    return;
+    pending_ = 0;
+  } else {
+    pending_ = std::min(stored, mostRefreshed);
+    for (int j = 0; j < pending_ && pending_ < stored; ++j)
+      backend.copy(x_.column(stored - pending_ + j), x_.column(j));
   }
-  keepLatest(backend, std::min(t_.cols(), mostRefreshed));
-  factor(backend, std::exchange(t_, {}).cols());
+  t_ = {};
 }
 
 template <class S>
@@ -95,17 +99,15 @@ void EarlierSolutions<S>::reserve(Backend<S>& backend, int capacity) {
 }
 
 template <class S>
-void EarlierSolutions<S>::factor(Backend<S>& backend, int count) {
+void EarlierSolutions<S>::factor(Backend<S>& backend) {
+  if (pending_ == 0) return;
   const int known = t_.cols();
+  const int count = known + std::exchange(pending_, 0);
   const Block x = x_.columns(known, count - known);
   const Block image = image_.get(backend, x.cols());
   const Block fresh = q_.columns(t_.rows(), x.cols());
-  if (backend.inKrylovOperator(Part::LeftPreconditioner)) {
-    backend.apply(Part::Matrix, Direction::Forward, x, fresh);
-    backend.apply(Part::LeftPreconditioner, Direction::Forward, fresh, image);
-  } else {
-    backend.apply(Part::Matrix, Direction::Forward, x, image);
-  }
+  backend.apply(Part::Matrix, Direction::Forward, x, image);
+  backend.work().matrixProducts += x.cols();
   // With images of norm one, systems of any scale count alike.
   const std::vector<double> norms = backend.norms(image);
   for (int j = 0; j < x.cols(); ++j) {

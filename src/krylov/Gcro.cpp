@@ -7,12 +7,12 @@ namespace EigBiCG {
 template <class S>
 Gcro<S>::Gcro(Backend<S>& backend, RecycleSpace<S>& space, const Block& memory, int limit,
               const Block& residual)
-    : GmresDR<S>(backend, memory.columns(std::max(limit, space.dimension()),
-                                         memory.cols() - std::max(limit, space.dimension()))),
+    : GmresDR<S>(backend, memory.cols() - std::max(limit, space.dimension()) - 1),
       space_(space),
       memory_(memory),
       limit_(limit),
       offset_(std::max(limit, space.dimension())) {
+  this->setBasis(memory.columns(offset_, memory.cols() - offset_));
   backend.zero(this->settled());
   begin(residual);
 }
@@ -49,27 +49,9 @@ void Gcro<S>::begin(const Block& residual) {
   this->beginBasis(residual);
 }
 
-// Gram-Schmidt twice, but the second pass of one vector goes with the first of the next. The bases
-// are then read half as often, by matrix products.
 template <class S>
 Matrix<S> Gcro<S>::orthogonalize(int j) {
-  Backend<S>& backend = this->backend();
-  const int before = rank() + j;
-  const Block pair = memory_.columns(offset_ + j, 2);
-  const Matrix<S> dots = backend.inner(bases(j + 2), pair);
-  const Matrix<S> shares = dots.resized(before, 2);
-  if (before > 0) backend.combine(bases(j), shares * S(-1), 1, pair);
-  Matrix<S> h = dots.block(0, 1, before + 1, 1);
-  h(before, 0) -= (shares.adjoint() * shares)(0, 1);
-  backend.axpby(-h(before, 0), pair.column(0), 1, pair.column(1));
-
-  // After much cancellation, what is left is too far from orthogonal to wait.
-  constexpr double leastRemainder = 1e-4;
-  if (std::pow(h.norm(), 2) > (1 - leastRemainder) * std::real(dots(before + 1, 1))) {
-    const Matrix<S> change = backend.inner(bases(j + 1), pair.column(1)) * S(-1);
-    backend.combine(bases(j + 1), change, 1, pair.column(1));
-    h = h - change;
-  }
+  const Matrix<S> h = this->orthogonalizeWithDelay(bases(j + 2));
   coupling_.setBlock(0, j, h.resized(rank(), 1));
   return h.block(rank(), 0, j + 1, 1);
 }

@@ -6,25 +6,20 @@ namespace EigBiCG {
 
 template <class S>
 GmresDR<S>::GmresDR(Backend<S>& backend, const Deflator<S>* projector, const Block& residual,
-                    int size, int kept, bool flexible)
+                    int size, int kept)
     : Recurrence<S>(1),
       backend_(backend),
       projector_(projector),
       kept_(kept),
       basis_(backend.create(size + 1)),
-      directions_(flexible ? backend.create(size) : Block()),
       h_(size + 1, size),
       y_(backend.create(1)) {
   startAgain(residual);
 }
 
 template <class S>
-GmresDR<S>::GmresDR(Backend<S>& backend, const Block& basis)
-    : Recurrence<S>(1),
-      backend_(backend),
-      basis_(basis),
-      h_(basis.cols(), basis.cols() - 1),
-      y_(backend.create(1)) {}
+GmresDR<S>::GmresDR(Backend<S>& backend, int size)
+    : Recurrence<S>(1), backend_(backend), h_(size + 1, size), y_(backend.create(1)) {}
 
 template <class S>
 void GmresDR<S>::startAgain(const Block& residual) {
@@ -43,21 +38,9 @@ void GmresDR<S>::beginBasis(const Block& residual) {
 }
 
 template <class S>
-void GmresDR<S>::multiply(int column, const Block& product) {
-  this->countProduct();
-  if (directions_.empty()) {
-    backend_.applyKrylovOperator(Direction::Forward, basis_.column(column), product);
-    if (projector_) projector_->project(product);
-    return;
-  }
-  const Block z = directions_.column(column);
-  const bool left = backend_.has(Part::LeftPreconditioner);
-  const Block image = left ? between_.get(backend_, 1) : product;
-  // An inner iteration may start from what its output holds.
-  backend_.zero(z);
-  backend_.apply(Part::RightPreconditioner, Direction::Forward, basis_.column(column), z);
-  backend_.apply(Part::Matrix, Direction::Forward, z, image);
-  if (left) backend_.apply(Part::LeftPreconditioner, Direction::Forward, image, product);
+void GmresDR<S>::multiply(int j) {
+  backend_.applyKrylovOperator(Direction::Forward, basis_.column(j), basis_.column(j + 1));
+  if (projector_) projector_->project(basis_.column(j + 1));
 }
 
 // Classical Gram-Schmidt, twice
@@ -73,17 +56,40 @@ Matrix<S> GmresDR<S>::orthogonalize(int j) {
   return h;
 }
 
+// Gram-Schmidt twice, but the second pass of one vector goes with the first of the next.
+template <class S>
+Matrix<S> GmresDR<S>::orthogonalizeWithDelay(const Block& columns) {
+  const int before = columns.cols() - 2;
+  const Block pair = columns.columns(before, 2);
+  const Matrix<S> dots = backend_.inner(columns, pair);
+  const Matrix<S> shares = dots.resized(before, 2);
+  if (before > 0) backend_.combine(columns.leading(before), shares * S(-1), 1, pair);
+  Matrix<S> h = dots.block(0, 1, before + 1, 1);
+  h(before, 0) -= (shares.adjoint() * shares)(0, 1);
+  backend_.axpby(-h(before, 0), pair.column(0), 1, pair.column(1));
+
+  // After much cancellation, what is left is too far from orthogonal to wait.
+  constexpr double leastRemainder = 1e-4;
+  if (std::pow(h.norm(), 2) > (1 - leastRemainder) * std::real(dots(before + 1, 1))) {
+    const Matrix<S> change = backend_.inner(columns.leading(before + 1), pair.column(1)) * S(-1);
+    backend_.combine(columns.leading(before + 1), change, 1, pair.column(1));
+    h = h - change;
+  }
+  return h;
+}
+
 template <class S>
 void GmresDR<S>::addDirections(const Matrix<S>& c, const Block& y) {
-  backend_.combine((directions_.empty() ? basis_ : directions_).leading(filled_), c, 1, y);
+  backend_.combine(basis_.leading(filled_), c, 1, y);
 }
 
 template <class S>
 void GmresDR<S>::step() {
   if (filled_ == h_.cols()) restart();
   const int j = filled_;
+  this->countProduct();
+  multiply(j);
   const Block w = basis_.column(j + 1);
-  multiply(j, w);
   const Matrix<S> h = orthogonalize(j);
   const double length = backend_.norms(w)[0];
   if (!isFinite(length)) return this->halt(0, LaneState::NotFinite);
@@ -93,7 +99,8 @@ void GmresDR<S>::step() {
 
   if (length <= backend_.epsilon() * h.norm()) {
     // The Krylov space is invariant: what is left of the residual cannot be reached.
-    this->setNorm(0, (c_ - hessenberg() * Svd<S>(hessenberg()).solve(c_)).norm());
+    bool exact = true;
+    this->setNorm(0, (c_ - hessenberg() * coefficients(negligibleSingularValue(), exact)).norm());
     return this->halt(0, LaneState::Breakdown);
   }
   h_(j + 1, j) = length;

@@ -12,28 +12,31 @@ template <class S>
 class GmresDR : public Recurrence<S> {
  public:
   /// Restarts after `size` vectors and keeps `kept` of them. The projector may be null.
-  ///
-  /// If `flexible`, it stores what the right preconditioner gives, which may then vary (Saad,
-  /// 1993). That rules out a projector and kept vectors.
   GmresDR(Backend<S>& backend, const Deflator<S>* projector, const Block& residual, int size,
-          int kept, bool flexible = false);
+          int kept);
 
   /// Begins anew on another residual, in the same memory.
   void startAgain(const Block& residual);
   void step() override;
   void correction(const Block& y) override;
-  bool preconditionsCorrection() const override { return !directions_.empty(); }
   RitzVectors ritzVectors() override;
 
  protected:
-  /// In the given memory, with no projector and no kept vectors. startAgain() must follow.
-  GmresDR(Backend<S>& backend, const Block& basis);
+  /// With no projector and no kept vectors. setBasis() and startAgain() must follow.
+  GmresDR(Backend<S>& backend, int size);
 
+  /// The columns that are filled must be as they were.
+  void setBasis(const Block& basis) { basis_ = basis; }
   Backend<S>& backend() const { return backend_; }
   int filled() const { return filled_; }
   Matrix<S> hessenberg() const { return h_.resized(filled_ + 1, filled_); }
+  /// Puts the image of column j of the basis into column j + 1.
+  virtual void multiply(int j);
   /// Makes column j + 1 of the basis orthogonal to those before, and returns what it took away.
   virtual Matrix<S> orthogonalize(int j);
+  /// Likewise for the last of some columns, with half the passes over them. The one before it may
+  /// only be what the last call has left.
+  Matrix<S> orthogonalizeWithDelay(const Block& columns);
   /// y += V c
   virtual void addDirections(const Matrix<S>& c, const Block& y);
   /// Goes on when the basis is full.
@@ -48,7 +51,6 @@ class GmresDR : public Recurrence<S> {
 
  private:
   Spectrum<S> harmonicRitz(int limit) const;
-  void multiply(int column, const Block& product);
   double negligibleSingularValue() const { return 1e4 * backend_.epsilon(); }
   /// The least-squares coefficients, without the directions whose singular value is below this
   /// share of the largest and which gain next to nothing. `exact` says whether all were used.
@@ -60,9 +62,6 @@ class GmresDR : public Recurrence<S> {
   int kept_ = 0;
   /// K V = [V v] H, with `filled_` columns in V.
   Block basis_;
-  /// R V, if flexible.
-  Block directions_;
-  Scratch between_;
   Matrix<S> h_;
   int filled_ = 0;
   /// The correction and the residual at the last restart, the latter in the basis.

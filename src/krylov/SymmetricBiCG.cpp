@@ -28,10 +28,14 @@ SymmetricBiCG<S>::SymmetricBiCG(LaneOperator<S> op, const Block& residuals, Ritz
     batch.copy(w_, q_);
     if (first_ == Part::Matrix) this->countProduct();
   }
-  const auto dots = batch.dots(Slot::r, Slot::r, against(w_, Against::zy | Against::xx));
+  const auto dots =
+      batch.dots(Slot::r, Slot::r, against(w_, Against::zy | Against::xx | Against::zz));
   for (int lane = 0; lane < this->lanes(); ++lane) {
     rho_[lane] = dots[lane].zy;
     this->setNorm(lane, std::sqrt(dots[lane].xx));
+    // As for a circularly polarized wave, whose b^T b is zero.
+    if (std::abs(rho_[lane]) < 16 * batch.epsilon() * this->norm(lane) * std::sqrt(dots[lane].zz))
+      this->halt(lane, LaneState::Breakdown);
   }
 }
 

@@ -1,6 +1,7 @@
 #include "eigbicg/options/ForeignLists.hpp"
 
 #include <algorithm>
+#include <cctype>
 
 namespace EigBiCG {
 namespace {
@@ -26,10 +27,23 @@ const std::vector<std::string>& foreignKeys() {
       "Orthogonalization Constant", "Orthogonalization Parameters", "Outer Solver",
       "Outer Solver Params", "Polynomial Tolerance", "Polynomial Type", "Random RHS",
       "Recycle Method", "Rel Mat Err", "Rel RHS Err", "Reorthogonalize Blocks", "Residual Norm",
-      "Step Size", "Term Iter Max", "Use Single Reduction", "User Defined Residual Scaling",
-      "User Status Tests", "User Status Tests Combo Type", "VerboseObject"};
+      "Solver Type", "Step Size", "Term Iter Max", "Use Single Reduction",
+      "User Defined Residual Scaling", "User Status Tests", "User Status Tests Combo Type",
+      "VerboseObject"};
   // clang-format on
   return keys;
+}
+
+Replaced replacedBy(const Teuchos::ParameterList& list) {
+  if (list.isType<std::string>(solverTypeKey)) {
+    std::string name = " " + list.get<std::string>(solverTypeKey) + " ";
+    for (char& letter : name) letter = static_cast<char>(std::toupper(letter & 0xff));
+    if (name.find(" CG ") != std::string::npos) return Replaced::CG;
+    return name.find("GMRES") != std::string::npos ? Replaced::Gmres : Replaced::Unknown;
+  }
+  if (list.isParameter("Num Recycled Blocks")) return Replaced::Unknown;
+  if (list.isParameter("Assert Positive Definiteness")) return Replaced::CG;
+  return list.isParameter("Maximum Restarts") ? Replaced::Gmres : Replaced::Unknown;
 }
 
 bool isForeignDefault(const Teuchos::ParameterList& list, const std::string& key) {

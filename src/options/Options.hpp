@@ -11,6 +11,8 @@ enum class InnerPrecision { Auto, Full, Single };
 enum class Choice { Auto, Yes, No };
 enum class Scaling { Auto, InitialResidual, PreconditionedInitialResidual, Rhs, None };
 enum class Criterion { Residual, BackwardError };
+/// The solver that a list was written for.
+enum class Replaced { Unknown, Gmres, CG };
 
 /// The value of a number that the solver is to choose.
 inline constexpr int automatic = -1;
@@ -37,7 +39,7 @@ struct Options {
   Scaling scaling{};
 
   Deflation deflation{};
-  int windowSize{};
+  int blocks{};
   int eigenvectors{};
   int harvestSolves{};
   int spaceSize{};
@@ -61,6 +63,19 @@ struct Options {
   bool showMaximumOnly{};
   std::string timerLabel;
   bool recordHistory{};
+
+  Replaced replaced = Replaced::Unknown;
+
+  /// Whether some parameter beside "Num Blocks" says what the harvests are to be like.
+  bool shapesHarvest() const {
+    return (deflation != Deflation::Auto && deflation != Deflation::None) ||
+           eigenvectors != automatic || harvestSolves != automatic || spaceSize != automatic ||
+           leftVectors == Choice::Yes || rebiorthogonalize;
+  }
+  /// m. In a list for GMRES, and by itself, "Num Blocks" is a restart length instead.
+  int windowSize() const {
+    return replaced != Replaced::Gmres && shapesHarvest() ? blocks : automatic;
+  }
 
   /// On the last list that was given.
   std::vector<Remark> remarks;

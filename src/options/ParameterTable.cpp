@@ -64,8 +64,10 @@ std::vector<Parameter> makeTable() {
              "Initial Guess is the paper's oblique correction at each restart, and Galerkin the "
              "same with right vectors only. Projected deflates at every step. None neither "
              "harvests nor deflates."),
-      number("Num Blocks", &Options::windowSize, automatic, 3, largestWindow,
-             "The window size m. It must exceed twice Num Eigenvectors."),
+      number("Num Blocks", &Options::blocks, automatic, 3, largestWindow,
+             "The window size m, beside another parameter of the harvest. It must exceed twice Num "
+             "Eigenvectors. By itself or in a list for GMRES, it is a restart length, which only "
+             "Flexible Gmres obeys."),
       number("Num Eigenvectors", &Options::eigenvectors, automatic, 1, largestWindow / 2 - 1,
              "The vectors k harvested in one solve."),
       number("Num Harvest Solves", &Options::harvestSolves, automatic, 0, unbounded,

@@ -48,15 +48,20 @@ std::size_t editDistance(const std::string& a, const std::string& b) {
   return row.back();
 }
 
-[[noreturn]] void refuseUnknown(const std::string& key) {
-  std::vector<std::string> known = {outputStreamKey};
-  for (const Parameter& parameter : parameterTable()) known.push_back(parameter.name);
-  known.insert(known.end(), foreignKeys().begin(), foreignKeys().end());
-  const auto nearest = std::min_element(known.begin(), known.end(), [&](auto& a, auto& b) {
+/// Belos passes over keys that it does not know, and applications rely on that. But a slip in one
+/// of this solver's own would give another solve than the one that was meant.
+Remark remarkOnUnknown(const std::string& key) {
+  constexpr std::size_t slip = 2;
+  std::vector<std::string> own = {outputStreamKey};
+  for (const Parameter& parameter : parameterTable()) own.push_back(parameter.name);
+  const auto nearest = std::min_element(own.begin(), own.end(), [&](auto& a, auto& b) {
     return editDistance(key, a) < editDistance(key, b);
   });
-  refuse<Teuchos::Exceptions::InvalidParameterName>("unknown parameter \"", key,
-                                                    "\". Did you mean \"", *nearest, "\"?");
+  if (editDistance(key, *nearest) <= slip) {
+    refuse<Teuchos::Exceptions::InvalidParameterName>("unknown parameter \"", key,
+                                                      "\". Did you mean \"", *nearest, "\"?");
+  }
+  return {"the unknown parameter \"" + key + "\" is ignored", true};
 }
 
 template <class... Types>
@@ -133,8 +138,8 @@ void put(ParameterList& list, const Parameter& parameter, const Parameter::Value
 }
 
 void checkTogether(const Options& options) {
-  if (options.windowSize != automatic && options.windowSize <= 2 * options.eigenvectors) {
-    refuse("\"Num Blocks\" (m = ", options.windowSize,
+  if (options.windowSize() != automatic && options.windowSize() <= 2 * options.eigenvectors) {
+    refuse("\"Num Blocks\" (m = ", options.windowSize(),
            ") and \"Num Eigenvectors\" (k = ", options.eigenvectors, ") break the rule m > 2k");
   }
   if (options.leftVectors == Choice::No && options.rebiorthogonalize) {
@@ -159,6 +164,7 @@ void Parameters::change(const ParameterList& changes) {
   const auto list = Teuchos::rcp(new ParameterList(*current_));
   Options options = options_;
   options.remarks.clear();
+  if (replacedBy(changes) != Replaced::Unknown) options.replaced = replacedBy(changes);
   for (const auto& item : changes) {
     const std::string& key = item.first;
     const ParameterEntry& entry = changes.getEntry(key);
@@ -179,7 +185,7 @@ void Parameters::change(const ParameterList& changes) {
       // A stream does not survive an XML file, where it becomes a string.
       if (entry.isType<Stream>()) list->set(key, Teuchos::getValue<Stream>(entry));
     } else if (std::count(foreignKeys().begin(), foreignKeys().end(), key) == 0) {
-      refuseUnknown(key);
+      options.remarks.push_back(remarkOnUnknown(key));
     } else if (const std::optional<Remark> warning = warningFor(changes, key)) {
       options.remarks.push_back(*warning);
     }

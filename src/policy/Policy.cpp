@@ -1,96 +1,231 @@
 #include "eigbicg/policy/Policy.hpp"
 
-#include <cmath>
-
-#include "eigbicg/policy/Advice.hpp"
+#include "eigbicg/policy/Sizes.hpp"
+#include "eigbicg/policy/Ways.hpp"
 
 namespace EigBiCG {
 namespace {
 
-/// The iterations of a solve that is worth a harvest, and of one that alone repays copying its
-/// operator.
-constexpr int shortestHarvest = 24;
-constexpr int shortestCopied = 64;
-/// BiCG can take this many times the iterations in which BiCGStab makes a good start. A system with
-/// a slower start stays with BiCGStab, which may still finish within the limit.
-constexpr int harvestPerStart = 20;
-/// On a plane grid the start is good at any size, and BiCG takes this many iterations for each
-/// point of a side.
-constexpr double harvestPerSide = 4;
+/// An investment is covered if it takes no more than a share of what the systems ahead will cost.
+/// That is the share that it promises to save, but at least the first of these and at most the
+/// second.
+constexpr double smallShare = 1.0 / 32;
+constexpr double boldShare = 1.0 / 4;
+/// The benefit of the doubt, as a factor on the cost of a way that is yet to be tried.
+constexpr double hope = 0.8;
+/// Another method is tried unless it promises to cost this many times the best.
+constexpr double farFetched = 2;
+/// A way that has lost may try again when the systems have become this many times as many.
+constexpr double patience = 4;
+/// The harvests that it takes to show what a space gains, and those that improve a full one.
+constexpr int tellingHarvests = 2;
+constexpr int polishingHarvests = 3;
+/// The share of a plain solve's products that may go into a refresh for one system.
+constexpr double refreshedShare = 1.0 / 5;
+/// The products of GMRES that stand for a long solve, before any is known.
+constexpr int longSolve = 100;
 
-/// The plain solve that turns into a harvest if it proves long, and if the limit leaves room for
-/// one.
-Strategy lookingAhead(const Forecast& forecast) {
-  const int limit = forecast.options.maximumIterations;
-  Strategy strategy = forecast.strategy(Way::Plain);
-  if (strategy.symmetric || limit >= harvestPerSide * std::sqrt(forecast.situation.rows))
-    strategy.lookAhead = shortestHarvest;
-  if (!strategy.symmetric) strategy.latestChange = limit / harvestPerStart + 1;
-  return strategy;
+double shareFor(double promised, double present) {
+  return std::clamp(1 - promised / present, smallShare, boldShare);
+}
+
+/// BiCG is a last resort, and its records come from the harvests themselves.
+bool deflates(const Way& way) { return way.usesSpace() && way.method != Method::BiCG; }
+
+Plan because(Plan plan, const std::string& reason) {
+  plan.reason = describe(plan.way()) + ", because " + reason;
+  return plan;
 }
 
 }  // namespace
 
-Policy::Decision Policy::next(const Options& options, const Situation& situation) {
-  Forecast now = forecast(options, situation);
-  const auto [harvesting, why, undecided] = budget_.judge(now);
-  const bool waiting = harvesting && HarvestBudget::looksAhead(now);
-  budget_.decided(now, harvesting && !waiting);
-  Decision decision;
-  if (waiting) {
-    now.situation.columnsAtHand = 1;
-    decision.strategy = lookingAhead(now);
-    return decision;
-  }
-  std::string remark;
-  if (harvesting) {
-    decision.strategy = now.harvest();
-  } else if (const std::optional<Way> trial = now.trial()) {
-    now.situation.columnsAtHand = 1;
-    decision.strategy = now.strategy(*trial);
-    remark = "; one system shows what this takes";
-  } else {
-    // A way that no longer applies is none to compare others with.
-    if (rowOf(way_).method != Method::BiCGStab && !now.applies(way_)) now.current = Way::Plain;
-    now.current = way_ = now.cheapest();
-    decision.strategy = now.strategy(way_);
-    // A whole batch would go without the space that may follow. Multigrid seldom gets one.
-    if (undecided && situation.columnsAtHand > decision.strategy.width &&
-        !situation.profile.multilevel)
-      decision.strategy.width = 1;
-    if (situation.uncopied && way_ == Way::Plain) decision.strategy.lookAhead = shortestCopied;
-    decision.dropSpace = now.spaceUseless();
-    if (decision.dropSpace) remark = "; the space does not help and is dropped";
-  }
-  std::string reason = describe(decision.strategy) +
-                       (harvesting ? ", because " : "; no harvest, because ") + why + remark;
-  reason += adviceOn(now);
-  if (ledger_.singleFailed()) reason += "; single precision has stalled";
-  if (ledger_.symmetryFailed()) reason += "; symmetry has not held";
-  if (reason != lastReason_) decision.reason = lastReason_ = reason;
-  return decision;
+double Policy::costAheadOnOperator() const {
+  const double systems =
+      accounts_.systemsAheadOnOperator(situation().columnsAtHand, options_.expectedSystems);
+  return (systems - situation().spentProducts / situation().sureProducts) * now_.cost(now_.best());
 }
 
-Strategy Policy::strategyFor(Phase phase, const Options& options,
-                             const Situation& situation) const {
-  // An iteration object shows both bases of its window.
-  Forecast now = forecast(options, situation);
-  now.situation.symmetric = false;
-  if (phase != Phase::Harvest && now.cheapest() == Way::MinimalResidual)
-    return now.strategy(Way::Projected);
-  return phase == Phase::Harvest ? now.harvest() : now.strategy(now.cheapest());
+bool Policy::probes() const {
+  if (situation().probed || situation().symmetric || situation().flexible ||
+      options_.deflation != Deflation::Auto)
+    return false;
+  const Way symmetric = now_.way({Method::SymmetricBiCG, SpaceUse::None, Precision::Full});
+  return now_.prices().probes() <=
+         shareFor(now_.cost(symmetric), now_.cost(now_.best())) * costAheadOnOperator();
 }
 
-void Policy::record(const Strategy& strategy, const Evidence& evidence) {
-  if (strategy.phase == Phase::Harvest) {
-    if (!ledger_.recordHarvest(strategy, evidence)) return;
-    drift_.harvested(ledger_);
-    if (!rowOf(way_).usesSpace) way_ = Way::Restarted;
-    return;
+bool Policy::copies() const {
+  const double price = now_.prices().copies() + (situation().probed ? 0 : now_.prices().probes());
+  return !situation().copied && situation().profile.copyable &&
+         price <= boldShare * costAheadOnOperator();
+}
+
+bool Policy::storesSolutions() const {
+  const Accounts::Balance& balance = accounts_.of(Investment::Solutions);
+  return options_.storedSolutions != automatic ||
+         balance.cost - balance.saved <= smallShare * accounts_.spent();
+}
+
+int Policy::room() const {
+  const int room = Sizes::choose(options_, situation()).space;
+  if (!accounts_.changing() || !now_.measured() || options_.spaceSize != automatic) return room;
+  constexpr double fewest = 4;
+  const double ofGmres = gmresProductsFor(now_.plain(), now_.products(now_.plain()), now_.digits());
+  // Each further vector gains less, so their number grows more slowly than the systems they serve.
+  const double worth = refreshedShare * ofGmres * std::sqrt(accounts_.lifetime());
+  return static_cast<int>(std::min<double>(std::max(worth, fewest), room));
+}
+
+std::optional<double> Policy::gain() const {
+  const std::optional<Way> deflated =
+      now_.cheapest([&](const Way& way) { return deflates(way) && now_.record(way); });
+  return deflated ? std::optional(1 - now_.cost(*deflated) / now_.cost(now_.plain()))
+                  : std::nullopt;
+}
+
+bool Policy::leavesTime(const Way& way) const {
+  const Accounts::Record* best = now_.record(now_.best());
+  return !best || best->failures > 0 || (way.minimizes() && now_.best().minimizes()) ||
+         now_.iterations(way) + now_.iterations(now_.best()) <= options_.maximumIterations;
+}
+
+Way Policy::harvest(Method best) const {
+  return harvestFor(best, now_.measured() ? now_.products(now_.plain()) : 0, options_, situation());
+}
+
+Way Policy::likeliestHarvest() const {
+  const Way minimizing = harvest(Method::Gmres);
+  if (now_.measured())
+    return now_.cost(minimizing) < now_.cost(now_.best()) ? minimizing
+                                                          : harvest(now_.best().method);
+  Situation ifLong = situation();
+  ifLong.sureProducts = std::min(longSolve, Sizes::gmresBasis(options_, ifLong));
+  return harvest(Outlook(options_, ifLong, accounts_).best().method);
+}
+
+bool Policy::harvestCovered(const Way& harvest) const {
+  const Accounts::Harvests& made = accounts_.harvests;
+  if (made.recent >= tellingHarvests && !gain()) return false;
+  const double usual = now_.cost(now_.best());
+  const double price =
+      now_.cost(harvest) - usual + (made.all == 0 ? now_.prices().harvestSetUp() : 0);
+  // Each harvest gains less than the one before, and next to nothing once the space is full.
+  const double slack = slackOf(now_.best(), now_.products(now_.best()), now_.digits());
+  double share =
+      std::max(made.surplus < polishingHarvests ? slack * gain().value_or(0) / 2 : 0, smallShare);
+  if (made.recent < tellingHarvests) {
+    Situation grown = situation();
+    grown.spaceDimension +=
+        static_cast<int>(std::min<double>(harvest.window.wanted, now_.products(harvest)));
+    const Accounts plainly = accounts_.withoutSpace();
+    const Outlook then(options_, grown, plainly);
+    share = std::max(share,
+                     shareFor(then.cost(*then.cheapest(&Way::usesSpace)), now_.price(now_.best())));
   }
-  const bool plain = strategy.phase == Phase::Plain && strategy.opening == Method::BiCGStab;
-  const Way way = plain ? Way::Plain : way_;
-  if (ledger_.recordSolves(way, strategy, evidence)) drift_.solved(ledger_, way);
+  return leavesTime(harvest) && (price <= 0 || accounts_.of(Investment::Harvests).lately + price <=
+                                                   share * (now_.systemsAhead() - 1) * usual);
+}
+
+const char* Policy::harvestReason(const Way& harvest) const {
+  const Accounts::Harvests& made = accounts_.harvests;
+  const Sizes sizes = Sizes::choose(options_, situation());
+  if (sizes.space == 0 || !situation().linear || options_.harvestSolves == 0) return nullptr;
+  if (made.all < options_.harvestSolves) return "Num Harvest Solves says so";
+  if (options_.harvestSolves != automatic && made.recent == made.all) return nullptr;
+  if (made.spaceGiven && made.all == 0 &&
+      (!now_.record(now_.plain()) || gain().value_or(1) > smallShare))
+    return nullptr;
+  if (options_.spaceSize != automatic && made.surplus < polishingHarvests &&
+      made.all < 2 * sizes.space / sizes.window.wanted + polishingHarvests)
+    return "Num Recycled Blocks asks for a larger or better space";
+  if (options_.shapesHarvest() && made.all < tellingHarvests && options_.expectedSystems != 1)
+    return "the parameters ask for a space";
+  // Only GCRO costs so little beside its solve that it may start before a system has been solved.
+  const bool priced = situation().copied || !situation().profile.copyable;
+  const bool known = now_.measured() ? now_.record(now_.plain()) != nullptr ||
+                                           options_.deflation != Deflation::Auto
+                                     : harvest.method == Method::Gmres && priced;
+  return known && harvestCovered(harvest) ? "its price is covered" : nullptr;
+}
+
+bool Policy::trialCovered(const Way& way) const {
+  // At worst the trial is wasted, and the best way solves that system outside a batch.
+  Way alone = now_.best();
+  alone.width = 1;
+  const bool newCopies = situation().profile.fused && !accounts_.hasRunIn(way.precision);
+  const double price = now_.cost(alone) + (newCopies ? now_.prices().copies() : 0);
+  const double usual = now_.cost(now_.best());
+  // Nothing but a plain solve shows what a given space is worth.
+  const double share =
+      !way.usesSpace() && !now_.record(now_.plain()) ? boldShare : shareFor(now_.cost(way), usual);
+  return accounts_.of(Investment::Trials).lately + price <= share * now_.systemsAhead() * usual;
+}
+
+std::optional<Way> Policy::trial() const {
+  const Way& best = now_.best();
+  // A space is worth nothing until it has been tried, so that trial is part of its price.
+  if (accounts_.harvests.untried && !(deflates(best) && now_.measured()) && now_.cheapest(deflates))
+    return now_.cheapest(deflates);
+  if (!now_.measured() || now_.record(best)->outdated) return std::nullopt;
+  const bool unrivalled = options_.deflation == Deflation::Auto && !now_.record(now_.plain());
+  const std::optional<Way> way = now_.cheapest([&](const Way& other) {
+    if (unrivalled) return !other.usesSpace();
+    // One method's products say much about its other ways, and little about another method.
+    const double doubt = other.method == best.method ? 1 : farFetched;
+    return other.key() != best.key() && leavesTime(other) &&
+           hope * now_.cost(other) < doubt * now_.cost(best) &&
+           (!now_.record(other) || now_.horizon() >= patience * now_.record(other)->horizon);
+  });
+  return way && trialCovered(*way) ? way : std::nullopt;
+}
+
+Plan Policy::next() const {
+  const Way harvesting = likeliestHarvest();
+  if (const char* reason = harvestReason(harvesting))
+    return because(planWith(harvesting, 1, false, now_), reason);
+  if (const std::optional<Way> way = trial()) {
+    const bool contested = now_.measured() && way->key() != now_.best().key();
+    const bool given = accounts_.harvests.untried && accounts_.harvests.all == 0;
+    return because(planWith(*way, contested ? 1 : way->width, contested, now_),
+                   given ? "a space was given" : "it is on trial");
+  }
+  Plan plan = cheapest();
+  if (now_.measured() || situation().flexible || plan.way().usesSpace()) return plan;
+  // One system shows whether a harvest is covered, and a whole batch would go without the space.
+  if (situation().columnsAtHand > plan.width && options_.harvestSolves == automatic && room() > 0)
+    plan = because(planWith(plan.way(), 1, false, now_), "it promises to be cheapest");
+  plan.provisional = true;
+  return plan;
+}
+
+Plan Policy::cheapest() const {
+  return because(planWith(now_.best(), now_.best().width, false, now_),
+                 now_.measured() ? "it has proved cheapest" : "it promises to be cheapest");
+}
+
+Plan Policy::forPhase(Phase phase) const {
+  if (phase == Phase::Harvest) return planWith(harvest(Method::BiCG), 1, false, now_);
+  const std::optional<Way> deflated =
+      now_.cheapest([](const Way& way) { return way.batches() && way.usesSpace(); });
+  return planWith(deflated.value_or(now_.cheapest(&Way::batches).value_or(now_.best())),
+                  situation().columnsAtHand, false, now_);
+}
+
+Plan Policy::revised(int width) const {
+  const Way way = *now_.cheapest([](const Way& any) { return any.batches() && !any.usesSpace(); });
+  Plan plan = because(planWith(way, width, false, now_), "the solve has proved long");
+  plan.provisional = !situation().copied && situation().profile.copyable;
+  return plan;
+}
+
+bool Policy::leavesGmres() const {
+  const Way gmres = now_.way({Method::Gmres, SpaceUse::None, Precision::Full});
+  // A restart loses about half of what the steps so far have gained.
+  const double left = 1 - situation().spentProducts / situation().sureProducts / 2;
+  return now_.best().method != Method::Gmres &&
+         left * now_.cost(now_.best()) <
+             now_.cost(gmres) -
+                 now_.prices().solve(gmres, situation().spentProducts, now_.digits());
 }
 
 }  // namespace EigBiCG

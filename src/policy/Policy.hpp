@@ -1,60 +1,56 @@
 #pragma once
 
 #include <optional>
-#include <string>
 
-#include "eigbicg/policy/HarvestBudget.hpp"
+#include "eigbicg/policy/Plan.hpp"
 
 namespace EigBiCG {
 
-/// Decides how the next systems are solved: as the options say, and otherwise by whatever the cost
-/// model and the products seen so far say is fastest. It sees numbers only, never a vector.
+/// Decides from the accounts: it invests only what is covered, and keeps what proves cheapest.
+/// docs/policy.md explains it. It sees only numbers, changes nothing, and lives for one decision.
 class Policy {
  public:
-  /// The strategy for the next systems, with its reason if it is a change of course.
-  struct Decision {
-    Strategy strategy;
-    std::string reason;
-    bool dropSpace = false;
-  };
+  Policy(const Options& options, const Situation& situation, const Accounts& accounts)
+      : now_(options, situation, accounts), options_(options), accounts_(accounts) {}
 
-  bool needsAdjointNext(const Options& options, const Situation& situation) const {
-    const Forecast now = forecast(options, situation);
-    return !now.symmetric() && budget_.judge(now).harvest && !HarvestBudget::looksAhead(now);
-  }
-  /// Whether no more than this one system is expected, so that a copy of the operator must pay
-  /// within it.
-  static bool servesOneSystem(const Options& options, int columns) {
-    return columns == 1 && options.expectedSystems == 1 && !options.hermitian &&
-           options.harvestSolves == automatic && options.spaceSize == automatic &&
-           options.innerPrecision != InnerPrecision::Single;
-  }
-  Decision next(const Options& options, const Situation& situation);
-  /// The strategy of a phase that the caller has chosen.
-  Strategy strategyFor(Phase phase, const Options& options, const Situation& situation) const;
-  /// For systems that are all but solved: the way of the last ones.
-  Strategy strategyToFinish(const Options& options, const Situation& situation) const {
-    return forecast(options, situation).strategy(way_);
-  }
-  void record(const Strategy& strategy, const Evidence& evidence);
+  /// Whether to probe the operator for symmetry now, whether to copy it, and whether to keep the
+  /// latest solutions.
+  bool probes() const;
+  bool copies() const;
+  bool storesSolutions() const;
+  /// The most vectors that the space may keep. While the operator changes, few are worth
+  /// refreshing.
+  int room() const;
 
-  void operatorChanged() { drift_.operatorChanged(ledger_, way_); }
-  void digitsChanged(double factor) { ledger_.rescale(factor); }
-  std::optional<int> refreshLimit() const { return drift_.refreshLimit(ledger_); }
-  bool hasRebuiltSpace() const { return ledger_.seen(Way::MinimalResidual).has_value(); }
-  void spaceGiven() { budget_.spaceGiven(); }
-  bool declinedToHarvest() const { return budget_.declined() && ledger_.harvests() == 0; }
+  /// A harvest, a trial, or else the cheapest way.
+  Plan next() const;
+  Plan cheapest() const;
+  /// For a caller who has chosen the phase.
+  Plan forPhase(Phase phase) const;
+  /// For `width` systems that have begun under a provisional plan.
+  Plan revised(int width) const;
+  /// Whether that would finish the first system for less than GMRES, which has begun it.
+  bool leavesGmres() const;
 
  private:
-  Forecast forecast(const Options& options, const Situation& situation) const {
-    return {options, situation, ledger_, drift_, way_};
-  }
+  const Situation& situation() const { return now_.situation(); }
+  Way harvest(Method best) const;
+  Way likeliestHarvest() const;
+  /// Why the next system is this harvest, or null if it is not.
+  const char* harvestReason(const Way& harvest) const;
+  bool harvestCovered(const Way& harvest) const;
+  std::optional<Way> trial() const;
+  bool trialCovered(const Way& way) const;
+  /// Whether the best way could still finish a system on which this one has failed.
+  bool leavesTime(const Way& way) const;
+  /// The share of a plain solve that the space saves, if that has been measured.
+  std::optional<double> gain() const;
+  /// What the systems that will have the present operator will cost.
+  double costAheadOnOperator() const;
 
-  Ledger ledger_;
-  Drift drift_;
-  HarvestBudget budget_;
-  Way way_ = Way::Restarted;
-  std::string lastReason_;
+  Outlook now_;
+  const Options& options_;
+  const Accounts& accounts_;
 };
 
 }  // namespace EigBiCG

@@ -20,7 +20,8 @@ const char* toString(StopReason reason) {
     case StopReason::LossOfAccuracy: return "loss of accuracy";
     case StopReason::NotFinite: return "NaN or Inf";
     case StopReason::NotPositiveDefinite: return "not positive definite";
-    case StopReason::Singular: return "the system may be singular and inconsistent";
+    case StopReason::Singular:
+      return "the system may be singular and inconsistent, or its preconditioner unstable";
     case StopReason::StatusTest: break;
   }
   return "stopped by a status test";

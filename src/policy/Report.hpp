@@ -25,7 +25,8 @@ enum class StopReason {
   /// A user's or debug status test stopped the solve.
   StatusTest,
   /// The residual came to rest along a null vector: the matrix may be singular, and b outside its
-  /// range. x is then of moderate size, and its residual near the least possible.
+  /// range, or the preconditioner is nearly singular. x is then of moderate size, and its residual
+  /// near the least possible.
   Singular,
 };
 

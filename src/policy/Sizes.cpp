@@ -36,10 +36,10 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
   Sizes sizes;
   WindowShape& window = sizes.window;
   window.wanted = wanted;
-  if (options.windowSize != automatic) window.wanted = std::max(1, options.windowSize / 4);
+  if (options.windowSize() != automatic) window.wanted = std::max(1, options.windowSize() / 4);
   if (options.spaceSize > 0) window.wanted = std::min(window.wanted, options.spaceSize);
   window.wanted = orElse(options.eigenvectors, window.wanted);
-  window.size = std::min(orElse(options.windowSize, std::max(4 * window.wanted, 20)), rows);
+  window.size = std::min(orElse(options.windowSize(), std::max(4 * window.wanted, 20)), rows);
   window.wanted = std::min(window.wanted, (window.size - 1) / 2);
   window.leftVectors = keepsLeftVectors(options, situation);
   window.restart = paper ? WindowRestart::LocallyOptimal : WindowRestart::Resolvent;
@@ -57,7 +57,7 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
   sizes.width = std::min(orElse(options.blockSize, lanes), maxLanes);
   if (options.deflation == Deflation::None) sizes = {{}, 0, sizes.width};
   if (situation.flexible)
-    sizes = {{0, std::min(orElse(options.windowSize, Sizes::gmresCycle(rows)), rows)}, 0, 1};
+    sizes = {{0, std::min(orElse(options.blocks, Sizes::gmresCycle(rows)), rows)}, 0, 1};
   sizes.solutions = orElse(
       options.storedSolutions,
       options.deflation == Deflation::Auto && options.expectedSystems != 1 ? 4 * wanted / 3 : 0);
@@ -85,7 +85,7 @@ Sizes Sizes::choose(const Options& options, const Situation& situation) {
 
 WindowShape Sizes::harvestWindow(Options options, const Situation& situation, double baseline) {
   const bool free = options.deflation == Deflation::Auto && situation.hasAdjoint &&
-                    options.eigenvectors == automatic && options.windowSize == automatic &&
+                    options.eigenvectors == automatic && options.windowSize() == automatic &&
                     options.spaceSize == automatic;
   // An iteration object harvests whatever the options say.
   if (options.deflation == Deflation::None) options.deflation = Deflation::Auto;
@@ -106,6 +106,12 @@ WindowShape Sizes::minimalResidual(const Options& options, Situation situation) 
   // The left vectors and the window that it does without leave room for the basis.
   const int basis = 2 * sizes.window.size + 5 * sizes.window.wanted / 2;
   return {half, static_cast<int>(std::min<std::int64_t>(std::max(basis, 1), situation.rows))};
+}
+
+int Sizes::gmresBasis(const Options& options, const Situation& situation) {
+  // With a preconditioner it keeps two bases, in the memory of the window's two.
+  const int size = choose(options, situation).window.size * (situation.preconditioned ? 1 : 2);
+  return static_cast<int>(std::min<std::int64_t>(size, situation.rows));
 }
 
 // Long cycles are what makes GMRES sturdy, and a small problem can afford them.

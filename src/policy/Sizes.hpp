@@ -24,7 +24,9 @@ struct Sizes {
   static WindowShape harvestWindow(Options options, const Situation& situation, double baseline);
   /// The space and the basis of the minimal-residual way, within the memory of a harvest.
   static WindowShape minimalResidual(const Options& options, Situation situation);
-  /// The length of a cycle of GMRES where it is the only method left.
+  /// The length of a cycle of plain GMRES, within the memory of a window.
+  static int gmresBasis(const Options& options, const Situation& situation);
+  /// The same for GMRES-DR, where it is the only method left.
   static int gmresCycle(std::int64_t rows);
 
   /// The space before it is compressed. A conjugate pair may add one vector to a harvest.

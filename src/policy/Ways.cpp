@@ -1,57 +1,155 @@
 #include "eigbicg/policy/Ways.hpp"
 
 #include <algorithm>
-#include <cmath>
+
+#include "eigbicg/policy/Sizes.hpp"
 
 namespace EigBiCG {
 namespace {
 
-bool always(const Prospects& /*prospects*/) { return true; }
+/// A correction is only as good as the space's vectors, which seldom have more digits than this.
+constexpr double usualRestartDrop = 1e-3;
+/// No small eigenvalue holds up a solve that takes so few products for a digit. Of the products
+/// beyond those, each use of the space leaves this share.
+constexpr double briskPace = 1.5;
+constexpr std::array leftByDeflation = {1.0, 0.45, 0.33};
 
-// On an indefinite operator, BiCGStab needs both the deflation and long cycles.
-bool unlessIndefinite(const Prospects& prospects) {
-  return prospects.character != Character::Indefinite;
+bool choosesMethod(const Options& options) {
+  return options.deflation == Deflation::Auto && !options.hermitian;
 }
 
-bool plainCanWork(const Prospects& prospects) {
-  return prospects.symmetric || unlessIndefinite(prospects);
+Projection projectionFor(const Way& way, const Options& options, const Situation& situation) {
+  if (!way.usesSpace()) return Projection::None;
+  if (way.method == Method::Gmres) return Projection::MinimumResidual;
+  if (options.deflation == Deflation::InitialGuess) return Projection::Oblique;
+  if (way.use == SpaceUse::EveryStep)
+    return way.method == Method::SymmetricBiCG ? Projection::Oblique : Projection::Galerkin;
+  // An oblique projector magnifies the errors that a change of the operator brings.
+  const bool oblique =
+      options.deflation == Deflation::Auto && situation.oblique && !situation.changing;
+  return oblique ? Projection::Filtered : Projection::Galerkin;
 }
 
-bool wantsFewestProducts(const Prospects& prospects) {
-  return prospects.mayRebuild &&
-         (prospects.dearProducts || prospects.onlyGmres || !plainCanWork(prospects));
+std::vector<SpaceUse> usesFor(const Options& options, const Situation& situation) {
+  if (situation.spaceDimension == 0 || options.deflation == Deflation::None || !situation.linear)
+    return {SpaceUse::None};
+  if (options.deflation == Deflation::Auto)
+    return {SpaceUse::None, SpaceUse::AtRestarts, SpaceUse::EveryStep};
+  return {options.deflation == Deflation::Projected ? SpaceUse::EveryStep : SpaceUse::AtRestarts};
+}
+
+bool restarts(const Way& way) {
+  return way.method == Method::Gmres && !way.usesSpace() && !way.harvest;
+}
+
+double relativeProducts(const Way& way) {
+  // In the order of Method
+  constexpr std::array ofMethod = {1.0, 1.0, 1.9, 1.5, 1.1};
+  // Single precision must restart, which a correction does anyway.
+  const double cycles = way.precision == Precision::Single && !way.usesSpace() ? 1.2 : 1;
+  return ofMethod.at(static_cast<int>(way.method)) * cycles;
 }
 
 }  // namespace
 
-const std::array<WayToSolve, wayCount>& allWays() {
-  static constexpr std::array<WayToSolve, wayCount> table = {{
-      {Way::Restarted, Method::BiCGStab, true, false, 1e-3, always,
-       [](const Prospects& p) {
-         return Record{p.deflated, std::ceil(p.digits / 3)};
-       }},
-      {Way::OftenRestarted, Method::BiCGStab, true, false, 3e-2, unlessIndefinite,
-       [](const Prospects& p) {
-         return Record{0.6 * p.plain, std::ceil(p.digits / 1.5)};
-       }},
-      {Way::Projected, Method::BiCGStab, true, true, 0, always,
-       [](const Prospects& p) {
-         return Record{0.65 * std::min(p.deflated, p.plain), 1};
-       }},
-      {Way::Plain, Method::BiCGStab, false, false, 0, plainCanWork,
-       [](const Prospects& p) {
-         return Record{1.2 * p.plain, 2};
-       }},
-      {Way::MinimalResidual, Method::Gcro, true, true, 0, wantsFewestProducts,
-       [](const Prospects& p) {
-         return Record{0.3 * p.plain, 1};
-       }},
-      {Way::Gmres, Method::GmresDR, false, false, 0, [](const Prospects& p) { return p.onlyGmres; },
-       [](const Prospects& p) {
-         return Record{p.plain, 1};
-       }},
-  }};
-  return table;
+Way wayFor(const Way::Key& key, const Options& options, const Situation& situation) {
+  Way way = Way::of(key);
+  way.projection = projectionFor(way, options, situation);
+  way.guardsCorrection = options.deflation != Deflation::InitialGuess;
+  way.adaptive = options.restartTolerance == automatic;
+  way.flexible = situation.flexible;
+  if (way.batches()) {
+    way.width = std::min(situation.columnsAtHand, Sizes::choose(options, situation).width);
+    if (way.usesSpace())
+      way.restartDrop =
+          orElse(options.restartTolerance, way.use == SpaceUse::AtRestarts ? usualRestartDrop : 0);
+  } else if (way.method == Method::GmresDR) {
+    way.window = {Sizes::gmresCycle(situation.rows) / 4, Sizes::gmresCycle(situation.rows)};
+  } else if (way.method == Method::Gmres) {
+    way.window = way.usesSpace() ? Sizes::minimalResidual(options, situation)
+                                 : WindowShape{0, Sizes::gmresBasis(options, situation)};
+  }
+  return way;
+}
+
+std::vector<Way> openWays(const Options& options, const Situation& situation,
+                          const Accounts& accounts) {
+  std::vector<Way> ways;
+  const auto add = [&](const Way::Key& key, bool open) {
+    if (open || accounts.find(key)) ways.push_back(wayFor(key, options, situation));
+  };
+  if (situation.flexible) {
+    add({Method::Gmres, SpaceUse::None, Precision::Full}, true);
+    return ways;
+  }
+  const bool symmetric = choosesMethod(options) && situation.symmetric;
+  const bool stabilized =
+      !symmetric || accounts.find({Method::BiCGStab, SpaceUse::None, Precision::Full});
+  const bool mustSingle = options.innerPrecision == InnerPrecision::Single &&
+                          situation.singleFits && !accounts.hasFailedIn(Precision::Single);
+  const bool maySingle = options.innerPrecision == InnerPrecision::Auto && situation.singleFits &&
+                         options.deflation != Deflation::InitialGuess;
+  for (const SpaceUse use : usesFor(options, situation)) {
+    // A projector keeps the symmetry only with left vectors that mirror the right ones.
+    const bool mirrors = symmetric && !(use == SpaceUse::EveryStep && situation.preconditioned &&
+                                        situation.changing);
+    for (const Method method : {Method::SymmetricBiCG, Method::BiCGStab}) {
+      if (method == Method::SymmetricBiCG ? !mirrors : mirrors && !stabilized) continue;
+      add({method, use, Precision::Full}, !mustSingle);
+      if (mustSingle || (maySingle && use != SpaceUse::EveryStep))
+        add({method, use, Precision::Single}, true);
+    }
+    if (!choosesMethod(options) || mustSingle) continue;
+    if (use != SpaceUse::AtRestarts)
+      add({Method::Gmres, use, Precision::Full},
+          options.replaced != Replaced::CG || accounts.solved() > 0);
+    if (situation.hasAdjoint) add({Method::BiCG, use, Precision::Full}, false);
+    add({Method::GmresDR, use, Precision::Full}, false);
+  }
+  return ways;
+}
+
+Way harvestFor(Method best, double plainProducts, const Options& options,
+               const Situation& situation) {
+  // The paper's two checks of the window need both its bases, and GCRO keeps no left vectors.
+  const bool free =
+      choosesMethod(options) && !options.rebiorthogonalize && options.biorthogonalityTolerance <= 0;
+  Method method = situation.hasAdjoint ? Method::BiCG : Method::GmresDR;
+  if (free && best == Method::SymmetricBiCG) method = best;
+  if (free && Way{best}.minimizes() && options.harvestSolves == automatic &&
+      options.leftVectors != Choice::Yes)
+    method = Method::Gmres;
+  // Projecting keeps a harvest from finding the same vectors again. GMRES gains little without.
+  const bool projects = options.deflation == Deflation::Projected || Way{method}.minimizes();
+  SpaceUse use = projects ? SpaceUse::EveryStep : SpaceUse::AtRestarts;
+  if (situation.spaceDimension == 0) use = SpaceUse::None;
+
+  Way way = wayFor({method, use, Precision::Full}, options, situation);
+  way.harvest = true;
+  way.width = 1;
+  way.restartDrop = 0;
+  way.window = method == Method::Gmres ? Sizes::minimalResidual(options, situation)
+                                       : Sizes::harvestWindow(options, situation, plainProducts);
+  way.window.mirrored = method == Method::SymmetricBiCG;
+  return way;
+}
+
+double productsFor(const Way& way, double ofGmres, double digits) {
+  const double floor = std::min(ofGmres, briskPace * digits);
+  double products = floor + (ofGmres - floor) * leftByDeflation.at(static_cast<int>(way.use));
+  if (restarts(way)) products = std::max(products, products * products / (2 * way.window.size));
+  return products * relativeProducts(way);
+}
+
+double slackOf(const Way& way, double products, double digits) {
+  return std::max(1 - briskPace * digits * relativeProducts(way) / products, 0.0);
+}
+
+double gmresProductsFor(const Way& way, double products, double digits) {
+  products /= relativeProducts(way);
+  if (restarts(way)) products = std::min(products, std::sqrt(2 * way.window.size * products));
+  const double floor = std::min(products, briskPace * digits);
+  return floor + (products - floor) / leftByDeflation.at(static_cast<int>(way.use));
 }
 
 }  // namespace EigBiCG

@@ -1,54 +1,32 @@
-// The ways to solve a system without a harvest, among which Auto chooses.
+// Which ways the options and the operator allow, and their settings.
 #pragma once
 
-#include <array>
+#include <vector>
 
-#include "eigbicg/policy/Strategy.hpp"
+#include "eigbicg/options/Options.hpp"
+#include "eigbicg/policy/Accounts.hpp"
+#include "eigbicg/policy/Situation.hpp"
+#include "eigbicg/policy/Way.hpp"
 
 namespace EigBiCG {
 
-enum class Way { Restarted, OftenRestarted, Projected, Plain, MinimalResidual, Gmres };
-inline constexpr std::size_t wayCount = 6;
+Way wayFor(const Way::Key& key, const Options& options, const Situation& situation);
 
-/// What the operator looks like near its smallest eigenvalues.
-enum class Character { NearlyDefinite, NonNormal, Indefinite };
+/// Those that the next systems may take. Some are open only once they have solved a system.
+std::vector<Way> openWays(const Options& options, const Situation& situation,
+                          const Accounts& accounts);
 
-/// What one system takes.
-struct Record {
-  double products = 0;
-  double cycles = 0;
-};
+/// The harvest that suits a problem on which this method does best, and on which a plain solve
+/// takes so many products, or an unknown number if 0.
+Way harvestFor(Method best, double plainProducts, const Options& options,
+               const Situation& situation);
 
-/// What is known or believed of a problem before a way has been tried on it.
-struct Prospects {
-  /// The products without the space, and with a correction at restarts.
-  double plain = 0;
-  double deflated = 0;
-  double digits = 0;
-  Character character = Character::NonNormal;
-  /// Whether the preconditioner may vary, or the other methods keep failing.
-  bool onlyGmres = false;
-  bool symmetric = false;
-  /// Whether every solve may rebuild the space, and whether a product costs more than that does.
-  bool mayRebuild = false;
-  bool dearProducts = false;
-};
-
-struct WayToSolve {
-  Way way;
-  Method method;
-  bool usesSpace;
-  /// As in Strategy.
-  bool everyStep;
-  double restartDrop;
-  /// Whether it is worth a try.
-  bool (*applies)(const Prospects&);
-  /// What it may take at best. It gets the benefit of the doubt until it has been tried.
-  Record (*guess)(const Prospects&);
-};
-
-/// In the order of Way, which is also the order of preference.
-const std::array<WayToSolve, wayCount>& allWays();
-inline const WayToSolve& rowOf(Way way) { return allWays()[static_cast<std::size_t>(way)]; }
+/// The products that a way takes, where all goes well, if GMRES without restarts takes these. This
+/// only says which ways are worth a try.
+double productsFor(const Way& way, double ofGmres, double digits);
+/// Its inverse.
+double gmresProductsFor(const Way& way, double products, double digits);
+/// The share of these products that a better space could save at most.
+double slackOf(const Way& way, double products, double digits);
 
 }  // namespace EigBiCG

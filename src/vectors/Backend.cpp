@@ -4,8 +4,10 @@
 #include <limits>
 #include <stdexcept>
 
+#include "eigbicg/dense/Effort.hpp"
 #include "eigbicg/vectors/ColumnBatch.hpp"
 #include "eigbicg/vectors/Signature.hpp"
+#include "eigbicg/vectors/Timing.hpp"
 
 namespace EigBiCG {
 
@@ -29,10 +31,9 @@ std::exception_ptr Backend<S>::attempt(const std::function<void()>& work) {
 }
 
 template <class S>
-void Backend<S>::forgetOperator(std::shared_ptr<const Signature<S>> signature, bool copying) {
+void Backend<S>::forgetOperator(std::shared_ptr<const Signature<S>> signature) {
   known_ = {};
   known_.signature = std::move(signature);
-  known_.copying = copying;
   dropCopies();
 }
 
@@ -106,14 +107,17 @@ double Backend<S>::frobeniusNorm(const Block& x) {
 
 template <class S>
 void Backend<S>::apply(Part part, Direction direction, const Block& x, const Block& y) {
-  if (part == Part::Matrix || !applyCopy(part, direction, x, y))
+  if (part == Part::Matrix || !usesCopies() || !applyCopy(part, direction, x, y))
     applyOriginal(part, actual(part, direction), x, y);
 }
 
 template <class S>
 void Backend<S>::applyOriginal(Part part, Direction direction, const Block& x, const Block& y) {
   const auto map = [&](const Block& from, const Block& to) {
-    applyPart(part, direction, from, to);
+    const double seconds = secondsOf([&] { applyPart(part, direction, from, to); }) / from.cols();
+    auto& [last, before] = seconds_[static_cast<int>(part)];
+    before = last > 0 ? last : seconds;
+    last = seconds;
     if (part == Part::Matrix) countProducts(from.cols());
   };
   if (const int width = knownWidth(part)) {
@@ -127,6 +131,22 @@ void Backend<S>::applyOriginal(Part part, Direction direction, const Block& x, c
   const WidthRules rules{widthRules_.wide || worthWidening(part), widthRules_.timed};
   widths.apply(*this, map, x, y, rules, direction == Direction::Forward);
   if (const auto finding = widths.takeFinding()) note(nameOf(part) + " " + *finding);
+}
+
+template <class S>
+Work Backend<S>::takeWork() {
+  work_.dense = denseWork - std::exchange(denseWorkTaken_, denseWork);
+  return std::exchange(work_, {});
+}
+
+template <class S>
+double Backend<S>::secondsForProduct() const {
+  double sum = 0;
+  for (const Part part : allParts) {
+    const auto& [last, before] = seconds_[static_cast<int>(part)];
+    if (has(part)) sum += std::min(last, before);
+  }
+  return sum;
 }
 
 template <class S>

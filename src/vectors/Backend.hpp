@@ -12,6 +12,7 @@
 #include "eigbicg/vectors/Block.hpp"
 #include "eigbicg/vectors/Profile.hpp"
 #include "eigbicg/vectors/Widths.hpp"
+#include "eigbicg/vectors/Work.hpp"
 
 namespace EigBiCG {
 
@@ -86,8 +87,17 @@ class Backend {
   virtual std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision);
 
   /// Drops all that is known of the operators. `signature` shows the new ones, and may be null.
-  /// Unless `copying`, every operator then goes through its own apply.
-  void forgetOperator(std::shared_ptr<const Signature<S>> signature, bool copying);
+  void forgetOperator(std::shared_ptr<const Signature<S>> signature);
+  /// Whether profile() may make copies of these operators.
+  void allowCopies(bool allowed) { known_.copying = allowed; }
+  /// While they are set aside, the copies are kept, but every operator goes through its own apply.
+  void setCopiesAside(bool aside) { copiesAside_ = aside; }
+  bool copiesAside() const { return copiesAside_; }
+  bool usesCopies() const { return known_.copying && !copiesAside_; }
+  /// For operators that have not changed.
+  void setSignature(std::shared_ptr<const Signature<S>> signature) {
+    known_.signature = std::move(signature);
+  }
   /// It is taken now if there is none.
   const Signature<S>& signature();
   /// Starts a call, in which the operators may be other objects that do the same.
@@ -135,6 +145,11 @@ class Backend {
   /// Applications of A or its adjoint to one column so far.
   std::int64_t products() const { return products_; }
   void countProducts(int count) { products_ += count; }
+  /// What has been done since the last takeWork().
+  Work& work() { return work_; }
+  Work takeWork();
+  /// What the caller's operators have lately taken for one column on this rank.
+  double secondsForProduct() const;
 
   /// How the operators are applied and why, as far as that is news.
   std::vector<std::string> takeNotes() { return std::exchange(notes_, {}); }
@@ -170,7 +185,12 @@ class Backend {
   WidthRules widthRules_;
   bool hermitian_ = false;
   bool folding_ = true;
+  bool copiesAside_ = false;
   std::int64_t products_ = 0;
+  Work work_;
+  double denseWorkTaken_ = 0;
+  /// For each part, the last two times that it took for one column.
+  std::array<std::array<double, 2>, allParts.size()> seconds_{};
   Scratch between_;
   Scratch rescaled_;
   Scratch transformed_;

@@ -96,6 +96,7 @@ template <class S>
 void Batch<S>::inColumns(Slot x, LaneMask active, const std::function<void(const Block&)>& map) {
   if (active.none()) return zero(x);
   const Block columns = input_.get(backend_, static_cast<int>(active.count()));
+  backend_.work().passes += Work::passesOfTransfer * columns.cols();
   store(x, active, columns);
   map(columns);
   load(columns, active, x);

@@ -45,6 +45,14 @@ class Scratch {
     if (block_.cols() < cols) block_ = backend.create(cols);
     return block_.leading(cols);
   }
+  /// Likewise, and the first `kept` columns stay as they are.
+  template <class AnyBackend>
+  Block grow(AnyBackend& backend, int cols, int kept) {
+    const Block old = block_;
+    Block grown = get(backend, cols);
+    if (old.cols() < cols && kept > 0) backend.copy(old.leading(kept), grown.leading(kept));
+    return grown;
+  }
 
  private:
   Block block_;

@@ -17,6 +17,11 @@ enum class OperatorSymmetry { None, Hermitian, ComplexSymmetric };
 struct OperatorProfile {
   /// What a product costs, as the entries a row of a sparse matrix. A guess if it is not fused.
   double entriesPerRow = 60;
+  /// Whether a product runs code whose cost only the clock can show, and no copy is yet to be
+  /// tried.
+  bool opaque = true;
+  /// Whether the kernels may be able to copy some part.
+  bool copyable = false;
   /// Whether the batches hold the operator's entries, so that one pass serves all lanes.
   bool fused = false;
   /// Whether they interleave their columns. Otherwise a batch only takes more memory.
@@ -25,8 +30,8 @@ struct OperatorProfile {
   std::function<bool()> singlePrecisionFits = [] { return false; };
   /// Whether the right preconditioner runs on the kernels, and so is the same at every step.
   bool copiesRight = false;
-  /// Whether a preconditioner is multigrid, which leaves few small eigenvalues.
-  bool multilevel = false;
+  /// Those of the matrix alone, or 0 if they are unknown.
+  double matrixEntriesPerRow = 0;
   /// The vectors that the copied preconditioners read or write in a product.
   double stagePasses = 0;
   /// The entries a row that the kernels copy, and their further work vectors for each lane.

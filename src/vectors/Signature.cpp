@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "eigbicg/vectors/Timing.hpp"
-
 namespace EigBiCG {
 
 template <class S>
@@ -17,13 +15,11 @@ Signature<S>::Signature(Backend<S>& backend, Block probe)
   }
   images_ = backend.create(static_cast<int>(chains_.size()));
   backend.zero(images_);
-  seconds_ = secondsOf([&] {
-    for (int j = 0; j < images_.cols(); ++j) {
-      backend.applyOriginal(chains_[j].back(), Direction::Forward,
-                            chains_[j].size() == 1 ? probe_ : images_.column(j - 1),
-                            images_.column(j));
-    }
-  });
+  for (int j = 0; j < images_.cols(); ++j) {
+    backend.applyOriginal(chains_[j].back(), Direction::Forward,
+                          chains_[j].size() == 1 ? probe_ : images_.column(j - 1),
+                          images_.column(j));
+  }
 }
 
 template <class S>

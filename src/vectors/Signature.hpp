@@ -23,8 +23,6 @@ class Signature {
   bool finite() const { return finite_; }
   /// The sine of the angle between the vector and its image under the Krylov operator.
   double spread() const { return spread_; }
-  /// What applying the operators took on this rank.
-  double seconds() const { return seconds_; }
   /// Thyra takes as long for another random vector as for a short solve, so this one is lent out.
   const Block& probe() const { return probe_; }
   /// For reading: the probe after some of the caller's operators. It is free if already known.
@@ -44,7 +42,6 @@ class Signature {
   Block images_;
   bool finite_ = false;
   double spread_ = 1;
-  double seconds_ = 0;
 };
 
 }  // namespace EigBiCG

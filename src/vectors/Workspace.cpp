@@ -7,6 +7,7 @@ namespace EigBiCG {
 
 template <class S>
 Batch<S>& Workspace<S>::batch(int lanes, Precision precision) {
+  if (std::exchange(onCopies_, backend_.usesCopies()) != backend_.usesCopies()) forgetBatches();
   // A cycle with a few systems fewer than the last one reuses its vectors.
   for (const auto& [shape, batch] : batches_) {
     if (shape.second == precision && lanes <= shape.first && shape.first < 2 * lanes) return *batch;
@@ -27,8 +28,9 @@ Batch<S>& Workspace<S>::batch(int lanes, Precision precision) {
 template <class S>
 void Workspace<S>::applyKrylovOperator(Direction direction, const Block& x, const Block& y) {
   if (x.empty()) return;
+  backend_.work().operatorProducts += x.cols();
   constexpr int widest = 8;
-  const bool fused = backend_.profile().fused;
+  const bool fused = backend_.usesCopies() && backend_.profile().fused;
   Batch<S>* lanes = fused ? &batch(std::min(widest, x.cols()), Precision::Full) : nullptr;
   for (int first = 0; first < x.cols(); first += widest) {
     const int count = std::min(widest, x.cols() - first);

@@ -13,14 +13,15 @@ template <class S>
 class Workspace {
  public:
   /// What a work block is for. No two uses that overlap in time share one.
-  enum class Use { Residuals, Update, Trial, Basis };
+  enum class Use { Residuals, Update, Trial, Basis, Directions };
 
   explicit Workspace(Backend<S>& backend) : backend_(backend) {}
 
   Backend<S>& backend() const { return backend_; }
   Block block(Use use, int cols) { return blocks_[use].get(backend_, cols); }
+  Scratch& scratch(Use use) { return blocks_[use]; }
   /// A batch with at least this many lanes. It stays valid until one of another shape is asked
-  /// for, or for good if it has one lane.
+  /// for, or until the backend takes up its copies or sets them aside.
   Batch<S>& batch(int lanes, Precision precision);
   void release(Use use) { blocks_.erase(use); }
   void forgetBatches() { batches_.clear(); }
@@ -33,6 +34,8 @@ class Workspace {
   Backend<S>& backend_;
   std::map<Use, Scratch> blocks_;
   std::map<Shape, std::unique_ptr<Batch<S>>> batches_;
+  /// Whether those run on the copies of the operators.
+  bool onCopies_ = false;
 };
 
 }  // namespace EigBiCG

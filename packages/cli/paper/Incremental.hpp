@@ -39,7 +39,7 @@ class Incremental {
     Backend<S>& backend = engine_.workspace().backend();
     backend.zero(x_);
     engine_.prepare(nullptr);
-    const auto run = engine_.start(engine_.plan(1, 1, phase), b_.column(column), x_,
+    const auto run = engine_.start(engine_.plan(1, phase), b_.column(column), x_,
                                    backend.norms(b_.column(column)), false);
     while (!run->finished()) run->step();
     return engine_.finish(*run).front();

@@ -23,6 +23,23 @@ double BLAS<int, Z>::NRM2(const int& n, const Z* x, const int& stride) const {
   return ZNRM2_F77(&n, x, &stride);
 }
 
+void BLAS<int, Z>::AXPY(const int& n, const Z alpha, const Z* x, const int& strideX, Z* y,
+                        const int& strideY) const {
+  ZAXPY_F77(&n, &alpha, x, &strideX, y, &strideY);
+}
+
+// Fortran compilers differ in how they return a complex number, so this is a product of matrices.
+Z BLAS<int, Z>::DOT(const int& n, const Z* x, const int& strideX, const Z* y,
+                    const int& strideY) const {
+  Z dot = 0;
+  GEMM(NO_TRANS, CONJ_TRANS, 1, 1, n, 1, y, strideY, x, strideX, 0, &dot, 1);
+  return dot;
+}
+
+int BLAS<int, Z>::IAMAX(const int& n, const Z* x, const int& stride) const {
+  return IZAMAX_F77(&n, x, &stride);
+}
+
 void BLAS<int, Z>::GEMV(ETransp mode, const int& m, const int& n, const Z alpha, const Z* a,
                         const int& lda, const Z* x, const int& strideX, const Z beta, Z* y,
                         const int& strideY) const {

@@ -5,7 +5,6 @@
 #include <Epetra_MpiComm.h>
 #include <BelosEpetraAdapter.hpp>
 #include <BelosStatusTestGenResNorm.hpp>
-#include <BelosXpetraAdapter.hpp>
 #include <Thyra_DefaultBlockedLinearOp.hpp>
 #include <Thyra_DefaultColumnwiseMultiVector.hpp>
 #include <Thyra_DefaultProductMultiVector.hpp>
@@ -14,7 +13,12 @@
 #include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
 #include <Thyra_VectorSpaceFactoryBase.hpp>
+#include <Xpetra_MultiVectorFactory.hpp>
+#include <Xpetra_Operator.hpp>
 #include <Xpetra_TpetraMultiVector.hpp>
+#include <Xpetra_Vector.hpp>
+// This header of Trilinos 13.2 needs those above.
+#include <BelosXpetraAdapter.hpp>
 
 #include "eigbicg/stratimikos/Stratimikos.hpp"
 #include "support/TpetraRig.hpp"

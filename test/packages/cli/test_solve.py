@@ -24,7 +24,8 @@ class Solve(CommandTest):
                 ("eigbicg", "ilu0", "real.txt", 2),
                 ("eigbicg", "ilut", "real.txt", 2), ("eigbicg", "muelu", "real.txt", 1),
                 ("eigbicg", "muelu", "real.txt", 2), ("bicgstab", "jacobi", "complex.mtx", 1),
-                ("gcrodr", "none", "complex.mtx", 2), ("gmres", "ilu0", "real.txt", 1)]:
+                ("gcrodr", "none", "complex.mtx", 2), ("gmres", "ilu0", "real.txt", 1),
+                ("block-gmres", "jacobi", "real.txt", 2)]:
             with self.subTest(solver=solver, prec=prec, ranks=ranks):
                 report = self.report("solve", "a.mtx", "--rhs", rhs, "--solver", solver, "--prec",
                                      prec, "--tol", 1e-9, "--out", "x.mtx", ranks=ranks)
@@ -88,7 +89,9 @@ class Solve(CommandTest):
             peer = later_products(self.report(*common, 4, "--solver", "bicgstab"))
             for ranks in [1, 2]:
                 with self.subTest(name=name, ranks=ranks):
-                    self.assertLess(later_products(self.report(*common, 32, ranks=ranks)), peer)
+                    ours = self.report(*common, 32, "--set", "Num Harvest Solves=2",
+                                       "--set", "Operator Cost=100", ranks=ranks)
+                    self.assertLess(later_products(ours), peer)
 
     def test_parameter_files_and_settings(self):
         lists = {
@@ -123,7 +126,7 @@ class Solve(CommandTest):
         # Without the cost, a busy machine can make the operator look dear.
         result = self.eigbicg("solve", GRID, "--prec", "ifpack2", "--prec-params", "p.yaml",
                               "--random-rhs", 4, "--one-at-a-time", "--set", "Operator Cost=20",
-                              ranks=2)
+                              "--set", "Num Harvest Solves=2", ranks=2)
         self.assertEqual(result.stderr.count("GMRES-DR"), 1)
 
     def test_bad_input(self):

@@ -37,7 +37,7 @@ class Spaces(CommandTest):
     def test_an_empty_space(self):
         self.eigbicg("solve", GRID, "--set", "Deflation=None", "--save-space", "s.h5")
         report = self.report("solve", GRID, "--random-rhs", 3, "--load-space", "s.h5",
-                             "--save-space", "s.h5")
+                             "--save-space", "s.h5", "--set", "Num Eigenvectors=8")
         self.assertEqual(report["systems"][0]["phase"], "harvest")
         self.assertGreater(later_products(report), 0)
 

@@ -51,7 +51,8 @@ TEST_F(Integration, Ifpack2PreconditionersDeflateWithOrWithoutAnAdjoint) {
             .set("Deflation", "None")
             .set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream)));
     const double plain = meanProducts(fresh.solve(b, zero).reports, 3);
-    fresh.setParameters(List().set("Deflation", "Auto"));
+    fresh.setParameters(
+        List().set("Deflation", "Auto").set("Num Harvest Solves", 2).set("Operator Cost", 100));
     const Result<double> result = fresh.solve(b, zero);
     EXPECT_LE(worstResidual(*fresh.problem->getLHS()), 1e-8);
     EXPECT_LT(meanProducts(result.reports, 3), 0.8 * plain)
@@ -68,7 +69,8 @@ TEST_F(Integration, AGaussSeidelSpaceHelpsWhateverTheRightHandSides) {
     TpetraRig<double> fresh;
     fresh.setOperators(matrix, {}, {}, Layout::Contiguous);
     fresh.problem->setRightPrec(sweep);
-    fresh.setParameters(List().set("Deflation", deflation));
+    fresh.setParameters(
+        List().set("Deflation", deflation).set("Num Harvest Solves", 2).set("Operator Cost", 100));
     return meanProducts(fresh.solve(randomMatrix<double>(1600, 6, seed), zero).reports, 3);
   };
   const double plain = products("None", 1);

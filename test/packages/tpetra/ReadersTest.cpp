@@ -246,9 +246,11 @@ TEST_F(Readers, StratimikosHandsOverWhatCanBeRead) {
 
 TEST_F(Readers, SinglePrecisionGivesWayOutsideItsRange) {
   use({"RILUK", {}});
+  rig->setParameters(List().set("Inner Precision", "Single"));
   EXPECT_THAT(expectSolved(20).decisions, Contains(HasSubstr("in single precision")));
   matrix = scaled(matrix, 1e60);
   use({"RILUK", {}});
+  rig->setParameters(List().set("Inner Precision", "Single"));
   EXPECT_THAT(expectSolved(20).decisions, AllOf(Contains(HasSubstr("runs on the kernels")),
                                                 Not(Contains(HasSubstr("in single precision")))));
 }

@@ -120,6 +120,7 @@ TEST_F(Manager, ReportsItsLastSolve) {
 }
 
 TEST_F(Manager, ResetsAndClones) {
+  rig.setParameters(List().set("Num Harvest Solves", 2));
   manager.solve();
   const int dimension = manager.getSpaceDimension();
   const auto clone =
@@ -191,6 +192,7 @@ TEST_F(Manager, PrintsAndTimesAsBelosDoes) {
 }
 
 TEST_F(Manager, SharesItsSpaceAndRefusesABadOne) {
+  rig.setParameters(List().set("Num Harvest Solves", 2));
   manager.solve();
   const int dimension = manager.getSpaceDimension();
   PlainRig<double> other;
@@ -262,7 +264,7 @@ TEST(FloatScalars, SolveAndDeflate) {
   const SparseRows matrix = pdMatrix<double>(20);
   const Matrix<double> b = randomMatrix<double>(400, 6);
   rig.setOperators(matrix, {}, {}, Layout::Contiguous);
-  rig.setParameters(List().set("Convergence Tolerance", 1e-4F));
+  rig.setParameters(List().set("Convergence Tolerance", 1e-4F).set("Num Harvest Solves", 3));
   const Result<double> result = rig.solve(b, b * 0.0);
   EXPECT_TRUE(result.converged);
   EXPECT_LT(trueResidual(matrix, b, result.x, 5), 1.1e-4);

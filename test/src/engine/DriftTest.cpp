@@ -8,6 +8,8 @@ namespace {
 
 constexpr int driftSide = 40;
 constexpr int driftPoints = driftSide * driftSide;
+/// The solver minimizes time, and products are what counts only if they are dear.
+constexpr int dearProduct = 10000;
 
 /// Takes a matrix through one step, in which no entry changes by more than 1%.
 using Step = void (*)(SparseRows& matrix, int step);
@@ -64,6 +66,7 @@ class Drift : public RigTest<S> {
   double laterShare(const SparseRows& first, Step drift, int systemsEach) {
     this->rig = makeRig<S>();
     this->use(first);
+    this->set("Operator Cost", dearProduct);
     double ours = 0;
     double plain = 0;
     for (int step = 0; step < 20; ++step) {
@@ -117,7 +120,8 @@ TYPED_TEST(Drift, AnUnchangedMatrixCostsOneProductAndNoRefresh) {
   EXPECT_GE(this->solve(zero).reports[0].products, dimension);
 }
 
-TYPED_TEST(Drift, TheSpaceIsDroppedForAnEasyMatrixAndRebuiltForAHardOne) {
+TYPED_TEST(Drift, TheSpaceIsLeftAsideForAnEasyMatrixAndServesAHardOneAgain) {
+  this->set("Operator Cost", dearProduct);
   const SparseRows hard = pdMatrix<TypeParam>(driftSide);
   SparseRows easy = hard;
   for (auto& entry : easy.entries) entry.value *= std::abs(entry.value) > 2 ? 2 : 1;
@@ -129,7 +133,7 @@ TYPED_TEST(Drift, TheSpaceIsDroppedForAnEasyMatrixAndRebuiltForAHardOne) {
     }
     SCOPED_TRACE(testing::PrintToString(result.decisions));
     const double plain = this->plainProducts(this->randomColumns(1));
-    EXPECT_EQ(result.spaceDimension > 0, plain > 100);
+    EXPECT_EQ(result.reports[0].phase != Phase::Plain, plain > 100);
     EXPECT_LT(meanProducts(result.reports, 1), plain > 100 ? 0.8 * plain : plain + 8);
   }
 }

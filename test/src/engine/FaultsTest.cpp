@@ -277,6 +277,8 @@ TYPED_TEST(Faults, WithoutAnAdjointAnotherRouteDeflates) {
       this->set("Deflation", "None");
       const double plain = meanProducts(this->expectSolved(this->randomColumns(2)).reports, 2);
       this->set("Deflation", "Auto");
+      this->set("Num Harvest Solves", 2);
+      this->set("Operator Cost", 10000);
       const auto result = this->expectSolved(this->randomColumns(6));
       EXPECT_LT(meanProducts(result.reports, 2), 0.7 * plain);
       const std::string culprit =
@@ -354,6 +356,8 @@ TYPED_TEST(Faults, AFewTinyEigenvaluesAreDeflated) {
   const double plain = meanProducts(this->expectSolved(this->randomColumns(4)).reports, 4);
   this->set("Deflation", "Auto");
   this->set("Inner Precision", "Auto");
+  this->set("Num Harvest Solves", 2);
+  this->set("Operator Cost", 200);
   EXPECT_LT(meanProducts(this->expectSolved(this->randomColumns(8)).reports, 4), 0.5 * plain);
 }
 

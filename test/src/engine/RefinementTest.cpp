@@ -1,4 +1,4 @@
-// The refinement loop, with strategies that the policy would not choose.
+// The refinement loop, with plans that the policy would not choose.
 #include "eigbicg/engine/Refinement.hpp"
 
 #include "support/Rig.hpp"
@@ -20,17 +20,17 @@ TYPED_TEST(Refining, ACorrectionThatHurtsIsGivenUpWithinTheBatch) {
   space.append(workspace, this->rig->toBlock(this->randomColumns(20)),
                this->rig->toBlock(this->randomColumns(20)));
   const auto products = [&](double plainProducts) {
-    Strategy strategy;
-    strategy.phase = Phase::Deflated;
-    strategy.projection = Projection::Oblique;
-    strategy.restartDrop = 0.5;
-    strategy.adaptive = false;
-    strategy.width = 4;
-    strategy.plainProducts = plainProducts;
+    Way deflated{Method::BiCGStab, SpaceUse::AtRestarts};
+    deflated.projection = Projection::Oblique;
+    deflated.restartDrop = 0.5;
+    deflated.adaptive = false;
+    Way undeflated;
+    deflated.width = undeflated.width = 4;
+    const Plan plan{{{deflated, 5000, plainProducts / 8}, {undeflated}}, 4};
     const Block x = this->rig->toBlock(b * S(0));
     const Block rhs = this->rig->toBlock(b);
-    Refinement<S> run(workspace, space, {strategy, nullptr}, nullptr,
-                      {rhs, x, backend->norms(rhs), 1e-8, 5000});
+    Refinement<S> run(workspace, space, plan, nullptr, nullptr,
+                      {rhs, x, backend->norms(rhs), {1e-8, 5000}});
     while (!run.finished()) run.step();
     EXPECT_LE(trueResidual(this->matrix, b, this->rig->toMatrix(x), 3), 1.001e-8);
     return static_cast<double>(run.report(3).products);

@@ -33,6 +33,8 @@ TYPED_TEST(Singular, ConsistentSystemsConvergeAndTheSpaceStillHelps) {
       SCOPED_TRACE(testing::Message() << "wind " << wind << ", inconsistency " << inconsistency);
       this->rig = makeRig<TypeParam>();
       this->use(scaled(neumannMatrix(side, wind), twist<TypeParam>()));
+      this->set("Num Harvest Solves", 2);
+      this->set("Deflation", "Galerkin");
       const Matrix<TypeParam> b = this->nearlyConsistent(12, inconsistency, wind);
       EXPECT_LT(meanProducts(this->expectSolved(b).reports, 8),
                 this->plainProducts(b.resized(points, 4)));
@@ -57,17 +59,18 @@ TYPED_TEST(Singular, ANullVectorInAGivenSpaceDoesNoHarm) {
 }
 
 TYPED_TEST(Singular, AnInconsistentSystemEndsNearItsLeastResidualWithABoundedSolution) {
-  for (const char* deflation : {"Auto", "None"}) {
+  for (const auto& [deflation, cost] : {std::pair{"Auto", -1}, {"Auto", 10000}, {"None", -1}}) {
     this->rig = makeRig<TypeParam>();
     this->use(scaled(neumannMatrix(side, 0), twist<TypeParam>()));
     this->set("Deflation", deflation);
+    this->set("Operator Cost", cost);
     const Matrix<TypeParam> b = this->nearlyConsistent(5, 0.03);
     const auto result = this->solve(b);
     for (int j = 0; j < b.cols(); ++j) {
       EXPECT_THAT(toString(result.reports[j].reason), testing::HasSubstr("may be singular"));
       EXPECT_NEAR(trueResidual(this->matrix, b, result.x, j), 0.03, 0.001);
     }
-    EXPECT_LT(result.x.norm(), 1e4 * b.norm()) << deflation;
+    EXPECT_LT(result.x.norm(), 1e4 * b.norm()) << deflation << ", cost " << cost;
   }
 }
 

@@ -56,14 +56,16 @@ TYPED_TEST(Stale, AChangeBesidePenaltyRowsIsNoticed) {
 
 TYPED_TEST(Stale, SymmetryIsFoundAndLostAgain) {
   this->use(pdMatrix<double>(20, 5));
-  std::ptrdiff_t told = 0;
+  this->set("Num Harvest Solves", 0);
   for (const double wind : {5, 0, 5}) {
     this->rig->changeInPlace(this->matrix = pdMatrix<double>(20, wind));
-    auto result = this->expectSolved(this->randomColumns(8));
-    result.decisions.erase(result.decisions.begin(), result.decisions.begin() + told);
-    told += static_cast<std::ptrdiff_t>(result.decisions.size());
-    EXPECT_EQ(decided(result, "by symmetry"), wind == 0)
+    const auto result = this->expectSolved(this->randomColumns(24));
+    const auto last = std::find_if(result.decisions.rbegin(), result.decisions.rend(),
+                                   testing::Matches(testing::HasSubstr("precision")));
+    ASSERT_NE(last, result.decisions.rend());
+    EXPECT_EQ(testing::Value(*last, testing::HasSubstr("by symmetry")), wind == 0)
         << testing::PrintToString(result.decisions);
+    EXPECT_EQ(result.reports[0].recoveries, 0);
   }
 }
 

@@ -12,11 +12,13 @@ EIGBICG_RIG_SUITE(Guesses);
 
 TYPED_TEST(Guesses, ARepeatIsFreeAndTakesNoHarvest) {
   this->use(pdMatrix<TypeParam>(20));
+  this->set("Num Harvest Solves", 2);
   Matrix<TypeParam> b = this->randomColumns(4);
   b.setBlock(0, 1, b.block(0, 0, 400, 1) * toField<TypeParam>(-1e6 * twist<TypeParam>()));
   const auto result = this->expectSolved(b);
   EXPECT_EQ(result.reports[1].iterations, 0);
-  EXPECT_LE(result.reports[1].products, 2);
+  // The image of the stored solution, the true residual and the final check
+  EXPECT_LE(result.reports[1].products, 3);
   EXPECT_EQ(result.reports[2].phase, Phase::Harvest);
 }
 

@@ -14,6 +14,7 @@ TYPED_TEST(FewestProducts, EverySolveImprovesTheSpaceAtAnyScaleAndWithoutAnAdjoi
     this->use(matrixFree(scaled(pdMatrix<TypeParam>(18, 5), scale), Adjoint::Throws));
     this->set("Operator Cost", 1e6);
     this->set("Record History", true);
+    this->set("Num Stored Solutions", 0);
     const double plain = this->plainProducts(this->randomColumns(2));
     const auto result = this->expectSolved(this->randomColumns(8));
     EXPECT_THAT(result.decisions, testing::Contains(testing::HasSubstr("minimal residual")));

@@ -5,9 +5,9 @@
 namespace EigBiCG::Test {
 namespace {
 
-EIGBICG_RIG_SUITE(Gmres);
+EIGBICG_RIG_SUITE(DeflatedGmres);
 
-TYPED_TEST(Gmres, DeflatedRestartingBeatsPlainAndFindsEigenvalues) {
+TYPED_TEST(DeflatedGmres, DeflatedRestartingBeatsPlainAndFindsEigenvalues) {
   this->use(pdMatrix<TypeParam>(24, 3));
   const auto backend = this->rig->backend(false);
   const Matrix<TypeParam> b = this->randomColumns(1);

@@ -49,7 +49,7 @@ TEST(Parameters, AListIsAChange) {
   parameters.change(*parameters.current());
   EXPECT_EQ(parameters.current()->get<double>("Convergence Tolerance"), 1e-10);
   EXPECT_EQ(parameters.current()->get<std::string>("Deflation"), "Projected");
-  EXPECT_EQ(parameters.options().windowSize, 50);
+  EXPECT_EQ(parameters.options().windowSize(), 50);
   EXPECT_EQ(parameters.options().verbosity, Belos::Warnings);
   EXPECT_EQ(parameters.valid()->get<int>("Num Blocks"), automatic);
 }
@@ -59,7 +59,7 @@ TEST(Parameters, AnotherSolversDefaultSizesCountAsUnset) {
     Parameters parameters;
     parameters.change(list);
     const Options& options = parameters.options();
-    return std::vector{options.blockSize, options.windowSize, options.spaceSize};
+    return std::vector{options.blockSize, options.windowSize(), options.spaceSize};
   };
   const List gcrodr =
       List().set("Block Size", 1).set("Num Blocks", 50).set("Num Recycled Blocks", 5);
@@ -70,7 +70,27 @@ TEST(Parameters, AnotherSolversDefaultSizesCountAsUnset) {
               testing::ElementsAre(automatic, automatic, 20));
   const List gmres = List().set("Orthogonalization", "ICGS").set("Num Blocks", 300);
   EXPECT_THAT(sizes(gmres), testing::Each(automatic));
-  EXPECT_EQ(sizes(List(gmres).set("Num Blocks", 50))[1], 50);
+}
+
+TEST(Parameters, ARestartLengthIsNoWindowSize) {
+  const auto window = [](List list) {
+    Parameters parameters;
+    parameters.change(list.set("Num Blocks", 30));
+    return parameters.options().windowSize();
+  };
+  EXPECT_EQ(window(List()), automatic);
+  EXPECT_EQ(window(List().set("Maximum Restarts", 9).set("Num Eigenvectors", 20)), automatic);
+  EXPECT_EQ(window(List().set("Num Eigenvectors", 10)), 30);
+  EXPECT_EQ(window(List().set("Maximum Restarts", 9).set("Num Recycled Blocks", 10)), 30);
+}
+
+TEST(Parameters, AnUnknownKeyDrawsAWarningUnlessItIsASlipInOneOfOurs) {
+  Parameters parameters;
+  parameters.change(List().set("number of equations", 3).set("Maximum Iterations", 7));
+  EXPECT_EQ(parameters.options().maximumIterations, 7);
+  ASSERT_EQ(parameters.options().remarks.size(), 1U);
+  EXPECT_THAT(parameters.options().remarks[0].text, HasSubstr("number of equations"));
+  EXPECT_THAT(refusal(List().set("Num Block", 3)), HasSubstr("Did you mean \"Num Blocks\""));
 }
 
 TEST(Parameters, WhatIsUnsetFitsWhatIsSet) {

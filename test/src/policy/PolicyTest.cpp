@@ -1,161 +1,244 @@
-// The policy on numbers alone.
+// The policy's promises, on made-up problems that exist only as counts of products.
 #include "eigbicg/policy/Policy.hpp"
 
 #include <gmock/gmock.h>
 
+#include <random>
+
 #include "eigbicg/options/Parameters.hpp"
+#include "eigbicg/policy/Bookkeeping.hpp"
+#include "eigbicg/policy/Ways.hpp"
 
 namespace EigBiCG::Test {
 namespace {
 
-using testing::Contains;
-using testing::HasSubstr;
-using testing::Not;
-using List = Teuchos::ParameterList;
+struct MadeUpProblem {
+  /// What a product costs, as the entries of a row.
+  double entries = 20;
+  /// The products of GMRES for a system, and those of BiCGStab for one of them.
+  double steps = 200;
+  double stabilized = 1.4;
+  /// The share of its products that a solve keeps with a space of 100 vectors.
+  double deflated = 1;
 
-/// Takes a policy through one call, on a problem that is no more than its counts of products.
-class Rehearsal : public testing::Test {
- protected:
-  Rehearsal() {
-    situation.profile.fused = situation.profile.interleaved = true;
-    situation.profile.singlePrecisionFits = [] { return true; };
-    situation.profile.entriesPerRow = situation.profile.copiedPerRow = 5;
+  double products(const Way& way, int dimension) const {
+    const double method = way.minimizes() ? 1 : way.method == Method::BiCG ? 2 : stabilized;
+    const double left = way.usesSpace() ? std::pow(deflated, std::sqrt(dimension / 100.0)) : 1;
+    return steps * method * left;
   }
-
-  void solve(int columns, const List& list = {}) {
-    Parameters parameters;
-    parameters.change(list);
-    situation.columnsInCall = situation.columnsAtHand = columns;
-    while (situation.columnsAtHand > 0) {
-      const Policy::Decision decision = policy.next(parameters.options(), situation);
-      const Strategy& strategy = decision.strategy;
-      reasons.push_back(decision.reason);
-      if (decision.dropSpace) situation.spaceDimension = 0;
-      situation.provedLong = strategy.lookAhead > 0 && plain > 2 * strategy.lookAhead;
-      if (situation.provedLong) continue;
-      policy.record(strategy, run(strategy));
-      situation.columnsAtHand -= strategy.width;
-      systems[strategy.phase] += strategy.width;
-      last = strategy;
-    }
-  }
-
-  Evidence run(const Strategy& strategy) {
-    const bool harvest = strategy.phase == Phase::Harvest;
-    const double products = harvest                          ? biCG * plain
-                            : strategy.phase == Phase::Plain ? plain
-                                                             : deflated;
-    const int steps = static_cast<int>(products / 2);
-    const SystemReport report{
-        strategy.phase, StopReason::Converged, steps, 2LL * steps, 0, 1e-8, 3, 0, {}};
-    Evidence evidence;
-    evidence.reports.assign(strategy.width, report);
-    evidence.rescues = onlyGmres && strategy.opening != Method::GmresDR ? strategy.width : 0;
-    if (!harvest) return evidence;
-    evidence.dimensionBefore = situation.spaceDimension;
-    evidence.earlyProducts =
-        static_cast<int>((situation.spaceDimension > 0 ? deflated : plain) / 3);
-    situation.spaceDimension += evidence.added = strategy.window.wanted;
-    return evidence;
-  }
-
-  Policy policy;
-  Situation situation{100000, 8, false, {}};
-  double plain = 1000;
-  double deflated = 400;
-  /// BiCG's products for one of BiCGStab.
-  double biCG = 1.25;
-  bool onlyGmres = false;
-  std::map<Phase, int> systems;
-  std::vector<std::string> reasons;
-  Strategy last;
 };
 
-TEST_F(Rehearsal, LongSolvesAreHarvestedAndThenDeflatedInSinglePrecision) {
-  solve(256);
-  EXPECT_GE(systems[Phase::Harvest], 3);
-  EXPECT_LE(systems[Phase::Plain], 1);
-  EXPECT_EQ(last.precision, Precision::Single);
-  EXPECT_EQ(last.plainProducts, plain);
+/// Stands in for the engine: it carries out plans on a made-up problem, and books them.
+class Simulation {
+ public:
+  explicit Simulation(const MadeUpProblem& made, const Teuchos::ParameterList& list = {})
+      : problem(made) {
+    Parameters parameters;
+    parameters.change(list);
+    options = parameters.options();
+    options.maximumIterations = 100000;
+    situation.rows = 100000;
+    situation.bytesPerEntry = sizeof(double);
+    situation.profile.entriesPerRow = made.entries;
+  }
+
+  Policy policy() const { return {options, situation, accounts}; }
+  double costOf(const Way& way, double products) const {
+    return Prices(options, situation).solve(way, products, digits);
+  }
+  double costOf(Method method) const {
+    const Way way = wayFor({method, SpaceUse::None, Precision::Full}, options, situation);
+    return costOf(way, problem.products(way, 0));
+  }
+  double plainCost() const { return std::min(costOf(Method::Gmres), costOf(Method::BiCGStab)); }
+
+  /// The cost of so many systems, in calls of `columns`.
+  double solve(int systems, int columns, bool changing = false) {
+    const double before = spent_;
+    for (int system = 0; system < systems; ++system) {
+      if (system % columns == 0) beginCall(changing);
+      situation.columnsAtHand = columns - system % columns;
+      carryOut(policy().next());
+    }
+    return spent_ - before;
+  }
+
+  /// The least that the systems cost with some harvests first, and then one way for all the rest.
+  double bestFixedCost(int systems) const {
+    double best = systems * plainCost();
+    Simulation fixed = *this;
+    fixed.spent_ = Prices(options, situation).harvestSetUp();
+    for (int harvests = 1; harvests <= 16; ++harvests) {
+      fixed.run(harvestFor(Method::BiCGStab, problem.steps, options, fixed.situation), 0);
+      const Way way = wayFor({Method::BiCGStab, SpaceUse::AtRestarts, Precision::Full}, options,
+                             fixed.situation);
+      const double each = fixed.costOf(way, problem.products(way, fixed.situation.spaceDimension));
+      best = std::min(best, fixed.spent_ + (systems - harvests) * each);
+    }
+    return best;
+  }
+
+  MadeUpProblem problem;
+  Options options;
+  Situation situation;
+  Accounts accounts;
+  Way last;
+
+ private:
+  static constexpr double digits = 8;
+
+  void beginCall(bool changing) {
+    if (changing && accounts.solved() > 0) accounts.operatorChanged();
+    situation.changing = accounts.changing();
+    accounts.beginCall();
+    stale_ = changing;
+  }
+
+  /// The products that the way takes before it has finished or used up its budget.
+  double run(const Way& way, double budget) {
+    const double needed = problem.products(way, situation.spaceDimension);
+    const double products = budget > 0 ? std::min(needed, budget) : needed;
+    spent_ += costOf(way, products);
+    if (way.harvest) {
+      const int found = static_cast<int>(std::min<double>(way.window.wanted, products));
+      situation.spaceDimension = std::min(situation.spaceDimension + found, policy().room());
+    }
+    return products;
+  }
+
+  void carryOut(const Plan& plan) {
+    last = plan.way();
+    if ((last.usesSpace() || last.harvest) && std::exchange(stale_, false))
+      spent_ += situation.spaceDimension * Prices(options, situation).refresh();
+    const Situation planned = situation;
+    const double before = spent_;
+    const double needed = problem.products(last, situation.spaceDimension);
+    double products = run(last, plan.attempts.front().products * digits);
+    if (products < needed) products += run(plan.attempts.at(1).way, 0);
+    book(accounts, options, planned, plan, {1, {last, 1, 0, products, digits}, {}},
+         spent_ - before);
+  }
+
+  double spent_ = 0;
+  bool stale_ = false;
+};
+
+TEST(PolicyPromises, AFirstShortSolveInvestsNothing) {
+  for (const double entries : {5, 50, 5000}) {
+    Simulation run({entries, 4});
+    run.situation.profile.copyable = true;
+    run.situation.sureProducts = 4;
+    EXPECT_FALSE(run.policy().copies());
+    EXPECT_FALSE(run.policy().probes());
+    EXPECT_LE(run.solve(1, 1), 1.1 * run.costOf(Method::Gmres));
+    EXPECT_EQ(run.accounts.harvests.all, 0);
+  }
 }
 
-TEST_F(Rehearsal, ShortSolvesAreNeverHarvested) {
-  plain = deflated = 18;
-  solve(1000);
-  EXPECT_EQ(systems[Phase::Harvest], 0);
-  EXPECT_TRUE(policy.declinedToHarvest());
+TEST(PolicyPromises, CopiesAreMadeOnceTheWorkInSightCoversThem) {
+  Simulation run({20, 20});
+  run.situation.profile.copyable = true;
+  run.situation.sureProducts = 20;
+  EXPECT_FALSE(run.policy().copies());
+  run.situation.columnsAtHand = 32;
+  EXPECT_TRUE(run.policy().copies());
+  run.situation.columnsAtHand = 1;
+  run.solve(32, 1);
+  EXPECT_TRUE(run.policy().copies());
 }
 
-TEST_F(Rehearsal, WithACopiedPreconditionerOnePlainSystemDecides) {
-  situation.profile.stagePasses = 4;
-  situation.profile.entriesPerRow = situation.profile.copiedPerRow = 12;
-  solve(128);
-  EXPECT_EQ(systems[Phase::Plain], 1);
-  EXPECT_GE(systems[Phase::Harvest], 2);
+TEST(PolicyPromises, ASpaceThatGainsNothingCostsABoundedShare) {
+  for (const MadeUpProblem& useless : {MadeUpProblem{7, 400}, {50, 60}, {500, 7}, {5000, 30}}) {
+    for (const auto& [systems, columns] : {std::pair{8, 8}, {32, 1}, {128, 128}, {1000, 1}}) {
+      for (const bool changing : {false, true}) {
+        Simulation run(useless);
+        const double allowed = (systems < 1000 ? 1.5 : 1.1) * systems * run.plainCost();
+        // A long first solve is reviewed by the engine, which this stand-in does not do.
+        run.situation.sureProducts = useless.steps;
+        EXPECT_LE(run.solve(systems, columns, changing), allowed)
+            << useless.steps << " steps, " << systems << " systems, changing: " << changing;
+      }
+    }
+  }
 }
 
-TEST_F(Rehearsal, WithMultigridAPlainBatchDecides) {
-  situation.profile.stagePasses = 4;
-  situation.profile.multilevel = true;
-  situation.profile.entriesPerRow = situation.profile.copiedPerRow = 12;
-  solve(128);
-  EXPECT_EQ(systems[Phase::Plain], maxLanes);
-  EXPECT_GE(systems[Phase::Harvest], 2);
+TEST(PolicyPromises, AWayThatLosesIsLeft) {
+  Simulation harmful({20, 300, 1.4, 4});
+  harmful.solve(128, 128);
+  EXPECT_GT(harmful.accounts.harvests.all, 0);
+  EXPECT_FALSE(harmful.last.usesSpace());
+
+  Simulation erratic({20, 300, 30});
+  erratic.solve(128, 128);
+  EXPECT_NE(erratic.last.method, Method::BiCGStab);
 }
 
-TEST_F(Rehearsal, NoHarvestRisksASystemThatAPlainSolveWouldJustFinish) {
-  situation.profile.stagePasses = 4;
-  solve(128, List().set("Maximum Iterations", 600));
-  EXPECT_EQ(systems[Phase::Plain], 128);
-  EXPECT_THAT(reasons, Contains(HasSubstr("Maximum Iterations")));
-  solve(128, List().set("Maximum Iterations", 1200));
-  EXPECT_GT(systems[Phase::Harvest], 0);
+TEST(PolicyPromises, HarvestsThatWinAreFollowedUp) {
+  const auto harvests = [](double deflated) {
+    Simulation run({50, 600, 1.4, deflated});
+    run.solve(256, 256);
+    return run.accounts.harvests.all;
+  };
+  EXPECT_GT(harvests(0.1), harvests(0.9));
+  EXPECT_GT(harvests(0.1), 4);
 }
 
-TEST_F(Rehearsal, TheFirstSystemStaysPlainIfTheLimitIsTightForTheSize) {
-  solve(1, List().set("Maximum Iterations", 1000));
-  EXPECT_EQ(last.phase, Phase::Plain);
-  policy = {};
-  solve(1, List().set("Maximum Iterations", 2000));
-  EXPECT_EQ(last.phase, Phase::Harvest);
+TEST(PolicyPromises, AnyProblemCostsLittleMoreThanByTheBestFixedSetting) {
+  // The standard fixes this generator's numbers, but not those of its distributions.
+  std::mt19937 generator(1);
+  const auto between = [&](double low, double high) {
+    return low * std::pow(high / low, static_cast<double>(generator() % 1000) / 999);
+  };
+  constexpr int problems = 200;
+  double logarithms = 0;
+  for (int i = 0; i < problems; ++i) {
+    Simulation run({between(5, 2000), between(5, 400), between(1, 3), between(0.15, 1.5)});
+    run.situation.sureProducts = run.problem.steps;
+    const double best = run.bestFixedCost(128);
+    const double loss = run.solve(128, 128) / best;
+    EXPECT_LE(loss, 2) << "problem " << i;
+    logarithms += std::log(std::max(loss, 1.0));
+  }
+  EXPECT_LE(std::exp(logarithms / problems), 1.3);
 }
 
-TEST_F(Rehearsal, ALongFirstSystemThatStayedPlainOnlyDelaysTheHarvest) {
-  plain = 500;
-  solve(6, List().set("Maximum Iterations", 1000));
-  EXPECT_EQ(systems[Phase::Plain], 1);
-  EXPECT_EQ(systems[Phase::Harvest], 2);
+TEST(PolicyPromises, TheAccountsStartAfreshWhenTheProblemBecomesAnother) {
+  Simulation run({200, 5, 1.4, 0.2});
+  run.solve(40, 4, true);
+  run.problem.steps = 400;
+  run.solve(80, 4, true);
+  EXPECT_LT(run.solve(20, 4, true), 0.8 * 20 * run.plainCost());
 }
 
-TEST_F(Rehearsal, ASpaceThatHurtsCostsOneSystemIfTheHarvestWasErratic) {
-  biCG = 2.2;
-  deflated = 2 * plain;
-  solve(12);
-  EXPECT_EQ(systems[Phase::Deflated], 1);
-  EXPECT_EQ(last.phase, Phase::Plain);
-  EXPECT_EQ(last.precision, Precision::Full);
+TEST(PolicyPromises, TheAccountsShowWhatTheHarvestsCostAndSaved) {
+  Simulation run({50, 400, 1.4, 0.2});
+  run.situation.sureProducts = 400;
+  const double plain = 128 * run.plainCost();
+  const double gained = plain - run.solve(128, 128);
+  const Accounts::Balance& harvests = run.accounts.of(Investment::Harvests);
+  EXPECT_GT(harvests.cost, 0);
+  EXPECT_NEAR(harvests.saved - harvests.cost, gained, 0.15 * gained);
 }
 
-TEST_F(Rehearsal, GmresComesFirstOnceTheOthersKeepFailing) {
-  onlyGmres = true;
-  solve(12, List().set("Maximum Iterations", 2000));
-  EXPECT_EQ(last.opening, Method::Gcro);
-  EXPECT_EQ(systems[Phase::Deflated], 10);
-  // That way would rebuild the space without its left vectors.
-  solve(12, List().set("Left Vectors", "Yes"));
-  EXPECT_EQ(last.opening, Method::GmresDR);
-  EXPECT_EQ(systems[Phase::Plain], 12);
+TEST(PolicyPromises, TheSolverThatAListNamesIsEvidence) {
+  const auto opening = [](const char* name) {
+    Simulation run({50, 10}, Teuchos::ParameterList().set("Solver Type", name));
+    return run.policy().next().way().minimizes();
+  };
+  EXPECT_TRUE(opening("Pseudo Block GMRES"));
+  EXPECT_FALSE(opening("Pseudo Block CG"));
 }
 
-TEST_F(Rehearsal, ASizeThatCostsMuchIsObeyedAndNamed) {
-  situation.profile.entriesPerRow = 30;
-  solve(128, List().set("Block Size", 16));
-  EXPECT_THAT(reasons, Not(Contains(HasSubstr("costs much"))));
-  solve(128, List().set("Block Size", 1));
-  EXPECT_EQ(last.width, 1);
-  EXPECT_THAT(reasons, Contains(HasSubstr("Block Size = 1 is obeyed, but probably costs much")));
-  solve(128, List().set("Num Recycled Blocks", 4));
-  EXPECT_THAT(reasons, Contains(HasSubstr("Num Recycled Blocks = 4 is obeyed")));
+TEST(PolicyPromises, EveryRecoveryListReachesPlainFullPrecisionAndGmres) {
+  Simulation run({50, 400, 1.4, 0.2});
+  run.situation.singleFits = run.situation.profile.fused = true;
+  for (int system = 0; system < 40; ++system) {
+    std::vector<Way::Key> keys;
+    for (const Attempt& attempt : run.policy().next().attempts) keys.push_back(attempt.way.key());
+    for (const Method method : {Method::BiCGStab, Method::GmresDR})
+      EXPECT_THAT(keys, testing::Contains(Way::Key{method, SpaceUse::None, Precision::Full}));
+    run.solve(1, 1);
+  }
 }
 
 }  // namespace

@@ -28,6 +28,8 @@ SparseRows smoother(int order) {
 
 TYPED_TEST(Particular, APreconditionerMayTakeOnlyOneColumn) {
   this->use(pdMatrix<TypeParam>(12), {}, particular(smoother(144), [](int n) { return n == 1; }));
+  // A harvest's vectors are multiplied together.
+  this->set("Num Harvest Solves", 1);
   EXPECT_THAT(this->expectSolved(this->randomColumns(9)).decisions,
               Contains(HasSubstr("the right preconditioner gets one column at a time")));
 }

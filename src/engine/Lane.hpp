@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+namespace EigBiCG {
+
+/// The history of one lane's residual in a cycle, and the signs in it that the cycle should end.
+class Lane {
+ public:
+  explicit Lane(double norm) : norm_(norm), best_(norm), halved_(norm) {}
+
+  void observe(double norm) {
+    norm_ = norm;
+    ++steps_;
+    if (norm < 0.99 * best_) best_ = norm, bestStep_ = steps_;
+    if (norm < 1e3 * best_) lastLowStep_ = steps_;
+    if (norm < 0.5 * halved_) halved_ = norm, halvedStep_ = steps_;
+  }
+  double best() const { return best_; }
+
+  /// A deflated run slows down when what the correction left of the small eigenvectors has come to
+  /// dominate the residual. That is just when another correction helps most.
+  bool slowed() const {
+    return norm_ < 0.05 && norm_ < 2 * best_ && steps_ - halvedStep_ > 2 + 0.6 * halvedStep_;
+  }
+  /// Late in a run, a long pause or a steep rise is a floor, which a new cycle may get below.
+  bool atFloor(bool single) const {
+    const bool pauses =
+        best_ < std::min(100 * goal, single ? 0.02 : 1e-3) && steps_ > 1.3 * bestStep_ + 10;
+    return pauses || (best_ < 1e-4 && steps_ > lastLowStep_ + 10);
+  }
+  /// Plateaus grow with the time already spent, and end within a few times the order.
+  bool stalled(bool single, std::int64_t rows) const {
+    return steps_ > 2 * bestStep_ + std::min<std::int64_t>(single ? 300 : 1000, 4 * rows + 20);
+  }
+  /// Whether rounding has swamped all that the cycle could still gain.
+  bool diverged(double epsilon) const { return norm_ * epsilon > 0.1; }
+
+  double goal = 0;
+  /// Whether the lane has gone back to its checkpoint.
+  bool restored = false;
+
+ private:
+  std::int64_t steps_ = 0;
+  double norm_;
+  double best_;
+  std::int64_t bestStep_ = 0;
+  /// The norm at the last halving, and its step.
+  double halved_;
+  std::int64_t halvedStep_ = 0;
+  /// The last step at which the norm was within sight of its best.
+  std::int64_t lastLowStep_ = 0;
+};
+
+}  // namespace EigBiCG

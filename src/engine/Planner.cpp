@@ -1,0 +1,151 @@
+#include "eigbicg/engine/Planner.hpp"
+
+#include <algorithm>
+
+namespace EigBiCG {
+
+template <class S>
+Situation Planner<S>::situation() const {
+  Backend<S>& backend = workspace_.backend();
+  Situation now = survey_.situation(backend);
+  now.flexible = options_.flexible && backend.inKrylovOperator(Part::RightPreconditioner) &&
+                 !now.profile.copiesRight;
+  now.changing = accounts().changing();
+  now.spaceDimension = experience_.keeper.space().dimension();
+  now.oblique = experience_.keeper.oblique();
+  now.columnsAtHand = columnsAtHand_;
+  now.spentProducts = spent_;
+  if (spent_ > 0) {
+    now.sureProducts = sure_;
+  } else if (survey_.sound()) {
+    // The signature is as good as a first step.
+    const double digits = -std::log10(survey_.signature()->spread());
+    now.sureProducts =
+        std::clamp(digitsOf(options_.tolerance) / std::max(digits, 0.1), 1.0, farthestSight);
+  }
+  return now;
+}
+
+template <class S>
+double Planner<S>::takeCost() {
+  return Prices(options_, situation()).of(workspace_.backend().takeWork());
+}
+
+template <class S>
+void Planner<S>::verify() {
+  if (!survey_.verify(workspace_, options_)) return;
+  accounts().operatorChanged();
+  experience_.earlier.operatorChanged(workspace_.backend());
+}
+
+template <class S>
+void Planner<S>::examine() {
+  invest(true);
+}
+
+template <class S>
+bool Planner<S>::wantsToInvest() const {
+  const Policy now = policy();
+  return now.copies() || now.probes();
+}
+
+template <class S>
+void Planner<S>::invest(bool regardless) {
+  if (!regardless && !wantsToInvest()) return;
+  // Each finding may show that the rest is not covered after all.
+  Backend<S>& backend = workspace_.backend();
+  survey_.timeOperator(backend, options_, journal_);
+  if (!regardless && !wantsToInvest()) return;
+  verify();
+  if (!survey_.sound() || (!regardless && !wantsToInvest())) return;
+  const Situation before = situation();
+  const bool copies = !before.copied && (regardless || policy().copies());
+  survey_.probeSymmetry(workspace_, options_);
+  if (copies) survey_.copy(backend, !adjoint_);
+  const Situation after = situation();
+  accounts().charge(
+      Investment::Copies,
+      (before.probed ? 0 : Prices(options_, before).probes()) +
+          (copies && after.profile.copiedPerRow > 0 ? Prices(options_, after).copies() : 0));
+  survey_.timeOperator(backend, options_, journal_);
+}
+
+template <class S>
+void Planner<S>::refreshSpace() {
+  verify();
+  if (std::exchange(refreshed_, true) || !survey_.sound()) return;
+  if (!experience_.keeper.refresh(
+          workspace_, survey_,
+          accounts().changing() ? std::optional(policy().room()) : std::nullopt))
+    return;
+  journal_.log("the operator has changed, so the space is refreshed");
+  accounts().charge(Investment::Refreshes, takeCost());
+}
+
+// A signature takes a product, which is much for a short solve.
+template <class S>
+bool Planner<S>::restsOnKnowledge(const Plan& plan) const {
+  const Situation now = situation();
+  const Way& way = plan.way();
+  if (way.usesSpace() || way.harvest || plan.trial || way.method == Method::BiCG) return true;
+  if (now.probed && (plan.provisional || way.method == Method::SymmetricBiCG)) return true;
+  return way.batches() ? now.profile.copiedPerRow > 0 : now.profile.stageVectors > 0;
+}
+
+template <class S>
+bool Planner<S>::findOutFor(const Plan& plan) {
+  if (!survey_.verified() && restsOnKnowledge(plan)) {
+    verify();
+    invest(false);
+    return true;
+  }
+  const Way& way = plan.way();
+  if (way.precision == Precision::Single && survey_.trySinglePrecision(workspace_.backend()))
+    return true;
+  if (way.method == Method::BiCG && survey_.probeAdjoint(workspace_, journal_)) return true;
+  const bool needsSpace =
+      way.harvest || std::any_of(plan.attempts.begin(), plan.attempts.end(),
+                                 [](const Attempt& one) { return one.way.usesSpace(); });
+  if (!needsSpace || refreshed_) return false;
+  refreshSpace();
+  return true;
+}
+
+template <class S>
+Plan Planner<S>::plan(const Question& question) {
+  if (survey_.verified() || accounts().solved() > 0)
+    survey_.timeOperator(workspace_.backend(), options_, journal_);
+  invest(false);
+  Plan plan = question(policy());
+  while (findOutFor(plan)) plan = question(policy());
+  // What a projector needs is made once, so it is no part of any one solve.
+  RecycleSpace<S>& space = experience_.keeper.space();
+  if (plan.way().usesSpace() && plan.way().method != Method::Gmres) {
+    space.coarseSolver(workspace_.backend(),
+                       space.workable(workspace_.backend(), plan.way().projection));
+    accounts().charge(situation().changing ? Investment::Refreshes : Investment::Harvests,
+                      takeCost());
+  }
+  journal_.logRoutes(workspace_.backend().takeNotes());
+  journal_.logChange(plan.reason);
+  return plan;
+}
+
+template <class S>
+std::optional<Plan> Planner<S>::review(const Plan& begun, double sure, double spent) {
+  sure_ = sure;
+  spent_ = spent;
+  const bool copied = situation().copied;
+  invest(false);
+  const auto leaves = [&] {
+    if (begun.way().method == Method::Gmres) return policy().leavesGmres();
+    return !copied && situation().profile.copiedPerRow > 0;
+  };
+  if (!leaves() || (survey_.timeOperator(workspace_.backend(), options_, journal_) && !leaves()))
+    return std::nullopt;
+  return plan([&](const Policy& now) { return now.revised(begun.width); });
+}
+
+EIGBICG_INSTANTIATE(Planner)
+
+}  // namespace EigBiCG

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "eigbicg/krylov/GmresDR.hpp"
+#include "eigbicg/vectors/Workspace.hpp"
+
+namespace EigBiCG {
+
+/// Restarted GMRES with the least overhead on a short solve. Its basis grows as it is needed.
+template <class S>
+class Gmres : public GmresDR<S> {
+ public:
+  /// If `flexible`, the residual is b - A x itself. Both preconditioners then stand on the right,
+  /// and what they give is stored (Saad, 1993). So they may vary, and are applied only once a step.
+  Gmres(Workspace<S>& workspace, const Block& residual, int size, bool flexible);
+
+  bool preconditionsCorrection() const override { return flexible_; }
+
+ private:
+  void multiply(int j) override;
+  Matrix<S> orthogonalize(int j) override {
+    return this->orthogonalizeWithDelay(vectors_.leading(j + 2));
+  }
+  void addDirections(const Matrix<S>& c, const Block& y) override;
+  /// Makes room for this many steps, and keeps those that have been made.
+  void reserve(int steps, int made);
+
+  Workspace<S>& workspace_;
+  int size_;
+  bool flexible_;
+  Block vectors_;
+  /// The preconditioned basis, if flexible.
+  Block directions_;
+};
+
+}  // namespace EigBiCG

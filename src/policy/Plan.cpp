@@ -1,0 +1,73 @@
+#include "eigbicg/policy/Plan.hpp"
+
+#include "eigbicg/policy/Sizes.hpp"
+
+namespace EigBiCG {
+namespace {
+
+/// Systems differ, so a way that has proved itself may take this many times what it usually does.
+constexpr double leeway = 2;
+/// Without rounding, a short recurrence would end within two products a row.
+constexpr double pastTheOrder = 3;
+/// Below this, two more applications of the preconditioner cost more than keeping its results.
+constexpr double shortSolve = 60;
+
+int lastIterationOf(const Way& way, const Outlook& outlook) {
+  const int limit = outlook.options().maximumIterations;
+  const std::int64_t rows = outlook.situation().rows;
+  if (way.method == Method::GmresDR || way.flexible || way.bare) return limit;
+  // On a small problem GMRES-DR needs no restart, and so no more steps than the order.
+  const bool certain = Sizes::gmresCycle(rows) == rows && limit >= 3 * rows;
+  const int last = certain ? limit - static_cast<int>(3 * rows / 2) : limit;
+  // Single precision may need more iterations, and must leave enough for full precision.
+  return way.precision == Precision::Single ? std::min(last, limit / 3) : last;
+}
+
+}  // namespace
+
+Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
+  Plan plan{{}, width, trial};
+  const auto add = [&](Way next) {
+    next.width = next.batches() ? width : 1;
+    next.shortCycles = outlook.products(next) < shortSolve;
+    const bool unproved = !next.minimizes() && !next.bare && !next.harvest && !outlook.record(next);
+    const double products =
+        pastTheOrder * static_cast<double>(outlook.situation().rows) / outlook.digits();
+    plan.attempts.push_back({next, lastIterationOf(next, outlook), unproved ? products : 0});
+  };
+  const auto plainly = [&](Method method) {
+    return outlook.way({method, SpaceUse::None, Precision::Full});
+  };
+  add(way);
+  if (way.flexible) return plan;
+
+  const std::optional<Way> rival = outlook.cheapest([&](const Way& other) {
+    const Accounts::Record* record = outlook.record(other);
+    return record && !record->failed() && other.key() != way.key() && (trial || !other.usesSpace());
+  });
+  if (rival) {
+    const double share = outlook.cost(*rival) / outlook.cost(way);
+    // What a space only promises is no measure for a way, except on trial.
+    const Way usual = trial || outlook.record(way) ? way : plainly(way.method);
+    plan.attempts.front().products =
+        outlook.products(usual) / outlook.digits() * (trial ? share : std::max(share, leeway));
+    // What has failed in single precision is not left to it again.
+    if (trial || rival->precision == Precision::Full) add(*rival);
+  }
+  if (way.method == Method::SymmetricBiCG && way.key() != plainly(way.method).key())
+    add(plainly(way.method));
+  add(plainly(Method::BiCGStab));
+  if (!outlook.options().hermitian && outlook.options().replaced != Replaced::Gmres) {
+    add(plainly(Method::BiCG));
+    // Late in a solve, only GMRES is sure to gain from the iterations that are left.
+    int& last = plan.attempts.back().lastIteration;
+    last = std::min(last, outlook.options().maximumIterations / 4 * 3);
+  }
+  add(plainly(Method::GmresDR));
+  Way bare = plainly(Method::BiCGStab);
+  bare.bare = true;
+  add(bare);
+  return plan;
+}
+
+}  // namespace EigBiCG

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <string>
+#include <tuple>
+
+#include "eigbicg/harvest/WindowShape.hpp"
+#include "eigbicg/policy/Report.hpp"
+#include "eigbicg/space/Projection.hpp"
+#include "eigbicg/vectors/Profile.hpp"
+
+namespace EigBiCG {
+
+/// With "Hermitian" set, CG stands in for BiCGStab and BiCG. Gmres with a space is GCRO.
+enum class Method { Gmres, GmresDR, BiCG, BiCGStab, SymmetricBiCG };
+enum class SpaceUse { None, AtRestarts, EveryStep };
+
+/// A way to solve systems. The first three members tell one way from another.
+struct Way {
+  using Key = std::tuple<Method, SpaceUse, Precision>;
+
+  Method method = Method::BiCGStab;
+  SpaceUse use = SpaceUse::None;
+  Precision precision = Precision::Full;
+  /// Whether the solve also improves the space.
+  bool harvest = false;
+  /// How many systems advance together.
+  int width = 1;
+  /// For GMRES, the vectors that are kept and those of the basis.
+  WindowShape window{};
+  Projection projection = Projection::None;
+  /// Whether the correction from the space is left out where it would raise the residual too far.
+  bool guardsCorrection = true;
+  /// A cycle ends once its residual has fallen by this factor. Zero sets no limit.
+  double restartDrop = 0;
+  /// Spread the work evenly over the cycles that `restartDrop` calls for, and end a slow one early.
+  bool adaptive = true;
+  /// Whether the right preconditioner may vary.
+  bool flexible = false;
+  /// Whether a cycle has so few steps that one more use of the preconditioner would matter.
+  bool shortCycles = false;
+  /// The method as in a textbook: from zero, on the caller's own operators, with no guard.
+  bool bare = false;
+
+  static Way of(const Key& key) { return {std::get<0>(key), std::get<1>(key), std::get<2>(key)}; }
+  Key key() const { return {method, use, precision}; }
+  bool usesSpace() const { return use != SpaceUse::None; }
+  bool minimizes() const { return method == Method::Gmres || method == Method::GmresDR; }
+  bool batches() const { return method == Method::BiCGStab || method == Method::SymmetricBiCG; }
+  Phase phase() const;
+};
+
+/// In words, for the log of decisions.
+std::string describe(const Way& way);
+
+}  // namespace EigBiCG
