@@ -4,11 +4,13 @@ foreach(name bandwidth reading)
   target_link_libraries(bench_${name} PRIVATE EigBiCG::gallery)
 endforeach()
 
-add_executable(bench_programs programs.cpp)
-eigbicg_configure(bench_programs)
-# The work is in the libraries, so the optimizer would only slow the build.
-target_compile_options(bench_programs PRIVATE -O0)
-target_link_libraries(bench_programs PRIVATE eigbicg_cli)
+foreach(name programs applications)
+  add_executable(bench_${name} ${name}.cpp)
+  eigbicg_configure(bench_${name})
+  # The work is in the libraries, so the optimizer would only slow the build.
+  target_compile_options(bench_${name} PRIVATE -O0)
+  target_link_libraries(bench_${name} PRIVATE eigbicg_cli)
+endforeach()
 
 get_filename_component(trilinos_headers "${EIGBICG_TPETRA_CONFIG}" DIRECTORY)
 if(TARGET EigBiCG::Epetra AND EXISTS "${trilinos_headers}/Thyra_EpetraLinearOp.hpp")

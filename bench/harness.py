@@ -5,7 +5,7 @@ import os
 import pathlib
 import subprocess
 import tempfile
-from typing import Any, Iterable
+from typing import Any, Iterable, Optional
 
 Report = dict[str, Any]
 
@@ -27,14 +27,15 @@ def locate(name: str) -> str:
     return str(next(path for folder in data_folders() for path in folder.glob(f"{name}.mtx*")))
 
 
-def eigbicg(arguments: list[str], ranks: int = 1, check: bool = True) -> Report:
+def eigbicg(arguments: list[str], ranks: int = 1, check: bool = True,
+            timeout: Optional[float] = None) -> Report:
     """The command's report. Without `check`, a refusal gives only its message as "error"."""
     with tempfile.TemporaryDirectory() as folder:
         file = pathlib.Path(folder) / "report.json"
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
         result = subprocess.run([*launcher, str(COMMAND), *arguments, "--report", str(file)],
                                 stdout=subprocess.DEVNULL, text=True, check=check,
-                                stderr=None if check else subprocess.PIPE)
+                                stderr=None if check else subprocess.PIPE, timeout=timeout)
         report: Report = json.loads(file.read_text()) if file.exists() else {"error": result.stderr}
     return report
 
