@@ -41,9 +41,9 @@ bool Recovery::overBudget(const Plan& plan, const Standing& now, int maximumIter
   if (!(start_.digits > 0) || !isFinite(start_.digits) || attempt.way.bare) return false;
   const double done = std::max(1 - now.digits / start_.digits, 0.0);
   // GMRES may gain nothing until its last step.
-  if (!attempt.way.minimizes() && now.iterations - start_.iterations >
-                                      (maximumIterations - start_.iterations) *
-                                          (advanceOfIterations + (1 - advanceOfIterations) * done))
+  if (!attempt.way.minimizes() &&
+      now.iterations - start_.iterations >
+          (maximumIterations - start_.iterations) * (advanceOfIterations + done))
     return true;
   const double budget = attempt.products * std::max(start_.digits, fewestDigits);
   return budget > 0 &&

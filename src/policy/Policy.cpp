@@ -106,7 +106,12 @@ Way Policy::likeliestHarvest() const {
 bool Policy::harvestCovered(const Way& harvest) const {
   const Accounts::Harvests& made = accounts_.harvests;
   if (made.recent >= tellingHarvests && !gain()) return false;
-  const double usual = now_.cost(now_.best());
+  // What single precision would save anyway is no merit of a space.
+  const Way rival = now_.cheapest([&](const Way& way) {
+                          return way.method == now_.best().method && way.use == now_.best().use;
+                        })
+                        .value_or(now_.best());
+  const double usual = now_.cost(rival);
   const double price =
       now_.cost(harvest) - usual + (made.all == 0 ? now_.prices().harvestSetUp() : 0);
   // Each harvest gains less than the one before, and next to nothing once the space is full.
@@ -119,8 +124,8 @@ bool Policy::harvestCovered(const Way& harvest) const {
         static_cast<int>(std::min<double>(harvest.window.wanted, now_.products(harvest)));
     const Accounts plainly = accounts_.withoutSpace();
     const Outlook then(options_, grown, plainly);
-    share = std::max(share,
-                     shareFor(then.cost(*then.cheapest(&Way::usesSpace)), now_.price(now_.best())));
+    share =
+        std::max(share, shareFor(then.cost(*then.cheapest(&Way::usesSpace)), now_.price(rival)));
   }
   return leavesTime(harvest) && (price <= 0 || accounts_.of(Investment::Harvests).lately + price <=
                                                    share * (now_.systemsAhead() - 1) * usual);

@@ -87,8 +87,10 @@ std::vector<Way> openWays(const Options& options, const Situation& situation,
       !symmetric || accounts.find({Method::BiCGStab, SpaceUse::None, Precision::Full});
   const bool mustSingle = options.innerPrecision == InnerPrecision::Single &&
                           situation.singleFits && !accounts.hasFailedIn(Precision::Single);
-  const bool maySingle = options.innerPrecision == InnerPrecision::Auto && situation.singleFits &&
-                         options.deflation != Deflation::InitialGuess;
+  // A long solve of unknown length may need all the iterations that single precision would waste.
+  const bool known = !accounts.records().empty() || situation.sureProducts < farthestSight;
+  const bool maySingle = known && options.innerPrecision == InnerPrecision::Auto &&
+                         situation.singleFits && options.deflation != Deflation::InitialGuess;
   for (const SpaceUse use : usesFor(options, situation)) {
     // A projector keeps the symmetry only with left vectors that mirror the right ones.
     const bool mirrors = symmetric && !(use == SpaceUse::EveryStep && situation.preconditioned &&
