@@ -79,7 +79,7 @@ if(EIGBICG_SANITIZE)
   set_target_properties(eigbicg_sanitized test_sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   # The tests left out are long runs through code that the others cover.
   eigbicg_add_test(sanitized 1 test_sanitized
-                   --gtest_filter=-*PapersSettings*:*Drift*SequenceOf*:*Plaquette*:*Hints*:*PublicCollection)
+                   --gtest_filter=-*PapersSettings*:*Drift*SequenceOf*:*EasyMatrix*:*Plaquette*:*Hints*:*PublicCollection)
   # Open MPI leaks.
   set_property(TEST sanitized APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
 endif()

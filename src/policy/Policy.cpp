@@ -20,6 +20,8 @@ constexpr double patience = 4;
 /// The harvests that it takes to show what a space gains, and those that improve a full one.
 constexpr int tellingHarvests = 2;
 constexpr int polishingHarvests = 3;
+/// Records scatter by about this much, so a given space that gains less counts as useless.
+constexpr double slightGain = 1.0 / 8;
 /// The share of a plain solve's products that may go into a refresh for one system.
 constexpr double refreshedShare = 1.0 / 5;
 /// The products of GMRES that stand for a long solve, before any is known.
@@ -124,8 +126,8 @@ bool Policy::harvestCovered(const Way& harvest) const {
         static_cast<int>(std::min<double>(harvest.window.wanted, now_.products(harvest)));
     const Accounts plainly = accounts_.withoutSpace();
     const Outlook then(options_, grown, plainly);
-    share =
-        std::max(share, shareFor(then.cost(*then.cheapest(&Way::usesSpace)), now_.price(rival)));
+    if (const std::optional<Way> deflated = then.cheapest(&Way::usesSpace))
+      share = std::max(share, shareFor(then.cost(*deflated), now_.price(rival)));
   }
   return leavesTime(harvest) && (price <= 0 || accounts_.of(Investment::Harvests).lately + price <=
                                                    share * (now_.systemsAhead() - 1) * usual);
@@ -138,7 +140,7 @@ const char* Policy::harvestReason(const Way& harvest) const {
   if (made.all < options_.harvestSolves) return "Num Harvest Solves says so";
   if (options_.harvestSolves != automatic && made.recent == made.all) return nullptr;
   if (made.spaceGiven && made.all == 0 &&
-      (!now_.record(now_.plain()) || gain().value_or(1) > smallShare))
+      (!now_.record(now_.plain()) || gain().value_or(1) > slightGain))
     return nullptr;
   if (options_.spaceSize != automatic && made.surplus < polishingHarvests &&
       made.all < 2 * sizes.space / sizes.window.wanted + polishingHarvests)

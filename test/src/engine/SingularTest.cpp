@@ -34,7 +34,7 @@ TYPED_TEST(Singular, ConsistentSystemsConvergeAndTheSpaceStillHelps) {
       this->rig = makeRig<TypeParam>();
       this->use(scaled(neumannMatrix(side, wind), twist<TypeParam>()));
       this->set("Num Harvest Solves", 2);
-      this->set("Deflation", "Galerkin");
+      this->set("Operator Cost", 10);
       const Matrix<TypeParam> b = this->nearlyConsistent(12, inconsistency, wind);
       EXPECT_LT(meanProducts(this->expectSolved(b).reports, 8),
                 this->plainProducts(b.resized(points, 4)));
