@@ -115,7 +115,7 @@ TYPED_TEST(Choices, AGivenSpaceThatProvesUselessDoesNotStopTheHarvest) {
   this->set("Operator Cost", 10000);
   this->rig->setSpace(this->randomColumns(4), this->randomColumns(4));
   const auto result = this->expectSolved(this->randomColumns(8));
-  EXPECT_GT(this->harvests(result), 0);
+  EXPECT_GT(result.spaceDimension, 4);
   EXPECT_LT(meanProducts(result.reports, 4), 0.75 * this->plainProducts(this->randomColumns(4)));
 }
 
