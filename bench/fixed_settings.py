@@ -1,4 +1,4 @@
-"""Races the defaults against our own fixed settings, on 128 systems of the tournament's problems."""
+"""Races the defaults against our own fixed settings, on the tournament's problems."""
 import argparse
 import concurrent.futures
 import math

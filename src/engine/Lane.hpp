@@ -32,7 +32,8 @@ class Lane {
   }
   /// Plateaus grow with the time already spent, and end within a few times the order.
   bool stalled(bool single, std::int64_t rows) const {
-    return steps_ > 2 * bestStep_ + std::min<std::int64_t>(single ? 300 : 1000, 4 * rows + 20);
+    return steps_ >
+           2 * bestStep_ + std::min(single ? 300.0 : 1000.0, 4 * static_cast<double>(rows) + 20);
   }
   /// Whether rounding has swamped all that the cycle could still gain.
   bool diverged(double epsilon) const { return norm_ * epsilon > 0.1; }
@@ -42,15 +43,15 @@ class Lane {
   bool restored = false;
 
  private:
-  std::int64_t steps_ = 0;
+  double steps_ = 0;
   double norm_;
   double best_;
-  std::int64_t bestStep_ = 0;
+  double bestStep_ = 0;
   /// The norm at the last halving, and its step.
   double halved_;
-  std::int64_t halvedStep_ = 0;
+  double halvedStep_ = 0;
   /// The last step at which the norm was within sight of its best.
-  std::int64_t lastLowStep_ = 0;
+  double lastLowStep_ = 0;
 };
 
 }  // namespace EigBiCG
