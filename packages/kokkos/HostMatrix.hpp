@@ -51,8 +51,13 @@ struct HostMatrix {
     values.push_back(value);
   }
   void resize(std::size_t entries) {
-    resizeOnHugePages(columns, entries);
-    resizeOnHugePages(values, entries);
+    reserve(entries);
+    columns.resize(entries);
+    values.resize(entries);
+  }
+  void reserve(std::size_t entries) {
+    reserveOnHugePages(columns, entries);
+    reserveOnHugePages(values, entries);
   }
   void endRow() { starts.push_back(static_cast<int>(columns.size())); }
 

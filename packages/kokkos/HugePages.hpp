@@ -30,10 +30,9 @@ inline void preferHugePages([[maybe_unused]] void* data, [[maybe_unused]] std::s
 }
 
 template <class T>
-void resizeOnHugePages(std::vector<T>& values, std::size_t size) {
+void reserveOnHugePages(std::vector<T>& values, std::size_t size) {
   values.reserve(size);
   preferHugePages(values.data(), size * sizeof(T));
-  values.resize(size);
 }
 
 /// Places some bytes on whole huge pages, inside a larger allocation whose rest is never touched.

@@ -45,7 +45,8 @@ class AdjointBuilder {
     };
     for (Stage<S> product : owed_[value].products) {
       // A product that also writes ghosts has more rows than any term.
-      if (!product.matrix->adjoint || !product.matrix->halo()) product.terms = takeSome();
+      if (!product.call && (!product.matrix->adjoint || !product.matrix->halo()))
+        product.terms = takeSome();
       terms.push_back({adjoint_.add(product)});
     }
     while (terms.size() > Stage<S>::mostTerms) {
@@ -83,6 +84,10 @@ class AdjointBuilder {
       owed_[to].products.push_back({{}, adjointOf(*stage.matrix, parts), result, stage.factor});
     };
     if (stage.x == nothing) return;
+    if (stage.call) {
+      owed_[stage.x].products.emplace_back(stage).x = result;
+      return;
+    }
     const bool borrowsGhosts = stage.ghostsOf != nothing && stage.matrix->halo();
     owe(stage.x, whole & ~earlier & ~(borrowsGhosts ? ghost : 0U));
     if (borrowsGhosts) owe(stage.ghostsOf, ghost);

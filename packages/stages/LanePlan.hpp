@@ -13,8 +13,14 @@ class LanePlan {
   using S = typename LaneCopies<Layout>::S;
   using Vector = typename Layout::Vector;
 
+  /// The maps that a plan calls, and the ghosts that their vectors need room for.
+  struct Calls {
+    std::function<void(int number, const Layout&, const Vector& x, const Vector& y)> run;
+    int ghosts;
+  };
+
   /// The plan and the copies must outlive it. Making it is collective.
-  LanePlan(const Plan<S>& plan, LaneCopies<Layout>& copies, int width);
+  LanePlan(const Plan<S>& plan, LaneCopies<Layout>& copies, int width, Calls calls = {});
 
   /// y = plan(x). The two are distinct, and have room for the plan's ghosts.
   void apply(const Vector& x, const Vector& y);
@@ -42,6 +48,7 @@ class LanePlan {
 
   const Plan<S>& plan_;
   int width_;
+  Calls calls_;
   Buffers buffers_;
   std::vector<Vector> vectors_;
   std::vector<Step> steps_;
@@ -49,16 +56,20 @@ class LanePlan {
 };
 
 template <class Layout>
-LanePlan<Layout>::LanePlan(const Plan<S>& plan, LaneCopies<Layout>& copies, int width)
-    : plan_(plan), width_(width), buffers_(plan), vectors_(buffers_.count()) {
+LanePlan<Layout>::LanePlan(const Plan<S>& plan, LaneCopies<Layout>& copies, int width, Calls calls)
+    : plan_(plan),
+      width_(width),
+      calls_(std::move(calls)),
+      buffers_(plan),
+      vectors_(buffers_.count()) {
   for (int buffer = 1; buffer < buffers_.count(); ++buffer) {
     const int rows = buffers_.rows[buffer];
     if (buffer != buffers_.output())
-      vectors_[buffer] = Layout{rows, width}.allocate(plan.ghosts(rows));
+      vectors_[buffer] = Layout{rows, width}.allocate(std::max(plan.ghosts(rows), calls_.ghosts));
   }
   for (const Stage<S>& stage : plan.stages()) {
     Step& step = steps_.emplace_back();
-    if (stage.shortcut) continue;
+    if (stage.shortcut || stage.call) continue;
     step.matrix = stage.matrix ? &copies.matrix(*stage.matrix)
                                : &copies.zeros(plan.rows(stage.terms.front().of));
     if (stage.matrix && stage.matrix->halo() && stage.ghostsOf == nothing)
@@ -83,6 +94,8 @@ void LanePlan<Layout>::run(Value value) {
   const Stage<S>& stage = plan_.stages()[value - 1];
   const Step& step = steps_[value - 1];
   if (stage.shortcut) return runShortcut(value);
+  if (stage.call)
+    return calls_.run(*stage.call, {plan_.rows(value), width_}, at(stage.x), at(value));
   if (stage.sweeps()) return step.matrix->sweep(width_, at(value), prepare(value));
   step.matrix->apply(width_, at(stage.matrix ? stage.x : value), at(value), prepare(value),
                      stage.factor);

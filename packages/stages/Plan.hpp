@@ -43,6 +43,9 @@ struct Stage {
   Value ghostsOf = nothing;
   /// If set, this applies the matrix, whose entries then serve only the adjoint.
   Shortcut shortcut = nullptr;
+  /// If set, the stage is the map of x with this number, which whoever runs the plan supplies. In
+  /// the adjoint plan, they must supply its adjoint.
+  std::optional<int> call = std::nullopt;
 
   bool sweeps() const { return matrix && matrix->order != RowOrder::Any; }
 };
@@ -59,12 +62,16 @@ class Plan {
   int rows(Value value) const { return rows_[value]; }
 
   Value add(Stage<S> stage) {
-    rows_.push_back(stage.matrix ? stage.matrix->outputRows() : rows(stage.terms.front().of));
+    rows_.push_back(stage.matrix ? stage.matrix->outputRows()
+                                 : rows(stage.call ? stage.x : stage.terms.front().of));
     stages_.push_back(std::move(stage));
     return output();
   }
   Value product(const SourcePointer<S>& matrix, Value x) {
     return add({{}, Operand<S>{matrix}, x});
+  }
+  Value call(int number, Value x) {
+    return add({{}, std::nullopt, x, 1, nothing, nullptr, number});
   }
   Value residual(const SourcePointer<S>& matrix, Value b, Value x) {
     return x == nothing ? b : add({{{b}}, Operand<S>{matrix}, x, -1});
