@@ -1,4 +1,5 @@
 eigbicg_expose_headers(kokkos stages)
+add_subdirectory(patches)
 add_subdirectory(tpetra)
 
 # Adds an optional library EigBiCG::<name> from the sources of the current folder.

@@ -8,6 +8,7 @@
 
 #include "eigbicg/kokkos/Transfers.hpp"
 #include "eigbicg/kokkos/Updates.hpp"
+#include "eigbicg/patches/Pieces.hpp"
 #include "eigbicg/tpetra/DefaultKernels.hpp"
 #include "eigbicg/tpetra/OperatorPlans.hpp"
 #include "eigbicg/vectors/Batch.hpp"
@@ -21,7 +22,10 @@ class LaneBatch : public Batch<typename Owner::S> {
  public:
   using S = typename Owner::S;
   using Layout = Kernels::LaneLayout<Real, isComplex<S>, typename Owner::Device>;
-  using Copies = Stages::LaneCopies<Layout>;
+  struct Copies {
+    Stages::LaneCopies<Layout> operators;
+    std::array<Stages::LaneCopies<Layout>, cutCount> patches;
+  };
 
   /// It must not be used once the plans have changed.
   LaneBatch(Owner& owner, int lanes, OperatorPlans<S>& plans, Copies& copies)
@@ -84,11 +88,25 @@ class LaneBatch : public Batch<typename Owner::S> {
   Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) override {
     if (parts_.back() != Part::Matrix || !plans_[Part::Matrix].plan)
       return Batch<S>::applyRestAndDot(x, y, u, z, active);
-    owner_.countProducts(static_cast<int>(active.count()));
-    // That spares reading a vector.
-    if ((z.terms & (Against::zx | Against::yx | Against::xx)) == 0) u = y;
-    return reduce(
-        planFor(Part::Matrix, Direction::Forward)->applyAndDot(at(x), at(y), at(u), third(z)));
+    return multiplyAndDot(*planFor(Part::Matrix, Direction::Forward), x, y, u, z, active);
+  }
+
+  void applyTwoLevel(Cut cut, Slot x, Slot y, LaneMask active) override {
+    const auto& plan = plans_.twoLevel[static_cast<int>(cut)];
+    if (!twoLevel_ || twoLevelOf_ != plan) {
+      twoLevelOf_ = plan;
+      twoLevel_.emplace(*plan, copies_.patches[static_cast<int>(cut)], layout_.width,
+                        typename Plan::Calls{[this](auto&&... all) { this->answer(all...); },
+                                             plans_.ghosts(layout_.rows)});
+    }
+    active_ = active;
+    twoLevel_->apply(at(x), at(y));
+  }
+
+  Lanes<Dots<S>> applyMatrixAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) override {
+    Plan* plan =
+        plans_.unfolded ? &readied(*plans_.unfolded) : planFor(Part::Matrix, Direction::Forward);
+    return multiplyAndDot(*plan, x, y, u, z, active);
   }
 
   void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega, const Lanes<S>& beta,
@@ -143,8 +161,30 @@ class LaneBatch : public Batch<typename Owner::S> {
   /// So is a plan. Null if the part has none.
   Plan* planFor(Part part, Direction direction) {
     const Stages::Plan<S>* plan = plans_.plan(part, owner_.actual(part, direction));
-    if (plan == nullptr) return nullptr;
-    return &ready_.try_emplace(plan, *plan, copies_, layout_.width).first->second;
+    return plan ? &readied(*plan) : nullptr;
+  }
+  Plan& readied(const Stages::Plan<S>& plan) {
+    return ready_.try_emplace(&plan, plan, copies_.operators, layout_.width).first->second;
+  }
+
+  Lanes<Dots<S>> multiplyAndDot(Plan& matrix, Slot x, Slot y, Slot u, Against z, LaneMask active) {
+    owner_.countProducts(static_cast<int>(active.count()));
+    // That spares reading a vector.
+    if ((z.terms & (Against::zx | Against::yx | Against::xx)) == 0) u = y;
+    return reduce(matrix.applyAndDot(at(x), at(y), at(u), third(z)));
+  }
+
+  /// The calls of a two-level plan.
+  void answer(int call, const Layout& layout, const Vector& x, const Vector& y) {
+    if (call == Patches::sumOverRanks) {
+      typename Layout::Space().fence();
+      return Teuchos::reduceAll(*owner_.map()->getComm(), Teuchos::REDUCE_SUM,
+                                static_cast<int>(layout.numbers()) * Layout::parts, x.data(),
+                                y.data());
+    }
+    slots_[static_cast<int>(Slot::lentIn)] = x;
+    slots_[static_cast<int>(Slot::lentOut)] = y;
+    this->precondition(Slot::lentIn, Slot::lentOut, active_);
   }
 
   Lanes<Dots<S>> reduce(Sums sums) const {
@@ -173,6 +213,10 @@ class LaneBatch : public Batch<typename Owner::S> {
   std::vector<Part> parts_;
   std::array<std::optional<Vector>, slotCount> slots_;
   std::map<const Stages::Plan<S>*, Plan> ready_;
+  /// The two-level plan that was last applied, and the lanes of that product.
+  std::shared_ptr<const Stages::Plan<S>> twoLevelOf_;
+  std::optional<Plan> twoLevel_;
+  LaneMask active_;
 };
 
 }  // namespace EigBiCG

@@ -47,6 +47,12 @@ class OperatorPlans {
     return most;
   }
 
+  /// The matrix's entries, if its plan is made of them, and its plan with nothing folded in.
+  Stages::SourcePointer<S> entries;
+  std::optional<Stages::Plan<S>> unfolded;
+  /// For each cut that is ready, in the direction of the solve.
+  std::array<std::shared_ptr<const Stages::Plan<S>>, cutCount> twoLevel;
+
  private:
   std::array<Route, allParts.size()> routes_;
 };

@@ -44,6 +44,9 @@ class Profiler {
     OperatorProfile result = uncopied(owner_);
     result.fused = result.interleaved = true;
     result.copiesRight = plans_[Part::RightPreconditioner].plan.has_value();
+#ifdef EIGBICG_HAVE_PATCHES
+    result.cuttable = Owner::onHost && plans_.entries;
+#endif
     bool staged = false;
     for (const Part part : allParts) {
       const auto& route = plans_[part];

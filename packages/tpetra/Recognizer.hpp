@@ -71,6 +71,8 @@ class Recognizer {
     if (fault.empty()) fault = check(Part::Matrix);
     if (fault.empty()) return;
     giveUp(Part::Matrix, fault);
+    plans_.entries = nullptr;
+    plans_.unfolded.reset();
     for (const Part part : preconditionerParts) plans_[part].folded = false;
   }
 
@@ -104,6 +106,9 @@ class Recognizer {
     plans_[Part::Matrix]
         .plan.emplace(owner_.localRows())
         .add({{}, Stages::Operand<S>{source, scaled}, Stages::input});
+    plans_.entries = source;
+    if (scaled.rowScales || scaled.columnScales)
+      plans_.unfolded.emplace(owner_.localRows()).product(source, Stages::input);
     return "";
   }
 

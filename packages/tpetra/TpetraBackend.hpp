@@ -11,6 +11,7 @@
 #include "eigbicg/tpetra/FactoredOperator.hpp"
 #include "eigbicg/tpetra/LaneBatch.hpp"
 #include "eigbicg/tpetra/PanelBlas.hpp"
+#include "eigbicg/tpetra/Patcher.hpp"
 #include "eigbicg/tpetra/Profiler.hpp"
 #include "eigbicg/tpetra/RandomVectors.hpp"
 #include "eigbicg/tpetra/Recognizer.hpp"
@@ -35,6 +36,8 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   static constexpr bool onHost = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
 
   explicit TpetraBackend(const Teuchos::RCP<const typename Base::Problem>& problem);
+  /// Not inline, or a caller's unoptimized copy of the kernels could replace the library's.
+  ~TpetraBackend() override;
 
   auto map() const { return this->prototype().getMap(); }
   int localRows() const { return static_cast<int>(this->prototype().getLocalLength()); }
@@ -86,8 +89,13 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
            !this->prototype().isDistributed();
   }
   OperatorProfile profile() override {
-    return this->copying() ? recognized().profile : Profiler<TpetraBackend>::uncopied(*this);
+    OperatorProfile result =
+        this->copying() ? recognized().profile : Profiler<TpetraBackend>::uncopied(*this);
+    result.patches = patcher_.profiles();
+    return result;
   }
+  void preparePatches(Cut cut, const Block& vectors) override;
+  void dropPieces(Cut cut) override { patcher_.drop(cut); }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
 
  protected:
@@ -137,6 +145,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   typename FullBatch::Copies fullCopies_;
   typename SingleBatch::Copies singleCopies_;
   std::optional<Recognized> recognized_;
+  Patcher<TpetraBackend> patcher_;
   Redistributor<MV> redistributor_;
   PanelBlas<Scalar, HostSpace> blas_;
   std::vector<double> summands_;
@@ -152,6 +161,9 @@ template <class Scalar, class LO, class GO, class Node>
 TpetraBackend<Scalar, LO, GO, Node>::TpetraBackend(
     const Teuchos::RCP<const typename Base::Problem>& problem)
     : Base(problem, MV(owned(problem->getRHS()->getMap()), 1, false)), redistributor_(map()) {}
+
+template <class Scalar, class LO, class GO, class Node>
+TpetraBackend<Scalar, LO, GO, Node>::~TpetraBackend() = default;
 
 template <class Scalar, class LO, class GO, class Node>
 bool TpetraBackend<Scalar, LO, GO, Node>::rebind(
@@ -349,8 +361,17 @@ TpetraBackend<Scalar, LO, GO, Node>::recognized() {
 template <class Scalar, class LO, class GO, class Node>
 void TpetraBackend<Scalar, LO, GO, Node>::dropCopies() {
   recognized_.reset();
-  fullCopies_.retire();
-  singleCopies_.retire();
+  fullCopies_.operators.retire();
+  singleCopies_.operators.retire();
+  patcher_.operatorChanged();
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void TpetraBackend<Scalar, LO, GO, Node>::preparePatches(Cut cut, const Block& vectors) {
+  fullCopies_.patches[static_cast<int>(cut)].retire();
+  singleCopies_.patches[static_cast<int>(cut)].retire();
+  std::string news = patcher_.prepare(*this, recognized().plans, cut, vectors);
+  if (!news.empty()) this->note(std::move(news));
 }
 
 template <class Scalar, class LO, class GO, class Node>

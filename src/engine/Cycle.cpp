@@ -21,8 +21,14 @@ bool Cycle<S>::flexible(Backend<S>& backend, const CycleSettings<S>& settings) {
 }
 
 template <class S>
+std::optional<Cut> Cycle<S>::cutOf(const CycleSettings<S>& settings) {
+  return settings.mayPrecondition ? settings.way.cut() : std::nullopt;
+}
+
+template <class S>
 bool Cycle<S>::seesLeftPreconditioner(Backend<S>& backend, const CycleSettings<S>& settings) {
-  return backend.inKrylovOperator(Part::LeftPreconditioner) && !flexible(backend, settings);
+  return backend.inKrylovOperator(Part::LeftPreconditioner) && !flexible(backend, settings) &&
+         !cutOf(settings);
 }
 
 template <class S>
@@ -32,7 +38,7 @@ Cycle<S>::Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const CycleSett
       backend_(workspace.backend()),
       settings_(settings),
       epsilon_(backend_.epsilon()) {
-  if (way().usesSpace() && !space.empty() && way().method != Method::Gmres) {
+  if (way().projects() && !space.empty() && way().method != Method::Gmres) {
     deflator_.emplace(backend_, space, space.workable(backend_, way().projection));
     if (deflator_->usable()) {
       start_ = way().guardsCorrection ? deflator_->projectHarmlessly(residuals, settings.needed)
@@ -66,12 +72,15 @@ std::unique_ptr<Recurrence<S>> Cycle<S>::startShortRecurrence(const Block& resid
   Batch<S>& batch =
       way().bare ? *(bareBatch_ = std::make_unique<ColumnBatch<S>>(backend_, residuals.cols()))
                  : workspace_.batch(residuals.cols(), way().precision);
-  const LaneOperator<S> op(batch, everyStep() ? &*deflator_ : nullptr);
+  const LaneOperator<S> op(batch, everyStep() ? &*deflator_ : nullptr, cutOf(settings_));
   epsilon_ = batch.epsilon();
   // A cycle in single precision is short, and full precision makes up for one that fails. But a
   // symmetric one can miss its goal narrowly on a singular system, and then diverges.
   const bool symmetric = way().method == Method::SymmetricBiCG;
   if ((!single() || symmetric) && !way().bare) checkpoints_.emplace(batch, residuals.cols());
+  using Right = typename BiCGStab<S>::Right;
+  if (cutOf(settings_))
+    return std::make_unique<BiCGStab<S>>(op, residuals, shadowsFor(residuals), Right::Throughout);
   if (backend_.hermitian()) return std::make_unique<CG<S>>(op, residuals, settings_.window);
   const bool mayPrecondition = settings_.mayPrecondition && !everyStep();
   if (symmetric) {
@@ -83,7 +92,6 @@ std::unique_ptr<Recurrence<S>> Cycle<S>::startShortRecurrence(const Block& resid
   if (way().method == Method::BiCG)
     return std::make_unique<BiCG<S>>(op, residuals, shadows.empty() ? residuals : shadows,
                                      settings_.window);
-  using Right = typename BiCGStab<S>::Right;
   Right right = Right::Later;
   if (mayPrecondition && batch.separatesRight()) {
     // In single precision the lanes apply R at a fraction of what it costs outside them.
@@ -210,7 +218,7 @@ void Cycle<S>::preconditionedCorrection(const Block& x) {
   for (int lane = 0; lane < x.cols(); ++lane) most = std::max(most, products(lane));
   const int fresh = most - std::exchange(countedProducts_, most);
   backend_.work().cycles.push_back({fresh + (outside || seesLeftPreconditioner() ? 1 : 0), x.cols(),
-                                    way().precision, !way().minimizes()});
+                                    way().precision, !way().minimizes(), cutOf(settings_)});
 }
 
 EIGBICG_INSTANTIATE(Cycle)

@@ -21,6 +21,7 @@ template <class S>
 void Engine<S>::forget() {
   experience_ = {};
   window_.reset();
+  if (backend_) backend_->dropPieces(Cut::Space);
 }
 
 template <class S>
@@ -70,8 +71,16 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   if (adjoint_) survey_.reverseOperators(*workspace_, journal_);
   if (!survey_.sound()) return;
   if (options_.hermitian) survey_.requireHermitian(*workspace_);
+  if (options_.deflation == Deflation::Patches && !sizes().patches) {
+    journal_.tell(std::string("whole vectors deflate in place of patches, because those need ") +
+                      (backend_->profile().cuttable
+                           ? "a linear preconditioner and room within Memory Limit"
+                           : "a Tpetra::CrsMatrix on a CPU, and a build with Amesos2"),
+                  true);
+  }
   if (experience_.keeper.seeded()) {
     experience_.keeper.plant(*workspace_, survey_);
+    backend_->dropPieces(Cut::Space);
     experience_.accounts = {};
     experience_.earlier = {};
     if (!bases().right.empty()) experience_.accounts.spaceGiven();
@@ -259,6 +268,7 @@ std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
   if (run.plan().way().harvest) {
     experience_.keeper.absorb(*workspace_, survey_, run.plan().way(), run.harvest(), sizes(),
                               options_.spaceSize == automatic);
+    backend_->dropPieces(Cut::Space);
   }
   const double cost = planner().takeCost();
   if (!sharing_.checking())

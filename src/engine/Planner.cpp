@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "eigbicg/policy/Bookkeeping.hpp"
+
 namespace EigBiCG {
 
 template <class S>
@@ -82,12 +84,31 @@ void Planner<S>::refreshSpace() {
   accounts().charge(Investment::Refreshes, takeCost());
 }
 
+template <class S>
+void Planner<S>::preparePatches(Cut cut) {
+  Backend<S>& backend = workspace_.backend();
+  const bool renewed = backend.profile().of(cut).vectors > 0;
+  Block vectors;
+  if (cut == Cut::Space && !renewed) {
+    vectors = experience_.keeper.space().lowest(backend, vectorsOf(cut));
+    // The space's vectors are those of the Krylov operator, and the pieces are parts of x.
+    if (backend.inKrylovOperator(Part::RightPreconditioner)) {
+      const Block lowest = backend.clone(vectors);
+      backend.apply(Part::RightPreconditioner, Direction::Forward, lowest, vectors);
+    }
+  }
+  backend.preparePatches(cut, vectors);
+  const Prices prices(options_, situation());
+  accounts().charge(renewed ? Investment::Refreshes : Investment::Patches,
+                    takeCost() + prices.coarseSolve(cut) + (renewed ? 0 : prices.cutting(cut)));
+}
+
 // A signature takes a product, which is much for a short solve.
 template <class S>
 bool Planner<S>::restsOnKnowledge(const Plan& plan) const {
   const Situation now = situation();
   const Way& way = plan.way();
-  if (way.usesSpace() || way.harvest || plan.trial || way.method == Method::BiCG) return true;
+  if (way.deflates() || way.harvest || plan.trial || way.method == Method::BiCG) return true;
   if (now.probed && (plan.provisional || way.method == Method::SymmetricBiCG)) return true;
   return way.batches() ? now.profile.copiedPerRow > 0 : now.profile.stageVectors > 0;
 }
@@ -103,9 +124,15 @@ bool Planner<S>::findOutFor(const Plan& plan) {
   if (way.precision == Precision::Single && survey_.trySinglePrecision(workspace_.backend()))
     return true;
   if (way.method == Method::BiCG && survey_.probeAdjoint(workspace_, journal_)) return true;
+  for (const Attempt& attempt : plan.attempts) {
+    const std::optional<Cut> cut = attempt.way.cut();
+    if (!cut || workspace_.backend().profile().of(*cut).ready) continue;
+    preparePatches(*cut);
+    return true;
+  }
   const bool needsSpace =
       way.harvest || std::any_of(plan.attempts.begin(), plan.attempts.end(),
-                                 [](const Attempt& one) { return one.way.usesSpace(); });
+                                 [](const Attempt& one) { return one.way.projects(); });
   if (!needsSpace || refreshed_) return false;
   refreshSpace();
   return true;
@@ -120,7 +147,7 @@ Plan Planner<S>::plan(const Question& question) {
   while (findOutFor(plan)) plan = question(policy());
   // What a projector needs is made once, so it is no part of any one solve.
   RecycleSpace<S>& space = experience_.keeper.space();
-  if (plan.way().usesSpace() && plan.way().method != Method::Gmres) {
+  if (plan.way().projects() && plan.way().method != Method::Gmres) {
     space.coarseSolver(workspace_.backend(),
                        space.workable(workspace_.backend(), plan.way().projection));
     accounts().charge(situation().changing ? Investment::Refreshes : Investment::Harvests,
@@ -132,11 +159,26 @@ Plan Planner<S>::plan(const Question& question) {
 }
 
 template <class S>
+std::optional<Plan> Planner<S>::tryPatches(const Plan& begun) {
+  const Situation now = situation();
+  if (!now.profile.cuttable || !begun.way().batches()) return std::nullopt;
+  Accounts paced = accounts();
+  bookPace(paced, options_, now, begun.way());
+  if (!Policy(options_, now, paced).earlyTrial(begun.width)) return std::nullopt;
+  accounts() = paced;
+  Plan trial =
+      plan([&](const Policy& then) { return then.earlyTrial(begun.width).value_or(begun); });
+  // The cut may have shown that it promises nothing, and a restart would only lose ground.
+  return trial.trial ? std::optional(std::move(trial)) : std::nullopt;
+}
+
+template <class S>
 std::optional<Plan> Planner<S>::review(const Plan& begun, double sure, double spent) {
   sure_ = sure;
   spent_ = spent;
   const bool copied = situation().copied;
   invest(false);
+  if (std::optional<Plan> trial = tryPatches(begun)) return trial;
   const auto leaves = [&] {
     if (begun.way().method == Method::Gmres) return policy().leavesGmres();
     return !copied && situation().profile.copiedPerRow > 0;

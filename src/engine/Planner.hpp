@@ -55,6 +55,8 @@ class Planner {
   Accounts& accounts() const { return experience_.accounts; }
   bool wantsToInvest() const;
   void invest(bool regardless);
+  void preparePatches(Cut cut);
+  std::optional<Plan> tryPatches(const Plan& begun);
   bool restsOnKnowledge(const Plan& plan) const;
   /// True if that has changed the situation.
   bool findOutFor(const Plan& plan);

@@ -13,12 +13,12 @@ constexpr double progressIfReached = 0.75;
 constexpr double progressIfFailed = 0.1;
 /// Single precision must keep half the digits that it promised, or else gain this much.
 constexpr double progressInSingle = 0.03;
-/// A residual may rest for a long time before it falls. So these shares of the iterations and of
-/// the products come before any gain, and the rest is handed out as the digits come in.
+/// A residual may rest for a long time before it falls. So this share of the iterations comes
+/// before any gain, and the rest is handed out as the digits come in.
 constexpr double advanceOfIterations = 0.5;
-constexpr double advanceOfProducts = 0.7;
 /// So few products are not worth a change of method.
 constexpr double fewProducts = 10;
+constexpr double fewIterations = 20;
 
 bool progresses(const Way& way, const CycleResult& result) {
   if (result.outcome != Outcome::Reached) return result.gain <= progressIfFailed;
@@ -30,7 +30,8 @@ bool progresses(const Way& way, const CycleResult& result) {
 }  // namespace
 
 bool isDoubtful(const Way& way, const CycleResult& result) {
-  if (way.method == Method::SymmetricBiCG && result.outcome != Outcome::Reached) return true;
+  if ((way.method == Method::SymmetricBiCG || way.cut()) && result.outcome != Outcome::Reached)
+    return true;
   if (way.precision == Precision::Full) return result.gain > 1.1 * result.promisedGain;
   return result.outcome != Outcome::Reached || result.gain > 100 * result.promisedGain;
 }
@@ -45,21 +46,24 @@ bool Recovery::overBudget(const Plan& plan, const Standing& now, int maximumIter
       now.iterations - start_.iterations >
           (maximumIterations - start_.iterations) * (advanceOfIterations + done))
     return true;
-  const double budget = attempt.products * std::max(start_.digits, fewestDigits);
-  return budget > 0 &&
-         now.products - start_.products > fewProducts + budget * advanceOfProducts * (1 + done);
+  const double needed = now.iterations + attempt.reserve * std::min(now.digits, start_.digits);
+  if (needed > std::max<double>(maximumIterations, attempt.reserve * start_.digits + fewIterations))
+    return true;
+  const double budget = attempt.budget(done) * std::max(start_.digits, fewestDigits);
+  return budget > 0 && now.products - start_.products > fewProducts + budget;
 }
 
 int Recovery::nextAttempt(const Plan& plan, const CycleResult& result, const Standing& now) const {
   const Way& failed = plan.attempts[attempt_].way;
   // To GMRES, rows of very different scale look like a null vector too.
   const bool nullVector =
-      result.outcome == Outcome::Singular && !failed.usesSpace() && !failed.minimizes();
+      result.outcome == Outcome::Singular && !failed.deflates() && !failed.minimizes();
   const auto useless = [&](const Attempt& next) {
     if (next.way.bare || next.way.method == Method::GmresDR) return false;
     // Only GMRES-DR copes with a null vector, and a way that was too slow is no faster again.
-    return nullVector || now.iterations >= next.lastIteration ||
-           (result.overBudget && next.way.key() == failed.key());
+    const bool same = next.way.key() == failed.key() ||
+                      (plan.trial && failed.cut() && next.way.use == failed.use);
+    return nullVector || now.iterations >= next.lastIteration || (result.overBudget && same);
   };
   const auto first = plan.attempts.begin();
   return static_cast<int>(std::find_if_not(first + attempt_ + 1, plan.attempts.end(), useless) -
@@ -75,7 +79,7 @@ std::optional<StopReason> Recovery::judge(const Plan& plan, const CycleResult& r
   const bool progress = progresses(way, result);
   // After progress, or for another kind of cycle, the residual is a new shadow vector by itself.
   newShadow_ = !progress && way.method == Method::BiCGStab &&
-               (result.outcome == Outcome::Breakdown || (plain && !way.usesSpace() && !reached));
+               (result.outcome == Outcome::Breakdown || (plain && !way.deflates() && !reached));
   const bool atLeastSquares =
       result.outcome == Outcome::Singular && way.minimizes() && (progress || !way.usesSpace());
   if (progress && !way.bare) futileCycles_ = 0, singular_ = false;

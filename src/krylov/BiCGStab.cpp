@@ -9,7 +9,7 @@ BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& s
                       const Block& start)
     : Recurrence<S>(residuals.cols()),
       op_(op),
-      right_(op.batch().separatesRight() ? right : Right::Later),
+      right_(op.separatesRight() ? right : Right::Later),
       keepsDirections_(right_ == Right::Throughout),
       single_(op.batch().epsilon() > op.batch().backend().epsilon()) {
   Batch<S>& batch = op_.batch();
@@ -79,8 +79,7 @@ template <class S>
 Lanes<Dots<S>> BiCGStab<S>::applyAndDot(Slot x, Slot kept, Slot y, unsigned terms) {
   this->countProduct();
   if (!keepsDirections_) return op_.applyAndDot(x, y, {Slot::rHat, terms}, this->running());
-  op_.batch().applyPart(Part::RightPreconditioner, Direction::Forward, x, kept, this->running());
-  return op_.batch().applyRestAndDot(kept, y, Slot::r, {Slot::rHat, terms}, this->running());
+  return op_.applyKeepingAndDot(x, kept, y, Slot::r, {Slot::rHat, terms}, this->running());
 }
 
 // A solve with multigrid has few steps, so that half of one is worth sparing.

@@ -17,7 +17,8 @@ class BiCGStab : public Recurrence<S> {
     /// correction() applies R in the lanes.
     AtTheEnd,
     /// The correction is summed from the vectors that leave R. That takes more memory traffic, but
-    /// spares applying R once more, and lets it vary. It rules out a projector and a start.
+    /// spares applying R once more, and lets it vary. It rules out a projector and a start, and
+    /// a cut needs it.
     Throughout,
   };
 

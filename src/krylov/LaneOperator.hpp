@@ -4,16 +4,30 @@
 
 namespace EigBiCG {
 
-/// The operator that a recurrence iterates with: K, or P K when deflation runs at every step.
+/// The operator that a recurrence iterates with: K, or P K when deflation runs at every step, or
+/// A B for the two-level preconditioner B of a cut. Only BiCGStab takes the last.
 template <class S>
 class LaneOperator {
  public:
   /// The projector may be null.
-  LaneOperator(Batch<S>& batch, const Deflator<S>* projector)
-      : batch_(batch), projector_(projector) {}
+  LaneOperator(Batch<S>& batch, const Deflator<S>* projector, std::optional<Cut> cut = {})
+      : batch_(batch), projector_(projector), cut_(cut) {}
 
   Batch<S>& batch() const { return batch_; }
   bool projects() const { return projector_ != nullptr; }
+
+  /// Whether the operator starts with a preconditioner of its own pass: R or B.
+  bool separatesRight() const { return cut_ || batch_.separatesRight(); }
+  /// Without a projector: `kept` is x after that preconditioner, y the product, then dots(u, y, z)
+  Lanes<Dots<S>> applyKeepingAndDot(Slot x, Slot kept, Slot y, Slot u, Against z,
+                                    LaneMask active) const {
+    if (cut_) {
+      batch_.applyTwoLevel(*cut_, x, kept, active);
+      return batch_.applyMatrixAndDot(kept, y, u, z, active);
+    }
+    batch_.applyPart(Part::RightPreconditioner, Direction::Forward, x, kept, active);
+    return batch_.applyRestAndDot(kept, y, u, z, active);
+  }
 
   /// x = P x
   void project(Slot x, LaneMask active) const {
@@ -42,6 +56,7 @@ class LaneOperator {
  private:
   Batch<S>& batch_;
   const Deflator<S>* projector_;
+  std::optional<Cut> cut_;
 };
 
 }  // namespace EigBiCG

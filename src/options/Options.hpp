@@ -6,7 +6,7 @@
 
 namespace EigBiCG {
 
-enum class Deflation { Auto, InitialGuess, Projected, Galerkin, None };
+enum class Deflation { Auto, InitialGuess, Projected, Galerkin, Patches, None };
 enum class InnerPrecision { Auto, Full, Single };
 enum class Choice { Auto, Yes, No };
 enum class Scaling { Auto, InitialResidual, PreconditionedInitialResidual, Rhs, None };

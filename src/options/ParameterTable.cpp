@@ -60,10 +60,11 @@ std::vector<Parameter> makeTable() {
              "Another name for Implicit Residual Scaling."),
 
       choice("Deflation", &Options::deflation,
-             {"Auto", "Initial Guess", "Projected", "Galerkin", "None"},
+             {"Auto", "Initial Guess", "Projected", "Galerkin", "Patches", "None"},
              "Initial Guess is the paper's oblique correction at each restart, and Galerkin the "
-             "same with right vectors only. Projected deflates at every step. None neither "
-             "harvests nor deflates."),
+             "same with right vectors only. Projected deflates at every step. Patches cuts the "
+             "space's lowest vectors into pieces, or a vector of ones if there is no space. None "
+             "neither harvests nor deflates."),
       number("Num Blocks", &Options::blocks, automatic, 3, largestWindow,
              "The window size m, beside another parameter of the harvest. It must exceed twice Num "
              "Eigenvectors. By itself or in a list for GMRES, it is a restart length, which only "
@@ -86,7 +87,7 @@ std::vector<Parameter> makeTable() {
             "step, at up to m products a harvest. It implies Left Vectors."),
       choice("Left Vectors", &Options::leftVectors, {"Auto", "Yes", "No"},
              "Whether the harvest keeps left vectors, which eigentriplets need. Auto keeps them "
-             "unless Deflation is Galerkin or Projected, or products are the main cost."),
+             "unless Deflation is Galerkin, Projected or Patches, or products are the main cost."),
       plain("Hermitian", &Options::hermitian, false,
             "Use eigCG and deflated CG. The matrix and the preconditioner must be Hermitian "
             "positive definite."),

@@ -38,7 +38,7 @@ void Accounts::harvested(bool spaceWasFull) {
   ++harvests.recent;
   harvests.surplus += spaceWasFull ? 1 : 0;
   harvests.untried = true;
-  for (auto& [key, record] : records_) record.outdated = std::get<SpaceUse>(key) != SpaceUse::None;
+  for (auto& [key, record] : records_) record.outdated = Way::of(key).usesSpace();
 }
 
 bool Accounts::hasRunIn(Precision precision) const {
@@ -62,8 +62,8 @@ void Accounts::charge(Investment investment, double cost) {
 
 std::vector<std::string> Accounts::statement() const {
   // In the order of Investment
-  constexpr std::array names = {"probes and copies", "trials", "harvests", "refreshes of the space",
-                                "stored solutions"};
+  constexpr std::array names = {"probes and copies", "patches",   "trials",
+                                "harvests",          "refreshes", "stored solutions"};
   std::vector<std::string> lines;
   for (std::size_t i = 0; i < names.size() && spent_ > 0; ++i) {
     if (balances_[i].cost == 0 && balances_[i].saved == 0) continue;
@@ -86,7 +86,8 @@ void Accounts::keep(const Way::Key& key) {
   // Harvests lower the products too.
   constexpr double farAbove = 1.5;
   constexpr double farBelow = 0.4;
-  const Record record = records_.at(key);
+  if (!find(key)) return;
+  const Record record = *find(key);
   const bool comparable = std::exchange(kept_, key) == key && changing();
   if (comparable && record.products < farAbove * benchmark_ &&
       record.products > farBelow * benchmark_)

@@ -13,7 +13,7 @@
 namespace EigBiCG {
 
 /// What the solver spends on beside solving.
-enum class Investment { Copies, Trials, Harvests, Refreshes, Solutions };
+enum class Investment { Copies, Patches, Trials, Harvests, Refreshes, Solutions };
 
 /// What a way has taken, and what each investment has cost and saved. It decides nothing.
 class Accounts {
@@ -99,7 +99,7 @@ class Accounts {
   static int index(Investment investment) { return static_cast<int>(investment); }
 
   std::map<Way::Key, Record> records_;
-  std::array<Balance, 5> balances_;
+  std::array<Balance, 6> balances_;
   Way::Key opening_;
   std::optional<Way::Key> kept_;
   /// The products of that way when it took over.

@@ -24,8 +24,8 @@ void charge(Accounts& accounts, const Outlook& before, const Plan& plan, const S
                   cost + before.upkeep(way) + setUp - usual);
 }
 
-/// The space has saved what the best plain way would have taken more. The trials have found that
-/// way, and the copies have made it cheaper.
+/// Patches of ones have saved what the best plain way would have taken more, and the space has
+/// saved the rest. The trials have found that plain way, and the copies have made it cheaper.
 void credit(Accounts& accounts, const Outlook& before, const Sample& sample) {
   const Prices& prices = before.prices();
   if (before.situation().profile.fused) {
@@ -40,10 +40,13 @@ void credit(Accounts& accounts, const Outlook& before, const Sample& sample) {
   }
   if (!before.measured()) return;
   const double plain = before.cost(before.plain());
+  const double spaceless = before.cost(before.spaceless());
+  accounts.credit(Investment::Patches, sample.systems * (plain - spaceless));
   if (before.best().usesSpace())
-    accounts.credit(Investment::Harvests, sample.systems * (plain - before.cost(before.best())));
+    accounts.credit(Investment::Harvests,
+                    sample.systems * (spaceless - before.cost(before.best())));
   const Way opening = before.way(accounts.opening());
-  if (before.record(opening) && before.record(before.plain()) && !opening.usesSpace())
+  if (before.record(opening) && before.record(before.plain()) && !opening.deflates())
     accounts.credit(Investment::Trials,
                     sample.systems * std::max(before.cost(opening) - plain, 0.0));
 }
@@ -90,6 +93,12 @@ void book(Accounts& accounts, const Options& options, const Situation& situation
     if (way.harvest ? way.key() == before.best().key() : !plan.trial) accounts.keep(way.key());
   }
   accounts.count(evidence.systems, cost);
+}
+
+void bookPace(Accounts& accounts, const Options& options, const Situation& situation,
+              const Way& way) {
+  const Outlook now(options, situation, accounts);
+  accounts.record(way.key(), {situation.sureProducts / now.digits(), 0, 1, 0, now.horizon()}, 1);
 }
 
 }  // namespace EigBiCG

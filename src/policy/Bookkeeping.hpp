@@ -8,4 +8,8 @@ namespace EigBiCG {
 void book(Accounts& accounts, const Options& options, const Situation& situation, const Plan& plan,
           const Evidence& evidence, double cost);
 
+/// Gives a way that has begun the first system a record by the products that it will surely take.
+void bookPace(Accounts& accounts, const Options& options, const Situation& situation,
+              const Way& way);
+
 }  // namespace EigBiCG

@@ -1,5 +1,6 @@
 #include "eigbicg/policy/Outlook.hpp"
 
+#include "eigbicg/dense/Field.hpp"
 #include "eigbicg/policy/Ways.hpp"
 
 namespace EigBiCG {
@@ -9,6 +10,12 @@ namespace {
 constexpr double failurePenalty = 10;
 /// Records scatter, so a way takes over from the last one only at this share of its cost.
 constexpr double clearlyCheaper = 0.9;
+
+/// What patches gain says little of the ways without them.
+int distance(const Way& way, const Way& known) {
+  if (way.cut()) return 0;
+  return known.cut() ? 2 : known.projects() != way.projects() ? 1 : 0;
+}
 
 }  // namespace
 
@@ -22,7 +29,10 @@ Outlook::Outlook(const Options& options, const Situation& situation, const Accou
                        fewestDigits)),
       ways_(openWays(options, situation, accounts)) {
   const std::optional<Way> proved = cheapest([&](const Way& way) { return record(way); });
-  best_ = proved ? *proved : *cheapest([](const Way&) { return true; });
+  // Patches are an investment, and so no way to begin with while another is open.
+  const std::optional<Way> opening =
+      proved ? proved : cheapest([](const Way& way) { return !way.cut(); });
+  best_ = opening ? *opening : *cheapest([](const Way&) { return true; });
   const std::optional<Way> kept =
       cheapest([&](const Way& way) { return way.key() == accounts.kept(); });
   if (kept && cost(best_) > clearlyCheaper * cost(*kept)) best_ = *kept;
@@ -39,15 +49,18 @@ Way::Key Outlook::keyOf(const Way& way) {
 
 double Outlook::products(const Way& way) const {
   if (const Accounts::Record* own = record(way)) return own->products * digits_;
-  // What GMRES would take, by the ways that are as deflated as this one, or else by the others.
-  std::array<double, 2> fewest = {HUGE_VAL, HUGE_VAL};
+  // What GMRES would take, by the ways that are most like this one.
+  std::array<double, 3> fewest = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
   for (const auto& [key, other] : accounts_.records()) {
     const Way known = this->way(key);
-    double& least = fewest[known.usesSpace() == way.usesSpace() ? 0 : 1];
+    // The two precisions of a cut take about the same products.
+    if (way.cut() && known.cut() == way.cut()) return other.products * digits_;
+    double& least = fewest[distance(way, known)];
     least = std::min(least, gmresProductsFor(known, other.products * digits_, digits_));
   }
-  double ofGmres = std::isinf(fewest[0]) ? fewest[1] : fewest[0];
-  if (std::isinf(ofGmres)) ofGmres = situation_.sureProducts;
+  const auto* nearest = std::find_if(fewest.begin(), fewest.end(),
+                                     [](double products) { return isFinite(products); });
+  double ofGmres = nearest == fewest.end() ? situation_.sureProducts : *nearest;
   // A method that has gone past the order says nothing more of GMRES.
   if (way.minimizes()) ofGmres = std::min(ofGmres, static_cast<double>(situation_.rows));
   Way recorded = way;
@@ -69,21 +82,30 @@ double Outlook::cost(const Way& way) const {
 }
 
 double Outlook::upkeep(const Way& way) const {
-  if (!way.usesSpace() || !accounts_.changing()) return 0;
+  if (!way.deflates() || !accounts_.changing()) return 0;
+  if (way.cut()) return prices_.coarseSolve(*way.cut()) / accounts_.lifetime();
   return situation_.spaceDimension * prices_.refresh() / accounts_.lifetime();
 }
 
 std::optional<Way> Outlook::cheapest(const Filter& filter) const {
   std::optional<Way> found;
+  double least = 0;
   for (const Way& way : ways_) {
-    if (filter(way) && (!found || cost(way) < cost(*found))) found = way;
+    if (!filter(way)) continue;
+    const double its = cost(way);
+    if (!found || its < least) found = way, least = its;
   }
   return found;
 }
 
 Way Outlook::plain() const {
-  return cheapest([&](const Way& any) { return !any.usesSpace() && record(any); })
+  return cheapest([&](const Way& any) { return !any.deflates() && record(any); })
       .value_or(way({best_.method, SpaceUse::None, best_.precision}));
+}
+
+Way Outlook::spaceless() const {
+  return cheapest([&](const Way& any) { return !any.usesSpace() && record(any); })
+      .value_or(plain());
 }
 
 double Outlook::systemsAhead() const {

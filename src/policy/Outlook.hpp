@@ -40,15 +40,16 @@ class Outlook {
   /// By the price list alone, and with what the record adds to that.
   double price(const Way& way) const;
   double cost(const Way& way) const;
-  /// The part of both which goes into refreshes of the space.
+  /// The part of both which goes into refreshes of the space or of a coarse solve.
   double upkeep(const Way& way) const;
   /// Of the open ways that pass.
   std::optional<Way> cheapest(const Filter& filter) const;
   /// The cheapest that has a record, or of all if none has.
   const Way& best() const { return best_; }
   bool measured() const { return record(best_) != nullptr; }
-  /// The best way that does without the space, whether or not it is open.
+  /// The best way that does not deflate, whether or not it is open, and the best without the space.
   Way plain() const;
+  Way spaceless() const;
   double systemsAhead() const;
   /// With those that have been solved.
   double horizon() const { return static_cast<double>(accounts_.solved()) + systemsAhead(); }

@@ -19,11 +19,18 @@ int lastIterationOf(const Way& way, const Outlook& outlook) {
   // On a small problem GMRES-DR needs no restart, and so no more steps than the order.
   const bool certain = Sizes::gmresCycle(rows) == rows && limit >= 3 * rows;
   const int last = certain ? limit - static_cast<int>(3 * rows / 2) : limit;
+  // Late in a solve, only GMRES is sure to gain from the iterations that are left.
+  if (way.method == Method::BiCG && !way.harvest) return std::min(last, limit / 4 * 3);
   // Single precision may need more iterations, and must leave enough for full precision.
   return way.precision == Precision::Single ? std::min(last, limit / 3) : last;
 }
 
 }  // namespace
+
+double advanceOfTrial(const Way& way, const Outlook& outlook) {
+  if (!way.cut()) return Attempt::usualAdvance;
+  return std::min(outlook.cost(way) / outlook.cost(outlook.best()) / 2, Attempt::usualAdvance);
+}
 
 Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
   Plan plan{{}, width, trial};
@@ -43,26 +50,30 @@ Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
 
   const std::optional<Way> rival = outlook.cheapest([&](const Way& other) {
     const Accounts::Record* record = outlook.record(other);
-    return record && !record->failed() && other.key() != way.key() && (trial || !other.usesSpace());
+    return record && !record->failed() && other.key() != way.key() && (trial || !other.deflates());
   });
+  // Patches gain too much to be given up for what rounding has done.
+  if (way.cut() && way.precision == Precision::Single)
+    add(outlook.way({way.method, way.use, Precision::Full}));
   if (rival) {
     const double share = outlook.cost(*rival) / outlook.cost(way);
     // What a space only promises is no measure for a way, except on trial.
     const Way usual = trial || outlook.record(way) ? way : plainly(way.method);
-    plan.attempts.front().products =
-        outlook.products(usual) / outlook.digits() * (trial ? share : std::max(share, leeway));
+    for (Attempt& attempt : plan.attempts) {
+      attempt.products =
+          outlook.products(usual) / outlook.digits() * (trial ? share : std::max(share, leeway));
+      if (!trial) continue;
+      attempt.reserve = leeway * outlook.iterations(*rival) / outlook.digits();
+      attempt.advance = advanceOfTrial(way, outlook);
+    }
     // What has failed in single precision is not left to it again.
     if (trial || rival->precision == Precision::Full) add(*rival);
   }
   if (way.method == Method::SymmetricBiCG && way.key() != plainly(way.method).key())
     add(plainly(way.method));
   add(plainly(Method::BiCGStab));
-  if (!outlook.options().hermitian && outlook.options().replaced != Replaced::Gmres) {
+  if (!outlook.options().hermitian && outlook.options().replaced != Replaced::Gmres)
     add(plainly(Method::BiCG));
-    // Late in a solve, only GMRES is sure to gain from the iterations that are left.
-    int& last = plan.attempts.back().lastIteration;
-    last = std::min(last, outlook.options().maximumIterations / 4 * 3);
-  }
   add(plainly(Method::GmresDR));
   Way bare = plainly(Method::BiCGStab);
   bare.bare = true;

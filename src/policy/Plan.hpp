@@ -15,6 +15,16 @@ struct Attempt {
   int lastIteration = std::numeric_limits<int>::max();
   /// The products that it may take for a digit. Zero sets no limit.
   double products = 0;
+  /// On trial, the iterations that it must leave to the best way for each digit yet to gain.
+  double reserve = 0;
+  /// A residual may rest before it falls, so this share of the products comes before any gain.
+  double advance = usualAdvance;
+
+  static constexpr double usualAdvance = 0.7;
+  /// The products for a digit once this share of the digits has been gained.
+  double budget(double done) const {
+    return products * (advance + (2 * usualAdvance - advance) * done);
+  }
 };
 
 /// How the next systems are solved.
@@ -31,6 +41,9 @@ struct Plan {
 
   const Way& way() const { return attempts.front().way; }
 };
+
+/// Patches gain from their first steps, so their trial gets only half of what they promise ahead.
+double advanceOfTrial(const Way& way, const Outlook& outlook);
 
 /// A way for `width` systems, with the recovery list behind it.
 Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook);

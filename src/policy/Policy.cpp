@@ -32,7 +32,7 @@ double shareFor(double promised, double present) {
 }
 
 /// BiCG is a last resort, and its records come from the harvests themselves.
-bool deflates(const Way& way) { return way.usesSpace() && way.method != Method::BiCG; }
+bool gainsBySpace(const Way& way) { return way.usesSpace() && way.method != Method::BiCG; }
 
 Plan because(Plan plan, const std::string& reason) {
   plan.reason = describe(plan.way()) + ", because " + reason;
@@ -78,11 +78,10 @@ int Policy::room() const {
   return static_cast<int>(std::min<double>(std::max(worth, fewest), room));
 }
 
-std::optional<double> Policy::gain() const {
+std::optional<double> Policy::gainOver(const Way& rival) const {
   const std::optional<Way> deflated =
-      now_.cheapest([&](const Way& way) { return deflates(way) && now_.record(way); });
-  return deflated ? std::optional(1 - now_.cost(*deflated) / now_.cost(now_.plain()))
-                  : std::nullopt;
+      now_.cheapest([&](const Way& way) { return gainsBySpace(way) && now_.record(way); });
+  return deflated ? std::optional(1 - now_.cost(*deflated) / now_.cost(rival)) : std::nullopt;
 }
 
 bool Policy::leavesTime(const Way& way) const {
@@ -107,27 +106,32 @@ Way Policy::likeliestHarvest() const {
 
 bool Policy::harvestCovered(const Way& harvest) const {
   const Accounts::Harvests& made = accounts_.harvests;
-  if (made.recent >= tellingHarvests && !gain()) return false;
+  const std::optional<double> gain = gainOver(now_.spaceless());
+  if (made.recent >= tellingHarvests && !gain) return false;
+  // Pieces need only a few rough vectors.
+  const std::optional<Way> likeliest = now_.cheapest(gainsBySpace);
+  if (made.recent > 0 && likeliest && likeliest->cut()) return false;
   // What single precision would save anyway is no merit of a space.
   const Way rival = now_.cheapest([&](const Way& way) {
                           return way.method == now_.best().method && way.use == now_.best().use;
                         })
                         .value_or(now_.best());
   const double usual = now_.cost(rival);
-  const double price =
-      now_.cost(harvest) - usual + (made.all == 0 ? now_.prices().harvestSetUp() : 0);
+  double price = now_.cost(harvest) - usual + (made.all == 0 ? now_.prices().harvestSetUp() : 0);
   // Each harvest gains less than the one before, and next to nothing once the space is full.
   const double slack = slackOf(now_.best(), now_.products(now_.best()), now_.digits());
   double share =
-      std::max(made.surplus < polishingHarvests ? slack * gain().value_or(0) / 2 : 0, smallShare);
+      std::max(made.surplus < polishingHarvests ? slack * gain.value_or(0) / 2 : 0, smallShare);
   if (made.recent < tellingHarvests) {
     Situation grown = situation();
     grown.spaceDimension +=
         static_cast<int>(std::min<double>(harvest.window.wanted, now_.products(harvest)));
     const Accounts plainly = accounts_.withoutSpace();
     const Outlook then(options_, grown, plainly);
-    if (const std::optional<Way> deflated = then.cheapest(&Way::usesSpace))
+    if (const std::optional<Way> deflated = then.cheapest(&Way::usesSpace)) {
       share = std::max(share, shareFor(then.cost(*deflated), now_.price(rival)));
+      price += then.prices().setUp(*deflated);
+    }
   }
   return leavesTime(harvest) && (price <= 0 || accounts_.of(Investment::Harvests).lately + price <=
                                                    share * (now_.systemsAhead() - 1) * usual);
@@ -140,50 +144,60 @@ const char* Policy::harvestReason(const Way& harvest) const {
   if (made.all < options_.harvestSolves) return "Num Harvest Solves says so";
   if (options_.harvestSolves != automatic && made.recent == made.all) return nullptr;
   if (made.spaceGiven && made.all == 0 &&
-      (!now_.record(now_.plain()) || gain().value_or(1) > slightGain))
+      (!now_.record(now_.plain()) || gainOver(now_.plain()).value_or(1) > slightGain))
     return nullptr;
   if (options_.spaceSize != automatic && made.surplus < polishingHarvests &&
       made.all < 2 * sizes.space / sizes.window.wanted + polishingHarvests)
     return "Num Recycled Blocks asks for a larger or better space";
-  if (options_.shapesHarvest() && made.all < tellingHarvests && options_.expectedSystems != 1)
+  const int telling =
+      options_.deflation == Deflation::Patches && sizes.patches ? 1 : tellingHarvests;
+  if (options_.shapesHarvest() && made.all < telling && options_.expectedSystems != 1)
     return "the parameters ask for a space";
   // Only GCRO costs so little beside its solve that it may start before a system has been solved.
   const bool priced = situation().copied || !situation().profile.copyable;
   const bool known = now_.measured() ? now_.record(now_.plain()) != nullptr ||
                                            options_.deflation != Deflation::Auto
                                      : harvest.method == Method::Gmres && priced;
+  // A vector of ones may gain as much, and for far less.
+  const std::optional<Way> tried = trial();
+  if (tried && tried->use == SpaceUse::Ones) return nullptr;
   return known && harvestCovered(harvest) ? "its price is covered" : nullptr;
 }
 
-bool Policy::trialCovered(const Way& way) const {
-  // At worst the trial is wasted, and the best way solves that system outside a batch.
-  Way alone = now_.best();
-  alone.width = 1;
+bool Policy::trialCovered(const Way& way, int width) const {
+  // At worst the trial is wasted, and the best way solves those systems outside a full batch.
+  Way finisher = now_.best();
+  finisher.width = width;
+  const double wasted =
+      width * now_.cost(finisher) * advanceOfTrial(way, now_) / Attempt::usualAdvance;
   const bool newCopies = situation().profile.fused && !accounts_.hasRunIn(way.precision);
-  const double price = now_.cost(alone) + (newCopies ? now_.prices().copies() : 0);
+  const double price = wasted + (newCopies ? now_.prices().copies() : 0) + now_.prices().setUp(way);
   const double usual = now_.cost(now_.best());
   // Nothing but a plain solve shows what a given space is worth.
   const double share =
-      !way.usesSpace() && !now_.record(now_.plain()) ? boldShare : shareFor(now_.cost(way), usual);
-  return accounts_.of(Investment::Trials).lately + price <= share * now_.systemsAhead() * usual;
+      !way.deflates() && !now_.record(now_.plain()) ? boldShare : shareFor(now_.cost(way), usual);
+  const double spent =
+      accounts_.of(Investment::Trials).lately + accounts_.of(Investment::Patches).lately;
+  return spent + price <= share * now_.systemsAhead() * usual;
 }
 
 std::optional<Way> Policy::trial() const {
   const Way& best = now_.best();
   // A space is worth nothing until it has been tried, so that trial is part of its price.
-  if (accounts_.harvests.untried && !(deflates(best) && now_.measured()) && now_.cheapest(deflates))
-    return now_.cheapest(deflates);
+  if (accounts_.harvests.untried && !(gainsBySpace(best) && now_.measured()) &&
+      now_.cheapest(gainsBySpace))
+    return now_.cheapest(gainsBySpace);
   if (!now_.measured() || now_.record(best)->outdated) return std::nullopt;
   const bool unrivalled = options_.deflation == Deflation::Auto && !now_.record(now_.plain());
   const std::optional<Way> way = now_.cheapest([&](const Way& other) {
-    if (unrivalled) return !other.usesSpace();
+    if (unrivalled) return !other.deflates();
     // One method's products say much about its other ways, and little about another method.
-    const double doubt = other.method == best.method ? 1 : farFetched;
+    const double doubt = other.method == best.method || other.cut() || best.cut() ? 1 : farFetched;
     return other.key() != best.key() && leavesTime(other) &&
            hope * now_.cost(other) < doubt * now_.cost(best) &&
            (!now_.record(other) || now_.horizon() >= patience * now_.record(other)->horizon);
   });
-  return way && trialCovered(*way) ? way : std::nullopt;
+  return way && trialCovered(*way, 1) ? way : std::nullopt;
 }
 
 Plan Policy::next() const {
@@ -193,11 +207,13 @@ Plan Policy::next() const {
   if (const std::optional<Way> way = trial()) {
     const bool contested = now_.measured() && way->key() != now_.best().key();
     const bool given = accounts_.harvests.untried && accounts_.harvests.all == 0;
-    return because(planWith(*way, contested ? 1 : way->width, contested, now_),
+    // A space from elsewhere may do harm, which one system is enough to show.
+    const bool alone = contested || (accounts_.harvests.spaceGiven && accounts_.harvests.all > 0);
+    return because(planWith(*way, alone ? 1 : way->width, contested, now_),
                    given ? "a space was given" : "it is on trial");
   }
   Plan plan = cheapest();
-  if (now_.measured() || situation().flexible || plan.way().usesSpace()) return plan;
+  if (now_.measured() || situation().flexible || plan.way().deflates()) return plan;
   // One system shows whether a harvest is covered, and a whole batch would go without the space.
   if (situation().columnsAtHand > plan.width && options_.harvestSolves == automatic && room() > 0)
     plan = because(planWith(plan.way(), 1, false, now_), "it promises to be cheapest");
@@ -213,16 +229,28 @@ Plan Policy::cheapest() const {
 Plan Policy::forPhase(Phase phase) const {
   if (phase == Phase::Harvest) return planWith(harvest(Method::BiCG), 1, false, now_);
   const std::optional<Way> deflated =
-      now_.cheapest([](const Way& way) { return way.batches() && way.usesSpace(); });
+      now_.cheapest([](const Way& way) { return way.batches() && way.projects(); });
   return planWith(deflated.value_or(now_.cheapest(&Way::batches).value_or(now_.best())),
                   situation().columnsAtHand, false, now_);
 }
 
 Plan Policy::revised(int width) const {
-  const Way way = *now_.cheapest([](const Way& any) { return any.batches() && !any.usesSpace(); });
+  const Way way = now_.cheapest([](const Way& any) { return any.batches() && !any.deflates(); })
+                      .value_or(now_.best());
   Plan plan = because(planWith(way, width, false, now_), "the solve has proved long");
-  plan.provisional = !situation().copied && situation().profile.copyable;
+  plan.provisional = !now_.measured() && situation().profile.copyable;
   return plan;
+}
+
+std::optional<Plan> Policy::earlyTrial(int width) const {
+  const std::optional<Way> way =
+      now_.cheapest([](const Way& any) { return any.use == SpaceUse::Ones; });
+  // The pace so far is a rough guide, so the promise must be a clear one.
+  const double left = 1 - situation().spentProducts / situation().sureProducts;
+  if (!way || now_.cost(*way) > boldShare * left * now_.cost(now_.best()) ||
+      !trialCovered(*way, width))
+    return std::nullopt;
+  return because(planWith(*way, width, true, now_), "the solve has proved long");
 }
 
 bool Policy::leavesGmres() const {

@@ -29,7 +29,10 @@ class Policy {
   Plan forPhase(Phase phase) const;
   /// For `width` systems that have begun under a provisional plan.
   Plan revised(int width) const;
-  /// Whether that would finish the first system for less than GMRES, which has begun it.
+  /// For the same systems, once their pace is in the accounts: patches, if those are covered.
+  std::optional<Plan> earlyTrial(int width) const;
+  /// Whether the revised plan would finish the first system for less than GMRES, which has begun
+  /// it.
   bool leavesGmres() const;
 
  private:
@@ -40,11 +43,11 @@ class Policy {
   const char* harvestReason(const Way& harvest) const;
   bool harvestCovered(const Way& harvest) const;
   std::optional<Way> trial() const;
-  bool trialCovered(const Way& way) const;
+  bool trialCovered(const Way& way, int width) const;
   /// Whether the best way could still finish a system on which this one has failed.
   bool leavesTime(const Way& way) const;
-  /// The share of a plain solve that the space saves, if that has been measured.
-  std::optional<double> gain() const;
+  /// The share of another way's cost that the space saves, if that has been measured.
+  std::optional<double> gainOver(const Way& rival) const;
   /// What the systems that will have the present operator will cost.
   double costAheadOnOperator() const;
 

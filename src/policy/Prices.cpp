@@ -14,6 +14,8 @@ constexpr double perOperation = 1.0 / 30;
 /// An entry of a sparse matrix on the kernels. Tpetra takes twice as long.
 constexpr double perEntry = 0.5;
 constexpr double perCopiedEntry = 15;
+/// A step of the sparse products and of the factorization that make a coarse solve
+constexpr double perSparseOperation = 0.7;
 /// The calls that go with one product, whatever the number of rows.
 constexpr double perCall = 3000;
 /// The first touch of a window and a space, for one row.
@@ -56,19 +58,46 @@ double Prices::matrixProduct() const {
   return (known ? 2 * profile_.matrixEntriesPerRow : entries_) * perEntry * parts_;
 }
 
-double Prices::product(int lanes, Precision precision, bool batched) const {
+double Prices::product(int lanes, Precision precision, bool batched, std::optional<Cut> cut) const {
   const double bytes = precision == Precision::Single ? sizeof(float) : sizeof(double);
   const double vectors = !batched ? 7 : profile_.fused ? 8.5 : 16;
   const double calls = (batched && profile_.fused ? 1 : 3) * perCall / rowsPerRank_ / lanes;
   double entries = entries_ * perEntry * parts_;
+  // Lanes share an entry until arithmetic binds.
+  constexpr double sharedBytes = 48;
+  const double sharing = std::min<double>(lanes, sharedBytes / bytes);
   if (profile_.fused && !given_) {
-    // In a sweep each row waits for the one before. Lanes share an entry until arithmetic binds.
-    constexpr double sharedBytes = 48;
-    entries *= (profile_.stagePasses > 0 ? 1.4 : 1) / std::min<double>(lanes, sharedBytes / bytes);
+    // In a sweep each row waits for the one before.
+    entries *= (profile_.stagePasses > 0 ? 1.4 : 1) / sharing;
     // GMRES takes the caller's matrix.
     if (!batched) entries += matrixProduct() / 2;
   }
+  if (cut) entries += 1.4 * patches(*cut).entries * perEntry * parts_ / sharing + passes(6, bytes);
   return entries + passes(vectors + profile_.stagePasses, bytes) + calls;
+}
+
+PatchProfile Prices::patches(Cut cut) const {
+  if (profile_.of(cut).vectors > 0) return profile_.of(cut);
+  const int vectors = vectorsOf(cut);
+  return {vectors, false, false,
+          0.6 * PatchBudget::allEntries(vectors, profile_.matrixEntriesPerRow),
+          PatchBudget::operations / 2};
+}
+
+double Prices::cutting(Cut cut) const {
+  return (2 * profile_.matrixEntriesPerRow + 2 * parts_ * patches(cut).vectors) * perCopiedEntry;
+}
+
+double Prices::coarseSolve(Cut cut) const {
+  const PatchProfile made = patches(cut);
+  const double products = 2 * made.vectors * (profile_.matrixEntriesPerRow + made.entries / 2);
+  return parts_ * (made.entries * perCopiedEntry +
+                   parts_ * (products + made.operations) * perSparseOperation);
+}
+
+double Prices::setUp(const Way& way) const {
+  if (!way.cut() || profile_.of(*way.cut()).ready) return 0;
+  return coarseSolve(*way.cut()) + (profile_.of(*way.cut()).vectors > 0 ? 0 : cutting(*way.cut()));
 }
 
 double Prices::cycle() const { return passes(20) + 4 * perCall / rowsPerRank_; }
@@ -87,8 +116,8 @@ double Prices::of(const Work& work) const {
   double cost = work.operatorProducts * refresh() + work.matrixProducts * matrixProduct() +
                 tall(work.passes, work.pairs) + dense(work.dense);
   for (const Work::Cycle& done : work.cycles)
-    cost +=
-        done.lanes * (done.products * product(done.lanes, done.precision, done.batched) + cycle());
+    cost += done.lanes *
+            (done.products * product(done.lanes, done.precision, done.batched, done.cut) + cycle());
   return cost;
 }
 
@@ -122,12 +151,13 @@ double Prices::solve(const Way& way, double products, double digits, double resc
   if (way.restartDrop > 0) cycleDigits = std::min(cycleDigits, -std::log10(way.restartDrop));
   const double cycles = std::ceil(digits / cycleDigits);
   // The final check is one more product.
-  double cost = products * ((1 - rescued) * product(way.width, way.precision, !way.minimizes()) +
-                            rescued * product(1, Precision::Full, !way.minimizes())) +
-                cycles * cycle() + (cycles + 1) * matrixProduct();
+  double cost =
+      products * ((1 - rescued) * product(way.width, way.precision, !way.minimizes(), way.cut()) +
+                  rescued * product(1, Precision::Full, !way.minimizes())) +
+      cycles * cycle() + (cycles + 1) * matrixProduct();
   if (way.minimizes()) cost += minimization(way, products);
   if (way.harvest && way.method != Method::Gmres) cost += window(way, products);
-  if (!way.usesSpace() || way.method == Method::Gmres) return cost;
+  if (!way.projects() || way.method == Method::Gmres) return cost;
   const double projection =
       2 * tall(dimension_ / way.width + 1, dimension_) + passes(Work::passesOfTransfer);
   return cost + (1.5 * cycles + (way.use == SpaceUse::EveryStep ? products : 0)) * projection;

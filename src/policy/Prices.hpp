@@ -24,6 +24,11 @@ class Prices {
   double harvestSetUp() const;
   /// A vector of the space, when the operator has changed.
   double refresh() const { return product(maxLanes / 2, Precision::Full, true); }
+  /// The pieces of a cut, and their coarse solve for one operator with its copies.
+  double cutting(Cut cut) const;
+  double coarseSolve(Cut cut) const;
+  /// What is left of both before a way can run.
+  double setUp(const Way& way) const;
   /// The same on the caller's own operators.
   Prices withoutCopies() const;
 
@@ -32,7 +37,9 @@ class Prices {
 
  private:
   /// With its vector work, for one lane.
-  double product(int lanes, Precision precision, bool batched) const;
+  double product(int lanes, Precision precision, bool batched, std::optional<Cut> cut = {}) const;
+  /// As they were made, or as they are likely to be.
+  PatchProfile patches(Cut cut) const;
   /// What surrounds the steps of a cycle, for one lane.
   double cycle() const;
   double matrixProduct() const;

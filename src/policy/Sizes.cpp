@@ -16,10 +16,24 @@ double vectorBytes(const Situation& situation) {
   return static_cast<double>(situation.rows) * situation.bytesPerEntry;
 }
 
-/// The kernels' copies of the matrix and the preconditioners: each as it was read, and for the
+/// The copies of the matrix, the preconditioners and the patches: each as it was read, and for the
 /// kernels itself, its adjoint, and one in single precision.
-double matrixBytes(const Situation& situation) {
-  return 8 * situation.profile.copiedPerRow * vectorBytes(situation);
+double matrixBytes(const Situation& situation, bool patches) {
+  double entries = situation.profile.copiedPerRow;
+  if (patches) {
+    // Patches are copied in one direction only, and may need the matrix with nothing folded in.
+    const double matrix = situation.profile.matrixEntriesPerRow;
+    entries += (PatchBudget::allEntries(vectorsOf(Cut::Space), matrix) +
+                PatchBudget::allEntries(1, matrix) + matrix) /
+               2;
+  }
+  return 8 * entries * vectorBytes(situation);
+}
+
+bool mayCut(const Options& options, const Situation& situation) {
+  return situation.profile.cuttable && situation.linear && !situation.flexible &&
+         (options.deflation == Deflation::Patches ||
+          (options.deflation == Deflation::Auto && !options.hermitian));
 }
 
 bool keepsLeftVectors(const Options& options, const Situation& situation) {
@@ -68,19 +82,25 @@ Sizes sizesFor(int wanted, const Options& options, const Situation& situation) {
 }  // namespace
 
 Sizes Sizes::choose(const Options& options, const Situation& situation) {
+  bool patches = mayCut(options, situation);
   // No size shrinks the matrix's copies, so by default they do not crowd out the space.
-  const double limit = options.memoryLimit != automatic
-                           ? 1e6 * options.memoryLimit
-                           : defaultBytesPerRank * situation.profile.ranks + matrixBytes(situation);
+  const double limit =
+      options.memoryLimit != automatic
+          ? 1e6 * options.memoryLimit
+          : defaultBytesPerRank * situation.profile.ranks + matrixBytes(situation, patches);
+  const auto sized = [&](int wanted) {
+    Sizes sizes = sizesFor(wanted, options, situation);
+    sizes.patches = patches;
+    return sizes;
+  };
+  if (sized(fewestEigenvectors).bytes(situation) > limit) patches = false;
   // On a small problem the window's dense eigenproblems would outweigh everything else.
   const bool small = situation.rows < 8000 && options.spaceSize == automatic &&
                      orElse(options.operatorCost, situation.profile.entriesPerRow) < 1000;
   int wanted = small ? 2 * defaultEigenvectors / 3 : defaultEigenvectors;
   if (options.deflation == Deflation::InitialGuess) wanted = papersEigenvectors;
-  while (wanted > fewestEigenvectors &&
-         sizesFor(wanted, options, situation).bytes(situation) > limit)
-    --wanted;
-  return sizesFor(wanted, options, situation);
+  while (wanted > fewestEigenvectors && sized(wanted).bytes(situation) > limit) --wanted;
+  return sized(wanted);
 }
 
 WindowShape Sizes::harvestWindow(Options options, const Situation& situation, double baseline) {
@@ -126,10 +146,11 @@ double Sizes::bytes(const Situation& situation) const {
       space > 0 ? (sides + 1) * spaceCapacity() + sides * (window.size + window.wanted + 1)
                 : 2 * window.size;
   // A copied preconditioner serves the batch, and the true residuals in batches of their own.
-  const double stages = situation.profile.stageVectors * (width + 12);
+  const double stages = situation.profile.stageVectors * (width + 12) +
+                        (patches ? 4 * (width + 1) + 3 * vectorsOf(Cut::Space) : 0);
   return (harvest + 2 * solutions + directions + 20 * width + 20 + stages) *
              vectorBytes(situation) +
-         matrixBytes(situation);
+         matrixBytes(situation, patches);
 }
 
 }  // namespace EigBiCG

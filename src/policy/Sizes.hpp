@@ -17,6 +17,8 @@ struct Sizes {
   int solutions = 0;
   /// The most directions that the columns of a call may share.
   int directions = 0;
+  /// Whether there may be patches.
+  bool patches = false;
 
   /// The sizes that the options name, and automatic ones that fit them and the memory limit.
   static Sizes choose(const Options& options, const Situation& situation);

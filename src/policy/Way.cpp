@@ -15,7 +15,7 @@ const char* nameOf(Projection projection) {
 Phase Way::phase() const {
   // GCRO deflates in full while it harvests.
   if (harvest && !(method == Method::Gmres && usesSpace())) return Phase::Harvest;
-  return usesSpace() ? Phase::Deflated : Phase::Plain;
+  return deflates() ? Phase::Deflated : Phase::Plain;
 }
 
 std::string describe(const Way& way) {
@@ -35,6 +35,8 @@ std::string describe(const Way& way) {
     text << (way.usesSpace() ? "BiCG after a correction from the space" : "BiCG");
   } else {
     if (way.use == SpaceUse::None) text << "no deflation";
+    if (way.use == SpaceUse::Ones) text << "patches with a vector of ones";
+    if (way.use == SpaceUse::Pieces) text << "patches with the space's vectors";
     if (way.use == SpaceUse::EveryStep)
       text << nameOf(way.projection) << " projection at every step";
     if (way.use == SpaceUse::AtRestarts)

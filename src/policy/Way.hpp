@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <tuple>
 
@@ -12,7 +13,8 @@ namespace EigBiCG {
 
 /// With "Hermitian" set, CG stands in for BiCGStab and BiCG. Gmres with a space is GCRO.
 enum class Method { Gmres, GmresDR, BiCG, BiCGStab, SymmetricBiCG };
-enum class SpaceUse { None, AtRestarts, EveryStep };
+/// The last two are patches: with the pieces of a vector of ones, or of the space's vectors.
+enum class SpaceUse { None, AtRestarts, EveryStep, Ones, Pieces };
 
 /// A way to solve systems. The first three members tell one way from another.
 struct Way {
@@ -43,7 +45,14 @@ struct Way {
 
   static Way of(const Key& key) { return {std::get<0>(key), std::get<1>(key), std::get<2>(key)}; }
   Key key() const { return {method, use, precision}; }
-  bool usesSpace() const { return use != SpaceUse::None; }
+  bool deflates() const { return use != SpaceUse::None; }
+  bool usesSpace() const { return deflates() && use != SpaceUse::Ones; }
+  /// Whether it deflates with whole vectors.
+  bool projects() const { return deflates() && !cut(); }
+  std::optional<Cut> cut() const {
+    if (use == SpaceUse::Ones) return Cut::Ones;
+    return use == SpaceUse::Pieces ? std::optional(Cut::Space) : std::nullopt;
+  }
   bool minimizes() const { return method == Method::Gmres || method == Method::GmresDR; }
   bool batches() const { return method == Method::BiCGStab || method == Method::SymmetricBiCG; }
   Phase phase() const;

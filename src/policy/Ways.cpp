@@ -12,14 +12,16 @@ constexpr double usualRestartDrop = 1e-3;
 /// No small eigenvalue holds up a solve that takes so few products for a digit. Of the products
 /// beyond those, each use of the space leaves this share.
 constexpr double briskPace = 1.5;
-constexpr std::array leftByDeflation = {1.0, 0.45, 0.33};
+constexpr std::array leftByDeflation = {1.0, 0.45, 0.33, 0.35, 0.17};
+/// Where patches work, a digit takes no more products than this, however fine the mesh.
+constexpr std::array<double, cutCount> patchedPace = {4, 2.6};
 
 bool choosesMethod(const Options& options) {
   return options.deflation == Deflation::Auto && !options.hermitian;
 }
 
 Projection projectionFor(const Way& way, const Options& options, const Situation& situation) {
-  if (!way.usesSpace()) return Projection::None;
+  if (!way.projects()) return Projection::None;
   if (way.method == Method::Gmres) return Projection::MinimumResidual;
   if (options.deflation == Deflation::InitialGuess) return Projection::Oblique;
   if (way.use == SpaceUse::EveryStep)
@@ -30,12 +32,37 @@ Projection projectionFor(const Way& way, const Options& options, const Situation
   return oblique ? Projection::Filtered : Projection::Galerkin;
 }
 
+bool hasSpace(const Situation& situation) {
+  return situation.spaceDimension > 0 && situation.linear;
+}
+
+/// The uses of whole vectors.
 std::vector<SpaceUse> usesFor(const Options& options, const Situation& situation) {
-  if (situation.spaceDimension == 0 || options.deflation == Deflation::None || !situation.linear)
-    return {SpaceUse::None};
+  if (!hasSpace(situation) || options.deflation == Deflation::None) return {SpaceUse::None};
   if (options.deflation == Deflation::Auto)
     return {SpaceUse::None, SpaceUse::AtRestarts, SpaceUse::EveryStep};
   return {options.deflation == Deflation::Projected ? SpaceUse::EveryStep : SpaceUse::AtRestarts};
+}
+
+/// With fewer pieces than a space has vectors, a cut has nothing that whole vectors lack.
+bool isFine(const PatchProfile& cut, const Situation& situation) {
+  constexpr double fewestPieces = 64;
+  const double likely = static_cast<double>(situation.rows) / (2 * PatchBudget::rowsPerPiece);
+  return (cut.vectors > 0 ? cut.pieces : likely) >= fewestPieces;
+}
+
+std::vector<SpaceUse> patchesFor(const Options& options, const Situation& situation) {
+  std::vector<SpaceUse> uses;
+  if (!situation.profile.cuttable || !Sizes::choose(options, situation).patches) return uses;
+  const bool chooses = options.deflation == Deflation::Auto;
+  const auto open = [&](const PatchProfile& cut) {
+    return !cut.failed && (!chooses || isFine(cut, situation));
+  };
+  if (hasSpace(situation) && open(situation.profile.of(Cut::Space)))
+    uses.push_back(SpaceUse::Pieces);
+  if ((chooses || !hasSpace(situation)) && open(situation.profile.of(Cut::Ones)))
+    uses.push_back(SpaceUse::Ones);
+  return uses;
 }
 
 bool restarts(const Way& way) {
@@ -46,7 +73,7 @@ double relativeProducts(const Way& way) {
   // In the order of Method
   constexpr std::array ofMethod = {1.0, 1.0, 1.9, 1.5, 1.1};
   // Single precision must restart, which a correction does anyway.
-  const double cycles = way.precision == Precision::Single && !way.usesSpace() ? 1.2 : 1;
+  const double cycles = way.precision == Precision::Single && !way.deflates() ? 1.2 : 1;
   return ofMethod.at(static_cast<int>(way.method)) * cycles;
 }
 
@@ -60,7 +87,7 @@ Way wayFor(const Way::Key& key, const Options& options, const Situation& situati
   way.flexible = situation.flexible;
   if (way.batches()) {
     way.width = std::min(situation.columnsAtHand, Sizes::choose(options, situation).width);
-    if (way.usesSpace())
+    if (way.projects())
       way.restartDrop =
           orElse(options.restartTolerance, way.use == SpaceUse::AtRestarts ? usualRestartDrop : 0);
   } else if (way.method == Method::GmresDR) {
@@ -89,8 +116,13 @@ std::vector<Way> openWays(const Options& options, const Situation& situation,
                           situation.singleFits && !accounts.hasFailedIn(Precision::Single);
   // A long solve of unknown length may need all the iterations that single precision would waste.
   const bool known = !accounts.records().empty() || situation.sureProducts < farthestSight;
-  const bool maySingle = known && options.innerPrecision == InnerPrecision::Auto &&
-                         situation.singleFits && options.deflation != Deflation::InitialGuess;
+  const bool maySingle = options.innerPrecision == InnerPrecision::Auto && situation.singleFits &&
+                         options.deflation != Deflation::InitialGuess;
+  for (const SpaceUse use : patchesFor(options, situation)) {
+    add({Method::BiCGStab, use, Precision::Full}, !mustSingle);
+    if (mustSingle || maySingle) add({Method::BiCGStab, use, Precision::Single}, true);
+  }
+  if (options.deflation == Deflation::Patches && !ways.empty()) return ways;
   for (const SpaceUse use : usesFor(options, situation)) {
     // A projector keeps the symmetry only with left vectors that mirror the right ones.
     const bool mirrors = symmetric && !(use == SpaceUse::EveryStep && situation.preconditioned &&
@@ -98,7 +130,7 @@ std::vector<Way> openWays(const Options& options, const Situation& situation,
     for (const Method method : {Method::SymmetricBiCG, Method::BiCGStab}) {
       if (method == Method::SymmetricBiCG ? !mirrors : mirrors && !stabilized) continue;
       add({method, use, Precision::Full}, !mustSingle);
-      if (mustSingle || (maySingle && use != SpaceUse::EveryStep))
+      if (mustSingle || (maySingle && known && use != SpaceUse::EveryStep))
         add({method, use, Precision::Single}, true);
     }
     if (!choosesMethod(options) || mustSingle) continue;
@@ -140,6 +172,8 @@ double productsFor(const Way& way, double ofGmres, double digits) {
   const double floor = std::min(ofGmres, briskPace * digits);
   double products = floor + (ofGmres - floor) * leftByDeflation.at(static_cast<int>(way.use));
   if (restarts(way)) products = std::max(products, products * products / (2 * way.window.size));
+  if (way.cut())
+    products = std::min(products, patchedPace.at(static_cast<int>(*way.cut())) * digits);
   return products * relativeProducts(way);
 }
 

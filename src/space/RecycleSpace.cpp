@@ -146,6 +146,16 @@ void RecycleSpace<S>::recombine(Backend<S>& backend, const Matrix<S>& a, const B
 }
 
 template <class S>
+Block RecycleSpace<S>::lowest(Backend<S>& backend, int count) const {
+  if (dimension_ <= count) return backend.clone(right());
+  RayleighRitz<S> ritz(backend, right(), image(), image(), Order::SmallestMagnitude);
+  if (ritz.spectrum().size() == 0) return backend.clone(right().leading(count));
+  Block vectors = backend.create(count);
+  backend.combine(right(), ritz.spectrum().right().resized(dimension_, count), 0, vectors);
+  return vectors;
+}
+
+template <class S>
 void RecycleSpace<S>::compress(Backend<S>& backend, int size) {
   if (dimension_ <= size) return;
   if (size == 0) return clear();

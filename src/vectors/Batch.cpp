@@ -1,5 +1,7 @@
 #include "eigbicg/vectors/Batch.hpp"
 
+#include <stdexcept>
+
 namespace EigBiCG {
 
 template <class S>
@@ -28,6 +30,17 @@ Lanes<Dots<S>> Batch<S>::applyRestAndDot(Slot x, Slot y, Slot u, Against z, Lane
   applyPart(Part::Matrix, Direction::Forward, x, left ? Slot::between : y, active);
   if (left) applyPart(Part::LeftPreconditioner, Direction::Forward, Slot::between, y, active);
   return dots(u, y, z);
+}
+
+template <class S>
+Lanes<Dots<S>> Batch<S>::applyMatrixAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) {
+  applyPart(Part::Matrix, Direction::Forward, x, y, active);
+  return dots(u, y, z);
+}
+
+template <class S>
+void Batch<S>::applyTwoLevel(Cut /*cut*/, Slot /*x*/, Slot /*y*/, LaneMask /*active*/) {
+  throw std::logic_error("EigBiCG: patches were planned for vectors that have none");
 }
 
 template <class S>

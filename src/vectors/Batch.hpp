@@ -24,10 +24,10 @@ Lanes<T> inEveryLane(T value) {
 }
 
 /// The work vectors: correction y, residual r, direction p, their shadows, the products v and t,
-/// p and r after the right preconditioner, what lies between two parts of the operator, and an
-/// earlier y to go back to.
-enum class Slot { y, r, p, rHat, pHat, v, t, rightP, rightR, between, best };
-inline constexpr int slotCount = 11;
+/// p and r after the right preconditioner, what lies between two parts of the operator, an earlier
+/// y to go back to, and two that a two-level plan lends to the preconditioner.
+enum class Slot { y, r, p, rHat, pHat, v, t, rightP, rightR, between, best, lentIn, lentOut };
+inline constexpr int slotCount = 13;
 
 /// The inner products of three vectors, conjugating the first letter. One reduction gives all.
 template <class S>
@@ -80,6 +80,10 @@ class Batch {
   }
   /// y = L A x, which is K without its right preconditioner, then dots(u, y, z)
   virtual Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active);
+  /// y = A x, then dots(u, y, z)
+  virtual Lanes<Dots<S>> applyMatrixAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active);
+  /// y = B x, where B joins both preconditioners with the coarse solve of a cut that is ready.
+  virtual void applyTwoLevel(Cut cut, Slot x, Slot y, LaneMask active);
   /// y = R L x, the preconditioner of CG.
   void precondition(Slot x, Slot y, LaneMask active);
   /// y += alpha yP + omega yR;  r -= omega t;  p = r + beta (p - omega v)

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <array>
 #include <functional>
+
+#include "eigbicg/vectors/Patches.hpp"
 
 namespace EigBiCG {
 
@@ -38,6 +41,11 @@ struct OperatorProfile {
   double copiedPerRow = 0;
   double stageVectors = 0;
   int ranks = 1;
+  /// Whether the matrix's entries are at hand for patches, and what has become of each cut.
+  bool cuttable = false;
+  std::array<PatchProfile, cutCount> patches{};
+
+  const PatchProfile& of(Cut cut) const { return patches[static_cast<int>(cut)]; }
 };
 
 }  // namespace EigBiCG

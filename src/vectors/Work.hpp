@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "eigbicg/vectors/Profile.hpp"
@@ -16,6 +17,7 @@ struct Work {
     Precision precision;
     /// Whether it worked on a batch, and not on blocks as GMRES does.
     bool batched;
+    std::optional<Cut> cut;
   };
   std::vector<Cycle> cycles;
   /// Products outside the cycles: with the whole Krylov operator, and with the matrix alone.

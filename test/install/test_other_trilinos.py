@@ -64,6 +64,13 @@ class OtherTrilinos(unittest.TestCase):
         self.assertNotIn("command is left out", self.configure(ROOT))
         self.assertTrue(self.compiles("cli/"))
 
+    def test_without_amesos2_the_patches_are_left_out(self):
+        self.install()
+        self.assertIn("patches are left out", self.configure(ROOT))
+        command = next(c for c in self.commands() if c["file"].endswith("SparseLu.cpp"))
+        subprocess.run([*shlex.split(command["command"]), "-fsyntax-only"],
+                       cwd=command["directory"], check=True)
+
     def test_a_command_that_is_asked_for_is_not_left_out(self):
         self.install("Ifpack2")
         self.assertIn("The eigbicg command needs",

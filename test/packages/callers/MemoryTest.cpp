@@ -58,9 +58,9 @@ double peakOf(const std::function<void()>& work) {
 TEST(Memory, TheBoundHoldsWhatIsAllocated) {
   using List = Teuchos::ParameterList;
   const SparseRows matrix = pdMatrix<double>(50, 3);
-  for (const List& list :
-       {List(), List().set("Deflation", "None"), List().set("Num Harvest Solves", 12),
-        List().set("Deflation", "Initial Guess").set("Num Harvest Solves", 4)}) {
+  for (const List& list : {List(), List().set("Deflation", "None"),
+                           List().set("Num Harvest Solves", 12), List().set("Deflation", "Patches"),
+                           List().set("Deflation", "Initial Guess").set("Num Harvest Solves", 4)}) {
     SCOPED_TRACE(testing::Message() << list);
     TpetraRig<double> rig;
     rig.setOperators(matrix, {}, {}, Layout::Contiguous);

@@ -191,12 +191,31 @@ TEST_F(ThroughThyra, ItSaysWhatItSupportsAndMeetsGeneralCriteria) {
   EXPECT_NEAR(status.achievedTol, worst, 1e-9);
 }
 
+TEST_F(ThroughThyra, TransposedSolvesGainAsMuchFromPatches) {
+  const ThyraOp sweep =
+      wrap(makeIfpack2("RELAXATION", List().set("relaxation: type", "Gauss-Seidel"), rig.crs));
+  const ThyraOp none;
+  own().set("Num Stored Solutions", 0).set("Deflation", "Patches");
+  for (const auto& [left, right] : {std::pair(none, none), {none, sweep}, {sweep, none}}) {
+    const Solver solver = solverFor(wrap(rig.crs), left, right);
+    const auto second = [&](Thyra::EOpTransp mode) {
+      solve(solver, mode);
+      return static_cast<double>(productsOf(solve(solver, mode)));
+    };
+    const double forward = second(Thyra::NOTRANS);
+    EXPECT_LT(second(Thyra::TRANS), 1.5 * forward) << left.is_null() << right.is_null();
+    EXPECT_LE(worstResidual(*x, true), 1e-8);
+  }
+}
+
 TEST_F(ThroughThyra, TransposedSolvesReuseTheSpaceAndLeaveItFit) {
   // Ifpack2 ignores a request for the transpose of Gauss-Seidel.
   const ThyraOp sweep =
       wrap(makeIfpack2("RELAXATION", List().set("relaxation: type", "Gauss-Seidel"), rig.crs));
   const ThyraOp jacobi = wrap(makeIfpack2("RELAXATION", {}, rig.crs));
-  const ThyraOp op = wrap(rig.crs);
+  // A product of two matrices runs on the kernels but has no patches, so whole vectors deflate.
+  const ThyraOp op = wrap(Teuchos::rcp(new FactoredOperator<double>(
+      0, rig.assemble(diagonal(std::vector<Complex>(b.rows(), 1))), rig.crs)));
   const ThyraOp none;
   own().set("Num Stored Solutions", 0).set("Num Eigenvectors", 14).set("Operator Cost", 100);
   for (const auto& [a, left, right] : {std::tuple(op, none, none),

@@ -73,12 +73,15 @@ TEST(Traffic, AStepFollowsTheModelAndAllocatesNothing) {
   };
   const auto comm = Tpetra::getDefaultComm();
   const int neighbours = (comm->getRank() > 0) + (comm->getRank() + 1 < comm->getSize());
+  const Teuchos::ParameterList whole = Teuchos::ParameterList().set("Deflation", "Galerkin");
   for (const Case& one :
        {Case{Teuchos::ParameterList().set("Num Eigenvectors", 2).set("Num Blocks", 8), 1, 0, 2, 8},
-        Case{Teuchos::ParameterList().set("Inner Precision", "Full"), 1, 1, 2, 8},
-        Case{Teuchos::ParameterList().set("Inner Precision", "Full"), 1, 16, 2, 8 * 16},
-        Case{Teuchos::ParameterList().set("Inner Precision", "Single"), 1, 16, 2, 4 * 16},
-        Case{Teuchos::ParameterList().set("Deflation", "Projected"), 1, 16, 4, 8 * 16}}) {
+        Case{Teuchos::ParameterList(whole).set("Inner Precision", "Full"), 1, 1, 2, 8},
+        Case{Teuchos::ParameterList(whole).set("Inner Precision", "Full"), 1, 16, 2, 8 * 16},
+        Case{Teuchos::ParameterList(whole).set("Inner Precision", "Single"), 1, 16, 2, 4 * 16},
+        Case{Teuchos::ParameterList().set("Deflation", "Projected"), 1, 16, 4, 8 * 16},
+        Case{Teuchos::ParameterList().set("Deflation", "Patches").set("Inner Precision", "Full"), 0,
+             16, 4, 8 * 16}}) {
     SCOPED_TRACE(testing::Message() << one.list << one.columns << " columns");
     const Traffic counted = trafficOfTenSteps(one.list, one.harvests, one.columns);
     EXPECT_EQ(counted.reductions, comm->getSize() > 1 ? steps * one.reductions : 0);

@@ -126,15 +126,17 @@ TYPED_TEST(Drift, TheSpaceIsLeftAsideForAnEasyMatrixAndServesAHardOneAgain) {
   SparseRows easy = hard;
   for (auto& entry : easy.entries) entry.value *= std::abs(entry.value) > 2 ? 2 : 1;
   for (const SparseRows& kind : {hard, easy, hard}) {
-    Result<TypeParam> result;
-    for (int step = 0; step < 12; ++step) {
-      this->use(scaled(kind, 1 + 0.01 * step));
-      result = this->expectSolved(this->randomColumns(1));
-    }
-    SCOPED_TRACE(testing::PrintToString(result.decisions));
+    this->use(kind);
     const double plain = this->plainProducts(this->randomColumns(1));
-    EXPECT_EQ(result.reports[0].phase != Phase::Plain, plain > 100);
-    EXPECT_LT(meanProducts(result.reports, 1), plain > 100 ? 0.8 * plain : plain + 8);
+    // Any one of the last eight may be a harvest or a trial.
+    std::vector<SystemReport> usual;
+    for (int step = 0; step < 16; ++step) {
+      this->use(scaled(kind, 1 + 0.01 * step));
+      const SystemReport report = this->expectSolved(this->randomColumns(1)).reports[0];
+      if (step >= 8 && (report.phase != Phase::Plain) == (plain > 100)) usual.push_back(report);
+    }
+    ASSERT_GE(usual.size(), 5) << plain;
+    EXPECT_LT(meanProducts(usual, 5), plain > 100 ? 0.8 * plain : plain + 8);
   }
 }
 

@@ -148,7 +148,8 @@ class Properties : public RigTest<S> {
     list.set("Convergence Tolerance", tolerance).set("Explicit Residual Scaling", scaling);
     list.set("Convergence Criterion", backwardError ? "Backward Error" : "Residual");
     list.set("Maximum Iterations", oneOf({0, 1, 7, 150, 150}));
-    list.set("Deflation", oneOf({"Auto", "Initial Guess", "Projected", "Galerkin", "None"}));
+    list.set("Deflation",
+             oneOf({"Auto", "Initial Guess", "Projected", "Galerkin", "Patches", "None"}));
     list.set("Num Eigenvectors", k)
         .set("Num Blocks", k < 0 ? oneOf({-1, 3, 9}) : 2 * k + oneOf({1, 2, 8}));
     list.set("Num Harvest Solves", oneOf({-1, 0, 1, 3}))

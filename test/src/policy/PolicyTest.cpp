@@ -20,8 +20,11 @@ struct MadeUpProblem {
   double stabilized = 1.4;
   /// The share of its products that a solve keeps with a space of 100 vectors.
   double deflated = 1;
+  /// The share that it keeps with patches, for each cut.
+  std::array<double, cutCount> patched = {1, 1};
 
   double products(const Way& way, int dimension) const {
+    if (way.cut()) return steps * stabilized * patched.at(static_cast<int>(*way.cut()));
     const double method = way.minimizes() ? 1 : way.method == Method::BiCG ? 2 : stabilized;
     const double left = way.usesSpace() ? std::pow(deflated, std::sqrt(dimension / 100.0)) : 1;
     return steps * method * left;
@@ -106,14 +109,26 @@ class Simulation {
     return products;
   }
 
+  void cut(Cut which) {
+    const double price = Prices(options, situation).setUp(last);
+    spent_ += price;
+    accounts.charge(Investment::Patches, price);
+    situation.profile.patches.at(static_cast<int>(which)) = {vectorsOf(which),       true, false,
+                                                             4.0 * vectorsOf(which), 200,  2000};
+  }
+
   void carryOut(const Plan& plan) {
     last = plan.way();
-    if ((last.usesSpace() || last.harvest) && std::exchange(stale_, false))
+    if (last.cut()) cut(*last.cut());
+    if ((last.projects() || last.harvest) && std::exchange(stale_, false))
       spent_ += situation.spaceDimension * Prices(options, situation).refresh();
     const Situation planned = situation;
     const double before = spent_;
     const double needed = problem.products(last, situation.spaceDimension);
-    double products = run(last, plan.attempts.front().products * digits);
+    // A way gains its digits evenly, and is stopped where the budget falls behind.
+    const Attempt& first = plan.attempts.front();
+    const double rate = (first.budget(1) - first.budget(0)) * digits / needed;
+    double products = run(last, rate < 1 ? first.budget(0) * digits / (1 - rate) : 0);
     if (products < needed) products += run(plan.attempts.at(1).way, 0);
     book(accounts, options, planned, plan, {1, {last, 1, 0, products, digits}, {}},
          spent_ - before);
@@ -171,6 +186,34 @@ TEST(PolicyPromises, AWayThatLosesIsLeft) {
   Simulation erratic({20, 300, 30});
   erratic.solve(128, 128);
   EXPECT_NE(erratic.last.method, Method::BiCGStab);
+}
+
+Simulation withPatches(double ones, double pieces) {
+  Simulation run({20, 400, 1.4, 0.7, {ones, pieces}});
+  run.situation.profile.cuttable = true;
+  run.situation.profile.matrixEntriesPerRow = 7;
+  run.situation.sureProducts = 400;
+  return run;
+}
+
+TEST(PolicyPromises, OnesThatGainSpareTheHarvest) {
+  Simulation run = withPatches(0.05, 0.05);
+  EXPECT_LT(run.solve(128, 128), 0.2 * 128 * run.plainCost());
+  EXPECT_EQ(run.accounts.harvests.all, 0);
+}
+
+TEST(PolicyPromises, OneHarvestTakesOverWhereOnesFail) {
+  Simulation run = withPatches(2, 0.05);
+  EXPECT_LT(run.solve(128, 128), 0.25 * 128 * run.plainCost());
+  EXPECT_EQ(run.accounts.harvests.all, 1);
+}
+
+TEST(PolicyPromises, PatchesThatDivergeCostABoundedShare) {
+  for (const int systems : {4, 16, 128}) {
+    Simulation run = withPatches(100, 100);
+    EXPECT_LT(run.solve(systems, systems), 1.5 * systems * run.plainCost()) << systems;
+    EXPECT_FALSE(run.last.cut());
+  }
 }
 
 TEST(PolicyPromises, HarvestsThatWinAreFollowedUp) {

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "eigbicg/patches/Products.hpp"
+
+namespace EigBiCG::Patches {
+
+/// Groups a rank's rows into patches, by pairing along the strongest couplings again and again.
+class Pairing {
+ public:
+  /// The patch of a row that its diagonal all but decides, as at a Dirichlet boundary.
+  static constexpr int none = -1;
+
+  /// Each row starts as a patch of its own. Columns past the rows are another rank's.
+  template <class S>
+  explicit Pairing(const HostMatrix<S>& matrix) : patchOf_(matrix.rows(), none) {
+    constexpr double negligible = 1e-3;
+    std::vector<double> scales(matrix.rows());
+    for (int row = 0; row < matrix.rows(); ++row) {
+      double largest = 0;
+      double others = 0;
+      for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+        largest = std::max(largest, sizeOf(matrix.values[k]));
+        others += matrix.columns[k] == row ? 0 : sizeOf(matrix.values[k]);
+      }
+      if (others > negligible * largest) patchOf_[row] = graph_.cols++;
+      scales[row] = 1 / std::sqrt(largest);
+    }
+    graph_.reserve(matrix.columns.size());
+    for (int row = 0; row < matrix.rows(); ++row) {
+      if (patchOf_[row] == none) continue;
+      for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+        const int column = matrix.columns[k];
+        if (column < matrix.rows() && column != row && patchOf_[column] != none)
+          graph_.add(patchOf_[column], sizeOf(matrix.values[k]) * scales[row] * scales[column]);
+      }
+      graph_.endRow();
+    }
+  }
+
+  int count() const { return graph_.rows(); }
+  const std::vector<int>& patchOf() const { return patchOf_; }
+
+  /// About halves the number of patches. One that has no neighbour stays as it is.
+  void pair() {
+    int groups = 0;
+    std::vector<int> groupOf(count(), none);
+    for (int patch = 0; patch < count(); ++patch) {
+      if (groupOf[patch] != none) continue;
+      const int partner = partnerOf(patch, groupOf);
+      if (partner != none) groupOf[patch] = groupOf[partner] = groups++;
+    }
+    for (int patch = 0; patch < count(); ++patch) {
+      if (groupOf[patch] != none) continue;
+      const int strongest = strongestOf(patch, [&](int other) { return groupOf[other] != none; });
+      groupOf[patch] = strongest < 0 ? groups++ : groupOf[graph_.columns[strongest]];
+    }
+    for (int& patch : patchOf_) patch = patch == none ? none : groupOf[patch];
+    merge(groupOf, groups);
+  }
+
+ private:
+  /// The place in the graph of a patch's strongest coupling to another that passes, or -1.
+  template <class Filter>
+  int strongestOf(int patch, const Filter& passes) const {
+    // Equal couplings differ by rounding, which must not make the patches of a grid ragged.
+    constexpr double clearly = 1.001;
+    int found = -1;
+    double strength = 0;
+    for (int k = graph_.starts[patch]; k < graph_.starts[patch + 1]; ++k) {
+      if (graph_.values[k] > clearly * strength && passes(graph_.columns[k]))
+        found = k, strength = graph_.values[k];
+    }
+    return found;
+  }
+
+  int partnerOf(int patch, const std::vector<int>& groupOf) const {
+    constexpr double weak = 0.25;
+    const int free = strongestOf(patch, [&](int other) { return groupOf[other] == none; });
+    if (free < 0) return none;
+    const int any = strongestOf(patch, [](int /*other*/) { return true; });
+    return graph_.values[free] < weak * graph_.values[any] ? none : graph_.columns[free];
+  }
+
+  void merge(const std::vector<int>& groupOf, int groups) {
+    HostMatrix<double> belongs{groups, std::vector<int>(count() + 1), groupOf,
+                               std::vector<double>(count())};
+    std::iota(belongs.starts.begin(), belongs.starts.end(), 0);
+    const HostMatrix<double> members = belongs.adjoint();
+    graph_ = summedRows<double>(groups, groups, graph_.columns.size(), [&](int group, auto add) {
+      for (int m = members.starts[group]; m < members.starts[group + 1]; ++m) {
+        const int patch = members.columns[m];
+        for (int k = graph_.starts[patch]; k < graph_.starts[patch + 1]; ++k) {
+          if (groupOf[graph_.columns[k]] != group)
+            add(groupOf[graph_.columns[k]], graph_.values[k]);
+        }
+      }
+    });
+  }
+
+  std::vector<int> patchOf_;
+  /// The strengths of the couplings between patches.
+  HostMatrix<double> graph_;
+};
+
+}  // namespace EigBiCG::Patches

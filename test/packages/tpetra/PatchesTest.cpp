@@ -1,0 +1,238 @@
+// Vectors cut into patches: the coarse solve against closed forms, its gain, and what it survives.
+#include <gmock/gmock.h>
+
+#include "eigbicg/vectors/Batch.hpp"
+#include "support/Rig.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::Not;
+
+template <class S>
+class Patched : public RigTest<S> {
+ protected:
+  void SetUp() override { restart(); }
+  void restart() {
+    this->rig = makeRig<S>();
+    this->set("Deflation", "Patches");
+    this->set("Num Stored Solutions", 0);
+    this->set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream));
+  }
+
+  /// A step of Richardson's method towards the inverse of the matrix, which is not diagonal.
+  static SparseRows smoother(SparseRows matrix) {
+    const Complex pivot = entryOf(matrix, 0, 0);
+    for (int row = 0; row < matrix.shape.rows; ++row) {
+      for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+        auto& [column, value] = matrix.entries[k];
+        value = ((column == row ? 1.5 : 0) - 0.5 * value / pivot) / pivot;
+      }
+    }
+    return matrix;
+  }
+
+  Matrix<S> twoLevel(Backend<S>& backend, Cut cut, const Matrix<S>& x,
+                     Precision precision = Precision::Full) {
+    const auto batch = backend.createBatch(x.cols(), precision);
+    const Block block = this->rig->toBlock(x);
+    batch->load(block, firstLanes(x.cols()), Slot::p);
+    batch->applyTwoLevel(cut, Slot::p, Slot::v, firstLanes(x.cols()));
+    batch->store(Slot::v, firstLanes(x.cols()), block);
+    return this->rig->toMatrix(block);
+  }
+
+  /// The products of a later system.
+  double later(int systems = 4) {
+    return meanProducts(this->expectSolved(this->randomColumns(systems)).reports, 2);
+  }
+};
+TYPED_TEST_SUITE(Patched, Fields, );
+
+// The vectors lie in the span of their pieces, so B A v is a multiple of v, the same for all.
+TYPED_TEST(Patched, TheCoarseSolveIsExactOnTheVectorsThatWereCut) {
+  using S = TypeParam;
+  const SparseRows grid = pdMatrix<S>(30, 5);
+  const Matrix<S> vectors = randomMatrix<S>(900, 3);
+  for (const Layout layout : {Layout::Contiguous, Layout::FirstRankEmpty}) {
+    this->use(grid, {}, this->smoother(grid), layout);
+    const auto backend = this->rig->backend(false);
+    ASSERT_TRUE(backend->profile().cuttable);
+    backend->preparePatches(Cut::Space, this->rig->toBlock(vectors));
+    ASSERT_TRUE(backend->profile().of(Cut::Space).ready);
+    for (const auto& [precision, error] :
+         {std::pair(Precision::Full, 1e-11), {Precision::Single, 1e-4}}) {
+      const Matrix<S> back = this->twoLevel(*backend, Cut::Space, times(grid, vectors), precision);
+      const S shift = back(0, 0) / vectors(0, 0);
+      EXPECT_NEAR(std::abs(shift), 1, 0.5);
+      EXPECT_LT((back - vectors * shift).norm(), 100 * error * vectors.norm());
+    }
+  }
+}
+
+TYPED_TEST(Patched, ATransposedSolveTakesTheAdjoint) {
+  using S = TypeParam;
+  const SparseRows grid = pdMatrix<S>(30, 5);
+  this->use(grid, {}, this->smoother(grid));
+  const auto backend = this->rig->backend(false);
+  const Matrix<S> x = randomMatrix<S>(900, 2, 1);
+  const Matrix<S> y = randomMatrix<S>(900, 2, 2);
+  const Block vectors = this->rig->toBlock(randomMatrix<S>(900, 3, 3));
+  backend->preparePatches(Cut::Space, vectors);
+  const Matrix<S> forward = y.adjoint() * this->twoLevel(*backend, Cut::Space, x);
+  for (const Part part : allParts) backend->setReversed(part, true);
+  backend->preparePatches(Cut::Space, vectors);
+  const Matrix<S> backward = this->twoLevel(*backend, Cut::Space, y).adjoint() * x;
+  EXPECT_LT((forward - backward).norm(), 1e-10 * forward.norm());
+}
+
+TYPED_TEST(Patched, AFinerMeshTakesNoMoreProducts) {
+  for (const int harvests : {0, 1}) {
+    std::vector<double> products;
+    for (const int side : {60, 120}) {
+      this->restart();
+      this->set("Num Harvest Solves", harvests);
+      this->use(pdMatrix<TypeParam>(side));
+      products.push_back(this->later());
+    }
+    EXPECT_LT(products[1], 1.5 * products[0]) << harvests;
+    EXPECT_LT(products[1], 0.3 * this->plainProducts(this->randomColumns(1))) << harvests;
+  }
+}
+
+TYPED_TEST(Patched, AnyPreconditionerOnAnySideGains) {
+  const SparseRows grid = pdMatrix<TypeParam>(60);
+  const Operator step = this->smoother(grid);
+  const Operator hidden = matrixFree(step.matrix, Adjoint::Throws);
+  std::vector<Complex> scales(3600);
+  for (int i = 0; i < 3600; ++i) scales[i] = 1e6 + 1e5 * (i % 3);
+  const Operator scaling = diagonal(scales);
+  using Side = std::optional<Operator>;
+  int number = 0;
+  for (const auto& [left, right] : {std::pair<Side, Side>({}, step),
+                                    {step, {}},
+                                    {{}, hidden},
+                                    {scaling, {}},
+                                    {{}, scaling},
+                                    {scaling, hidden}}) {
+    this->restart();
+    this->use(grid, left, right);
+    const double patched = this->later();
+    this->set("Deflation", "None");
+    EXPECT_LT(patched, 0.6 * this->later(2)) << number++;
+  }
+}
+
+TYPED_TEST(Patched, AChangedMatrixKeepsItsPieces) {
+  this->use(pdMatrix<TypeParam>(60, 1));
+  const double first = this->later();
+  for (const double wind : {2, 3, 4}) {
+    this->rig->changeInPlace(this->matrix = pdMatrix<TypeParam>(60, wind));
+    const Result<TypeParam> result = this->expectSolved(this->randomColumns(2));
+    EXPECT_LT(meanProducts(result.reports, 1), 1.5 * first);
+    EXPECT_THAT(result.decisions, Contains(HasSubstr("cut into")).Times(1));
+  }
+}
+
+// Unknowns of alternating sign make a vector of ones useless, and the user knows the right one.
+TYPED_TEST(Patched, AGivenSpaceIsCut) {
+  SparseRows grid = pdMatrix<TypeParam>(61);
+  Matrix<TypeParam> signs(61 * 61, 1);
+  for (int row = 0; row < signs.rows(); ++row) {
+    signs(row, 0) = row % 2 == 0 ? 1 : -1;
+    for (std::size_t k = grid.starts[row]; k < grid.starts[row + 1]; ++k)
+      grid.entries[k].value *= grid.entries[k].column == row ? 1 : -1;
+  }
+  this->set("Num Harvest Solves", 0);
+  this->use(grid);
+  const double withOnes = this->later(2);
+  this->rig->setSpace(signs, {});
+  EXPECT_LT(this->later(2), 0.5 * withOnes);
+}
+
+TYPED_TEST(Patched, ASingularCoarseMatrixStillGains) {
+  for (const int harvests : {0, 1}) {
+    this->restart();
+    this->set("Num Harvest Solves", harvests);
+    this->use(scaled(neumannMatrix(60, 0), twist<TypeParam>()));
+    const Matrix<TypeParam> b = times(this->matrix, this->randomColumns(4));
+    EXPECT_LT(meanProducts(this->expectSolved(b).reports, 2), 0.6 * this->plainProducts(b));
+  }
+}
+
+TYPED_TEST(Patched, ANullVectorAmongThoseCutKeepsTheSolutionBounded) {
+  for (const double error : {0.0, 1e-12, 1e-6, 1e-3}) {
+    this->restart();
+    this->use(neumannMatrix(40, 0));
+    Matrix<TypeParam> space = this->randomColumns(3);
+    for (int i = 0; i < space.rows(); ++i) space(i, 0) = 1.0 + error * space(i, 0);
+    this->rig->setSpace(space, space);
+    const Matrix<TypeParam> x = this->randomColumns(3);
+    EXPECT_LT(this->expectSolved(times(this->matrix, x)).x.norm(), 1e4 * x.norm()) << error;
+  }
+}
+
+TYPED_TEST(Patched, GraphsThatFallApartAreSolved) {
+  const auto chains = [](int length) {
+    return tabulate(600, [=](int i, int j) {
+      return i == j ? 2.1 + i % 5 : std::abs(i - j) == 1 && i / length == j / length ? -1 : 0;
+    });
+  };
+  for (const Layout layout : {Layout::Contiguous, Layout::Cyclic, Layout::FirstRankEmpty}) {
+    for (const int length : {1, 2, 7, 300}) {
+      this->restart();
+      this->set("Num Harvest Solves", length % 2);
+      this->use(chains(length), {}, {}, layout);
+      this->expectSolved(this->randomColumns(3));
+    }
+  }
+}
+
+TYPED_TEST(Patched, WholeVectorsStandInWhereThereCanBeNone) {
+  const SparseRows grid = pdMatrix<TypeParam>(30);
+  this->use(matrixFree(grid));
+  Result<TypeParam> result = this->expectSolved(this->randomColumns(4));
+  EXPECT_THAT(result.decisions, Contains(HasSubstr("Tpetra::CrsMatrix")));
+  EXPECT_EQ(result.reports.back().phase, Phase::Deflated);
+
+  this->restart();
+  this->use(grid);
+  this->set("Memory Limit", 2.0);
+  result = this->expectSolved(this->randomColumns(4));
+  EXPECT_THAT(result.decisions, Contains(HasSubstr("Memory Limit")));
+  EXPECT_THAT(result.decisions, Not(Contains(HasSubstr("cut into"))));
+}
+
+TYPED_TEST(Patched, TheDefaultsTakeThemWhereTheyGain) {
+  this->set("Deflation", "Auto");
+  this->use(pdMatrix<TypeParam>(100));
+  EXPECT_LT(this->later(24), 0.3 * this->plainProducts(this->randomColumns(1)));
+}
+
+TYPED_TEST(Patched, ALongFirstBatchTurnsToThem) {
+  this->set("Deflation", "Auto");
+  this->use(pdMatrix<TypeParam>(200));
+  const Result<TypeParam> result = this->expectSolved(this->randomColumns(8));
+  EXPECT_EQ(result.spaceDimension, 0);
+  EXPECT_LT(meanProducts(result.reports, 8), 0.5 * this->plainProducts(this->randomColumns(1)));
+}
+
+TYPED_TEST(Patched, TheDefaultsLoseLittleToThemOnWaves) {
+  SparseRows waves = pdMatrix<TypeParam>(44, 0);
+  const Complex shift = entryOf(waves, 0, 0) * 0.03;
+  for (int row = 0; row < 44 * 44; ++row) {
+    for (std::size_t k = waves.starts[row]; k < waves.starts[row + 1]; ++k)
+      waves.entries[k].value -= waves.entries[k].column == row ? shift : 0;
+  }
+  this->set("Deflation", "Auto");
+  this->set("Maximum Iterations", 5000);
+  this->use(waves);
+  const Result<TypeParam> result = this->expectSolved(this->randomColumns(64));
+  EXPECT_LT(meanProducts(result.reports, 64),
+            1.25 * static_cast<double>(result.reports[0].products));
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test
