@@ -2,6 +2,7 @@
 //   bench_programs steps A.mtx B.mtx SOLVER...  A x_j = x_(j-1) + b_j, from the guess x_(j-1)
 //   bench_programs dear A.mtx SOLVER...         16 systems with Jacobi, and a product repeated 100
 //   times
+//   bench_programs hidden A.mtx TOLERANCE       64 systems with ILU(0) inside another class
 //   bench_programs search A.mtx                 the search for dependent columns among 12 and 128
 //   independent ones, as a share of their solve with Jacobi
 #include <Tpetra_Core.hpp>
@@ -9,6 +10,7 @@
 
 #include "BelosEigBiCGTpetra.hpp"
 #include "eigbicg/cli/problem/JobRunner.hpp"
+#include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
 #include "eigbicg/io/MatrixFile.hpp"
 #include "timing.hpp"
@@ -19,23 +21,28 @@ using namespace EigBiCG;
 using MV = Tpetra::MultiVector<double>;
 using OP = Tpetra::Operator<double>;
 
-class Dear : public OP {
+/// An application's own class around an operator, which it applies so many times.
+class Wrapped : public OP {
  public:
-  explicit Dear(Teuchos::RCP<const OP> matrix) : matrix_(std::move(matrix)) {}
-  MapPointer getDomainMap() const override { return matrix_->getDomainMap(); }
-  MapPointer getRangeMap() const override { return matrix_->getRangeMap(); }
+  Wrapped(Teuchos::RCP<const OP> inner, int repeats)
+      : inner_(std::move(inner)), repeats_(repeats) {}
+  MapPointer getDomainMap() const override { return inner_->getDomainMap(); }
+  MapPointer getRangeMap() const override { return inner_->getRangeMap(); }
   void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha, double beta) const override {
-    MV wasted(y.getMap(), y.getNumVectors());
-    for (int repeat = 1; repeat < 100; ++repeat) matrix_->apply(x, wasted, mode);
-    matrix_->apply(x, y, mode, alpha, beta);
+    if (repeats_ > 1) {
+      MV wasted(y.getMap(), y.getNumVectors());
+      for (int repeat = 1; repeat < repeats_; ++repeat) inner_->apply(x, wasted, mode);
+    }
+    inner_->apply(x, y, mode, alpha, beta);
   }
 
  private:
-  Teuchos::RCP<const OP> matrix_;
+  Teuchos::RCP<const OP> inner_;
+  int repeats_;
 };
 
 void race(const std::vector<const char*>& solvers, const Cli::System<double>& system,
-          const MV& sources, bool stepping) {
+          const MV& sources, bool stepping, double tolerance = 1e-8) {
   for (const char* solver : solvers) {
     MV b(sources, Teuchos::Copy);
     MV x(b.getMap(), b.getNumVectors());
@@ -43,7 +50,7 @@ void race(const std::vector<const char*>& solvers, const Cli::System<double>& sy
     job.solver = solver;
     job.systems = static_cast<int>(b.getNumVectors());
     job.fromPrevious = stepping;
-    job.parameters.set("Convergence Tolerance", 1e-8).set("Maximum Iterations", 20000);
+    job.parameters.set("Convergence Tolerance", tolerance).set("Maximum Iterations", 20000);
     job.parameters.set("Explicit Residual Scaling", "Norm of RHS");
     job.enough = [&](const Cli::Run& soFar) {
       const std::size_t next = soFar.systems.size();
@@ -84,9 +91,12 @@ int main(int argc, char** argv) {
   const Tpetra::ScopeGuard scope(&argc, &argv);
   const std::vector<std::string> words(argv + 1, argv + argc);
   const bool stepping = words.size() >= 3 && words[0] == "steps";
-  if (!stepping && (words.size() < 2 || (words[0] != "dear" && words[0] != "search"))) {
-    std::fputs("usage: bench_programs (steps A.mtx B.mtx | dear A.mtx) SOLVER... | search A.mtx\n",
-               stderr);
+  const bool hidden = words.size() == 3 && words[0] == "hidden";
+  if (!stepping && !hidden && (words.size() < 2 || (words[0] != "dear" && words[0] != "search"))) {
+    std::fputs(
+        "usage: bench_programs (steps A.mtx B.mtx | dear A.mtx) SOLVER... | search A.mtx | hidden "
+        "A.mtx TOLERANCE\n",
+        stderr);
     return 2;
   }
   const std::vector<const char*> solvers(argv + (stepping ? 4 : 3), argv + argc);
@@ -97,12 +107,18 @@ int main(int argc, char** argv) {
   if (stepping) {
     race(solvers, {matrix, Teuchos::null},
          *toTpetra<double>(readColumns(words[2], rows.shape.rows, partition), map), true);
+  } else if (hidden) {
+    MV b(map, 64);
+    fillRandom(b, 1);
+    race({"eigbicg"}, {matrix, Teuchos::rcp(new Wrapped(makeIfpack2("RILUK", {}, matrix), 1))}, b,
+         false, std::stod(words[2]));
   } else if (words[0] == "search") {
     for (const int columns : {12, 128}) timeSearch(matrix, columns);
   } else {
     MV b(map, 16);
     fillRandom(b, 1);
-    race(solvers, {Teuchos::rcp(new Dear(matrix)), Teuchos::rcp(new Jacobi<double>(*matrix))}, b,
+    race(solvers,
+         {Teuchos::rcp(new Wrapped(matrix, 100)), Teuchos::rcp(new Jacobi<double>(*matrix))}, b,
          false);
   }
 }
