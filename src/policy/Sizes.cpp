@@ -93,7 +93,9 @@ Sizes Sizes::choose(const Options& options, const Situation& situation) {
     sizes.patches = patches;
     return sizes;
   };
-  if (sized(fewestEigenvectors).bytes(situation) > limit) patches = false;
+  // The largest problems gain most from patches, so only the caller's limit rules them out.
+  if (options.memoryLimit != automatic && sized(fewestEigenvectors).bytes(situation) > limit)
+    patches = false;
   // On a small problem the window's dense eigenproblems would outweigh everything else.
   const bool small = situation.rows < 8000 && options.spaceSize == automatic &&
                      orElse(options.operatorCost, situation.profile.entriesPerRow) < 1000;

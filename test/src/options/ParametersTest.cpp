@@ -123,5 +123,14 @@ TEST(Parameters, TheReferencePageIsTheTable) {
   }
 }
 
+TEST(Parameters, OnlyTheCallersMemoryLimitRulesOutPatches) {
+  Situation huge{10000000, 8, false, {}};
+  huge.profile.cuttable = true;
+  Parameters parameters;
+  EXPECT_TRUE(Sizes::choose(parameters.options(), huge).patches);
+  parameters.change(Teuchos::ParameterList().set("Memory Limit", 2000.0));
+  EXPECT_FALSE(Sizes::choose(parameters.options(), huge).patches);
+}
+
 }  // namespace
 }  // namespace EigBiCG::Test
