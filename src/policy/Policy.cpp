@@ -108,9 +108,10 @@ bool Policy::harvestCovered(const Way& harvest) const {
   const Accounts::Harvests& made = accounts_.harvests;
   const std::optional<double> gain = gainOver(now_.spaceless());
   if (made.recent >= tellingHarvests && !gain) return false;
-  // Pieces need only a few rough vectors.
+  // Pieces need only a few rough vectors. GCRO's harvests are a way of their own, which improves.
   const std::optional<Way> likeliest = now_.cheapest(gainsBySpace);
-  if (made.recent > 0 && likeliest && likeliest->cut()) return false;
+  if (made.recent > 0 && harvest.method != Method::Gmres && likeliest && likeliest->cut())
+    return false;
   // What single precision would save anyway is no merit of a space.
   const Way rival = now_.cheapest([&](const Way& way) {
                           return way.method == now_.best().method && way.use == now_.best().use;
@@ -137,7 +138,7 @@ bool Policy::harvestCovered(const Way& harvest) const {
                                                    share * (now_.systemsAhead() - 1) * usual);
 }
 
-const char* Policy::harvestReason(const Way& harvest) const {
+const char* Policy::harvestReason(const Way& harvest, const std::optional<Way>& tried) const {
   const Accounts::Harvests& made = accounts_.harvests;
   const Sizes sizes = Sizes::choose(options_, situation());
   if (sizes.space == 0 || !situation().linear || options_.harvestSolves == 0) return nullptr;
@@ -159,7 +160,6 @@ const char* Policy::harvestReason(const Way& harvest) const {
                                            options_.deflation != Deflation::Auto
                                      : harvest.method == Method::Gmres && priced;
   // A vector of ones may gain as much, and for far less.
-  const std::optional<Way> tried = trial();
   if (tried && tried->use == SpaceUse::Ones) return nullptr;
   return known && harvestCovered(harvest) ? "its price is covered" : nullptr;
 }
@@ -202,9 +202,10 @@ std::optional<Way> Policy::trial() const {
 
 Plan Policy::next() const {
   const Way harvesting = likeliestHarvest();
-  if (const char* reason = harvestReason(harvesting))
+  const std::optional<Way> way = trial();
+  if (const char* reason = harvestReason(harvesting, way))
     return because(planWith(harvesting, 1, false, now_), reason);
-  if (const std::optional<Way> way = trial()) {
+  if (way) {
     const bool contested = now_.measured() && way->key() != now_.best().key();
     const bool given = accounts_.harvests.untried && accounts_.harvests.all == 0;
     // A space from elsewhere may do harm, which one system is enough to show.

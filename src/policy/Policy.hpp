@@ -39,8 +39,8 @@ class Policy {
   const Situation& situation() const { return now_.situation(); }
   Way harvest(Method best) const;
   Way likeliestHarvest() const;
-  /// Why the next system is this harvest, or null if it is not.
-  const char* harvestReason(const Way& harvest) const;
+  /// Why the next system is this harvest and not the trial, or null if it is not.
+  const char* harvestReason(const Way& harvest, const std::optional<Way>& tried) const;
   bool harvestCovered(const Way& harvest) const;
   std::optional<Way> trial() const;
   bool trialCovered(const Way& way, int width) const;
