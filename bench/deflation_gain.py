@@ -1,9 +1,8 @@
 """What deflation gains with ILU(0), apart from the kernels, and how that scales with the mesh."""
 import argparse
-import subprocess
 import tempfile
 
-from harness import COMMAND, Report, eigbicg, geometric_mean, heading, locate, row
+from harness import Report, as_file, eigbicg, geometric_mean, heading, locate, row
 from workloads import program
 
 PROBLEMS = ["convdiff2d,l=300,beta=1", "convdiff3d,l=64,beta=1", "poisson3Da", "wang4", "epb3",
@@ -32,11 +31,7 @@ def fastest_belos(report: Report, systems: int) -> float:
 
 def hidden_seconds(matrix: str, tolerance: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        if matrix.startswith("gallery:"):
-            spec, matrix = matrix.removeprefix("gallery:"), f"{folder}/A.mtx"
-            subprocess.run([COMMAND, "gallery", spec, "--out", matrix], check=True,
-                           stdout=subprocess.DEVNULL)
-        return float(program("hidden", matrix, tolerance)["eigbicg"]["seconds"])
+        return float(program("hidden", as_file(matrix, folder), tolerance)["eigbicg"]["seconds"])
 
 
 def gains(problems: list[tuple[str, str, str]]) -> None:

@@ -27,6 +27,15 @@ def locate(name: str) -> str:
     return str(next(path for folder in data_folders() for path in folder.glob(f"{name}.mtx*")))
 
 
+def as_file(matrix: str, folder: str) -> str:
+    """The same matrix for a program that knows no gallery."""
+    if not matrix.startswith("gallery:"):
+        return matrix
+    subprocess.run([COMMAND, "gallery", matrix.removeprefix("gallery:"), "--out",
+                    f"{folder}/A.mtx"], check=True, stdout=subprocess.DEVNULL)
+    return f"{folder}/A.mtx"
+
+
 def eigbicg(arguments: list[str], ranks: int = 1, check: bool = True,
             timeout: Optional[float] = None) -> Report:
     """The command's report. Without `check`, a refusal gives only its message as "error"."""

@@ -5,7 +5,7 @@ import pathlib
 import subprocess
 import tempfile
 
-from harness import COMMAND, Report, eigbicg, geometric_mean, heading, locate, row
+from harness import Report, as_file, eigbicg, geometric_mean, heading, locate, row
 
 SYSTEMS = 128
 WITH_MULTIGRID = "ilu0,muelu,muelu-chebyshev"
@@ -22,10 +22,7 @@ def compare(name: str, peers: str, options: list[str], ranks: int = 1) -> Report
 
 def best_of_petsc(name: str) -> Report:
     with tempfile.TemporaryDirectory() as folder:
-        path = locate(name)
-        if "," in name:
-            path = f"{folder}/A.mtx"
-            subprocess.run([str(COMMAND), "gallery", name, "--out", path], check=True)
+        path = as_file(locate(name), folder)
         script = pathlib.Path(__file__).with_name("petsc_peer.py")
         one_thread = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         runs: list[Report] = json.loads(subprocess.check_output(
