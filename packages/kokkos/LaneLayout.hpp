@@ -77,10 +77,12 @@ struct LaneLayout {
 
   /// Zeros, with room for ghost rows after the padding.
   Vector allocate(int ghostRows) const {
-    Vector vector =
-        uninitialized<Device, Real>(Index(padded(rows) + padded(ghostRows)) * width * parts);
+    Vector vector = uninitialized<Device, Real>(length(ghostRows));
     Kokkos::deep_copy(vector, Real(0));
     return vector;
+  }
+  std::size_t length(int ghostRows) const {
+    return std::size_t(padded(rows) + padded(ghostRows)) * width * parts;
   }
 };
 

@@ -41,7 +41,8 @@ class Pairing {
   }
 
   int count() const { return graph_.rows(); }
-  const std::vector<int>& patchOf() const { return patchOf_; }
+  /// The columns of a row are the rows of that patch.
+  HostMatrix<double> members() const { return membersOf(patchOf_, count()); }
 
   /// About halves the number of patches. One that has no neighbour stays as it is.
   void pair() {
@@ -84,11 +85,18 @@ class Pairing {
     return graph_.values[free] < weak * graph_.values[any] ? none : graph_.columns[free];
   }
 
+  static HostMatrix<double> membersOf(const std::vector<int>& groupOf, int groups) {
+    HostMatrix<double> belongs{groups, {0}, {}, {}};
+    belongs.reserve(groupOf.size());
+    for (const int group : groupOf) {
+      if (group != none) belongs.add(group, 1);
+      belongs.endRow();
+    }
+    return belongs.adjoint();
+  }
+
   void merge(const std::vector<int>& groupOf, int groups) {
-    HostMatrix<double> belongs{groups, std::vector<int>(count() + 1), groupOf,
-                               std::vector<double>(count())};
-    std::iota(belongs.starts.begin(), belongs.starts.end(), 0);
-    const HostMatrix<double> members = belongs.adjoint();
+    const HostMatrix<double> members = membersOf(groupOf, groups);
     graph_ = summedRows<double>(groups, groups, graph_.columns.size(), [&](int group, auto add) {
       for (int m = members.starts[group]; m < members.starts[group + 1]; ++m) {
         const int patch = members.columns[m];

@@ -1,23 +1,9 @@
 #include "eigbicg/patches/Pieces.hpp"
 
-#include "eigbicg/dense/Field.hpp"
-#include "eigbicg/patches/Pairing.hpp"
-#include "eigbicg/patches/SparseLu.hpp"
+#include <map>
 
 namespace EigBiCG::Patches {
 namespace {
-
-/// A one in each row's patch.
-template <class S>
-HostMatrix<S> indicatorOf(const Pairing& pairing) {
-  HostMatrix<S> indicator{pairing.count(), {0}, {}, {}};
-  indicator.reserve(pairing.patchOf().size());
-  for (const int patch : pairing.patchOf()) {
-    if (patch != Pairing::none) indicator.add(patch, 1);
-    indicator.endRow();
-  }
-  return indicator;
-}
 
 /// Makes a piece orthonormal to the earlier ones of its patch, which lie just before it. False if
 /// it adds nothing to them.
@@ -40,10 +26,10 @@ bool orthonormalize(S* piece, int rows, int earlier) {
   return true;
 }
 
-/// A rank's block of Z.
+/// A rank's block of Z^H. Where a patch has fewer pieces than vectors, its last rows are empty.
 template <class S>
-HostMatrix<S> piecesOf(const Pairing& pairing, const std::vector<std::vector<S>>& vectors) {
-  const HostMatrix<S> members = indicatorOf<S>(pairing).adjoint();
+HostMatrix<S> adjointPieces(const Pairing& pairing, const std::vector<std::vector<S>>& vectors) {
+  const HostMatrix<double> members = pairing.members();
   HostMatrix<S> adjoint{members.cols, {0}, {}, {}};
   adjoint.reserve(members.columns.size() * vectors.size());
   for (int patch = 0; patch < members.rows(); ++patch) {
@@ -59,142 +45,166 @@ HostMatrix<S> piecesOf(const Pairing& pairing, const std::vector<std::vector<S>>
       adjoint.columns.resize(adjoint.starts.back());
       adjoint.values.resize(adjoint.starts.back());
     }
+    for (; kept < static_cast<int>(vectors.size()); ++kept) adjoint.endRow();
   }
-  return adjoint.adjoint();
+  return adjoint;
 }
 
-/// With a row for each column of the matrix. A row of Z has adjacent columns, so its packet is the
-/// first of them, their number and the values.
+/// With a row for each column of the matrix, and the numbers of the further pieces in those. A row
+/// of Z has adjacent columns, so its packet is the first one's number, their count and the values.
 template <class S>
-HostMatrix<S> withGhostRows(HostMatrix<S> pieces, const Stages::Halo& halo, int vectors) {
+HostMatrix<S> withGhostRows(HostMatrix<S> pieces, const Stages::Halo& halo, int vectors,
+                            std::vector<std::int64_t>& numbers) {
   const std::size_t packet = vectors + 2;
   std::vector<S> out(packet * halo.sentRows.size());
   std::vector<S> in(packet * halo.ghosts);
   for (std::size_t i = 0; i < halo.sentRows.size(); ++i) {
     const int start = pieces.starts[halo.sentRows[i]];
     const int count = pieces.starts[halo.sentRows[i] + 1] - start;
-    out[i * packet] = count > 0 ? pieces.columns[start] : 0;
+    out[i * packet] = count > 0 ? static_cast<double>(numbers[pieces.columns[start]]) : 0;
     out[i * packet + 1] = count;
     std::copy_n(pieces.values.begin() + start, count, out.begin() + i * packet + 2);
   }
   halo.exchange(false, packet * sizeof(S), reinterpret_cast<const char*>(out.data()),
                 reinterpret_cast<char*>(in.data()));
   pieces.starts.resize(Kernels::padded(pieces.rows()) + 1, int(pieces.starts.back()));
+  std::map<std::int64_t, int> columnOf;
   for (const S* ghost = in.data(); ghost < in.data() + in.size(); ghost += packet) {
-    for (int j = 0; j < static_cast<int>(std::real(ghost[1])); ++j)
-      pieces.add(static_cast<int>(std::real(ghost[0])) + j, ghost[j + 2]);
+    for (int j = 0; j < static_cast<int>(std::real(ghost[1])); ++j) {
+      const std::int64_t number = static_cast<std::int64_t>(std::real(ghost[0])) + j;
+      const auto [place, added] = columnOf.try_emplace(number, pieces.cols);
+      if (added) numbers.push_back(number), ++pieces.cols;
+      pieces.add(place->second, ghost[j + 2]);
+    }
     pieces.endRow();
   }
   return pieces;
 }
 
-/// The budget, for the rows of all ranks.
-class Limits {
- public:
-  template <class S>
-  Limits(const Stages::Source<S>& matrix, const Ranks& ranks)
-      : rows(ranks.total(matrix.rows)),
-        rowsPerRank(rows / ranks.size),
-        entriesPerRow_(ranks.total(static_cast<double>(matrix.entries)) / rows) {}
+/// An empty row gets a one on the diagonal.
+template <class S>
+HostMatrix<S> withoutEmptyRows(const HostMatrix<S>& matrix) {
+  return summedRows<S>(matrix.rows(), matrix.cols, matrix.values.size(), [&](int row, auto add) {
+    if (matrix.starts[row] == matrix.starts[row + 1]) add(row, 1);
+    for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
+      add(matrix.columns[k], matrix.values[k]);
+  });
+}
 
-  /// Each rank holds and solves the whole coarse system, so its own rows must bear that.
-  bool allow(double imageEntries, const Effort& effort) const {
-    return imageEntries <= PatchBudget::reach * rows &&
-           effort.entries <= PatchBudget::factorEntries(entriesPerRow_) * rowsPerRank &&
-           effort.operations <= PatchBudget::operations * rowsPerRank;
+/// The budget, from the rows of all ranks.
+struct Limits {
+  template <class S>
+  Limits(const Stages::Source<S>& matrix, int vectors, double operations, const Ranks& ranks)
+      : rows(ranks.total(matrix.rows)), rowsPerRank(rows / ranks.size) {
+    const double entriesPerRow = ranks.total(static_cast<double>(matrix.entries)) / rows;
+    imageEntries = PatchBudget::imageEntries(vectors, entriesPerRow) * rows;
+    coarse = {PatchBudget::coarseEntries(vectors, entriesPerRow) * rowsPerRank,
+              operations * rowsPerRank};
   }
 
   double rows;
   double rowsPerRank;
-
- private:
-  double entriesPerRow_;
+  double imageEntries;
+  Effort coarse;
 };
 
 }  // namespace
 
 template <class S>
-Pieces<S>::Pieces(HostMatrix<S> local, int vectors, const Ranks& ranks) : vectors_(vectors) {
-  const auto [first, order] = ranks.shareOf(local.cols);
-  for (int& column : local.columns) column += first;
-  local.cols = order;
-  adjoint_ = Stages::sourceOf(local.adjoint(), local.rows());
-  pieces_ = Stages::sourceOf(std::move(local), order);
+Pieces<S>::Pieces(const Pairing& pairing, const std::vector<std::vector<S>>& vectors,
+                  const Ranks& ranks) {
+  HostMatrix<S> adjoint = adjointPieces(pairing, vectors);
+  std::tie(first_, order_) = ranks.shareOf(adjoint.rows());
+  for (const std::vector<S>& vector : vectors) {
+    std::vector<S>& sums = coefficients_.emplace_back(adjoint.rows());
+    for (int row = 0; row < adjoint.rows(); ++row) {
+      for (int k = adjoint.starts[row]; k < adjoint.starts[row + 1]; ++k)
+        sums[row] += adjoint.values[k] * vector[adjoint.columns[k]];
+    }
+  }
+  pieces_ = Stages::sourceOf(adjoint.adjoint(), adjoint.rows());
+  adjoint_ = Stages::sourceOf(std::move(adjoint), pieces_->rows);
 }
 
 template <class S>
-auto Pieces<S>::project(const Stages::Source<S>& matrix, const Ranks& ranks) const -> Galerkin {
+auto Pieces<S>::project(const Stages::Source<S>& matrix) const -> Galerkin {
   const HostMatrix<S>& z = *pieces_->held;
   const std::size_t likely = 3 * z.values.size();
+  std::vector<std::int64_t> numbers(z.cols);
+  std::iota(numbers.begin(), numbers.end(), first_);
+  const auto vectors = static_cast<int>(coefficients_.size());
   HostMatrix<S> image =
-      matrix.halo ? product(*matrix.held, withGhostRows(z, *matrix.halo, vectors_), likely)
+      matrix.halo ? product(*matrix.held, withGhostRows(z, *matrix.halo, vectors, numbers), likely)
                   : product(*matrix.held, z, likely);
-  HostMatrix<S> coarse = ranks.gathered(product(*adjoint_->held, image, 0));
+  CoarseRows<S> coarse{withoutEmptyRows(product(*adjoint_->held, image, 0)), std::move(numbers),
+                       order_, coefficients_};
   return {std::move(image), std::move(coarse)};
 }
 
 template <class S>
 auto Pieces<S>::cut(const Stages::Source<S>& matrix, const std::vector<std::vector<S>>& vectors,
-                    const Ranks& ranks) -> std::optional<Pieces> {
+                    const Ranks& ranks, const CoarseMethod<S>& method, double operations)
+    -> std::optional<Pieces> {
   // Patches that have no neighbours, or that hold a whole rank, cannot grow.
   constexpr double stuck = 0.9;
-  const Limits limits(matrix, ranks);
-  const auto k = static_cast<double>(vectors.size());
   // A Z has at most k entries for each of the matrix.
   if (ranks.total(Kernels::indexable(vectors.size() * matrix.entries, matrix.rows) ? 0 : 1) > 0)
     return std::nullopt;
+  const Limits limits(matrix, static_cast<int>(vectors.size()), operations, ranks);
+  const auto k = static_cast<double>(vectors.size());
   Pairing pairing(*matrix.held);
+  // With k pieces on a patch, each entry of the E of ones becomes a block of order k.
+  const auto meetsBudget = [&](double patches) {
+    if (method.shareOf(k * k * patches) > limits.coarse.entries) return false;
+    const Galerkin ones = Pieces(pairing, {std::vector<S>(matrix.rows, 1)}, ranks).project(matrix);
+    return k * ranks.total(ones.image.starts.back()) <= limits.imageEntries &&
+           method.foresee(ones.coarse, k).within(limits.coarse);
+  };
   for (double before = ranks.total(pairing.count()); before > 0;) {
     pairing.pair();
     const double patches = ranks.total(pairing.count());
-    const bool last = patches > stuck * std::exchange(before, patches);
-    // The diagonal blocks alone may be too much, and then E is not even gathered.
-    const bool bearable = limits.allow(0, {k * k * patches, 0});
-    if (last && !bearable) break;
-    if (!last && (!bearable || patches * k * PatchBudget::rowsPerPiece > limits.rows)) continue;
-    // With k pieces on a patch, each entry of E becomes a block of order k.
-    const Galerkin ones = Pieces(indicatorOf<S>(pairing), 1, ranks).project(matrix, ranks);
-    const Effort effort = SparseLu<S>::foresee(ones.coarse);
-    if (limits.allow(ranks.total(ones.image.starts.back()),
-                     {k * k * effort.entries, k * k * k * (effort.operations + effort.entries)}))
-      return Pieces(piecesOf(pairing, vectors), static_cast<int>(k), ranks);
-    if (last) break;
+    const bool last = patches > stuck * before;
+    const bool large = patches * k * PatchBudget::rowsPerPiece <= limits.rows;
+    if ((last || large) && meetsBudget(patches)) {
+      Pieces pieces(pairing, vectors, ranks);
+      pieces.operations_ = operations;
+      return pieces;
+    }
+    before = last ? 0 : patches;
   }
   return std::nullopt;
 }
 
 template <class S>
 std::optional<TwoLevel<S>> Pieces<S>::twoLevel(const Stages::Source<S>& matrix, bool preconditioned,
-                                               S shift, const Ranks& ranks) const {
-  const int order = pieces_->ownedColumns;
-  if (order == 0) return std::nullopt;
-  const Limits limits(matrix, ranks);
-  Galerkin galerkin = project(matrix, ranks);
+                                               S shift, const Ranks& ranks,
+                                               const CoarseMethod<S>& method) const {
+  const auto vectors = static_cast<int>(coefficients_.size());
+  const Limits limits(matrix, vectors, operations_, ranks);
+  Galerkin galerkin = project(matrix);
   const double imageEntries = ranks.total(galerkin.image.starts.back());
-  const Effort effort = SparseLu<S>::foresee(galerkin.coarse);
-  // The order of elimination is another than when the patches were sized.
-  constexpr double leeway = 1.5;
-  if (!limits.allow(imageEntries / vectors_, {effort.entries / leeway, effort.operations / 3}))
-    return std::nullopt;
-  const auto solve = SparseLu<S>::factorize(std::move(galerkin.coarse));
-  if (ranks.total(solve ? 0 : 1) > 0) return std::nullopt;
+  if (imageEntries > limits.imageEntries) return std::nullopt;
+  // The patches were sized by a forecast.
+  const std::optional<CoarseSolve<S>> solve = method.prepare(
+      std::move(galerkin.coarse), {1.5 * limits.coarse.entries, 3 * limits.coarse.operations});
+  if (!solve) return std::nullopt;
 
+  const int columns = galerkin.image.cols;
+  std::vector<int> own(adjoint_->rows);
+  std::iota(own.begin(), own.end(), 0);
   Stages::Plan<S> plan(matrix.rows);
-  Stages::Value tested = plan.product(adjoint_, Stages::input);
-  if (ranks.size > 1) tested = plan.call(sumOverRanks, tested);
-  const Stages::Value c = (*solve)(plan, tested, Stages::nothing);
+  const Stages::Value c =
+      solve->smoother(plan, plan.product(adjoint_, Stages::input), Stages::nothing);
   Stages::Value rest =
-      plan.residual(Stages::sourceOf(std::move(galerkin.image), order), Stages::input, c);
+      plan.residual(Stages::sourceOf(std::move(galerkin.image), columns), Stages::input, c);
   if (preconditioned) rest = plan.call(preconditioner, rest);
-  const Stages::Value shifted =
-      plan.add({{{c, 1, Stages::makeScales<S>(order, [&](int /*row*/) { return shift; })}}});
-  plan.add({{{rest}}, Stages::Operand<S>{pieces_}, shifted});
+  plan.add({{{rest}}, Stages::Operand<S>{pieces_}, plan.product(picking(own, columns, shift), c)});
 
   const double longEntries = imageEntries + 2 * ranks.total(static_cast<double>(pieces_->entries));
   return TwoLevel<S>{
       std::move(plan),
-      {vectors_, true, false, longEntries / limits.rows + effort.entries / limits.rowsPerRank,
-       effort.operations / limits.rowsPerRank, order}};
+      {vectors, true, false, longEntries / limits.rows + solve->effort.entries / limits.rowsPerRank,
+       solve->effort.operations / limits.rowsPerRank, order_}};
 }
 
 EIGBICG_INSTANTIATE(Pieces)

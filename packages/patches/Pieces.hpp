@@ -2,14 +2,11 @@
 
 #include <optional>
 
-#include "eigbicg/patches/Ranks.hpp"
-#include "eigbicg/stages/Plan.hpp"
+#include "eigbicg/patches/DirectMethod.hpp"
+#include "eigbicg/patches/Pairing.hpp"
 #include "eigbicg/vectors/Patches.hpp"
 
 namespace EigBiCG::Patches {
-
-/// What the plan of a two-level preconditioner leaves to whoever runs it.
-enum Call { preconditioner, sumOverRanks };
 
 /// z = M (r - A Z c) + shift Z c, with c = E^-1 Z^H r and E = Z^H A Z, for the caller's
 /// preconditioner M. It gives A z the eigenvalue `shift` on the range of A Z.
@@ -24,28 +21,34 @@ struct TwoLevel {
 template <class S>
 class Pieces {
  public:
-  /// A rank's rows of each vector. Nothing if no patches meet the budget.
+  /// From a rank's rows of each vector, with so many operations a row for a factorization. Nothing
+  /// if no patches meet the budget.
   static std::optional<Pieces> cut(const Stages::Source<S>& matrix,
-                                   const std::vector<std::vector<S>>& vectors, const Ranks& ranks);
+                                   const std::vector<std::vector<S>>& vectors, const Ranks& ranks,
+                                   const CoarseMethod<S>& method, double operations);
 
-  /// For any matrix with the same rows. Nothing if E cannot be factorized within the budget.
+  /// For any matrix with the same rows. Nothing if E cannot be solved within the budget.
   std::optional<TwoLevel<S>> twoLevel(const Stages::Source<S>& matrix, bool preconditioned, S shift,
-                                      const Ranks& ranks) const;
+                                      const Ranks& ranks, const CoarseMethod<S>& method) const;
 
  private:
-  /// A Z, and E on every rank.
+  /// A Z has the same columns as E.
   struct Galerkin {
     HostMatrix<S> image;
-    HostMatrix<S> coarse;
+    CoarseRows<S> coarse;
   };
 
-  Pieces(HostMatrix<S> local, int vectors, const Ranks& ranks);
-  Galerkin project(const Stages::Source<S>& matrix, const Ranks& ranks) const;
+  Pieces(const Pairing& pairing, const std::vector<std::vector<S>>& vectors, const Ranks& ranks);
+  Galerkin project(const Stages::Source<S>& matrix) const;
 
-  int vectors_;
-  /// A rank's rows of Z, whose columns are numbered over all ranks, and their adjoint.
+  /// A rank's block of Z, and its adjoint.
   Stages::SourcePointer<S> pieces_;
   Stages::SourcePointer<S> adjoint_;
+  /// The number of its first piece, and the pieces of all ranks.
+  std::int64_t first_ = 0;
+  std::int64_t order_ = 0;
+  std::vector<std::vector<S>> coefficients_;
+  double operations_ = 0;
 };
 
 }  // namespace EigBiCG::Patches

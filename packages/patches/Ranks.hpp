@@ -1,11 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <numeric>
 #include <vector>
-
-#include "eigbicg/dense/Field.hpp"
-#include "eigbicg/patches/Products.hpp"
 
 namespace EigBiCG::Patches {
 
@@ -21,29 +19,14 @@ struct Ranks {
   }
 
   /// Where this rank's share of some things starts, and how many there are in all.
-  std::pair<int, int> shareOf(int mine) const {
+  std::pair<std::int64_t, std::int64_t> shareOf(int mine) const {
     std::vector<double> counts(size);
     counts[rank] = mine;
     sum(counts.data(), size);
-    return {static_cast<int>(std::accumulate(counts.begin(), counts.begin() + rank, 0.0)),
-            static_cast<int>(std::accumulate(counts.begin(), counts.end(), 0.0))};
-  }
-
-  /// A matrix of which each rank has filled its share of the rows, whole on every rank.
-  template <class S>
-  HostMatrix<S> gathered(HostMatrix<S> mine) const {
-    if (size == 1) return mine;
-    const auto [first, entries] = shareOf(mine.starts.back());
-    std::vector<double> indices(mine.starts.begin(), mine.starts.end());
-    indices.resize(mine.starts.size() + entries);
-    const auto columns = indices.begin() + mine.starts.size();
-    std::copy(mine.columns.begin(), mine.columns.end(), columns + first);
-    sum(indices.data(), static_cast<int>(indices.size()));
-    HostMatrix<S> all{
-        mine.cols, {indices.begin(), columns}, {columns, indices.end()}, std::vector<S>(entries)};
-    std::copy(mine.values.begin(), mine.values.end(), all.values.begin() + first);
-    sum(reinterpret_cast<double*>(all.values.data()), entries * (isComplex<S> ? 2 : 1));
-    return all;
+    const auto before = [&](int end) {
+      return static_cast<std::int64_t>(std::accumulate(counts.begin(), counts.begin() + end, 0.0));
+    };
+    return {before(rank), before(size)};
   }
 };
 

@@ -106,13 +106,13 @@ Effort SparseLu<S>::foresee(const HostMatrix<S>& matrix) {
 }
 
 template <class S>
-std::optional<Stages::Smoother<S>> SparseLu<S>::factorize(HostMatrix<S> matrix) {
+std::optional<CoarseSolve<S>> SparseLu<S>::factorize(HostMatrix<S> matrix, const Effort& most) {
   // A smaller pivot stands for a null vector, of which it would add a huge multiple to x.
   constexpr double vanishing = 1e-9;
   const int order = matrix.rows();
   const std::vector<double> scales = equilibrate(matrix);
   Klu<S> klu(matrix);
-  if (!klu.factorize()) return std::nullopt;
+  if (!klu.effort().within(most) || !klu.factorize()) return std::nullopt;
 
   HostMatrix<S> before{order, {0}, {}, {}};
   HostMatrix<S> after = before;
@@ -133,11 +133,10 @@ std::optional<Stages::Smoother<S>> SparseLu<S>::factorize(HostMatrix<S> matrix) 
   const Stages::Smoother<S> sweeps =
       Stages::chained(Stages::triangularSolve<S>(lower, Stages::lower, inverses, inverses),
                       Stages::triangularSolve<S>(upper, Stages::upper, nullptr, nullptr));
-  return [sweeps, into = Stages::sourceOf(std::move(before), order),
-          back = Stages::sourceOf(after.adjoint(), order)](Stages::Plan<S>& plan, Stages::Value b,
-                                                           Stages::Value /*x*/) {
-    return plan.product(back, sweeps(plan, plan.product(into, b), Stages::nothing));
-  };
+  return CoarseSolve<S>{
+      Stages::transferred<S>(nullptr, {Stages::sourceOf(std::move(before), order)}, sweeps,
+                             {Stages::sourceOf(after.adjoint(), order)}),
+      klu.effort()};
 }
 
 #else
@@ -148,7 +147,8 @@ Effort SparseLu<S>::foresee(const HostMatrix<S>& /*matrix*/) {
 }
 
 template <class S>
-std::optional<Stages::Smoother<S>> SparseLu<S>::factorize(HostMatrix<S> /*matrix*/) {
+std::optional<CoarseSolve<S>> SparseLu<S>::factorize(HostMatrix<S> /*matrix*/,
+                                                     const Effort& /*most*/) {
   return std::nullopt;
 }
 

@@ -1,17 +1,8 @@
 #pragma once
 
-#include <optional>
-
-#include "eigbicg/patches/Products.hpp"
-#include "eigbicg/stages/Smoothers.hpp"
+#include "eigbicg/patches/CoarseMethod.hpp"
 
 namespace EigBiCG::Patches {
-
-/// What a factorization takes.
-struct Effort {
-  double entries = 0;
-  double operations = 0;
-};
 
 /// A direct solve by Amesos2's KLU2, with its factors as stages. A library that was built without
 /// Amesos2 can factorize nothing.
@@ -20,9 +11,9 @@ class SparseLu {
  public:
   /// From the pattern alone.
   static Effort foresee(const HostMatrix<S>& matrix);
-  /// Nothing if the factors are not finite. An unknown whose pivot vanishes is set to zero, which
-  /// solves a singular system that is consistent.
-  static std::optional<Stages::Smoother<S>> factorize(HostMatrix<S> matrix);
+  /// Nothing if the factors are not finite, or would take more than the most. An unknown whose
+  /// pivot vanishes is set to zero, which solves a singular system that is consistent.
+  static std::optional<CoarseSolve<S>> factorize(HostMatrix<S> matrix, const Effort& most);
 };
 
 }  // namespace EigBiCG::Patches

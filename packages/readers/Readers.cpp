@@ -44,6 +44,11 @@ Reading<double> readTrilinosPreconditioner([[maybe_unused]] const Teuchos::Descr
 
 #ifndef EIGBICG_READS_MUELU
 bool isMueLu(const Teuchos::Describable& /*op*/) { return false; }
+
+std::unique_ptr<Patches::CoarseMethod<double>> multigridMethod(
+    const Teuchos::RCP<const Teuchos::Comm<int>>& /*comm*/, const Patches::Ranks& /*ranks*/) {
+  return nullptr;
+}
 #endif
 
 }  // namespace EigBiCG

@@ -92,14 +92,18 @@ class LaneBatch : public Batch<typename Owner::S> {
   }
 
   void applyTwoLevel(Cut cut, Slot x, Slot y, LaneMask active) override {
-    const auto& plan = plans_.twoLevel[static_cast<int>(cut)];
+    const auto& plan = plans_.twoLevel[indexOf(cut)];
     if (!twoLevel_ || twoLevelOf_ != plan) {
       twoLevelOf_ = plan;
-      twoLevel_.emplace(*plan, copies_.patches[static_cast<int>(cut)], layout_.width,
+      twoLevel_.emplace(*plan, copies_.patches[indexOf(cut)], layout_.width,
                         typename Plan::Calls{[this](auto&&... all) { this->answer(all...); },
                                              plans_.ghosts(layout_.rows)});
     }
     active_ = active;
+    // A coarse level with as many rows as the matrix may work in y, as on an empty rank.
+    const int ghosts = plan->ghosts(layout_.rows);
+    if (at(y).size() < layout_.length(ghosts))
+      slots_[static_cast<int>(y)] = layout_.allocate(ghosts);
     twoLevel_->apply(at(x), at(y));
   }
 

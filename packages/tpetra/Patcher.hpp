@@ -21,42 +21,62 @@ class Patcher {
     for (PatchProfile& profile : profiles_) profile.ready = profile.failed = false;
   }
   void drop(Cut cut) {
-    pieces_[index(cut)].reset();
-    profiles_[index(cut)] = {};
+    pieces_[indexOf(cut)].reset();
+    profiles_[indexOf(cut)] = {};
   }
 
   /// As Backend::preparePatches. It returns what it has found, in words, if that is news.
-  std::string prepare(Owner& owner, OperatorPlans<S>& plans, Cut cut, const Block& vectors) {
+  std::string prepare(Owner& owner, OperatorPlans<S>& plans, Cut cut, const Block& vectors,
+                      const CoarseSettings& settings) {
     const Patches::Ranks ranks = ranksOf(owner);
-    std::optional<Patches::Pieces<S>>& pieces = pieces_[index(cut)];
+    std::unique_ptr<Patches::CoarseMethod<S>> method =
+        distributedMethod(owner, ranks, settings.solving);
+    const bool direct = !method;
+    if (direct) method = std::make_unique<Patches::DirectMethod<S>>(ranks);
+    std::optional<Patches::Pieces<S>>& pieces = pieces_[indexOf(cut)];
     const bool news = !pieces;
-    if (news) pieces = Patches::Pieces<S>::cut(*plans.entries, onHost(owner, vectors), ranks);
+    if (news)
+      pieces = Patches::Pieces<S>::cut(*plans.entries, onHost(owner, vectors), ranks, *method,
+                                       settings.operations);
     std::optional<Patches::TwoLevel<S>> made;
-    if (pieces)
-      made = pieces->twoLevel(*plans.entries, owner.preconditioned(), meanEigenvalue(owner), ranks);
+    if (pieces) {
+      made = pieces->twoLevel(*plans.entries, owner.preconditioned(), meanEigenvalue(owner), ranks,
+                              *method);
+    }
     if (!made) {
       drop(cut);
-      profiles_[index(cut)].failed = true;
-      return "there are no patches, because no coarse matrix could be factorized within the budget";
+      profiles_[indexOf(cut)].failed = true;
+      return "there are no patches, because no coarse matrix could be solved within the budget";
     }
     const bool reversed = owner.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint;
-    plans.twoLevel[index(cut)] = std::make_shared<const Stages::Plan<S>>(
+    plans.twoLevel[indexOf(cut)] = std::make_shared<const Stages::Plan<S>>(
         reversed ? Stages::adjointOf(made->plan) : std::move(made->plan));
-    profiles_[index(cut)] = made->profile;
+    profiles_[indexOf(cut)] = made->profile;
     if (!news) return "";
     return (cut == Cut::Ones ? "a vector of ones is" : "the space's lowest vectors are") +
-           (" cut into " + std::to_string(made->profile.pieces) + " pieces");
+           (" cut into " + std::to_string(made->profile.pieces) + " pieces, for " +
+            (direct ? "a direct coarse solve" : "a coarse solve by multigrid"));
   }
 
  private:
-  static int index(Cut cut) { return static_cast<int>(cut); }
-
   /// With a replicated map, each rank is on its own.
   static Patches::Ranks ranksOf(Owner& owner) {
     if (!owner.map()->isDistributed()) return {};
     const auto comm = owner.map()->getComm();
     return {comm->getRank(), comm->getSize(),
             [&owner](double* values, int count) { owner.sumOverRanks(values, count); }};
+  }
+
+  /// Null where every rank is to solve the whole coarse system.
+  static std::unique_ptr<Patches::CoarseMethod<S>> distributedMethod([[maybe_unused]] Owner& owner,
+                                                                     const Patches::Ranks& ranks,
+                                                                     CoarseSolving solving) {
+    const bool many = ranks.size > PatchBudget::directRanks;
+    if (ranks.size == 1 ||
+        (solving == CoarseSolving::Auto ? !many : solving == CoarseSolving::Direct))
+      return nullptr;
+    if constexpr (!isComplex<S>) return multigridMethod(owner.map()->getComm(), ranks);
+    return nullptr;
   }
 
   static std::vector<std::vector<S>> onHost(Owner& owner, const Block& vectors) {

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "eigbicg/patches/CoarseMethod.hpp"
 #include "eigbicg/stages/Smoothers.hpp"
 #include "eigbicg/tpetra/CrsSources.hpp"
 
@@ -58,6 +59,10 @@ using RealSources = CrsSources<Tpetra::CrsMatrix<double>>;
 Reading<double> readTrilinosPreconditioner(const Teuchos::Describable& op, RealSources& sources);
 
 bool isMueLu(const Teuchos::Describable& op);
+
+/// The patches' coarse solve by MueLu. Null if the library was built without it.
+std::unique_ptr<Patches::CoarseMethod<double>> multigridMethod(
+    const Teuchos::RCP<const Teuchos::Comm<int>>& comm, const Patches::Ranks& ranks);
 
 /// Whether an operator may hold one of Trilinos 13's Chebyshev smoothers inside MueLu. That throws
 /// when the number of columns changes, and MueLu prints the error. Nothing shows what is in an

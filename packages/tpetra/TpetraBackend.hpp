@@ -94,7 +94,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     result.patches = patcher_.profiles();
     return result;
   }
-  void preparePatches(Cut cut, const Block& vectors) override;
+  void preparePatches(Cut cut, const Block& vectors, const CoarseSettings& settings) override;
   void dropPieces(Cut cut) override { patcher_.drop(cut); }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
 
@@ -367,10 +367,11 @@ void TpetraBackend<Scalar, LO, GO, Node>::dropCopies() {
 }
 
 template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::preparePatches(Cut cut, const Block& vectors) {
-  fullCopies_.patches[static_cast<int>(cut)].retire();
-  singleCopies_.patches[static_cast<int>(cut)].retire();
-  std::string news = patcher_.prepare(*this, recognized().plans, cut, vectors);
+void TpetraBackend<Scalar, LO, GO, Node>::preparePatches(Cut cut, const Block& vectors,
+                                                         const CoarseSettings& settings) {
+  fullCopies_.patches[indexOf(cut)].retire();
+  singleCopies_.patches[indexOf(cut)].retire();
+  std::string news = patcher_.prepare(*this, recognized().plans, cut, vectors, settings);
   if (!news.empty()) this->note(std::move(news));
 }
 

@@ -13,6 +13,9 @@ template <class S>
 void Engine<S>::setOptions(const Options& options) {
   // CG and BiCG put the preconditioner in different places, so their spaces differ.
   if (options.hermitian != options_.hermitian) forget();
+  if (backend_ && options.coarseSolving != options_.coarseSolving) {
+    for (const Cut cut : {Cut::Ones, Cut::Space}) backend_->dropPieces(cut);
+  }
   options_ = options;
   for (const Remark& remark : options.remarks) journal_.tell(remark.text, remark.changesMeaning);
 }

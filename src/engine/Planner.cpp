@@ -97,7 +97,10 @@ void Planner<S>::preparePatches(Cut cut) {
       backend.apply(Part::RightPreconditioner, Direction::Forward, lowest, vectors);
     }
   }
-  backend.preparePatches(cut, vectors);
+  backend.preparePatches(
+      cut, vectors,
+      {options_.coarseSolving, PatchBudget::operations(accounts().systemsAheadOnOperator(
+                                   columnsAtHand_, options_.expectedSystems))});
   const Prices prices(options_, situation());
   accounts().charge(renewed ? Investment::Refreshes : Investment::Patches,
                     takeCost() + prices.coarseSolve(cut) + (renewed ? 0 : prices.cutting(cut)));

@@ -4,6 +4,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "eigbicg/vectors/Patches.hpp"
+
 namespace EigBiCG {
 
 enum class Deflation { Auto, InitialGuess, Projected, Galerkin, Patches, None };
@@ -39,6 +41,7 @@ struct Options {
   Scaling scaling{};
 
   Deflation deflation{};
+  CoarseSolving coarseSolving{};
   int blocks{};
   int eigenvectors{};
   int harvestSolves{};

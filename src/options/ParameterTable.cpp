@@ -65,6 +65,10 @@ std::vector<Parameter> makeTable() {
              "same with right vectors only. Projected deflates at every step. Patches cuts the "
              "space's lowest vectors into pieces, or a vector of ones if there is no space. None "
              "neither harvests nor deflates."),
+      choice("Coarse Solver", &Options::coarseSolving, {"Auto", "Direct", "Multigrid"},
+             "How the patches' coarse system is solved on several ranks: whole on each, or by a "
+             "cycle of MueLu, which Auto takes on more than 4. Without MueLu or with complex "
+             "scalars it is always Direct."),
       number("Num Blocks", &Options::blocks, automatic, 3, largestWindow,
              "The window size m, beside another parameter of the harvest. It must exceed twice Num "
              "Eigenvectors. By itself or in a list for GMRES, it is a restart length, which only "
@@ -113,7 +117,8 @@ std::vector<Parameter> makeTable() {
              "timed. With it, no decision depends on the clock."),
       number("Memory Limit", &Options::memoryLimit, automatic, 0, unbounded,
              "Megabytes, over all ranks, that the automatic sizes of the space and the window "
-             "stay within. The default is 2000 a rank beside the copies of the matrix."),
+             "stay within. The default is 2000 a rank beside the copies of the matrix, and never "
+             "rules out patches."),
 
       number("Verbosity", &Options::verbosity, 0, 0, 127, "A sum of Belos::MsgType values."),
       number("Output Style", &Options::outputStyle, 0, 0, 2, "A Belos::OutputType value."),

@@ -13,6 +13,8 @@ constexpr double perByte = 1.0 / 30;
 constexpr double perOperation = 1.0 / 30;
 /// An entry of a sparse matrix on the kernels. Tpetra takes twice as long.
 constexpr double perEntry = 0.5;
+/// The factor on that in a sweep, where each row waits for the one before.
+constexpr double perSweep = 1.4;
 constexpr double perCopiedEntry = 15;
 /// A step of the sparse products and of the factorization that make a coarse solve
 constexpr double perSparseOperation = 0.7;
@@ -67,12 +69,12 @@ double Prices::product(int lanes, Precision precision, bool batched, std::option
   constexpr double sharedBytes = 48;
   const double sharing = std::min<double>(lanes, sharedBytes / bytes);
   if (profile_.fused && !given_) {
-    // In a sweep each row waits for the one before.
-    entries *= (profile_.stagePasses > 0 ? 1.4 : 1) / sharing;
+    entries *= (profile_.stagePasses > 0 ? perSweep : 1) / sharing;
     // GMRES takes the caller's matrix.
     if (!batched) entries += matrixProduct() / 2;
   }
-  if (cut) entries += 1.4 * patches(*cut).entries * perEntry * parts_ / sharing + passes(6, bytes);
+  if (cut)
+    entries += perSweep * patches(*cut).entries * perEntry * parts_ / sharing + passes(6, bytes);
   return entries + passes(vectors + profile_.stagePasses, bytes) + calls;
 }
 
@@ -81,7 +83,7 @@ PatchProfile Prices::patches(Cut cut) const {
   const int vectors = vectorsOf(cut);
   return {vectors, false, false,
           0.6 * PatchBudget::allEntries(vectors, profile_.matrixEntriesPerRow),
-          PatchBudget::operations / 2};
+          PatchBudget::leastOperations / 2};
 }
 
 double Prices::cutting(Cut cut) const {

@@ -48,7 +48,7 @@ std::vector<SpaceUse> usesFor(const Options& options, const Situation& situation
 bool isFine(const PatchProfile& cut, const Situation& situation) {
   constexpr double fewestPieces = 64;
   const double likely = static_cast<double>(situation.rows) / (2 * PatchBudget::rowsPerPiece);
-  return (cut.vectors > 0 ? cut.pieces : likely) >= fewestPieces;
+  return (cut.vectors > 0 ? static_cast<double>(cut.pieces) : likely) >= fewestPieces;
 }
 
 std::vector<SpaceUse> patchesFor(const Options& options, const Situation& situation) {
@@ -172,8 +172,7 @@ double productsFor(const Way& way, double ofGmres, double digits) {
   const double floor = std::min(ofGmres, briskPace * digits);
   double products = floor + (ofGmres - floor) * leftByDeflation.at(static_cast<int>(way.use));
   if (restarts(way)) products = std::max(products, products * products / (2 * way.window.size));
-  if (way.cut())
-    products = std::min(products, patchedPace.at(static_cast<int>(*way.cut())) * digits);
+  if (way.cut()) products = std::min(products, patchedPace.at(indexOf(*way.cut())) * digits);
   return products * relativeProducts(way);
 }
 

@@ -87,7 +87,8 @@ class Backend {
   virtual std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision);
   /// Where the profile says that it can: makes a cut ready for the present operator, or finds that
   /// it has failed. If there are no pieces yet it cuts the vectors, or ones if those are empty.
-  virtual void preparePatches(Cut /*cut*/, const Block& /*vectors*/) {}
+  virtual void preparePatches(Cut /*cut*/, const Block& /*vectors*/,
+                              const CoarseSettings& /*settings*/) {}
   virtual void dropPieces(Cut /*cut*/) {}
 
   /// Drops all that is known of the operators. `signature` shows the new ones, and may be null.

@@ -45,7 +45,7 @@ struct OperatorProfile {
   bool cuttable = false;
   std::array<PatchProfile, cutCount> patches{};
 
-  const PatchProfile& of(Cut cut) const { return patches[static_cast<int>(cut)]; }
+  const PatchProfile& of(Cut cut) const { return patches[indexOf(cut)]; }
 };
 
 }  // namespace EigBiCG

@@ -1,6 +1,8 @@
 // Vectors cut into patches: the coarse solve against closed forms, its gain, and what it survives.
 #include <gmock/gmock.h>
 
+#include <Tpetra_Core.hpp>
+
 #include "eigbicg/vectors/Batch.hpp"
 #include "support/Rig.hpp"
 
@@ -60,7 +62,7 @@ TYPED_TEST(Patched, TheCoarseSolveIsExactOnTheVectorsThatWereCut) {
     this->use(grid, {}, this->smoother(grid), layout);
     const auto backend = this->rig->backend(false);
     ASSERT_TRUE(backend->profile().cuttable);
-    backend->preparePatches(Cut::Space, this->rig->toBlock(vectors));
+    backend->preparePatches(Cut::Space, this->rig->toBlock(vectors), {});
     ASSERT_TRUE(backend->profile().of(Cut::Space).ready);
     for (const auto& [precision, error] :
          {std::pair(Precision::Full, 1e-11), {Precision::Single, 1e-4}}) {
@@ -74,18 +76,23 @@ TYPED_TEST(Patched, TheCoarseSolveIsExactOnTheVectorsThatWereCut) {
 
 TYPED_TEST(Patched, ATransposedSolveTakesTheAdjoint) {
   using S = TypeParam;
-  const SparseRows grid = pdMatrix<S>(30, 5);
-  this->use(grid, {}, this->smoother(grid));
-  const auto backend = this->rig->backend(false);
-  const Matrix<S> x = randomMatrix<S>(900, 2, 1);
-  const Matrix<S> y = randomMatrix<S>(900, 2, 2);
-  const Block vectors = this->rig->toBlock(randomMatrix<S>(900, 3, 3));
-  backend->preparePatches(Cut::Space, vectors);
-  const Matrix<S> forward = y.adjoint() * this->twoLevel(*backend, Cut::Space, x);
-  for (const Part part : allParts) backend->setReversed(part, true);
-  backend->preparePatches(Cut::Space, vectors);
-  const Matrix<S> backward = this->twoLevel(*backend, Cut::Space, y).adjoint() * x;
-  EXPECT_LT((forward - backward).norm(), 1e-10 * forward.norm());
+  const SparseRows grid = pdMatrix<S>(60, 5);
+  const Matrix<S> x = randomMatrix<S>(3600, 2, 1);
+  const Matrix<S> y = randomMatrix<S>(3600, 2, 2);
+  for (const CoarseSolving solving : {CoarseSolving::Direct, CoarseSolving::Multigrid}) {
+    for (const Layout layout : {Layout::Contiguous, Layout::FirstRankEmpty}) {
+      this->use(grid, {}, this->smoother(grid), layout);
+      const auto backend = this->rig->backend(false);
+      const Block vectors = this->rig->toBlock(randomMatrix<S>(3600, 3, 3));
+      const auto applied = [&](const Matrix<S>& columns, bool reversed) {
+        for (const Part part : allParts) backend->setReversed(part, reversed);
+        backend->preparePatches(Cut::Space, vectors, {solving});
+        return this->twoLevel(*backend, Cut::Space, columns);
+      };
+      const Matrix<S> forward = y.adjoint() * applied(x, false);
+      EXPECT_LT((forward - applied(y, true).adjoint() * x).norm(), 1e-10 * forward.norm());
+    }
+  }
 }
 
 TYPED_TEST(Patched, AFinerMeshTakesNoMoreProducts) {
@@ -232,6 +239,57 @@ TYPED_TEST(Patched, TheDefaultsLoseLittleToThemOnWaves) {
   const Result<TypeParam> result = this->expectSolved(this->randomColumns(64));
   EXPECT_LT(meanProducts(result.reports, 64),
             1.25 * static_cast<double>(result.reports[0].products));
+}
+
+class CoarseMultigrid : public Patched<double> {
+ protected:
+  void start(int harvests) {
+    restart();
+    set("Coarse Solver", "Multigrid");
+    set("Num Harvest Solves", harvests);
+  }
+  void SetUp() override {
+    if (Tpetra::getDefaultComm()->getSize() == 1) GTEST_SKIP() << "it needs several ranks";
+  }
+};
+
+TEST_F(CoarseMultigrid, GainsAlsoWithAnEmptyRankAndAChangedMatrix) {
+  for (const auto& [harvests, layout] :
+       {std::pair(0, Layout::Contiguous), {1, Layout::Contiguous}, {0, Layout::FirstRankEmpty}}) {
+    start(harvests);
+    use(pdMatrix<double>(120), {}, {}, layout);
+    const double plain = plainProducts(randomColumns(1));
+    EXPECT_LT(later(3), 0.4 * plain) << harvests;
+    rig->changeInPlace(matrix = pdMatrix<double>(120, 3));
+    const Result<double> result = expectSolved(randomColumns(2));
+    EXPECT_LT(meanProducts(result.reports, 1), 0.4 * plain) << harvests;
+    EXPECT_THAT(result.decisions, Contains(HasSubstr("by multigrid")).Times(1));
+  }
+}
+
+TEST_F(CoarseMultigrid, SingularAndDisconnectedProblemsAreSolved) {
+  for (const int harvests : {0, 1}) {
+    start(harvests);
+    use(neumannMatrix(60, 0));
+    const Matrix<double> x = randomColumns(3);
+    EXPECT_LT(expectSolved(times(matrix, x)).x.norm(), 1e4 * x.norm());
+    start(harvests);
+    use(tabulate(600, [](int i, int j) {
+      return i == j ? 2.1 + i % 5 : std::abs(i - j) == 1 && i / 30 == j / 30 ? -1 : 0;
+    }));
+    expectSolved(randomColumns(3));
+  }
+}
+
+TEST_F(CoarseMultigrid, LeavesTheApplicationsRandomNumbersAlone) {
+  start(0);
+  use(pdMatrix<double>(60));
+  const Matrix<double> b = randomColumns(1);
+  Teuchos::ScalarTraits<double>::seedrandom(7);
+  const double next = Teuchos::ScalarTraits<double>::random();
+  Teuchos::ScalarTraits<double>::seedrandom(7);
+  EXPECT_THAT(expectSolved(b).decisions, Contains(HasSubstr("by multigrid")));
+  EXPECT_EQ(Teuchos::ScalarTraits<double>::random(), next);
 }
 
 }  // namespace

@@ -91,5 +91,18 @@ TEST(Traffic, AStepFollowsTheModelAndAllocatesNothing) {
   }
 }
 
+// On 60 rows a side the coarse matrix has two levels, and the last of them is gathered.
+TEST(Traffic, ACoarseSolveByMultigridSumsNothingOverTheRanks) {
+  const int ranks = Tpetra::getDefaultComm()->getSize();
+  if (ranks == 1) GTEST_SKIP() << "it needs several ranks";
+  Teuchos::ParameterList list;
+  list.set("Deflation", "Patches").set("Coarse Solver", "Multigrid").set("Inner Precision", "Full");
+  const Traffic counted = trafficOfTenSteps(list, 0, 16);
+  constexpr int exchanges = 8;
+  EXPECT_EQ(counted.reductions, 2 * steps);
+  EXPECT_LE(counted.messages, 2 * steps * exchanges * (ranks - 1));
+  EXPECT_EQ(counted.allocations, 0);
+}
+
 }  // namespace
 }  // namespace EigBiCG::Test
