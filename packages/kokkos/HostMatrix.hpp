@@ -37,6 +37,12 @@ void inParallel(int count, int piece, const Work& work) {
 inline double conjugated(double value) { return value; }
 inline std::complex<double> conjugated(std::complex<double> value) { return std::conj(value); }
 
+/// Within a factor of 1.5 of the modulus, and much cheaper.
+template <class S>
+double sizeOf(S value) {
+  return std::abs(std::real(value)) + std::abs(std::imag(value));
+}
+
 /// A local matrix in compressed rows. Value is double or std::complex<double>.
 template <class Value>
 struct HostMatrix {

@@ -16,6 +16,9 @@ inline constexpr int registerBytes = 32;
 inline constexpr int registerBytes = 16;
 #endif
 
+/// Half of those that the processor has.
+inline constexpr int registersForSums = registerBytes == 64 ? 16 : 8;
+
 /// Asks a CPU for the cache lines that a stream now at `position` will reach shortly.
 template <int Bytes, int Direction = 1>
 KOKKOS_FORCEINLINE_FUNCTION void prefetchAhead([[maybe_unused]] const void* position) {

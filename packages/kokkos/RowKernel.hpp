@@ -63,7 +63,7 @@ struct RowKernel {
     }
   }
 
- private:
+ protected:
   template <int Width>
   using Row = Numbers<Real, Layout::complex, Width>;
 
@@ -215,13 +215,14 @@ struct RowKernel {
         sums[0].store(y + first);
       }
     } else {
-      // Eight rows at a time leave enough registers, and keep many loads in flight.
-      constexpr int half = packSize / 2;
-      for (int top = step > 0 ? 0 : half; top >= 0 && top < packSize; top += step * half) {
-        Row<Width> sums[half];
+      // The sums of so many rows keep many loads in flight, and still stay in registers.
+      constexpr int rows = std::clamp(registersForSums / Row<Width>::Reals::registers, 1, 8);
+      for (int top = step > 0 ? 0 : packSize - rows; top >= 0 && top < packSize;
+           top += step * rows) {
+        Row<Width> sums[rows];
         sumDiagonals<Width>(slice, top, sums);
-        for (int n = 0; n < half; ++n) {
-          const int i = step > 0 ? n : half - 1 - n;
+        for (int n = 0; n < rows; ++n) {
+          const int i = step > 0 ? n : rows - 1 - n;
           finishRow<Width>(first + top + i, sums[i], latest);
         }
       }

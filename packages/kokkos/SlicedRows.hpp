@@ -73,7 +73,6 @@ class SlicedRows {
     return matrix.rows() == rows_ && matrix.cols == cols_ && fill(matrix, scales, false);
   }
 
-  int rows() const { return rows_; }
   SlicedArrays<Real> arrays() const {
     return {starts_.data(),          columns_.data(),        values_.data(), diagonalStarts_.data(),
             diagonalColumns_.data(), diagonalValues_.data(), links_.data()};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "eigbicg/kokkos/BlockKernel.hpp"
 #include "eigbicg/kokkos/Denormals.hpp"
 #include "eigbicg/kokkos/Dots.hpp"
 #include "eigbicg/kokkos/RowKernel.hpp"
@@ -28,22 +29,31 @@ class SparseMatrix {
   template <class Value>
   explicit SparseMatrix(const HostMatrix<Value>& matrix, RowOrder order = RowOrder::Any,
                         const Value* rowScales = nullptr)
-      : order_(order),
+      : rows_(matrix.rows()),
+        order_(order),
         schedule_(order != RowOrder::Any && typename Layout::Space().concurrency() > 1
                       ? SweepSchedule(matrix, order)
                       : SweepSchedule()),
         bounds_(toDevice<typename Layout::Device>(threaded() ? schedule_.bounds
-                                                             : std::vector{0, matrix.rows()})),
-        storage_(matrix, rowScales, order, Product::slices && !threaded()) {}
+                                                             : std::vector{0, matrix.rows()})) {
+    if constexpr (Product::slices) {
+      if (order == RowOrder::Any) blocks_ = BlockRows<Layout>::of(matrix, rowScales);
+    }
+    if (!blocks_) storage_.emplace(matrix, rowScales, order, Product::slices && !threaded());
+  }
 
   /// Takes new values in place. False if the pattern is another; the matrix is then unusable.
   template <class Value>
   bool refresh(const HostMatrix<Value>& matrix, const Value* rowScales = nullptr) {
+    if constexpr (Product::slices) {
+      if (blocks_) return blocks_->refresh(matrix, rowScales);
+    }
     // The storage takes a link that was not there before, but the schedule may then be wrong.
-    return storage_.refresh(matrix, rowScales) &&
+    return storage_->refresh(matrix, rowScales) &&
            (!threaded() || SweepSchedule(matrix, order_).bounds == schedule_.bounds);
   }
 
+  bool byBlocks() const { return blocks_.has_value(); }
   /// Whether threads share the sweeps.
   bool threaded() const { return !schedule_.levelStarts.empty(); }
 
@@ -51,14 +61,18 @@ class SparseMatrix {
   void apply(int width, const Vector& x, const Vector& y, const Addends<Real>& addends = {},
              double factor = 1) const {
     const Product product = kernel<RowOrder::Any>(width, x, y, addends, factor);
-    launch<Real>("EigBiCG::apply", product.layout.items(), product);
+    withStorage(product, [](const auto& rows) {
+      launch<Real>("EigBiCG::apply", rows.layout.items(), rows);
+    });
   }
 
   /// Likewise, and dots(u, y, z) in the same pass
   DotSums applyAndDot(int width, const Vector& x, const Vector& y, const Vector& u, Third<Real> z,
                       const Addends<Real>& addends = {}, double factor = 1) const {
     const Product product = kernel<RowOrder::Any>(width, x, y, addends, factor);
-    return updateAndDot("EigBiCG::applyAndDot", product.layout, product, u, y, z);
+    return withStorage(product, [&](const auto& rows) {
+      return updateAndDot("EigBiCG::applyAndDot", rows.layout, rows, u, y, z);
+    });
   }
 
   /// y = addends + A y, row after row in place. With a strictly triangular A this solves
@@ -77,8 +91,20 @@ class SparseMatrix {
   template <RowOrder Order>
   RowKernel<Layout, Order> kernel(int width, const Vector& x, const Vector& y,
                                   const Addends<Real>& addends, double factor) const {
-    return {Layout{storage_.rows(), width}, storage_.arrays(), addends,
-            static_cast<Real>(factor),      x.data(),          y.data()};
+    return {Layout{rows_, width},
+            storage_ ? storage_->arrays() : SlicedArrays<Real>{},
+            addends,
+            static_cast<Real>(factor),
+            x.data(),
+            y.data()};
+  }
+
+  template <class Run>
+  auto withStorage(const Product& product, const Run& run) const {
+    if constexpr (Product::slices) {
+      if (blocks_) return run(BlockKernel<Layout>{product, blocks_->arrays()});
+    }
+    return run(product);
   }
 
   template <class Kernel>
@@ -92,10 +118,13 @@ class SparseMatrix {
       run(schedule_.levelStarts[level - 1], schedule_.levelStarts[level]);
   }
 
+  int rows_;
   RowOrder order_;
   SweepSchedule schedule_;
   Kokkos::View<int*, typename Layout::Device> bounds_;
-  SlicedRows<Layout> storage_;
+  /// It has one of the two.
+  std::optional<SlicedRows<Layout>> storage_;
+  std::optional<BlockRows<Layout>> blocks_;
 };
 
 }  // namespace EigBiCG::Kernels

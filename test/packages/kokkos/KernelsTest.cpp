@@ -24,7 +24,7 @@ class Kernels : public testing::Test {
   using HostValue = std::conditional_t<Layout::complex, Number, double>;
   using Columns = Kokkos::View<Value**, Kokkos::LayoutLeft, Device>;
   using Vector = typename Layout::Vector;
-  static constexpr int rows = 2503;
+  int rows = 2503;
   static constexpr double tolerance = 50 * std::numeric_limits<typename Layout::Real>::epsilon();
 
   Number draw() { return {uniform(engine), Layout::complex ? uniform(engine) : 0}; }
@@ -91,6 +91,48 @@ class Kernels : public testing::Test {
       made.starts.push_back(static_cast<int>(made.columns.size()));
     }
     return made;
+  }
+
+  /// Blocks in no order, from some of which an entry is missing.
+  HostMatrix<HostValue> blocks(int order) {
+    HostMatrix<HostValue> made;
+    made.cols = rows;
+    for (int row = 0; row < rows; ++row) {
+      for (int k = 0; k < 1 + row / order % 5; ++k) {
+        const int node = (row / order * (2 * k + 1) + 101 * k) % (rows / order);
+        for (int j = row % 7 == 3 && k == 0 ? 1 : 0; j < order; ++j)
+          made.add(node * order + j, narrow(0.3 * draw()));
+      }
+      made.endRow();
+    }
+    return made;
+  }
+
+  void expectProducts(const SparseMatrix<Layout>& forward, const HostMatrix<HostValue>& host) {
+    const SparseMatrix<Layout> adjoint(host.adjoint());
+    for (int& width = layout.width = 1; width <= packSize; width *= 2) {
+      const Table x = table();
+      const Table z = table();
+      Table y(x.size());
+      Table back(x.size());
+      for (int i = 0; i < static_cast<int>(x.size()); ++i) {
+        const int row = i % rows;
+        y[i] = 0.5 * z[i];
+        for (int k = host.starts[row]; k < host.starts[row + 1]; ++k) {
+          y[i] += host.values[k] * x[i - row + host.columns[k]];
+          back[i - row + host.columns[k]] += std::conj(host.values[k]) * x[i];
+        }
+      }
+      const auto xLanes = toLanes(x);
+      const auto zLanes = toLanes(z);
+      const auto result = layout.allocate(0);
+      expectDots(forward.applyAndDot(width, xLanes, result, xLanes, zLanes,
+                                     Addends<typename Layout::Real>().add(zLanes.data(), 0.5)),
+                 x, y, z);
+      expect(result, [&](int i, int /*lane*/) { return y[i]; });
+      adjoint.apply(width, xLanes, result);
+      expect(result, [&](int i, int /*lane*/) { return back[i]; });
+    }
   }
 
   /// Lines of 24 rows in layers of 600, which threads can share. A few entries are scattered.
@@ -194,32 +236,23 @@ TYPED_TEST(Kernels, SymmetricUpdatesFollowTheirFormulas) {
 
 TYPED_TEST(Kernels, SparseProductAndItsAdjoint) {
   const auto host = this->matrix();
-  const SparseMatrix<TypeParam> forward(host);
-  const SparseMatrix<TypeParam> adjoint(host.adjoint());
-  for (int& width = this->layout.width; width <= packSize; width *= 2) {
-    const Table x = this->table();
-    const Table z = this->table();
-    Table y(x.size());
-    Table back(x.size());
-    for (int i = 0; i < static_cast<int>(x.size()); ++i) {
-      const int row = i % this->rows;
-      y[i] = 0.5 * z[i];
-      for (int k = host.starts[row]; k < host.starts[row + 1]; ++k) {
-        y[i] += host.values[k] * x[i - row + host.columns[k]];
-        back[i - row + host.columns[k]] += std::conj(host.values[k]) * x[i];
-      }
-    }
-    const auto xLanes = this->toLanes(x);
-    const auto zLanes = this->toLanes(z);
-    const auto result = this->layout.allocate(0);
-    this->expectDots(
-        forward.applyAndDot(width, xLanes, result, xLanes, zLanes,
-                            Addends<typename TypeParam::Real>().add(zLanes.data(), 0.5)),
-        x, y, z);
-    this->expect(result, [&](int i, int /*lane*/) { return y[i]; });
-    adjoint.apply(width, xLanes, result);
-    this->expect(result, [&](int i, int /*lane*/) { return back[i]; });
+  this->expectProducts(SparseMatrix<TypeParam>(host), host);
+}
+
+TYPED_TEST(Kernels, DenseBlocksAreFoundAndTakeNewValues) {
+  this->layout.rows = this->rows = 2508;
+  for (const int order : {2, 3, 4}) {
+    auto host = this->blocks(order);
+    SparseMatrix<TypeParam> matrix(host);
+    EXPECT_EQ(matrix.byBlocks(), !TypeParam::complex && !TypeParam::deviceForm);
+    this->expectProducts(matrix, host);
+    for (auto& value : host.values) value = this->narrow(0.3 * this->draw());
+    ASSERT_TRUE(matrix.refresh(host));
+    this->expectProducts(matrix, host);
+    host.columns[0] += 1000;
+    EXPECT_FALSE(matrix.refresh(host));
   }
+  EXPECT_FALSE(SparseMatrix<TypeParam>(this->layers()).byBlocks());
 }
 
 TYPED_TEST(Kernels, SweepsSeeTheRowsBeforeThem) {
