@@ -21,7 +21,7 @@ using Teuchos::ParameterList;
 using Teuchos::RCP;
 
 constexpr int systems = 32;
-enum class Habit { OneCall, ColumnAtATime, NewSolvers };
+enum class Habit { OneCall, ColumnAtATime, NewSolvers, NewSolversKeepingState };
 
 /// The model problem, with the shift of an implicit time step on its diagonal.
 RCP<const Tpetra::CrsMatrix<double>> matrixOf(ParameterList& list) {
@@ -55,11 +55,13 @@ class Application {
     const int width = habit == Habit::OneCall ? systems : 1;
     MV x(b_->getMap(), systems);
     return bestSeconds(1, [&] {
+      ParameterList settings = settings_;
+      if (habit == Habit::NewSolversKeepingState) settings.set("Kept State", keptState());
       RCP<Belos::SolverManager<double, MV, OP>> solver;
       for (int first = 0; first < systems; first += width) {
-        if (first == 0 || habit == Habit::NewSolvers)
-          solver = Belos::SolverFactory<double, MV, OP>().create(name,
-                                                                 Teuchos::parameterList(settings_));
+        if (first == 0 || habit >= Habit::NewSolvers)
+          solver =
+              Belos::SolverFactory<double, MV, OP>().create(name, Teuchos::parameterList(settings));
         const Teuchos::Range1D columns(first, first + width - 1);
         const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(
             matrix_, x.subViewNonConst(columns), b_->subView(columns)));
@@ -84,7 +86,7 @@ void race(const std::string& name, ParameterList& list, bool prints) {
   // The solvers take turns, so that a busy spell of the machine does not fall on one alone.
   constexpr int rounds = 3;
   double belos = HUGE_VAL;
-  std::array<double, 3> ours = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  std::array<double, 4> ours = {HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL};
   for (int round = 0; round < rounds; ++round) {
     belos = std::min(belos, application.seconds(peer, Habit::ColumnAtATime));
     for (std::size_t habit = 0; habit < ours.size(); ++habit)
@@ -92,8 +94,8 @@ void race(const std::string& name, ParameterList& list, bool prints) {
           std::min(ours[habit], application.seconds("EigBiCG", static_cast<Habit>(habit)));
   }
   if (!prints) return;
-  std::printf("| %s | %s | %.2f | %.1fx | %.1fx | %.1fx |\n", name.c_str(), peer.c_str(), belos,
-              belos / ours[0], belos / ours[1], belos / ours[2]);
+  std::printf("| %s | %s | %.2f | %.1fx | %.1fx | %.1fx | %.1fx |\n", name.c_str(), peer.c_str(),
+              belos, belos / ours[0], belos / ours[1], belos / ours[2], belos / ours[3]);
 }
 
 }  // namespace
@@ -110,7 +112,7 @@ int main(int argc, char** argv) {
   if (prints) {
     std::puts(
         "| List | Belos solver | Its seconds | One call | A column at a time | A new solver each "
-        "time |\n|---|---|---|---|---|---|");
+        "time | The same with `Kept State` |\n|---|---|---|---|---|---|---|");
   }
   for (const auto& item : lists) {
     if (argc == 2 || std::find(argv + 2, argv + argc, item.first) != argv + argc)

@@ -30,6 +30,13 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   EigBiCGSolMgr() : EigBiCGSolMgr(Teuchos::null, Teuchos::null) {}
   EigBiCGSolMgr(const Teuchos::RCP<Problem>& problem,
                 const Teuchos::RCP<Teuchos::ParameterList>& parameters);
+  EigBiCGSolMgr(const EigBiCGSolMgr&) = default;
+  EigBiCGSolMgr& operator=(const EigBiCGSolMgr&) = default;
+  /// With "Kept State", it leaves what it has learned to the next solver.
+  ~EigBiCGSolMgr() override {
+    if (!parameters_.state().is_null() && binding_.use_count() == 1 && binding_->worthKeeping())
+      parameters_.state()->keep(binding_);
+  }
 
   /// A new manager with default parameters and no problem or space, as the factory expects.
   Teuchos::RCP<SolverManager<Scalar, MV, OP>> clone() const override {
@@ -64,7 +71,7 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   void setProgress(Progress progress) { progress_ = std::move(progress); }
   /// Before the first solve: this manager is to solve A^H x = b, with the adjoints of the
   /// preconditioners on their own sides. Give each problem its residual by setInitResVec().
-  void solveAdjoints() { binding_->engine().solveAdjoints(); }
+  void solveAdjoints() { binding_->claimEngine().solveAdjoints(); }
 
   /// Problem recomputes the problem's initial residual. RecycleSubspace drops the space.
   void reset(ResetType type) override;
@@ -96,13 +103,14 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   void setSpace(const EigBiCG::Subspace<MV>& space);
   /// Uses one space with another solver from now on. Each sees what the other harvests.
   void shareSpaceWith(const EigBiCGSolMgr& other) {
-    binding_->engine().shareSpaceWith(other.binding_->engine());
+    binding_->claimEngine().shareSpaceWith(other.binding_->claimEngine());
   }
 
  private:
   using Supervisor = EigBiCG::Supervisor<Scalar, MV, OP>;
   using Backend = typename EigBiCG::BackendFor<Scalar, MV, OP>::Type;
 
+  void prepare();
   Teuchos::Time& timer(const std::string& name) const;
   /// Solves for the basis that the next columns share, if they do.
   void solveSharedBasis(int columns, const Teuchos::RCP<Supervisor>& supervisor);
@@ -157,7 +165,18 @@ void EigBiCGSolMgr<Scalar, MV, OP>::setParameters(
 template <class Scalar, class MV, class OP>
 void EigBiCGSolMgr<Scalar, MV, OP>::reset(ResetType type) {
   if ((type & Belos::Problem) != 0 && !problem_.is_null()) problem_->setProblem();
-  if ((type & Belos::RecycleSubspace) != 0) binding_->engine().forget();
+  if ((type & Belos::RecycleSubspace) != 0) binding_->claimEngine().forget();
+}
+
+template <class Scalar, class MV, class OP>
+void EigBiCGSolMgr<Scalar, MV, OP>::prepare() {
+  if (binding_->blank() && !parameters_.state().is_null()) {
+    if (auto kept = EigBiCG::Binding<Scalar, MV, OP>::inherit(*parameters_.state(), problem_)) {
+      binding_ = std::move(kept);
+      binding_->engine().setOptions(parameters_.options());
+    }
+  }
+  binding_->prepare(problem_);
 }
 
 template <class Scalar, class MV, class OP>
@@ -175,7 +194,7 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
   searched_ = sharedIterations_ = 0;
   {
     const Teuchos::TimeMonitor monitor(timer("total solve"));
-    binding_->prepare(problem_);
+    prepare();
     const EigBiCG::Consensus agreed = binding_->consensus();
     const int columns = MultiVecTraits<Scalar, MV>::GetNumberVecs(*problem_->getRHS());
     const auto supervisor = Teuchos::rcp(new Supervisor(options, printer, userTests_, columns));
@@ -281,14 +300,14 @@ bool EigBiCGSolMgr<Scalar, MV, OP>::isLOADetected() const {
 
 template <class Scalar, class MV, class OP>
 double EigBiCGSolMgr<Scalar, MV, OP>::getMemoryBound() {
-  binding_->prepare(problem_);
+  prepare();
   return binding_->engine().memoryBound(Backend::Traits::GetNumberVecs(*problem_->getRHS()));
 }
 
 template <class Scalar, class MV, class OP>
 EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
     const EigBiCG::EigenRequest& request, EigBiCG::Source source) {
-  binding_->prepare(problem_);
+  prepare();
   const EigBiCG::Consensus agreed = binding_->consensus();
   auto& engine = binding_->engine();
   engine.supplySpace(true);
@@ -318,7 +337,7 @@ void EigBiCGSolMgr<Scalar, MV, OP>::setSpace(const EigBiCG::Subspace<MV>& space)
     throw std::invalid_argument(
         "EigBiCG: a space needs as many left vectors as right ones, or none");
   }
-  binding_->engine().seed(right, left);
+  binding_->claimEngine().seed(right, left);
 }
 
 }  // namespace Belos

@@ -31,6 +31,11 @@ SolverList::SolverList(const ParameterList& sublist) : flat(nestedList(sublist))
   Parameters().change(flat);
 }
 
+void SolverList::keepIn(const Teuchos::RCP<KeptState>& state) {
+  if (!flat.isType<Teuchos::RCP<KeptState>>(keptStateKey) && flat.get(keptStateKey, true))
+    flat.set(keptStateKey, state);
+}
+
 std::optional<std::string> strandedTolerance(const ParameterList& solverTypes,
                                              const SolverList& ours) {
   if (!solverTypes.isSublist("Belos") || ours.flat.isParameter(toleranceKey)) return std::nullopt;

@@ -4,6 +4,8 @@
 #include <optional>
 #include <string>
 
+#include "eigbicg/options/KeptState.hpp"
+
 namespace EigBiCG {
 
 /// What a Stratimikos sublist asks for. It may be flat, or nested as Stratimikos' "Belos" one is.
@@ -11,6 +13,9 @@ struct SolverList {
   SolverList() = default;
   /// Throws if the solver would refuse the list.
   explicit SolverList(const Teuchos::ParameterList& sublist);
+
+  /// Unless the list has a state of its own, or refuses one.
+  void keepIn(const Teuchos::RCP<KeptState>& state);
 
   /// The solver's own list. Keys at the top overrule those of the nested solver.
   Teuchos::ParameterList flat;

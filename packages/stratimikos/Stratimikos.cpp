@@ -21,8 +21,11 @@ using Use = Thyra::ESupportSolveUse;
 class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
                 public Teuchos::ParameterListAcceptorDefaultBase {
  public:
+  Factory() { list_.keepIn(state_); }
+
   void setParameterList(const RCP<Teuchos::ParameterList>& list) override {
     list_ = SolverList(*list);
+    list_.keepIn(state_);
     setMyParamList(list);
     Teuchos::readVerboseObjectSublist(list.get(), this);
     // A sublist that Stratimikos hands over keeps its parent alive, and so can show it.
@@ -35,6 +38,7 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
   RCP<const Teuchos::ParameterList> getValidParameters() const override {
     const auto valid = Teuchos::parameterList(*Parameters().valid());
     valid->remove("Output Stream");
+    valid->set(keptStateKey, true);
     valid->disableRecursiveValidation();
     return valid;
   }
@@ -101,6 +105,8 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
     op->setVerbLevel(getVerbLevel());
   }
 
+  /// What one solver has learned passes to the next that this factory makes.
+  RCP<KeptState> state_ = keptState();
   SolverList list_;
   PreconditionerFactory factory_;
   std::string factoryName_;

@@ -89,8 +89,8 @@ class TwoWaySolver {
 
   Manager forward_;
   Manager transposed_;
-  /// Whether the forward space has grown since the last transposed solve.
-  bool harvested_ = false;
+  /// Whether the forward space has grown, or been inherited, since the last transposed solve.
+  bool harvested_ = true;
 };
 
 }  // namespace EigBiCG

@@ -11,6 +11,7 @@
 #include "eigbicg/belos/Witness.hpp"
 #include "eigbicg/dense/Consensus.hpp"
 #include "eigbicg/engine/Engine.hpp"
+#include "eigbicg/options/KeptState.hpp"
 
 namespace EigBiCG {
 
@@ -24,6 +25,11 @@ class Binding {
 
   Engine<S>& engine() { return engine_; }
   const Engine<S>& engine() const { return engine_; }
+  /// For a caller who shapes the engine by hand, which no inherited one must undo.
+  Engine<S>& claimEngine() {
+    claimed_ = true;
+    return engine_;
+  }
   Typed& backend() { return *backend_; }
 
   /// Checks the problem, and readies the engine for it. The problem is only lent, for the call.
@@ -42,6 +48,18 @@ class Binding {
     engine_.prepare(std::move(fresh));
     backend_->requireApart(*problem->getLHS(), *problem->getRHS());
   }
+  /// The one that an earlier solver has left, if on every rank it was for a problem of this size.
+  static std::shared_ptr<Binding> inherit(KeptState& state,
+                                          const Teuchos::RCP<const Problem>& problem) {
+    check(problem);
+    const std::shared_ptr<Binding> kept = state.take<Binding>();
+    Typed next(problem);
+    return next.onAnyRank(!kept || kept->backend_->rows() != next.rows()) ? nullptr : kept;
+  }
+  /// Whether nothing has been learned here, or been asked of it.
+  bool blank() const { return turn_ == 0 && !claimed_; }
+  bool worthKeeping() const { return backend_ != nullptr && !engine_.solvesAdjoints(); }
+
   /// To be held during all work with the engine.
   Consensus consensus() const { return Consensus(broadcast_); }
 
@@ -98,6 +116,7 @@ class Binding {
   std::optional<Witness<Scalar, MV, OP>> witness_;
   Broadcast broadcast_;
   std::uint64_t turn_ = 0;
+  bool claimed_ = false;
 };
 
 }  // namespace EigBiCG

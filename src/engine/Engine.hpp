@@ -21,6 +21,7 @@ class Engine {
   const Options& options() const { return options_; }
   /// Before the first prepare(): solve with the adjoints of the problem's operators.
   void solveAdjoints() { adjoint_ = true; }
+  bool solvesAdjoints() const { return adjoint_; }
 
   /// Starts a call. A null backend keeps the current one.
   void prepare(std::unique_ptr<Backend<S>> backend);

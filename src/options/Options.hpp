@@ -53,6 +53,7 @@ struct Options {
   bool hermitian{};
   bool flexible{};
   int storedSolutions{};
+  bool keepsState{};
 
   int blockSize{};
   InnerPrecision innerPrecision{};

@@ -101,6 +101,10 @@ std::vector<Parameter> makeTable() {
       number("Num Stored Solutions", &Options::storedSolutions, automatic, 0, 1000,
              "The most earlier solutions that a new system may start from. The default is up to 32 "
              "if Deflation is Auto, and otherwise none."),
+      plain("Kept State", &Options::keepsState, false,
+            "What a solver has learned passes to the next one that is made from this list. Give "
+            "EigBiCG::keptState() instead of true if the list is copied for each. In Stratimikos "
+            "the default is true."),
 
       number("Block Size", &Options::blockSize, automatic, 1, unbounded,
              "Columns solved together after the harvest, up to 16. The default is 16 with Tpetra, "

@@ -163,6 +163,7 @@ Parameters::Parameters(bool floatMagnitudes) : floatMagnitudes_(floatMagnitudes)
 void Parameters::change(const ParameterList& changes) {
   const auto list = Teuchos::rcp(new ParameterList(*current_));
   Options options = options_;
+  Teuchos::RCP<KeptState> state = state_;
   options.remarks.clear();
   if (replacedBy(changes) != Replaced::Unknown) options.replaced = replacedBy(changes);
   for (const auto& item : changes) {
@@ -177,6 +178,10 @@ void Parameters::change(const ParameterList& changes) {
     if (isForeignDefault(changes, key)) {
       options.remarks.push_back({key + " = " + std::to_string(changes.get<int>(key)) +
                                  " is another solver's default, and counts as unset"});
+    } else if (key == keptStateKey && entry.isType<Teuchos::RCP<KeptState>>()) {
+      state = Teuchos::getValue<Teuchos::RCP<KeptState>>(entry);
+      options.keepsState = !state.is_null();
+      put(*list, *parameter, options.keepsState, floatMagnitudes_);
     } else if (parameter != table.end()) {
       const Parameter::Value value = checked(*parameter, entry);
       put(*list, *parameter, value, floatMagnitudes_);
@@ -191,12 +196,14 @@ void Parameters::change(const ParameterList& changes) {
     }
   }
   checkTogether(options);
+  state_ = !options.keepsState ? Teuchos::null : state.is_null() ? keptState() : state;
   options_ = options;
   current_ = list;
 }
 
-// The others would mislead a Belos solver that is given the same list.
 void Parameters::fillIn(ParameterList& list) const {
+  if (list.isType<bool>(keptStateKey) && options_.keepsState) list.set(keptStateKey, state_);
+  // The others would mislead a Belos solver that is given the same list.
   for (const char* key : {"Convergence Tolerance", "Maximum Iterations", "Verbosity",
                           "Output Style", "Output Frequency", "Timer Label"}) {
     const ParameterEntry& fallback = valid_->getEntry(key);

@@ -4,6 +4,7 @@
 #include <Teuchos_RCP.hpp>
 #include <ostream>
 
+#include "eigbicg/options/KeptState.hpp"
 #include "eigbicg/options/Options.hpp"
 
 namespace EigBiCG {
@@ -18,11 +19,13 @@ class Parameters {
   /// Teuchos::Exceptions::InvalidParameter and changes nothing.
   void change(const Teuchos::ParameterList& changes);
   /// Adds the defaults of the keys that all Belos solvers share. change() passes over those
-  /// entries.
+  /// entries. It also puts the kept state in place of a `true`.
   void fillIn(Teuchos::ParameterList& list) const;
 
   const Options& options() const { return options_; }
   Teuchos::RCP<std::ostream> outputStream() const;
+  /// Null if there is none.
+  const Teuchos::RCP<KeptState>& state() const { return state_; }
   Teuchos::RCP<const Teuchos::ParameterList> current() const { return current_; }
   /// Every parameter with its default, validator and help.
   Teuchos::RCP<const Teuchos::ParameterList> valid() const { return valid_; }
@@ -32,6 +35,7 @@ class Parameters {
   Teuchos::RCP<const Teuchos::ParameterList> valid_;
   Teuchos::RCP<const Teuchos::ParameterList> current_;
   Options options_;
+  Teuchos::RCP<KeptState> state_;
 };
 
 }  // namespace EigBiCG
