@@ -14,5 +14,6 @@ endforeach()
 eigbicg_add_example(eigenpairs EigBiCG::gallery EigBiCG::anasazi)
 eigbicg_add_example(quark_propagator EigBiCG::gallery)
 eigbicg_add_example(stratimikos_muelu EigBiCG::gallery EigBiCG::stratimikos EigBiCG::MueLu)
-eigbicg_add_example(nox_sensitivities EigBiCG::gallery EigBiCG::stratimikos EigBiCG::NOX
-                    EigBiCG::Ifpack2)
+foreach(name sensitivities transient)
+  eigbicg_add_example(nox_${name} EigBiCG::gallery EigBiCG::stratimikos EigBiCG::NOX EigBiCG::Ifpack2)
+endforeach()

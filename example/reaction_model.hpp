@@ -1,8 +1,10 @@
 // A nonlinear problem as NOX takes it: f(u) = A u + u^3 - g, where A is convection and diffusion.
+// In a step of implicit Euler, it has the further term (u - the u before) / step.
 #pragma once
 
 #include <Thyra_StateFuncModelEvaluatorBase.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
+#include <eigbicg/compat/Versions.hpp>
 
 #include "model.hpp"
 
@@ -14,11 +16,25 @@ class ReactionModel : public Thyra::StateFuncModelEvaluatorBase<double> {
   using Extraction = Thyra::TpetraOperatorVectorExtraction<double, MV::local_ordinal_type,
                                                            MV::global_ordinal_type, MV::node_type>;
 
+  static constexpr double load = 200;
+
   ReactionModel(int side, Factory factory)
       : a_(modelMatrix(side)),
         space_(Thyra::createVectorSpace<double>(a_->getRangeMap())),
         factory_(std::move(factory)),
-        area_(1.0 / (side + 1) / (side + 1)) {}
+        area_(1.0 / (side + 1) / (side + 1)),
+        before_(EigBiCG::localSize(*a_->getRangeMap())) {}
+
+  Teuchos::RCP<Thyra::VectorBase<double>> zeros() const {
+    auto u = Thyra::createMember(space_);
+    u->assign(0.0);
+    return u;
+  }
+  void beginStep(const Thyra::VectorBase<double>& before, double step) {
+    const auto u = Extraction::getConstTpetraVector(Teuchos::rcpFromRef(before))->getData(0);
+    before_.assign(u.begin(), u.end());
+    rate_ = 1 / step;
+  }
 
   Space get_x_space() const override { return space_; }
   Space get_f_space() const override { return space_; }
@@ -36,8 +52,6 @@ class ReactionModel : public Thyra::StateFuncModelEvaluatorBase<double> {
   InArgs<double> getNominalValues() const override { return createInArgs(); }
 
  private:
-  static constexpr double load = 200;
-
   OutArgs<double> createOutArgsImpl() const override {
     OutArgsSetup<double> arguments;
     arguments.setSupports(OUT_ARG_f);
@@ -56,7 +70,8 @@ class ReactionModel : public Thyra::StateFuncModelEvaluatorBase<double> {
     a_->apply(x, f);
     const auto u = x.getData(0);
     const auto values = f.getDataNonConst(0);
-    for (int i = 0; i < u.size(); ++i) values[i] += area_ * (u[i] * u[i] * u[i] - load);
+    for (int i = 0; i < u.size(); ++i)
+      values[i] += area_ * (u[i] * u[i] * u[i] - load + rate_ * (u[i] - before_[i]));
   }
 
   void jacobian(const MV& x, Matrix& w) const {
@@ -64,7 +79,7 @@ class ReactionModel : public Thyra::StateFuncModelEvaluatorBase<double> {
     w.resumeFill();
     Kokkos::deep_copy(w.getLocalMatrixDevice().values, a_->getLocalMatrixDevice().values);
     for (int i = 0; i < u.size(); ++i) {
-      const double slope = 3 * area_ * u[i] * u[i];
+      const double slope = area_ * (3 * u[i] * u[i] + rate_);
       w.sumIntoLocalValues(i, 1, &slope, &i);
     }
     w.fillComplete();
@@ -74,4 +89,6 @@ class ReactionModel : public Thyra::StateFuncModelEvaluatorBase<double> {
   Space space_;
   Factory factory_;
   double area_;
+  std::vector<double> before_;
+  double rate_ = 0;
 };
