@@ -51,15 +51,4 @@ class CoarseMethod {
   virtual std::optional<CoarseSolve<S>> prepare(CoarseRows<S> rows, const Effort& most) const = 0;
 };
 
-/// A row for each of some places, with this value in that column.
-template <class S, class Places>
-Stages::SourcePointer<S> picking(const Places& places, int columns, S value = 1) {
-  HostMatrix<S> picks;
-  for (const auto place : places) {
-    picks.add(static_cast<int>(place), value);
-    picks.endRow();
-  }
-  return Stages::sourceOf(std::move(picks), columns);
-}
-
 }  // namespace EigBiCG::Patches

@@ -27,9 +27,9 @@ class DirectMethod : public CoarseMethod<S> {
     if (ranks_.total(solve ? 0 : 1) > 0) return std::nullopt;
     if (ranks_.size == 1) return solve;
     const auto order = static_cast<int>(rows.order);
-    const auto reached = picking<S>(rows.numbers, order);
+    const auto reached = Stages::picking<S>(rows.numbers, order);
     rows.numbers.resize(rows.matrix.rows());
-    const Stages::Operand<S> spread{picking<S>(rows.numbers, order), {}, true};
+    const Stages::Operand<S> spread{Stages::picking<S>(rows.numbers, order), {}, true};
     solve->smoother = Stages::transferred<S>(
         nullptr, spread,
         [whole = solve->smoother](Stages::Plan<S>& plan, Stages::Value b, Stages::Value x) {

@@ -198,7 +198,9 @@ std::optional<TwoLevel<S>> Pieces<S>::twoLevel(const Stages::Source<S>& matrix, 
   Stages::Value rest =
       plan.residual(Stages::sourceOf(std::move(galerkin.image), columns), Stages::input, c);
   if (preconditioned) rest = plan.call(preconditioner, rest);
-  plan.add({{{rest}}, Stages::Operand<S>{pieces_}, plan.product(picking(own, columns, shift), c)});
+  plan.add({{{rest}},
+            Stages::Operand<S>{pieces_},
+            plan.product(Stages::picking(own, columns, shift), c)});
 
   const double longEntries = imageEntries + 2 * ranks.total(static_cast<double>(pieces_->entries));
   return TwoLevel<S>{

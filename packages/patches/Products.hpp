@@ -6,12 +6,7 @@
 namespace EigBiCG::Patches {
 
 using Kernels::HostMatrix;
-
-/// Within a factor of 1.5 of the modulus, and much cheaper.
-template <class S>
-double sizeOf(S value) {
-  return std::abs(std::real(value)) + std::abs(std::imag(value));
-}
+using Kernels::sizeOf;
 
 /// termsOf(row, add) calls add(column, value), and terms in the same place are summed.
 template <class S, class TermsOf>

@@ -1,5 +1,5 @@
-// The solver's response to the unit vectors is its inverse as a dense matrix. A small one takes
-// the solver's place. A larger one is slower than the solver, and serves only as its adjoint.
+// A level's solver or smoother that is called as it is. Its response to the unit vectors is a dense
+// matrix. A small one takes its place. A larger one is slower, and serves only as its adjoint.
 #include "eigbicg/readers/CoarseSolve.hpp"
 
 #include <Teuchos_CommHelpers.hpp>

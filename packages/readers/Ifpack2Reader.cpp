@@ -4,27 +4,24 @@
 #include <Ifpack2_ILUT.hpp>
 #include <Ifpack2_OverlappingRowMatrix.hpp>
 #include <Ifpack2_RILUK.hpp>
-#include <Ifpack2_Relaxation.hpp>
+#include <Ifpack2_ReorderFilter.hpp>
 
 #include "eigbicg/readers/Members.hpp"
-#include "eigbicg/readers/Readers.hpp"
+#include "eigbicg/readers/Relaxations.hpp"
+#include "eigbicg/stages/LocalSmoothers.hpp"
 
 namespace EigBiCG {
 namespace {
 
 using namespace Stages;
+using EigBiCG::read;
 using RowMatrix = Tpetra::RowMatrix<double>;
 using Preconditioner = Ifpack2::Preconditioner<double>;
 using VectorPointer = Teuchos::RCP<const Tpetra::Vector<double>>;
 
-Scales<double> scalesOf(const Tpetra::Vector<double>& vector, double factor = 1) {
-  const auto values = copyToHost<double>(vector.getLocalViewDevice(Tpetra::Access::ReadOnly));
-  return makeScales<double>(static_cast<int>(values.size()),
-                            [&](int row) { return factor * values[row]; });
-}
-
 /// Null if the triangle leaves out its unit diagonal.
 Scales<double> inversePivots(const Source<double>& triangle) {
+  if ((triangle.heldParts & diagonal) == 0) return nullptr;
   const std::vector<double> pivots = triangle.diagonalEntries();
   if (std::all_of(pivots.begin(), pivots.end(),
                   [](double pivot) { return pivot == 0 || pivot == 1; }))
@@ -32,13 +29,14 @@ Scales<double> inversePivots(const Source<double>& triangle) {
   return makeScales<double>(triangle.rows, [&](int row) { return 1 / pivots[row]; });
 }
 
-/// U^-1 D L^-1, where L and U have unit diagonals
+/// U^-1 D L^-1, where L and U have unit diagonals. KSPILUK has no D, and keeps the pivots in U.
 Reading<double> read(const Ifpack2::RILUK<RowMatrix>& ilu, RealSources& sources) {
+  const SourcePointer<double> u = sources.of(Teuchos::rcpFromRef(ilu.getU()));
+  const Scales<double> inverse = inversePivots(*u);
   return {"RILUK(" + std::to_string(ilu.getLevelOfFill()) + ")",
           chained(triangularSolve<double>(sources.of(Teuchos::rcpFromRef(ilu.getL())), lower,
                                           nullptr, nullptr),
-                  triangularSolve<double>(sources.of(Teuchos::rcpFromRef(ilu.getU())), upper,
-                                          nullptr, scalesOf(ilu.getD())))};
+                  triangularSolve(u, upper, inverse, inverse ? inverse : scalesOf(ilu.getD())))};
 }
 
 /// U^-1 L^-1
@@ -51,38 +49,19 @@ Reading<double> read(const Ifpack2::ILUT<RowMatrix>& ilu, RealSources& sources) 
   return {"ILUT", chained(solve(ilu.getL(), lower), solve(ilu.getU(), upper))};
 }
 
-Reading<double> read(const Ifpack2::Relaxation<RowMatrix>& relaxation, RealSources& sources) {
-  const auto matrix = sourceOfMatrix(relaxation.getMatrix(), sources);
-  const int sweeps = EIGBICG_MEMBER(int, relaxation, NumSweeps_);
-  const double damping = EIGBICG_MEMBER(double, relaxation, DampingFactor_);
-  const auto inverse = EIGBICG_MEMBER(VectorPointer, relaxation, Diagonal_);
-  const int type = EIGBICG_MEMBER(int, relaxation, PrecType_);
-  if (inverse.is_null()) throw Unreadable("its relaxation has no point diagonal");
-  if (type == Ifpack2::Details::JACOBI) {
-    return {"Jacobi", polynomial(matrix, scalesOf(*inverse),
-                                 std::vector<PolynomialStep>(sweeps, {damping, 0}))};
-  }
-  const auto sweeping = [&](RowOrder order) {
-    return repeated(gaussSeidel(matrix, scalesOf(*inverse, damping), order), sweeps);
-  };
-  if (type == Ifpack2::Details::SGS) return {"symmetric Gauss-Seidel", sweeping(RowOrder::Any)};
-  if (type != Ifpack2::Details::GS) throw Unreadable("its type of relaxation is not known");
-  const bool backward = EIGBICG_MEMBER(bool, relaxation, DoBackwardGS_);
-  return {"Gauss-Seidel", sweeping(backward ? RowOrder::Backward : RowOrder::Forward)};
-}
-
 Reading<double> read(const Ifpack2::Chebyshev<RowMatrix>& chebyshev, RealSources& sources) {
-  const int degree = EIGBICG_MEMBER(int, chebyshev, impl_.numIters_);
+  const int degree = Members::degree<int>(chebyshev);
   const double largest = chebyshev.getLambdaMaxForApply();
+  const double least = largest / Members::eigenvalueRatio<double>(chebyshev);
   std::vector<PolynomialStep> steps =
-      chebyshevSteps(degree, largest / EIGBICG_MEMBER(double, chebyshev, impl_.eigRatioForApply_),
-                     largest * EIGBICG_MEMBER(double, chebyshev, impl_.boostFactor_));
+      chebyshevSteps(degree, least, largest * Members::boost<double>(chebyshev));
   // Ifpack2 takes the matrix for diagonal if both its bounds are one.
-  if (largest == 1 && EIGBICG_MEMBER(double, chebyshev, impl_.lambdaMinForApply_) == 1)
-    steps = {{}};
+  if (largest == 1 && Members::leastEigenvalue<double>(chebyshev) == 1) steps = {{}};
+  if (Members::textbook<bool>(chebyshev, false))
+    steps = textbookChebyshevSteps(degree, least, largest);
   return {"Chebyshev",
           polynomial(sourceOfMatrix(chebyshev.getMatrix(), sources),
-                     scalesOf(*EIGBICG_MEMBER(VectorPointer, chebyshev, impl_.D_)), steps)};
+                     scalesOf(*Members::chebyshevDiagonal<VectorPointer>(chebyshev)), steps)};
 }
 
 /// The subdomain's method between the import of the overlap and the way back.
@@ -91,9 +70,9 @@ Smoother<double> overlapped(const Ifpack2::AdditiveSchwarz<RowMatrix>& schwarz,
   using Overlap = Ifpack2::OverlappingRowMatrix<RowMatrix>;
   using ImportPointer = Teuchos::RCP<const Tpetra::Import<>>;
   const auto overlap = Teuchos::rcp_dynamic_cast<const Overlap>(
-      EIGBICG_MEMBER(Teuchos::RCP<const RowMatrix>, schwarz, OverlappingMatrix_), true);
-  const auto import = sourceOfImport<double>(EIGBICG_MEMBER(ImportPointer, *overlap, Importer_));
-  const int mode = EIGBICG_MEMBER(int, schwarz, CombineMode_);
+      Members::overlappingMatrix<Teuchos::RCP<const RowMatrix>>(schwarz), true);
+  const auto import = sourceOfImport<double>(Members::importer<ImportPointer>(*overlap));
+  const int mode = Members::combineMode<int>(schwarz);
   if (mode != Tpetra::ZERO && mode != Tpetra::ADD)
     throw Unreadable("its combine mode is neither ZERO nor ADD");
   const Operand<double> back{import, {mode == Tpetra::ADD ? whole : whole & ~ghost}, true};
@@ -106,21 +85,25 @@ Reading<double> read(const Ifpack2::AdditiveSchwarz<RowMatrix>& schwarz, RealSou
                                                Map::global_ordinal_type, Map::node_type>;
   using Solver = Trilinos::Details::LinearSolver<Tpetra::MultiVector<double>,
                                                  Tpetra::Operator<double>, double>;
-  if (EIGBICG_MEMBER(bool, schwarz, UseReordering_) ||
-      EIGBICG_MEMBER(bool, schwarz, FilterSingletons_))
-    throw Unreadable("it reorders or filters its subdomains");
+  if (Members::filtersSingletons<bool>(schwarz)) throw Unreadable("it filters its subdomains");
   const auto* wrapper =
-      dynamic_cast<const Inner*>(EIGBICG_MEMBER(const Solver*, schwarz, Inverse_.get()));
+      dynamic_cast<const Inner*>(Members::subdomainSolver<const Solver*>(schwarz));
   if (wrapper == nullptr) throw Unreadable("its subdomain solver is not Ifpack2's");
-  const auto subdomain = EIGBICG_MEMBER(Teuchos::RCP<const Preconditioner>, *wrapper, solver_);
+  const auto subdomain = Members::preconditioner<Teuchos::RCP<const Preconditioner>>(*wrapper);
   const Reading<double> inner = readIfpack2(*subdomain, sources).value();
 
   Reading<double> reading{"additive Schwarz with " + inner.name, nullptr};
   Smoother<double> method = reading.include(inner);
-  if (EIGBICG_MEMBER(bool, schwarz, IsOverlapping_)) method = overlapped(schwarz, method);
+  if (Members::reorders<bool>(schwarz)) {
+    const auto places = Members::permutation<Teuchos::ArrayRCP<int>>(
+        dynamic_cast<const Ifpack2::ReorderFilter<RowMatrix>&>(
+            *Members::reorderedMatrix<Teuchos::RCP<const RowMatrix>>(schwarz)));
+    method = renumbered(placesIn({places.begin(), places.end()}), method);
+  }
+  if (Members::overlaps<bool>(schwarz)) method = overlapped(schwarz, method);
   reading.smoother = repeated(correcting(sourceOfMatrix(schwarz.getMatrix(), sources), method,
-                                         EIGBICG_MEMBER(double, schwarz, UpdateDamping_)),
-                              EIGBICG_MEMBER(int, schwarz, NumIterations_));
+                                         Members::updateDamping<double>(schwarz)),
+                              Members::iterations<int>(schwarz));
   return reading;
 }
 
@@ -142,8 +125,14 @@ std::optional<Reading<double>> readIfpack2(const Teuchos::Describable& op, RealS
   if (preconditioner == nullptr) return std::nullopt;
   if (!preconditioner->isComputed()) throw Unreadable("it has not been computed");
   return readAsOneOf<Ifpack2::RILUK<RowMatrix>, Ifpack2::ILUT<RowMatrix>,
-                     Ifpack2::Relaxation<RowMatrix>, Ifpack2::Chebyshev<RowMatrix>,
-                     Ifpack2::AdditiveSchwarz<RowMatrix>>(*preconditioner, sources);
+                     Ifpack2::Relaxation<RowMatrix>, Ifpack2::BlockRelaxation<RowMatrix>,
+                     Ifpack2::Chebyshev<RowMatrix>, Ifpack2::AdditiveSchwarz<RowMatrix>>(
+      *preconditioner, sources);
+}
+
+Teuchos::RCP<const RowMatrix> matrixOfIfpack2(const Teuchos::Describable& op) {
+  const auto* preconditioner = dynamic_cast<const Preconditioner*>(&op);
+  return preconditioner ? preconditioner->getMatrix() : Teuchos::null;
 }
 
 }  // namespace EigBiCG

@@ -6,29 +6,22 @@ Stages::SourcePointer<double> sourceOfMatrix(
     const Teuchos::RCP<const Tpetra::RowMatrix<double>>& matrix, RealSources& sources) {
   if (matrix.is_null() || !matrix->isFillComplete()) throw Unreadable("its matrix is not finished");
   const auto crs = Teuchos::rcp_dynamic_cast<const Tpetra::CrsMatrix<double>>(matrix);
-  if (!crs.is_null() && crs->getCrsGraph()->getExporter().is_null()) return sources.of(crs);
-  if (!crs.is_null() || matrix->getComm()->getSize() > 1)
-    throw Unreadable("its matrix is no CrsMatrix with the rows of its range");
+  if (crs.is_null()) return sourceOfRows(*matrix);
+  if (!crs->getCrsGraph()->getExporter().is_null())
+    throw Unreadable("its matrix does not have the rows of its range");
+  return sources.of(crs);
+}
 
-  // Additive Schwarz hands its subdomain to the inner method as a filter.
-  const int rows = localSize(*matrix->getRowMap());
-  Kernels::HostMatrix<double> local;
-  Tpetra::RowMatrix<double>::nonconst_local_inds_host_view_type columns("columns", 0);
-  Tpetra::RowMatrix<double>::nonconst_values_host_view_type values("values", 0);
-  for (int row = 0; row < rows; ++row) {
-    std::size_t count = matrix->getNumEntriesInLocalRow(row);
-    if (count > columns.size()) {
-      Kokkos::realloc(columns, count);
-      Kokkos::realloc(values, count);
-    }
-    matrix->getLocalRowCopy(row, columns, values, count);
-    for (std::size_t k = 0; k < count; ++k) {
-      if (columns(k) >= rows) throw Unreadable("its matrix is not square");
-      local.add(columns(k), values(k));
-    }
-    local.endRow();
-  }
-  return Stages::sourceOf(std::move(local), rows);
+Teuchos::RCP<const Teuchos::Describable> matrixOfPreconditioner(
+    [[maybe_unused]] const Teuchos::Describable& op) {
+#ifdef EIGBICG_READS_MUELU
+  if (isMueLu(op)) return matrixOfMueLu(op);
+#endif
+#ifdef EIGBICG_READS_IFPACK2
+  return matrixOfIfpack2(op);
+#else
+  return Teuchos::null;
+#endif
 }
 
 Reading<double> readTrilinosPreconditioner([[maybe_unused]] const Teuchos::Describable& op,

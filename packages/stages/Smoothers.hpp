@@ -28,6 +28,15 @@ Smoother<S> repeated(Smoother<S> smoother, int times) {
   };
 }
 
+/// Those that are null are left out.
+template <class S>
+Smoother<S> inTurn(const std::vector<Smoother<S>>& smoothers) {
+  return [smoothers](Plan<S>& plan, Value b, Value x) {
+    for (const Smoother<S>& smoother : smoothers) x = smoother ? smoother(plan, b, x) : x;
+    return x;
+  };
+}
+
 /// Solves (I + rowScales T) x = scales b from zero, for the strict lower or upper triangle T.
 template <class S>
 Smoother<S> triangularSolve(SourcePointer<S> matrix, Parts triangle, Scales<S> rowScales,
@@ -87,6 +96,20 @@ inline std::vector<PolynomialStep> chebyshevSteps(int degree, double least, doub
     const double next = 1 / (2 * centre / radius - rho);
     steps.push_back({2 * next / radius, next * rho});
     rho = next;
+  }
+  return steps;
+}
+
+/// Ifpack2's "textbook algorithm". Its direction shares memory with the residual, so what was meant
+/// for momentum goes into the weight.
+inline std::vector<PolynomialStep> textbookChebyshevSteps(int degree, double least, double most) {
+  const double centre = (most + least) / 2;
+  double alpha = 2 / centre;
+  std::vector<PolynomialStep> steps(std::min(degree, 1), {alpha, 0});
+  for (int i = 1; i < degree; ++i) {
+    const double beta = alpha * (most - least) * (most - least) / 16;
+    alpha = 1 / (centre - beta);
+    steps.push_back({alpha * (1 + beta), 0});
   }
   return steps;
 }

@@ -194,4 +194,16 @@ SourcePointer<S> sourceOf(Kernels::HostMatrix<S> matrix, int ownedColumns,
                        [held = shape.held]() -> const Kernels::HostMatrix<S>& { return *held; });
 }
 
+/// A row for each of some places, with this value in that column.
+template <class S, class Places>
+SourcePointer<S> picking(const Places& places, int columns, S value = 1,
+                         std::shared_ptr<const Halo> halo = nullptr) {
+  Kernels::HostMatrix<S> picks;
+  for (const auto place : places) {
+    picks.add(static_cast<int>(place), value);
+    picks.endRow();
+  }
+  return sourceOf(std::move(picks), columns, std::move(halo));
+}
+
 }  // namespace EigBiCG::Stages

@@ -44,15 +44,15 @@ class ThyraAsTpetra : public TpetraOp, public Wrapper {
   RCP<const TpetraOp> matrix_;
 };
 
-RCP<const TpetraOp> unwrapped(const RCP<const ThyraOp>& op) {
+RCP<const TpetraOp> tpetraOf(const RCP<const ThyraOp>& op) {
   const auto* wrapped = dynamic_cast<const Wrapped*>(op.get());
   return wrapped ? wrapped->getConstTpetraOperator() : Teuchos::null;
 }
 
 RCP<const TpetraOp> asTpetra(const RCP<const ThyraOp>& preconditioner,
                              const RCP<const TpetraOp>& matrix) {
-  if (preconditioner.is_null() || !unwrapped(preconditioner).is_null())
-    return unwrapped(preconditioner);
+  if (preconditioner.is_null() || !tpetraOf(preconditioner).is_null())
+    return tpetraOf(preconditioner);
   return Teuchos::rcp(new ThyraAsTpetra(preconditioner, matrix));
 }
 
@@ -144,7 +144,7 @@ void ThyraSolver::initialize(const Parts& parts, const SolverList& list) {
     thyra.right = parts.preconditioner->getRightPrecOp();
     if (!either.is_null()) (list.leftIfUnspecified ? thyra.left : thyra.right) = either;
   }
-  tpetra.matrix = unwrapped(thyra.matrix);
+  tpetra.matrix = tpetraOf(thyra.matrix);
   tpetra.left = asTpetra(thyra.left, tpetra.matrix);
   tpetra.right = asTpetra(thyra.right, tpetra.matrix);
 }

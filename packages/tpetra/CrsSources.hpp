@@ -70,12 +70,8 @@ std::shared_ptr<const Stages::Halo> haloOf(const Teuchos::RCP<const Import>& imp
 /// An import as a matrix, whose adjoint is the export that adds.
 template <class S, class Import>
 Stages::SourcePointer<S> sourceOfImport(const Teuchos::RCP<const Import>& import) {
-  Kernels::HostMatrix<S> picks;
-  for (const int place : placesOf(*import)) {
-    picks.add(place, 1);
-    picks.endRow();
-  }
-  return Stages::sourceOf(std::move(picks), localSize(*import->getSourceMap()), haloOf(import));
+  return Stages::picking<S>(placesOf(*import), localSize(*import->getSourceMap()), 1,
+                            haloOf(import));
 }
 
 /// Makes one source of each CrsMatrix, so that stages which share a matrix share its copy too. It

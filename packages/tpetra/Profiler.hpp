@@ -5,6 +5,7 @@
 
 #include "eigbicg/stages/Buffers.hpp"
 #include "eigbicg/tpetra/OperatorPlans.hpp"
+#include "eigbicg/tpetra/RowSources.hpp"
 #include "eigbicg/vectors/Batch.hpp"
 #include "eigbicg/vectors/Signature.hpp"
 
@@ -22,13 +23,14 @@ class Profiler {
   static OperatorProfile uncopied(Owner& owner) {
     using OP = typename Owner::OP;
     const OP* op = owner.operatorOf(Part::Matrix).get();
-    const auto* matrix = dynamic_cast<const typename Owner::CrsMatrix*>(op);
+    const auto* matrix = dynamic_cast<const typename Owner::CrsMatrix::row_matrix_type*>(op);
     OperatorProfile result;
     result.ranks = owner.map()->getComm()->getSize();
     result.opaque = !matrix && !dynamic_cast<const typename Owner::Factored*>(op);
     result.copyable = !result.opaque || owner.preconditioned();
     if (!matrix || !matrix->isFillComplete()) return result;
-    result.matrixEntriesPerRow = static_cast<double>(matrix->getGlobalNumEntries()) /
+    result.matrixEntriesPerRow = std::pow(unknownsPerRow(*matrix), 2) *
+                                 static_cast<double>(matrix->getGlobalNumEntries()) /
                                  static_cast<double>(std::max<std::int64_t>(owner.rows(), 1));
     // Tpetra's product takes twice as long as the kernels'. A preconditioner typically adds one
     // and a half of those, and multigrid six.
@@ -43,7 +45,10 @@ class Profiler {
   OperatorProfile profile() {
     OperatorProfile result = uncopied(owner_);
     result.fused = result.interleaved = true;
-    result.copiesRight = plans_[Part::RightPreconditioner].plan.has_value();
+    const auto& right = plans_[Part::RightPreconditioner];
+    result.copiesRight =
+        !owner_.onAnyRank(!right.plan || (right.reading && right.reading->callsUnknown));
+    if (plans_.entries) sums_[ofMatrix] = static_cast<double>(plans_.entries->entries);
 #ifdef EIGBICG_HAVE_PATCHES
     result.cuttable = Owner::onHost && plans_.entries;
 #endif
@@ -56,6 +61,7 @@ class Profiler {
     }
     owner_.sumOverRanks(sums_.data(), static_cast<int>(sums_.size()));
     for (double& sum : sums_) sum /= static_cast<double>(std::max<std::int64_t>(owner_.rows(), 1));
+    if (plans_.entries) result.matrixEntriesPerRow = sums_[ofMatrix];
     result.copiedPerRow = sums_[copied];
     result.stageVectors = staged ? sums_[vectors] + 2 : 0;
     if (result.fused) {
@@ -72,7 +78,7 @@ class Profiler {
  private:
   /// Squares of products, summed over many rows, must stay inside the range of float.
   static constexpr double widest = 1e10;
-  enum Sum { applied, copied, passes, vectors, sumCount };
+  enum Sum { applied, copied, passes, vectors, ofMatrix, sumCount };
 
   void count(const Stages::Plan<S>& plan, bool preconditioner) {
     std::vector<Stages::Operand<S>> distinct;
@@ -114,8 +120,7 @@ class Profiler {
       for (int row = 0; row < matrix.rows(); ++row) {
         double size = 0;
         for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
-          size = std::max(
-              size, std::abs(std::real(matrix.values[k])) + std::abs(std::imag(matrix.values[k])));
+          size = std::max(size, Kernels::sizeOf(matrix.values[k]));
         extreme = std::max({extreme, size, size > 0 ? 1 / size : 0});
       }
       for (const auto& term : stage.terms) fits = fits && std::abs(term.factor) < widest;

@@ -28,6 +28,8 @@ struct Reading {
   /// here, to be done once all ranks have a reading, and before the smoother is used.
   std::vector<std::function<void()>> collectiveWork = {};
   bool hasAdjoint = true;
+  /// Whether some stage calls a method that was not read, and that may vary from step to step.
+  bool callsUnknown = false;
 
   /// Takes over what is known of a part, and returns its method.
   Stages::Smoother<S> include(const Reading& part) {
@@ -53,10 +55,18 @@ class Wrapper {
   virtual const Teuchos::Describable& wrapped() const = 0;
 };
 
+inline const Teuchos::Describable& unwrapped(const Teuchos::Describable& op) {
+  const auto* wrapper = dynamic_cast<const Wrapper*>(&op);
+  return wrapper ? unwrapped(wrapper->wrapped()) : op;
+}
+
 using RealSources = CrsSources<Tpetra::CrsMatrix<double>>;
 
 /// Reads a preconditioner of Ifpack2 or MueLu, if the library was built with that package.
 Reading<double> readTrilinosPreconditioner(const Teuchos::Describable& op, RealSources& sources);
+
+/// The matrix that such a preconditioner was made for, or null. It may throw Unreadable.
+Teuchos::RCP<const Teuchos::Describable> matrixOfPreconditioner(const Teuchos::Describable& op);
 
 bool isMueLu(const Teuchos::Describable& op);
 
@@ -69,16 +79,13 @@ std::unique_ptr<Patches::CoarseMethod<double>> multigridMethod(
 /// operator of Thyra.
 template <class OP>
 bool mayKeepItsWidth(const Teuchos::Describable& op) {
-  if (const auto* wrapper = dynamic_cast<const Wrapper*>(&op))
-    return mayKeepItsWidth<OP>(wrapper->wrapped());
-  return dynamic_cast<const OP*>(&op) == nullptr || isMueLu(op);
+  return dynamic_cast<const OP*>(&unwrapped(op)) == nullptr || isMueLu(unwrapped(op));
 }
 
 /// Throws Unreadable, perhaps on some ranks only.
 template <class CrsMatrix, class S = FieldOf<typename CrsMatrix::scalar_type>>
-Reading<S> readPreconditioner(const Teuchos::Describable& op, CrsSources<CrsMatrix>& sources) {
-  if (const auto* wrapper = dynamic_cast<const Wrapper*>(&op))
-    return readPreconditioner(wrapper->wrapped(), sources);
+Reading<S> readPreconditioner(const Teuchos::Describable& given, CrsSources<CrsMatrix>& sources) {
+  const Teuchos::Describable& op = unwrapped(given);
   if (const auto* readable = dynamic_cast<const Readable<S>*>(&op)) return readable->reading();
   if constexpr (std::is_same_v<CrsSources<CrsMatrix>, RealSources>) {
     return readTrilinosPreconditioner(op, sources);

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "eigbicg/tpetra/OperatorPlans.hpp"
+#include "eigbicg/tpetra/RowSources.hpp"
 #include "eigbicg/vectors/Batch.hpp"
 #include "eigbicg/vectors/Signature.hpp"
 
@@ -58,13 +59,19 @@ class Recognizer {
   void recognizeMatrix() {
     const auto op = owner_.operatorOf(Part::Matrix);
     const auto matrix = Teuchos::rcp_dynamic_cast<const CrsMatrix>(op);
+    const auto* rows = dynamic_cast<const typename CrsMatrix::row_matrix_type*>(op.get());
     const auto* factored = dynamic_cast<const typename Owner::Factored*>(op.get());
     std::string fault;
     if (factored && suitable(*factored->inner()) && suitable(*factored->outer())) {
       fault = faultOf([&] { planFactors(*factored); });
-    } else if (!matrix.is_null() && suitable(*matrix)) {
-      fault = appliesItsEntries(*matrix) ? planEntries(matrix)
+    } else if (!matrix.is_null()) {
+      if (!suitable(*matrix)) return;
+      fault = appliesItsEntries(*matrix) ? planEntries([&] { return sources_.of(matrix); })
                                          : "its apply differs from the product with its entries";
+    } else if (rows) {
+      fault = planEntries([&] { return sourceOfRows(*rows); });
+    } else if (const auto hidden = hiddenMatrix(); !hidden.is_null()) {
+      fault = planEntries([&] { return sources_.of(hidden); });
     } else {
       return;
     }
@@ -74,6 +81,26 @@ class Recognizer {
     plans_.entries = nullptr;
     plans_.unfolded.reset();
     for (const Part part : preconditionerParts) plans_[part].folded = false;
+  }
+
+  /// An application's own class often only wraps the matrix that its preconditioner was made for.
+  Teuchos::RCP<const CrsMatrix> hiddenMatrix() {
+    for (const Part part : preconditionerParts) {
+      if (!owner_.has(part)) continue;
+      Teuchos::RCP<const CrsMatrix> matrix;
+      const std::string fault = faultOf([&] {
+        const auto found = matrixOfPreconditioner(unwrapped(*owner_.operatorOf(part)));
+        // One that was only lent to the preconditioner may be gone.
+        if (found.has_ownership() && found.is_valid_ptr())
+          matrix = Teuchos::rcp_dynamic_cast<const CrsMatrix>(found);
+        if (matrix.is_null() || matrix->getComm()->getSize() != owner_.map()->getComm()->getSize())
+          throw Unreadable("it shows no matrix");
+      });
+      if (fault.empty() && suitable(*matrix) && matrix->getRangeMap()->isSameAs(*owner_.map()) &&
+          matrix->getDomainMap()->isSameAs(*owner_.map()) && appliesItsEntries(*matrix))
+        return matrix;
+    }
+    return Teuchos::null;
   }
 
   /// The check of a copy allows for rounding. This one is exact, and so sees a small shift too.
@@ -97,9 +124,13 @@ class Recognizer {
   }
 
   /// Makes the plan, or says why it cannot.
-  std::string planEntries(const Teuchos::RCP<const CrsMatrix>& matrix) {
+  std::string planEntries(const std::function<Stages::SourcePointer<S>()>& read) {
     Stages::SourcePointer<S> source;
-    std::string fault = faultOf([&] { source = sources_.of(matrix); });
+    std::string fault = faultOf([&] {
+      source = read();
+      if (source->rows != owner_.localRows())
+        throw Unreadable("its rows are not those of its range");
+    });
     if (!fault.empty()) return fault;
     const Stages::Selection<S> scaled{Stages::whole, fold(Part::LeftPreconditioner),
                                       withGhosts(fold(Part::RightPreconditioner), *source)};
@@ -164,9 +195,10 @@ class Recognizer {
     const double size = owner_.norms(image)[0];
     const Block difference = owner_.create(1);
     double error = 0;
-    // Batches often need only the copy in single precision, and a lone column only the other.
+    // Often only the copy in single precision is needed, but of the matrix not for a lone column.
     for (const Precision precision : {Precision::Single, Precision::Full}) {
-      if (precision == Precision::Single && owner_.problemColumns() == 1) continue;
+      if (precision == Precision::Single && part == Part::Matrix && owner_.problemColumns() == 1)
+        continue;
       const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, precision);
       batch->load(signature.probe(), firstLanes(1), Slot::p);
       batch->applyPart(part, Direction::Forward, Slot::p, Slot::v, firstLanes(1));

@@ -95,6 +95,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     return result;
   }
   void preparePatches(Cut cut, const Block& vectors, const CoarseSettings& settings) override;
+  void preconditionRoughly(const Block& x, const Block& y) override;
   void dropPieces(Cut cut) override { patcher_.drop(cut); }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
 
@@ -118,6 +119,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     OperatorProfile profile;
     /// What applies the copies to blocks: one column at a time, and several.
     std::array<std::optional<FullBatch>, 2> blockBatches;
+    std::optional<SingleBatch> roughBatch;
   };
 
   template <class View>
@@ -391,6 +393,23 @@ bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction directi
     batch->store(Slot::v, firstLanes(count), y.columns(first, count));
   }
   return true;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void TpetraBackend<Scalar, LO, GO, Node>::preconditionRoughly(const Block& x, const Block& y) {
+  const auto staged = [&](Part part) {
+    return !this->has(part) || recognized().plans[part].reading;
+  };
+  if (!this->usesCopies() || !staged(Part::LeftPreconditioner) ||
+      !staged(Part::RightPreconditioner))
+    return this->precondition(x, y);
+  std::optional<SingleBatch>& batch = recognized().roughBatch;
+  if (!batch) batch.emplace(*this, 1, recognized().plans, singleCopies_);
+  for (int j = 0; j < x.cols(); ++j) {
+    batch->load(x.column(j), firstLanes(1), Slot::p);
+    batch->precondition(Slot::p, Slot::v, firstLanes(1));
+    batch->store(Slot::v, firstLanes(1), y.column(j));
+  }
 }
 
 template <class Scalar, class LO, class GO, class Node>

@@ -59,7 +59,7 @@ std::unique_ptr<Recurrence<S>> Cycle<S>::startGmres(RecycleSpace<S>& space, cons
   }
   if (!way().usesSpace() && !way().harvest)
     return std::make_unique<Gmres<S>>(workspace_, residual, shape.size,
-                                      flexible(backend_, settings_));
+                                      flexible(backend_, settings_), way().preconditioning);
   const int limit = way().harvest ? shape.wanted : 0;
   const int columns = std::max({shape.wanted, space.dimension()}) + shape.size + 1;
   workspace_.release(Workspace<S>::Use::Directions);

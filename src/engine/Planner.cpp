@@ -124,7 +124,8 @@ bool Planner<S>::findOutFor(const Plan& plan) {
     return true;
   }
   const Way& way = plan.way();
-  if (way.precision == Precision::Single && survey_.trySinglePrecision(workspace_.backend()))
+  if ((way.precision == Precision::Single || way.preconditioning == Precision::Single) &&
+      survey_.trySinglePrecision(workspace_.backend()))
     return true;
   if (way.method == Method::BiCG && survey_.probeAdjoint(workspace_, journal_)) return true;
   for (const Attempt& attempt : plan.attempts) {

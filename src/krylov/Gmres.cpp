@@ -5,11 +5,13 @@
 namespace EigBiCG {
 
 template <class S>
-Gmres<S>::Gmres(Workspace<S>& workspace, const Block& residual, int size, bool flexible)
+Gmres<S>::Gmres(Workspace<S>& workspace, const Block& residual, int size, bool flexible,
+                Precision preconditioning)
     : GmresDR<S>(workspace.backend(), size),
       workspace_(workspace),
       size_(size),
-      flexible_(flexible) {
+      flexible_(flexible),
+      preconditioning_(preconditioning) {
   // Epetra and Thyra fill all that they allocate.
   constexpr int firstSteps = 16;
   reserve(std::min(size, firstSteps), 0);
@@ -32,7 +34,11 @@ void Gmres<S>::multiply(int j) {
   Backend<S>& backend = this->backend();
   // An inner iteration may start from what its output holds.
   backend.zero(directions_.column(j));
-  backend.precondition(vectors_.column(j), directions_.column(j));
+  if (preconditioning_ == Precision::Single) {
+    backend.preconditionRoughly(vectors_.column(j), directions_.column(j));
+  } else {
+    backend.precondition(vectors_.column(j), directions_.column(j));
+  }
   backend.apply(Part::Matrix, Direction::Forward, directions_.column(j), vectors_.column(j + 1));
 }
 

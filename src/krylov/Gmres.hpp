@@ -11,7 +11,9 @@ class Gmres : public GmresDR<S> {
  public:
   /// If `flexible`, the residual is b - A x itself. Both preconditioners then stand on the right,
   /// and what they give is stored (Saad, 1993). So they may vary, and are applied only once a step.
-  Gmres(Workspace<S>& workspace, const Block& residual, int size, bool flexible);
+  /// Then it also bears the rounding of preconditioners that run in a lower precision.
+  Gmres(Workspace<S>& workspace, const Block& residual, int size, bool flexible,
+        Precision preconditioning = Precision::Full);
 
   bool preconditionsCorrection() const override { return flexible_; }
 
@@ -27,6 +29,7 @@ class Gmres : public GmresDR<S> {
   Workspace<S>& workspace_;
   int size_;
   bool flexible_;
+  Precision preconditioning_;
   Block vectors_;
   /// The preconditioned basis, if flexible.
   Block directions_;

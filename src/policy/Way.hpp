@@ -38,6 +38,8 @@ struct Way {
   bool adaptive = true;
   /// Whether the right preconditioner may vary.
   bool flexible = false;
+  /// That of the preconditioners in plain GMRES, whose own vectors are always in full precision.
+  Precision preconditioning = Precision::Full;
   /// Whether a cycle has so few steps that one more use of the preconditioner would matter.
   bool shortCycles = false;
   /// The method as in a textbook: from zero, on the caller's own operators, with no guard.

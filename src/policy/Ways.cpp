@@ -95,6 +95,9 @@ Way wayFor(const Way::Key& key, const Options& options, const Situation& situati
   } else if (way.method == Method::Gmres) {
     way.window = way.usesSpace() ? Sizes::minimalResidual(options, situation)
                                  : WindowShape{0, Sizes::gmresBasis(options, situation)};
+    if (!way.usesSpace() && situation.singleFits && situation.profile.stagePasses > 0 &&
+        options.innerPrecision != InnerPrecision::Full)
+      way.preconditioning = Precision::Single;
   }
   return way;
 }
@@ -160,6 +163,7 @@ Way harvestFor(Method best, double plainProducts, const Options& options,
 
   Way way = wayFor({method, use, Precision::Full}, options, situation);
   way.harvest = true;
+  way.preconditioning = Precision::Full;
   way.width = 1;
   way.restartDrop = 0;
   way.window = method == Method::Gmres ? Sizes::minimalResidual(options, situation)

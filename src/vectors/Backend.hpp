@@ -146,6 +146,8 @@ class Backend {
   void applyKrylovOperator(Direction direction, const Block& x, const Block& y);
   /// y = R L x, the preconditioner of CG.
   void precondition(const Block& x, const Block& y);
+  /// The same in single precision, where the copies allow it.
+  virtual void preconditionRoughly(const Block& x, const Block& y) { precondition(x, y); }
 
   /// Applications of A or its adjoint to one column so far.
   std::int64_t products() const { return products_; }

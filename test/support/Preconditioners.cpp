@@ -2,6 +2,7 @@
 
 #include <Ifpack2_Preconditioner.hpp>
 #include <MueLu_CreateTpetraPreconditioner.hpp>
+#include <MueLu_RefMaxwell.hpp>
 
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 
@@ -41,6 +42,13 @@ PreconditionerKind multigrid(List list) {
   return {"MueLu", list};
 }
 
+PreconditionerKind blockRelaxation(const char* type, const char* container, int sweeps) {
+  // A negative number of parts is their size.
+  return PreconditionerKind{"BLOCK_RELAXATION", relaxation(type, sweeps, 0.9).list}
+      .with("relaxation: container", container)
+      .with("partitioner: local parts", std::string(container) == "TriDi" ? -3 : -40);
+}
+
 std::vector<PreconditionerKind> ifpack2Kinds() {
   const PreconditionerKind ilu{"RILUK", {}};
   const PreconditionerKind chebyshev{"CHEBYSHEV", List().set("chebyshev: degree", 3)};
@@ -62,7 +70,27 @@ std::vector<PreconditionerKind> ifpack2Kinds() {
           schwarz(ilu, 1, "ADD"),
           schwarz({"ILUT", {}}, 1),
           schwarz(relaxation("Symmetric Gauss-Seidel"), 1),
-          iterated};
+          iterated,
+          ilu.with("fact: type", "KSPILUK").with("fact: iluk level-of-fill", 1),
+          chebyshev.with("chebyshev: textbook algorithm", true),
+          relaxation("Richardson", 2, 0.1),
+          relaxation("Jacobi", 2).with("relaxation: use l1", true),
+          relaxation("Gauss-Seidel", 2).with("relaxation: use l1", true),
+          relaxation("MT Gauss-Seidel"),
+          relaxation("MT Gauss-Seidel", 2, 0.8).with("relaxation: backward mode", true),
+          relaxation("MT Symmetric Gauss-Seidel"),
+          relaxation("MT Symmetric Gauss-Seidel", 2, 0.8),
+          relaxation("Two-stage Gauss-Seidel", 2).with("relaxation: inner sweeps", 0),
+          relaxation("Two-stage Symmetric Gauss-Seidel"),
+          relaxation("Two-stage Symmetric Gauss-Seidel", 2, 0.8)
+              .with("relaxation: inner sweeps", 2)
+              .with("relaxation: outer sweeps", 2)
+              .with("relaxation: inner damping factor", 0.7),
+          blockRelaxation("Jacobi", "TriDi", 1),
+          blockRelaxation("Jacobi", "Dense", 2),
+          blockRelaxation("Gauss-Seidel", "Banded", 2),
+          blockRelaxation("Symmetric Gauss-Seidel", "TriDi", 2),
+          schwarz(ilu, 1, "ADD").with("schwarz: use reordering", true)};
 }
 
 std::vector<PreconditionerKind> multigridKinds() {
@@ -73,8 +101,16 @@ std::vector<PreconditionerKind> multigridKinds() {
   return {multigrid(), smoothedBy({"CHEBYSHEV", List().set("chebyshev: degree", 2)}),
           multigrid(List().set("smoother: type", "CHEBYSHEV")),
           smoothedBy(relaxation("Jacobi", 2, 0.7)), smoothedBy(relaxation("Gauss-Seidel")),
-          smoothedBy({"RILUK", {}}), smoothedBy(schwarz({"RILUK", {}}, 1)),
-          multigrid(List().set("cycle type", "W")),
+          smoothedBy({"RILUK", {}}), smoothedBy(relaxation("MT Symmetric Gauss-Seidel")),
+          smoothedBy(relaxation("Two-stage Gauss-Seidel")),
+          multigrid(List()
+                        .set("max levels", 2)
+                        .set("smoother: type", "BLOCK_RELAXATION")
+                        .set("smoother: params", blockRelaxation("Gauss-Seidel", "Dense", 1).list)),
+          // This smoother is not read.
+          smoothedBy(relaxation("Two-stage Gauss-Seidel")
+                         .with("relaxation: inner sparse-triangular solve", true)),
+          smoothedBy(schwarz({"RILUK", {}}, 1)), multigrid(List().set("cycle type", "W")),
           multigrid(List().set("transpose: use implicit", true)),
           multigrid(List().set("smoother: pre or post", "pre")),
           multigrid(List().set("multigrid algorithm", "pg").set("problem: symmetric", false)),
@@ -82,6 +118,34 @@ std::vector<PreconditionerKind> multigridKinds() {
           // Its coarse level is too large to be replaced by its inverse.
           multigrid(List().set("max levels", 2)),
           multigrid(List().set("max levels", 1).set("coarse: type", "RELAXATION"))};
+}
+
+Teuchos::RCP<Tpetra::Operator<double>> makeRefMaxwell(
+    const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix) {
+  using Map = Tpetra::Map<>;
+  using Maxwell =
+      MueLu::RefMaxwell<double, Map::local_ordinal_type, Map::global_ordinal_type, Map::node_type>;
+  const auto edges = matrix->getRowMap();
+  const auto nodes = Teuchos::rcp(new Map(edges->getGlobalNumElements() + 1, 0, edges->getComm()));
+  const auto gradient = Teuchos::rcp(new Tpetra::CrsMatrix<double>(edges, 2));
+  for (auto edge = edges->getMinGlobalIndex(); edge <= edges->getMaxGlobalIndex(); ++edge)
+    gradient->insertGlobalValues(edge, Teuchos::tuple(edge, edge + 1), Teuchos::tuple(-1.0, 1.0));
+  gradient->fillComplete(nodes, edges);
+  const auto places = Teuchos::rcp(new Tpetra::MultiVector<double>(nodes, 1));
+  for (auto node = nodes->getMinGlobalIndex(); node <= nodes->getMaxGlobalIndex(); ++node)
+    places->replaceGlobalValue(node, 0, static_cast<double>(node));
+
+  List list;
+  list.set("verbosity", "none").set("refmaxwell: use as preconditioner", true);
+  list.set("smoother: type", "RELAXATION").set("smoother: params", relaxation("Gauss-Seidel").list);
+  for (const char* part : {"refmaxwell: 11list", "refmaxwell: 22list"})
+    list.set(part, multigrid(List().set("multigrid algorithm", "unsmoothed")).list);
+  const auto a = MueLu::TpetraCrs_To_XpetraMatrix(matrix);
+  const Teuchos::RCP<
+      Xpetra::Operator<double, Map::local_ordinal_type, Map::global_ordinal_type, Map::node_type>>
+      maxwell(new Maxwell(a, MueLu::TpetraCrs_To_XpetraMatrix(gradient), a, Teuchos::null,
+                          Xpetra::toXpetra(places), list, true));
+  return Teuchos::rcp(new MueLu::TpetraOperator<double>(maxwell));
 }
 
 void recompute(Tpetra::Operator<double>& preconditioner,

@@ -13,6 +13,10 @@ struct PreconditionerKind {
   std::string type;
   Teuchos::ParameterList list;
 
+  template <class Value>
+  PreconditionerKind with(const char* key, Value value) const {
+    return {type, Teuchos::ParameterList(list).set(key, value)};
+  }
   Teuchos::RCP<Tpetra::Operator<double>> make(
       const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix) const;
 };
@@ -20,6 +24,7 @@ struct PreconditionerKind {
 std::ostream& operator<<(std::ostream& out, const PreconditionerKind& kind);
 
 PreconditionerKind relaxation(const char* type, int sweeps = 1, double damping = 1);
+PreconditionerKind blockRelaxation(const char* type, const char* container, int sweeps);
 PreconditionerKind schwarz(const PreconditionerKind& inner, int overlap,
                            const char* combination = "ZERO");
 /// With several levels even on a small matrix.
@@ -27,6 +32,10 @@ PreconditionerKind multigrid(Teuchos::ParameterList list = {});
 
 std::vector<PreconditionerKind> ifpack2Kinds();
 std::vector<PreconditionerKind> multigridKinds();
+
+/// For a matrix on the edges of a line of nodes.
+Teuchos::RCP<Tpetra::Operator<double>> makeRefMaxwell(
+    const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix);
 
 /// Computes a preconditioner again in place, from the matrix's present values.
 void recompute(Tpetra::Operator<double>& preconditioner,

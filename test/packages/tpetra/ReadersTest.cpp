@@ -1,11 +1,14 @@
 // The copies of preconditioners on the kernels, against Ifpack2's and MueLu's own apply.
 #include <gmock/gmock.h>
 
+#include <Ifpack2_Relaxation.hpp>
 #include <Stratimikos_MueLuHelpers.hpp>
 #include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
+#include <Tpetra_BlockCrsMatrix_Helpers.hpp>
 
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
+#include "eigbicg/krylov/Gmres.hpp"
 #include "eigbicg/stratimikos/Stratimikos.hpp"
 #include "support/Preconditioners.hpp"
 #include "support/TpetraRig.hpp"
@@ -107,6 +110,31 @@ TEST_F(Readers, MueLusCyclesAndTheirAdjointsAgreeWithApply) {
   }
 }
 
+TEST_F(Readers, RefMaxwellAndItsAdjointAgreeWithApply) {
+  matrix = tabulate(300, [](int i, int j) { return i == j ? 2.5 : std::abs(i - j) == 2 ? -1 : 0; });
+  use({"RILUK", {}});
+  preconditioner = makeRefMaxwell(rig->crs);
+  rig->problem->setRightPrec(preconditioner);
+  expectFaithfulCopy(*rig, order());
+}
+
+TEST_F(Readers, GmresReachesFullAccuracyWithACopyInSinglePrecision) {
+  std::vector<double> products;
+  for (const Precision precision : {Precision::Full, Precision::Single}) {
+    use(multigrid());
+    const auto backend = rig->backend(false);
+    Workspace<double> workspace(*backend);
+    const Matrix<double> b = randomMatrix<double>(order(), 1);
+    const Block residual = rig->toBlock(b * (1 / b.norm()));
+    Gmres<double> gmres(workspace, residual, 40, true, precision);
+    while (gmres.norm(0) > 1e-12 && gmres.products(0) < 40) gmres.step();
+    gmres.correction(residual);
+    EXPECT_LT(trueResidual(matrix, b, rig->toMatrix(residual) * b.norm(), 0), 1e-11);
+    products.push_back(gmres.products(0));
+  }
+  EXPECT_LE(products[1], products[0] + 2);
+}
+
 TEST_F(Readers, ComplexIluAndItsAdjointAgreeWithApply) {
   for (std::size_t k = 0; k < matrix.entries.size(); ++k)
     matrix.entries[k].value *= std::polar(1.0, 0.3 * std::cos(static_cast<double>(k)));
@@ -141,17 +169,54 @@ TEST_F(Readers, CGRunsWithACopy) {
 }
 
 TEST_F(Readers, WhatIsUnknownGoesThroughApply) {
-  const List blocks = List().set("partitioner: type", "linear").set("partitioner: local parts", 30);
-  const PreconditionerKind smoothedByBlocks =
-      multigrid(List()
-                    .set("smoother: type", "BLOCK_RELAXATION")
-                    .set("smoother: params", blocks)
-                    .set("max levels", 2));
-  for (const PreconditionerKind& kind : {{"BLOCK_RELAXATION", blocks}, smoothedByBlocks}) {
-    SCOPED_TRACE(kind);
+  use(blockRelaxation("Jacobi", "Dense", 1).with("partitioner: overlap", 1));
+  const auto backend = rig->backend(false);
+  EXPECT_FALSE(backend->profile().fused);
+  EXPECT_THAT(backend->takeNotes(), Contains(HasSubstr("blocks overlap")));
+
+  const PreconditionerKind unknown =
+      relaxation("Two-stage Gauss-Seidel").with("relaxation: inner sparse-triangular solve", true);
+  use(unknown);
+  EXPECT_THAT(expectSolved(4).decisions, Contains(HasSubstr("through its own apply")));
+  use(multigrid(List()
+                    .set("smoother: type", unknown.type)
+                    .set("smoother: params", unknown.list)
+                    .set("max levels", 2)));
+  EXPECT_THAT(expectSolved(4).decisions,
+              Contains(HasSubstr("around a smoother's own apply, runs on the kernels")));
+}
+
+TEST_F(Readers, ABlockMatrixAndItsRelaxationsAreCopied) {
+  // Three unknowns a node, which stay together on up to three ranks.
+  matrix = tabulate(180, [](int i, int j) {
+    return std::abs(i / 3 - j / 3) > 1 ? 0 : i == j ? 9 : std::sin(i + 2.0 * j) + 1.1;
+  });
+  for (const char* type : {"Jacobi", "Gauss-Seidel", "Symmetric Gauss-Seidel"}) {
+    SCOPED_TRACE(type);
+    use(relaxation(type));
+    const Teuchos::RCP<const Tpetra::RowMatrix<double>> blocks =
+        Tpetra::convertToBlockCrsMatrix(*rig->crs, 3);
+    const auto relaxed = Teuchos::rcp(new Ifpack2::Relaxation<Tpetra::RowMatrix<double>>(blocks));
+    relaxed->setParameters(relaxation(type, 2, 0.9).list);
+    relaxed->initialize();
+    relaxed->compute();
+    rig->problem->setOperator(blocks);
+    rig->problem->setRightPrec(relaxed);
+    expectFaithfulCopy(*rig, order());
+    expectSolved(4);
+  }
+}
+
+TEST_F(Readers, AMatrixInAnotherClassIsFoundThroughItsPreconditioner) {
+  for (const PreconditionerKind& kind : {{"RILUK", {}}, multigrid()}) {
     use(kind);
-    EXPECT_THAT(expectSolved(4).decisions,
-                Contains(AllOf(HasSubstr("through its own apply"), HasSubstr("BlockRelaxation"))));
+    rig->problem->setOperator(Teuchos::rcp(new OpaqueOperator<double>(rig->crs, matrix)));
+    EXPECT_TRUE(rig->backend(false)->profile().fused);
+    // One that differs from it by a trifle is another matrix.
+    TpetraRig<double> other;
+    other.setOperators(scaled(matrix, 1 + 1e-12), {}, {}, Layout::Contiguous);
+    rig->problem->setOperator(Teuchos::rcp(new OpaqueOperator<double>(other.crs, matrix)));
+    EXPECT_FALSE(rig->backend(false)->profile().fused);
   }
 }
 
