@@ -7,7 +7,7 @@ Lists:
     Settings: {Convergence Tolerance: 1.0e-5, Num Blocks: 40, Maximum Restarts: 5}
     Preconditioner: RELAXATION
     Preconditioner Settings: {"relaxation: type": Symmetric Gauss-Seidel}
-  "Short time steps, a smoother that is not copied":
+  "Short time steps, multithreaded Gauss-Seidel":
     Problem: "convdiff3d,l=32,beta=10"
     Shift: 3.0
     Solver: Pseudo Block GMRES

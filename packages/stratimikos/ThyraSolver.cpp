@@ -4,10 +4,10 @@
 #include <BelosThyraAdapter.hpp>
 #include <Teuchos_oblackholestream.hpp>
 #include <Thyra_GeneralSolveCriteriaBelosStatusTest.hpp>
-#include <Thyra_TpetraLinearOp.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
 #include <Thyra_VectorStdOps.hpp>
 
+#include "eigbicg/stratimikos/TpetraView.hpp"
 #include "eigbicg/stratimikos/TwoWaySolver.hpp"
 
 namespace EigBiCG {
@@ -18,43 +18,6 @@ using ThyraOp = Thyra::LinearOpBase<double>;
 using TpetraOp = Tpetra::Operator<double>;
 using TpetraVectors = Tpetra::MultiVector<double>;
 using Map = Tpetra::Map<>;
-using Wrapped = Thyra::TpetraLinearOp<double, Map::local_ordinal_type, Map::global_ordinal_type,
-                                      Map::node_type>;
-using Extraction = Thyra::TpetraOperatorVectorExtraction<double, Map::local_ordinal_type,
-                                                         Map::global_ordinal_type, Map::node_type>;
-
-/// A Thyra preconditioner, such as MueLu's, that takes Tpetra vectors but is no Tpetra operator.
-class ThyraAsTpetra : public TpetraOp, public Wrapper {
- public:
-  ThyraAsTpetra(RCP<const ThyraOp> op, RCP<const TpetraOp> matrix)
-      : op_(std::move(op)), matrix_(std::move(matrix)) {}
-
-  const Teuchos::Describable& wrapped() const override { return *op_; }
-  RCP<const Map> getDomainMap() const override { return matrix_->getRangeMap(); }
-  RCP<const Map> getRangeMap() const override { return matrix_->getDomainMap(); }
-  void apply(const TpetraVectors& x, TpetraVectors& y, Teuchos::ETransp mode, double alpha,
-             double beta) const override {
-    Thyra::apply<double>(*op_, mode == Teuchos::NO_TRANS ? Thyra::NOTRANS : Thyra::TRANS,
-                         *Thyra::createConstMultiVector(Teuchos::rcpFromRef(x)),
-                         Thyra::createMultiVector(Teuchos::rcpFromRef(y)).ptr(), alpha, beta);
-  }
-
- private:
-  RCP<const ThyraOp> op_;
-  RCP<const TpetraOp> matrix_;
-};
-
-RCP<const TpetraOp> tpetraOf(const RCP<const ThyraOp>& op) {
-  const auto* wrapped = dynamic_cast<const Wrapped*>(op.get());
-  return wrapped ? wrapped->getConstTpetraOperator() : Teuchos::null;
-}
-
-RCP<const TpetraOp> asTpetra(const RCP<const ThyraOp>& preconditioner,
-                             const RCP<const TpetraOp>& matrix) {
-  if (preconditioner.is_null() || !tpetraOf(preconditioner).is_null())
-    return tpetraOf(preconditioner);
-  return Teuchos::rcp(new ThyraAsTpetra(preconditioner, matrix));
-}
 
 /// Whether x has the rows of a Tpetra map, but is of a class that no Tpetra operator takes.
 bool foreignToItsSpace(const Thyra::MultiVectorBase<double>& x) {
@@ -64,10 +27,6 @@ bool foreignToItsSpace(const Thyra::MultiVectorBase<double>& x) {
              x.range().get()) &&
          !dynamic_cast<const Thyra::TpetraMultiVector<double, LO, GO, Map::node_type>*>(&x) &&
          !dynamic_cast<const Thyra::TpetraVector<double, LO, GO, Map::node_type>*>(&x);
-}
-
-void assignColumns(Thyra::MultiVectorBase<double>& to, const Thyra::MultiVectorBase<double>& from) {
-  for (int j = 0; j < from.domain()->dim(); ++j) Thyra::assign(to.col(j).ptr(), *from.col(j));
 }
 
 /// In the space's own kind of multivector, whatever x is.
@@ -119,6 +78,8 @@ struct ThyraSolver::Managers {
   TwoWaySolver<Vectors, ThyraOp> thyra;
   /// For criteria that need a status test of their own.
   TwoWaySolver<Vectors, ThyraOp> general;
+  /// Set where the first of these can serve.
+  std::optional<TpetraView> view;
 };
 
 ThyraSolver::ThyraSolver() : managers_(std::make_unique<Managers>()) {}
@@ -131,7 +92,7 @@ void ThyraSolver::initialize(const Parts& parts, const SolverList& list) {
   all.change(list.flat);
   parameters_ = *all.current();
 
-  auto& [tpetra, thyra, general] = *managers_;
+  auto& [tpetra, thyra, general, view] = *managers_;
   // Only the list itself has what other solvers' keys ask for.
   tpetra.setParameters(list.flat);
   thyra.setParameters(list.flat);
@@ -144,9 +105,10 @@ void ThyraSolver::initialize(const Parts& parts, const SolverList& list) {
     thyra.right = parts.preconditioner->getRightPrecOp();
     if (!either.is_null()) (list.leftIfUnspecified ? thyra.left : thyra.right) = either;
   }
-  tpetra.matrix = tpetraOf(thyra.matrix);
-  tpetra.left = asTpetra(thyra.left, tpetra.matrix);
-  tpetra.right = asTpetra(thyra.right, tpetra.matrix);
+  view = TpetraView::of(thyra.matrix);
+  tpetra.matrix = view ? view->matrix() : Teuchos::null;
+  tpetra.left = view ? view->preconditioner(thyra.left) : Teuchos::null;
+  tpetra.right = view ? view->preconditioner(thyra.right) : Teuchos::null;
 }
 
 RCP<const Thyra::VectorSpaceBase<double>> ThyraSolver::range() const {
@@ -245,15 +207,17 @@ Thyra::SolveStatus<double> ThyraSolver::solveImpl(Thyra::EOpTransp mode, const V
         "residual that is absolute or relative to b or to the initial residual");
   }
   const bool transposed = Thyra::real_trans(mode) != Thyra::NOTRANS;
-  const bool onTpetra = !managers_->tpetra.matrix.is_null() && usual(criteria);
+  const bool onTpetra = managers_->view && usual(criteria);
   const Teuchos::ParameterList list = parametersFor(criteria);
   Thyra::SolveStatus<double> status;
   const RCP<const Vectors> sides =
       foreignToItsSpace(b) ? copyOf(b).getConst() : Teuchos::rcpFromRef(b);
   const RCP<Vectors> solutions = foreignToItsSpace(*x) ? copyOf(*x) : Teuchos::rcpFromPtr(x);
   if (onTpetra) {
-    status = managers_->tpetra.solve(transposed, list, Extraction::getConstTpetraMultiVector(sides),
-                                     Extraction::getTpetraMultiVector(solutions));
+    const TpetraView& view = *managers_->view;
+    const RCP<TpetraVectors> borrowed = view.borrow(*solutions);
+    status = managers_->tpetra.solve(transposed, list, view.borrow(*sides), borrowed);
+    view.giveBack(borrowed, *solutions);
   } else if (usual(criteria)) {
     status = managers_->thyra.solve(transposed, list, sides, solutions);
   } else {

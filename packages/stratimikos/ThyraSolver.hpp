@@ -11,7 +11,8 @@
 namespace EigBiCG {
 
 /// The solver as a Thyra operator. Its space outlasts solves and re-initializations. A Tpetra
-/// matrix runs on the fused kernels, and anything else through Belos' Thyra adapter.
+/// matrix, or blocks of such, runs on the fused kernels, and anything else through Belos' Thyra
+/// adapter.
 ///
 /// A solve's extraParameters hold the keys of Stratimikos' Belos adapter, and "Products",
 /// "Space Dimension" and "Decisions".

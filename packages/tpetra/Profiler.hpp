@@ -23,11 +23,13 @@ class Profiler {
   static OperatorProfile uncopied(Owner& owner) {
     using OP = typename Owner::OP;
     const OP* op = owner.operatorOf(Part::Matrix).get();
-    const auto* matrix = dynamic_cast<const typename Owner::CrsMatrix::row_matrix_type*>(op);
+    const auto* matrix =
+        dynamic_cast<const typename Owner::CrsMatrix::row_matrix_type*>(&unwrapped(*op));
     OperatorProfile result;
     result.ranks = owner.map()->getComm()->getSize();
     result.opaque = !matrix && !dynamic_cast<const typename Owner::Factored*>(op);
-    result.copyable = !result.opaque || owner.preconditioned();
+    result.copyable =
+        !result.opaque || owner.preconditioned() || dynamic_cast<const Assemblable<S>*>(op);
     if (!matrix || !matrix->isFillComplete()) return result;
     result.matrixEntriesPerRow = std::pow(unknownsPerRow(*matrix), 2) *
                                  static_cast<double>(matrix->getGlobalNumEntries()) /

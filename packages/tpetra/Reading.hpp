@@ -48,16 +48,26 @@ class Readable {
   virtual Reading<S> reading() const = 0;
 };
 
+/// An operator that can put its entries together, although it is no matrix.
+template <class S>
+class Assemblable {
+ public:
+  virtual ~Assemblable() = default;
+  /// It must not communicate, and may throw Unreadable.
+  virtual Stages::SourcePointer<S> entries() const = 0;
+};
+
 /// An operator that only passes its vectors on to another.
 class Wrapper {
  public:
   virtual ~Wrapper() = default;
-  virtual const Teuchos::Describable& wrapped() const = 0;
+  /// Null if that cannot be seen.
+  virtual const Teuchos::Describable* wrapped() const = 0;
 };
 
 inline const Teuchos::Describable& unwrapped(const Teuchos::Describable& op) {
   const auto* wrapper = dynamic_cast<const Wrapper*>(&op);
-  return wrapper ? unwrapped(wrapper->wrapped()) : op;
+  return wrapper && wrapper->wrapped() ? unwrapped(*wrapper->wrapped()) : op;
 }
 
 using RealSources = CrsSources<Tpetra::CrsMatrix<double>>;
@@ -79,7 +89,8 @@ std::unique_ptr<Patches::CoarseMethod<double>> multigridMethod(
 /// operator of Thyra.
 template <class OP>
 bool mayKeepItsWidth(const Teuchos::Describable& op) {
-  return dynamic_cast<const OP*>(&unwrapped(op)) == nullptr || isMueLu(unwrapped(op));
+  const Teuchos::Describable& inner = unwrapped(op);
+  return !dynamic_cast<const OP*>(&inner) || dynamic_cast<const Wrapper*>(&inner) || isMueLu(inner);
 }
 
 /// Throws Unreadable, perhaps on some ranks only.

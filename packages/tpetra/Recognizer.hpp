@@ -58,7 +58,7 @@ class Recognizer {
 
   void recognizeMatrix() {
     const auto op = owner_.operatorOf(Part::Matrix);
-    const auto matrix = Teuchos::rcp_dynamic_cast<const CrsMatrix>(op);
+    const auto matrix = Teuchos::rcp(dynamic_cast<const CrsMatrix*>(&unwrapped(*op)), false);
     const auto* rows = dynamic_cast<const typename CrsMatrix::row_matrix_type*>(op.get());
     const auto* factored = dynamic_cast<const typename Owner::Factored*>(op.get());
     std::string fault;
@@ -70,6 +70,8 @@ class Recognizer {
                                          : "its apply differs from the product with its entries";
     } else if (rows) {
       fault = planEntries([&] { return sourceOfRows(*rows); });
+    } else if (const auto* parts = dynamic_cast<const Assemblable<S>*>(op.get())) {
+      fault = planEntries([&] { return parts->entries(); });
     } else if (const auto hidden = hiddenMatrix(); !hidden.is_null()) {
       fault = planEntries([&] { return sources_.of(hidden); });
     } else {

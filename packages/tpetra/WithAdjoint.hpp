@@ -17,7 +17,7 @@ class OperatorWithAdjoint : public Tpetra::Operator<Scalar, LO, GO, Node>, publi
   OperatorWithAdjoint(Pointer forward, Pointer adjoint)
       : forward_(std::move(forward)), adjoint_(std::move(adjoint)) {}
 
-  const Teuchos::Describable& wrapped() const override { return *forward_; }
+  const Teuchos::Describable* wrapped() const override { return forward_.get(); }
   MapPointer getDomainMap() const override { return forward_->getDomainMap(); }
   MapPointer getRangeMap() const override { return forward_->getRangeMap(); }
   bool hasTransposeApply() const override { return true; }

@@ -182,7 +182,7 @@ TEST_F(Readers, WhatIsUnknownGoesThroughApply) {
                     .set("smoother: type", unknown.type)
                     .set("smoother: params", unknown.list)
                     .set("max levels", 2)));
-  EXPECT_THAT(expectSolved(4).decisions,
+  EXPECT_THAT(expectSolved(32).decisions,
               Contains(HasSubstr("around a smoother's own apply, runs on the kernels")));
 }
 
@@ -225,7 +225,7 @@ class Impostor : public OpaqueOperator<double>, public Wrapper {
  public:
   explicit Impostor(const Teuchos::RCP<const OP>& inner)
       : OpaqueOperator<double>(inner, SparseRows()), inner_(inner) {}
-  const Teuchos::Describable& wrapped() const override { return *inner_; }
+  const Teuchos::Describable* wrapped() const override { return inner_.get(); }
   void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha, double beta) const override {
     const auto comm = x.getMap()->getComm();
     inner_->apply(x, y, mode, alpha * (comm->getRank() + 1 == comm->getSize() ? 2 : 1), beta);

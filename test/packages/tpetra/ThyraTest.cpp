@@ -265,6 +265,8 @@ TEST_F(ThroughThyra, ATekoBlockPreconditionerCutsTheProducts) {
   const ThyraOp teko = Teko::createBlockLowerTriInverseOp(lower, {inverse, inverse});
   const auto sides = Thyra::createMembers(blocked->range(), 4);
   Thyra::randomize(-1.0, 1.0, sides.ptr());
+  // Patches would cut the products without a preconditioner too.
+  own().set("Deflation", "None");
   std::vector<long long> products;
   for (const ThyraOp& preconditioner : {ThyraOp(), teko}) {
     const auto solutions = Thyra::createMembers(blocked->domain(), 4);
@@ -276,6 +278,27 @@ TEST_F(ThroughThyra, ATekoBlockPreconditionerCutsTheProducts) {
     EXPECT_LE(Thyra::norm(*residual->col(3)), 1e-8 * Thyra::norm(*sides->col(3)));
   }
   EXPECT_LT(products[1], 0.6 * static_cast<double>(products[0]));
+}
+
+TEST_F(ThroughThyra, BlocksOfTpetraMatricesRunOnTheKernelsInBothDirections) {
+  const ThyraOp block = wrap(rig.crs);
+  const ThyraOp blocked = Thyra::block2x2<double>(block, Thyra::scale(-0.3, block), Teuchos::null,
+                                                  Thyra::scale(2.0, block));
+  const auto sides = Thyra::createMembers(blocked->range(), 4);
+  Thyra::randomize(-1.0, 1.0, sides.ptr());
+  for (const Thyra::EOpTransp mode : {Thyra::NOTRANS, Thyra::TRANS}) {
+    own().set("Inner Precision", "Single").set("Kept State", false);
+    const auto solutions = Thyra::createMembers(blocked->domain(), 4);
+    Thyra::assign(solutions.ptr(), 0.0);
+    const auto status = solverFor(blocked)->solve(mode, *sides, solutions.ptr());
+    // Only the kernels have single precision.
+    EXPECT_THAT(status.extraParameters->get<std::string>("Decisions"),
+                HasSubstr("in single precision"));
+    const auto residual = sides->clone_mv();
+    blocked->apply(mode, *solutions, residual.ptr(), -1, 1);
+    for (int j = 0; j < 4; ++j)
+      EXPECT_LE(Thyra::norm(*residual->col(j)), 1.001e-8 * Thyra::norm(*sides->col(j)));
+  }
 }
 
 // This smoother throws when the number of columns changes, and the error is printed on its way.
