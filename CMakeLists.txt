@@ -53,10 +53,11 @@ if(TARGET EigBiCG::Amesos2 AND EIGBICG_KLU2_HEADER)
 else()
   message(STATUS "EigBiCG: patches are left out, because Trilinos has no Amesos2 with KLU2")
 endif()
-configure_file(cmake/Config.hpp.in include/eigbicg/Config.hpp)
 
 add_subdirectory(src)
 add_subdirectory(packages)
+get_property(EIGBICG_HAVE_XPETRA GLOBAL PROPERTY EIGBICG_HAVE_XPETRA)
+configure_file(cmake/Config.hpp.in include/eigbicg/Config.hpp)
 include(cmake/Install.cmake)
 
 if(EIGBICG_BUILD_TESTS)

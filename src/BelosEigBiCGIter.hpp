@@ -1,7 +1,7 @@
 #pragma once
 
 #include "eigbicg/belos/RefinementIter.hpp"
-#include "eigbicg/tpetra/TpetraBackend.hpp"
+#include "eigbicg/tpetra/XpetraBackend.hpp"
 
 namespace Belos {
 

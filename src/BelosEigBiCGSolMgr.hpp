@@ -231,7 +231,7 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveSharedBasis(int columns,
       std::min(columns - first, EigBiCG::SharedBasis<typename Backend::S>::mostSystems);
   searched_ = first + count;
   auto& engine = binding_->engine();
-  engine.share(binding_->backend().borrow(problem_->getInitResVec(), first, count),
+  engine.share(binding_->backend().lend(problem_->getInitResVec(), first, count),
                [&] { return binding_->scales(*problem_, first, count); });
   while (const int unsolved = engine.sharing().unsolvedDirections()) {
     const EigBiCG::Plan next = plan(unsolved);

@@ -71,11 +71,12 @@ EIGBICG_MEMBER(permutation, perm_)
 EIGBICG_MEMBER(subdomainSolver, Inverse_.get())
 EIGBICG_MEMBER(preconditioner, solver_)
 
-// MueLu's Hierarchy and DirectSolver
+// MueLu's Hierarchy, DirectSolver and adapter for Belos
 EIGBICG_MEMBER(firstLevelOfW, WCycleStartLevel_)
 EIGBICG_MEMBER(rebalancesTransfers, doPRrebalance_)
 EIGBICG_MEMBER(correctionScaling, scalingFactor_)
 EIGBICG_MEMBER(chosenSolver, s_.get())
+EIGBICG_MEMBER(hierarchy, Hierarchy_)
 
 // RefMaxwell
 EIGBICG_MEMBER(maxwellMode, mode_)

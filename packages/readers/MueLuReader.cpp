@@ -15,9 +15,14 @@
 #define EIGBICG_READS_THYRA
 #endif
 
+// Belos' adapters need Xpetra's headers before them.
+#include <BelosMueLuAdapter.hpp>
+#include <BelosXpetraAdapterOperator.hpp>
+
 #include "eigbicg/readers/CoarseSolve.hpp"
 #include "eigbicg/readers/Members.hpp"
 #include "eigbicg/readers/Readers.hpp"
+#include "eigbicg/tpetra/XpetraBackend.hpp"
 
 // Not all of these templates have defaults.
 #define EIGBICG_TYPES                                                            \
@@ -52,11 +57,13 @@ RCP<Hierarchy> hierarchyOf(const Teuchos::Describable& given) {
   const Teuchos::Describable& op = behindAdapters(given);
   if (const auto* tpetra = dynamic_cast<const MueLu::TpetraOperator<EIGBICG_TYPES>*>(&op))
     return tpetra->GetHierarchy();
+  if (const auto* hierarchy = dynamic_cast<const Hierarchy*>(&op))
+    return Teuchos::rcp(const_cast<Hierarchy*>(hierarchy), false);
   const auto* xpetra = dynamic_cast<const MueLu::XpetraOperator<EIGBICG_TYPES>*>(&op);
   return xpetra ? xpetra->GetHierarchy() : Teuchos::null;
 }
 
-RCP<const Tpetra::CrsMatrix<double>> toCrs(const RCP<LevelOperator>& op) {
+RCP<const Tpetra::CrsMatrix<double>> toCrs(const RCP<const LevelOperator>& op) {
   const auto* wrap = dynamic_cast<const Xpetra::CrsMatrixWrap<EIGBICG_TYPES>*>(op.get());
   const auto* crs =
       wrap ? dynamic_cast<const Xpetra::TpetraCrsMatrix<EIGBICG_TYPES>*>(wrap->getCrsMatrix().get())
@@ -249,6 +256,27 @@ RCP<const Tpetra::RowMatrix<double>> matrixOfMueLu(const Teuchos::Describable& o
   const RCP<Hierarchy> hierarchy = hierarchyOf(op);
   if (hierarchy.is_null() || !hierarchy->GetLevel(0)->IsAvailable("A")) return Teuchos::null;
   return toCrs(hierarchy->GetLevel(0)->Get<RCP<LevelOperator>>("A"));
+}
+
+RCP<Tpetra::MultiVector<double>> tpetraOf(const XpetraVectors& vectors) {
+  const auto* wrapper = dynamic_cast<const Xpetra::TpetraMultiVector<EIGBICG_TYPES>*>(&vectors);
+  return wrapper ? wrapper->getTpetra_MultiVector() : Teuchos::null;
+}
+
+RCP<XpetraVectors> xpetraOf(const RCP<Tpetra::MultiVector<double>>& vectors) {
+  return Teuchos::rcp(new Xpetra::TpetraMultiVector<EIGBICG_TYPES>(vectors));
+}
+
+const Teuchos::Describable* contentsOf(const Belos::OperatorT<XpetraVectors>& op) try {
+  if (const auto* cycle = dynamic_cast<const Belos::MueLuOp<EIGBICG_TYPES>*>(&op))
+    return Members::hierarchy<RCP<Hierarchy>>(*cycle).get();
+  const auto* wrapper = dynamic_cast<const Belos::XpetraOp<EIGBICG_TYPES>*>(&op);
+  if (wrapper == nullptr) return nullptr;
+  const RCP<const LevelOperator> inner = wrapper->getOperator();
+  if (!dynamic_cast<const Xpetra::CrsMatrixWrap<EIGBICG_TYPES>*>(inner.get())) return inner.get();
+  return toCrs(inner).get();
+} catch (const Unreadable&) {
+  return nullptr;
 }
 
 bool isMueLu(const Teuchos::Describable& op) { return !hierarchyOf(op).is_null(); }

@@ -37,13 +37,8 @@ class Binding {
     check(problem);
     takeTurn();
     const Teuchos::RCP<const Problem> lent = problem.create_weak();
-    std::unique_ptr<Typed> fresh;
-    if (backend_ == nullptr || !backend_->rebind(lent)) {
-      fresh = std::make_unique<typename BackendFor<Scalar, MV, OP>::Type>(lent);
-      broadcast_ = broadcastIfRanksDiffer(*fresh);
-      backend_ = fresh.get();
-      witness_.emplace(*backend_);
-    }
+    std::unique_ptr<Backend<S>> fresh;
+    if (backend_ == nullptr || !backend_->rebind(lent)) fresh = bindAnew(lent);
     const Consensus agreed = consensus();
     engine_.prepare(std::move(fresh));
     backend_->requireApart(*problem->getLHS(), *problem->getRHS());
@@ -80,12 +75,29 @@ class Binding {
     const bool withSolutions =
         engine_.options().criterion == Criterion::BackwardError ||
         any([](const System<S>& system) { return system.measure().solution == 0; });
-    const Block work = engine_.workspace().block(Workspace<S>::Use::Residuals,
-                                                 backend_->prefersSingleColumns() ? 1 : run.size());
+    const Block work =
+        delegator_ ? witnessWork_.get(*backend_, 1)
+                   : engine_.workspace().block(Workspace<S>::Use::Residuals,
+                                               backend_->prefersSingleColumns() ? 1 : run.size());
     run.confirm(witness_->measure(problem, first, run.size(), withSolutions, work));
   }
 
  private:
+  /// Returns the backend for the engine.
+  std::unique_ptr<Backend<S>> bindAnew(const Teuchos::RCP<const Problem>& problem) {
+    std::unique_ptr<Typed> typed =
+        std::make_unique<typename BackendFor<Scalar, MV, OP>::Type>(problem);
+    broadcast_ = broadcastIfRanksDiffer(*typed);
+    std::unique_ptr<Backend<S>> delegate = typed->makeDelegate();
+    backend_ = typed.get();
+    witness_.emplace(*backend_);
+    witnessWork_ = {};
+    delegator_.reset();
+    if (!delegate) return typed;
+    delegator_ = std::move(typed);
+    return delegate;
+  }
+
   static Broadcast broadcastIfRanksDiffer(Typed& backend) {
     const Broadcast broadcast = Typed::Library::broadcast(backend.prototype());
     if (!broadcast) return nullptr;
@@ -111,8 +123,10 @@ class Binding {
   }
 
   Engine<S> engine_;
-  /// Owned by the engine.
+  /// Owned by the engine, unless it has a delegate there.
   Typed* backend_ = nullptr;
+  std::unique_ptr<Typed> delegator_;
+  Scratch witnessWork_;
   std::optional<Witness<Scalar, MV, OP>> witness_;
   Broadcast broadcast_;
   std::uint64_t turn_ = 0;

@@ -57,8 +57,8 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   void start(const Plan& plan, int first, bool heldOpen) {
     select(first, plan.width);
     Typed& backend = binding_->backend();
-    x_ = backend.borrow(problem_->getLHS(), first, blockSize_);
-    run_ = binding_->engine().start(plan, backend.borrow(problem_->getRHS(), first, blockSize_), x_,
+    x_ = backend.lend(problem_->getLHS(), first, blockSize_);
+    run_ = binding_->engine().start(plan, backend.lend(problem_->getRHS(), first, blockSize_), x_,
                                     binding_->scales(*problem_, first, blockSize_), heldOpen);
   }
 
@@ -100,11 +100,12 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
     if (!hasTurn()) return Teuchos::null;
     const Consensus agreed = binding_->consensus();
     // CG has applied the right preconditioner already, and Belos would apply it again.
-    const bool applied = binding_->backend().hermitian() && problem_->isRightPrec();
+    const bool applied =
+        binding_->engine().workspace().backend().hermitian() && problem_->isRightPrec();
     if (applied) run().endCycle();
     const Block update = applied ? Block() : run().pendingUpdate();
     publish();
-    return Typed::copyOut(update);
+    return BackendFor<Scalar, MV, OP>::Type::copyOut(update);
   }
   const Problem& getProblem() const override { return *problem_; }
   int getBlockSize() const override { return blockSize_; }

@@ -54,6 +54,15 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
   virtual void giveBack(const Block& /*borrowed*/, MV& /*vectors*/, int /*first*/) {}
 
+  /// A backend for other vectors that is to do the engine's work instead, or null. This one must
+  /// outlive its use.
+  virtual std::unique_ptr<Backend<S>> makeDelegate() { return nullptr; }
+  /// Like borrow(), but as a block of whichever backend does that work.
+  virtual Block lend(const Teuchos::RCP<const MV>& vectors, int first, int count) {
+    return borrow(vectors, first, count);
+  }
+  static bool holds(const Block& x) { return dynamic_cast<Holder*>(&x.storage()) != nullptr; }
+
   /// A multivector that shares the data of a block, and must not outlive it.
   static Teuchos::RCP<MV> view(const Block& x) {
     const Teuchos::RCP<MV>& whole = owner(x);
@@ -90,7 +99,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   Block create(int cols) override { return wrap(Traits::Clone(*prototype_, cols)); }
   bool accepts(const Block& x) const override {
-    return Library::sameDistribution(*owner(x), *prototype_);
+    return holds(x) && Library::sameDistribution(*owner(x), *prototype_);
   }
   void zero(const Block& x) override { Traits::MvInit(*view(x), Scalar(0)); }
   void randomize(const Block& x, std::uint64_t /*seed*/) override { Traits::MvRandom(*view(x)); }
@@ -220,8 +229,8 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   std::optional<bool> dotConjugatesFirst_;
 };
 
-/// Names the backend for a set of types. TpetraBackend.hpp specializes it, and so every public
-/// header includes that: all files of a program must see the same choice.
+/// Names the backend for a set of types. TpetraBackend.hpp and XpetraBackend.hpp specialize it, and
+/// so every public header includes them: all files of a program must see the same choice.
 template <class Scalar, class MV, class OP>
 struct BackendFor {
   using Type = TraitsBackend<Scalar, MV, OP>;
