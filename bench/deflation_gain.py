@@ -40,7 +40,8 @@ def gains(problems: list[tuple[str, str, str]]) -> None:
     columns = []
     for name, matrix, tolerance in problems:
         problem = [matrix, "--prec", "ilu0", "--tol", tolerance, "--random-rhs", str(SYSTEMS)]
-        race = ["compare", *problem, "--peer-systems", "2", "--peer-seconds", "0.5", "--peers"]
+        race = ["compare", *problem, "--peer-systems", "2", "--peer-seconds", "0.5", "--peer-limit", "60",
+                "--peers"]
         ours = eigbicg([*race, "bicgstab,gmres,gcrodr,block-gmres"])
         plain = undeflated(problem)
         columns.append([plain["products"] / ours["products"], plain["seconds"] / ours["seconds"],

@@ -58,9 +58,14 @@ void Survey<S>::forget(Workspace<S>& workspace, const Options& options,
                        typename Signature<S>::Pointer signature) {
   Backend<S>& backend = workspace.backend();
   if (known_.copied) workspace.forgetBatches();
+  // A step of Newton's method or in time seldom makes an operator symmetric, so probes grow rare.
+  if (known_.probed)
+    asymmetric_ = backend.symmetry() == OperatorSymmetry::None ? asymmetric_ + 1 : 0;
+  const bool spareProbe = known_.probed && (asymmetric_ & (asymmetric_ - 1)) != 0;
   backend.forgetOperator(signature);
   backend.allowCopies(false);
   known_ = {};
+  known_.probed = spareProbe;
   known_.signature = std::move(signature);
   // A list for CG vouches for that. If it is wrong, the recovery list takes over.
   if (options.replaced == Replaced::CG && options.deflation == Deflation::Auto &&

@@ -68,6 +68,8 @@ class Survey {
   /// What an opaque operator was found to cost, or 0 if it was too small to tell. No answer rests
   /// on it, so it lasts until a change is seen.
   std::optional<double> timedCost_;
+  /// The operators in a row that were not symmetric.
+  int asymmetric_ = 0;
 };
 
 }  // namespace EigBiCG

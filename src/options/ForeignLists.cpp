@@ -51,7 +51,9 @@ bool isForeignDefault(const Teuchos::ParameterList& list, const std::string& key
   const auto marks = [&](const std::string& name) {
     return name != "VerboseObject" && list.isParameter(name);
   };
-  if (!list.isType<int>(key) || std::none_of(foreignKeys().begin(), foreignKeys().end(), marks))
+  const bool size = key == "Num Blocks" || key == "Num Recycled Blocks" || key == "Block Size";
+  if (!size || !list.isType<int>(key) ||
+      std::none_of(foreignKeys().begin(), foreignKeys().end(), marks))
     return false;
   const int value = list.get<int>(key);
   // The defaults are 300 in GMRES, 50 and 5 in GCRODR, and 25 and 3 in RCG.
@@ -60,7 +62,7 @@ bool isForeignDefault(const Teuchos::ParameterList& list, const std::string& key
       recycles && !list.isParameter("Orthogonalization") && numberIn(list, "Num Blocks") == 25;
   if (key == "Num Blocks") return value == (!recycles ? 300 : rcg ? 25 : 50);
   if (key == "Num Recycled Blocks") return value == (rcg ? 3 : 5);
-  return key == "Block Size" && value == 1;
+  return value == 1;
 }
 
 std::optional<Remark> warningFor(const Teuchos::ParameterList& list, const std::string& key) {

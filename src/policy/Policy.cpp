@@ -11,6 +11,8 @@ namespace {
 /// second.
 constexpr double smallShare = 1.0 / 32;
 constexpr double boldShare = 1.0 / 4;
+/// The share for copies that have so far paid for themselves. The kernels save about that much.
+constexpr double paidShare = 1.0 / 2;
 /// The benefit of the doubt, as a factor on the cost of a way that is yet to be tried.
 constexpr double hope = 0.8;
 /// Another method is tried unless it promises to cost this many times the best.
@@ -58,8 +60,12 @@ bool Policy::probes() const {
 
 bool Policy::copies() const {
   const double price = now_.prices().copies() + (situation().probed ? 0 : now_.prices().probes());
+  // Each new operator brings the same choice, so the accounts show whether it has been a good one.
+  const Accounts::Balance& balance = accounts_.of(Investment::Copies);
+  const bool paying = balance.cost - balance.saved <= price + smallShare * accounts_.spent();
+  const double share = accounts_.changing() && paying ? paidShare : boldShare;
   return !situation().copied && situation().profile.copyable &&
-         price <= boldShare * costAheadOnOperator();
+         price <= share * costAheadOnOperator();
 }
 
 bool Policy::storesSolutions() const {
