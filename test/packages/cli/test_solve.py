@@ -121,8 +121,8 @@ class Solve(CommandTest):
 
     def test_any_ifpack2_list(self):
         (self.folder / "p.yaml").write_text(
-            'Prec Type: BLOCK_RELAXATION\n"relaxation: type": Gauss-Seidel\n'
-            '"partitioner: local parts": 20\n')
+            'Prec Type: RELAXATION\n"relaxation: type": Two-stage Gauss-Seidel\n'
+            '"relaxation: inner sparse-triangular solve": true\n')
         # Without the cost, a busy machine can make the operator look dear.
         result = self.eigbicg("solve", GRID, "--prec", "ifpack2", "--prec-params", "p.yaml",
                               "--random-rhs", 4, "--one-at-a-time", "--set", "Operator Cost=20",

@@ -33,15 +33,13 @@ TEST_F(Integration, Ifpack2PreconditionersDeflateWithOrWithoutAnAdjoint) {
   const List schwarz =
       List().set("subdomain solver name", "RILUK").set("schwarz: overlap level", 1);
   // This one has no copy, and Ifpack2 gives it no adjoint.
-  const List blocks =
-      List(schwarz)
-          .set("subdomain solver name", "BLOCK_RELAXATION")
-          .set("subdomain solver parameters",
-               List().set("partitioner: local parts", 20).set("relaxation: type", "Gauss-Seidel"));
+  const List unknown = List()
+                           .set("relaxation: type", "Two-stage Gauss-Seidel")
+                           .set("relaxation: inner sparse-triangular solve", true);
   for (const Kind& kind :
        {Kind{"RILUK", {}, true}, Kind{"ILUT", {}, true}, Kind{"RELAXATION", {}, true},
         Kind{"RELAXATION", List().set("relaxation: type", "Gauss-Seidel"), true},
-        Kind{"SCHWARZ", schwarz, true}, Kind{"SCHWARZ", blocks, false}}) {
+        Kind{"SCHWARZ", schwarz, true}, Kind{"RELAXATION", unknown, false}}) {
     SCOPED_TRACE(kind.type);
     TpetraRig<double> fresh;
     fresh.setOperators(matrix, {}, {}, Layout::Contiguous);

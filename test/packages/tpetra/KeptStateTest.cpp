@@ -62,11 +62,10 @@ TEST_F(KeptStates, TrueServesTheVeryListAndAStateServesItsCopies) {
   EXPECT_TRUE(newSolverHarvests(list));
   EXPECT_FALSE(newSolverHarvests(list));
 
-  const auto state = keptState();
-  list.set("Kept State", state);
+  list.set("Kept State", EigBiCG::keptState());
   EXPECT_TRUE(newSolverHarvests(List(list)));
   EXPECT_FALSE(newSolverHarvests(List(list)));
-  state->clear();
+  list.get<Teuchos::RCP<KeptState>>("Kept State")->clear();
   EXPECT_TRUE(newSolverHarvests(List(list)));
 }
 

@@ -98,7 +98,7 @@ TYPED_TEST(Patched, ATransposedSolveTakesTheAdjoint) {
 TYPED_TEST(Patched, AFinerMeshTakesNoMoreProducts) {
   for (const int harvests : {0, 1}) {
     std::vector<double> products;
-    for (const int side : {60, 120}) {
+    for (const int side : {120, 240}) {
       this->restart();
       this->set("Num Harvest Solves", harvests);
       this->use(pdMatrix<TypeParam>(side));

@@ -120,6 +120,14 @@ TYPED_TEST(Drift, AnUnchangedMatrixCostsOneProductAndNoRefresh) {
   EXPECT_GE(this->solve(zero).reports[0].products, dimension);
 }
 
+/// Whether the latest way is patches of ones, which deflate without the space.
+bool endsOnOnes(const std::vector<std::string>& decisions) {
+  const auto way = std::find_if(decisions.rbegin(), decisions.rend(), [](const std::string& line) {
+    return line.find(", because it ") != std::string::npos;
+  });
+  return way != decisions.rend() && way->find("vector of ones") != std::string::npos;
+}
+
 TYPED_TEST(Drift, TheSpaceIsLeftAsideForAnEasyMatrixAndServesAHardOneAgain) {
   this->set("Operator Cost", dearProduct);
   const SparseRows hard = pdMatrix<TypeParam>(driftSide);
@@ -132,8 +140,10 @@ TYPED_TEST(Drift, TheSpaceIsLeftAsideForAnEasyMatrixAndServesAHardOneAgain) {
     std::vector<SystemReport> usual;
     for (int step = 0; step < 16; ++step) {
       this->use(scaled(kind, 1 + 0.01 * step));
-      const SystemReport report = this->expectSolved(this->randomColumns(1)).reports[0];
-      if (step >= 8 && (report.phase != Phase::Plain) == (plain > 100)) usual.push_back(report);
+      const Result<TypeParam> result = this->expectSolved(this->randomColumns(1));
+      const bool deflated = result.reports[0].phase != Phase::Plain;
+      if (step >= 8 && (plain > 100 ? deflated : !deflated || endsOnOnes(result.decisions)))
+        usual.push_back(result.reports[0]);
     }
     ASSERT_GE(usual.size(), 5) << plain;
     EXPECT_LT(meanProducts(usual, 5), plain > 100 ? 0.8 * plain : plain + 8);
