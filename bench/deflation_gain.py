@@ -34,15 +34,14 @@ def hidden_seconds(matrix: str, tolerance: str) -> float:
         return float(program("hidden", as_file(matrix, folder), tolerance)["eigbicg"]["seconds"])
 
 
-def gains(problems: list[tuple[str, str, str]]) -> None:
+def gains(problems: list[tuple[str, str, str]], peers: str) -> None:
     heading("Problem", "Our seconds", "Products of a later system", "Fewer products than `None`",
             "Speed against `None`", "Against Belos", "On 2 ranks", "Hidden ILU(0)")
     columns = []
     for name, matrix, tolerance in problems:
         problem = [matrix, "--prec", "ilu0", "--tol", tolerance, "--random-rhs", str(SYSTEMS)]
-        race = ["compare", *problem, "--peer-systems", "2", "--peer-seconds", "0.5", "--peer-limit", "60",
-                "--peers"]
-        ours = eigbicg([*race, "bicgstab,gmres,gcrodr,block-gmres"])
+        race = ["compare", *problem, "--peer-systems", "2", "--peer-seconds", "0.5", "--peers"]
+        ours = eigbicg([*race, peers])
         plain = undeflated(problem)
         columns.append([plain["products"] / ours["products"], plain["seconds"] / ours["seconds"],
                         ours["speedup"], eigbicg([*race, "bicgstab"], 2)["speedup"],
@@ -65,8 +64,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--also", nargs=2, action="append", default=[], metavar=("A", "TOLERANCE"),
                         help="a further matrix")
-    further = [(matrix, matrix, tolerance) for matrix, tolerance in parser.parse_args().also]
-    gains([*((name, locate(name), "1e-8") for name in PROBLEMS), *further])
+    parser.add_argument("--peers", default="bicgstab,gmres,gcrodr,block-gmres",
+                        help="the Belos solvers to race on one rank")
+    arguments = parser.parse_args()
+    further = [(matrix, matrix, tolerance) for matrix, tolerance in arguments.also]
+    gains([*((name, locate(name), "1e-8") for name in PROBLEMS), *further], arguments.peers)
     print()
     meshes()
 
