@@ -120,12 +120,12 @@ TYPED_TEST(Drift, AnUnchangedMatrixCostsOneProductAndNoRefresh) {
   EXPECT_GE(this->solve(zero).reports[0].products, dimension);
 }
 
-/// Whether the latest way is patches of ones, which deflate without the space.
-bool endsOnOnes(const std::vector<std::string>& decisions) {
+/// Whether the latest way is patches, which spend no products on refreshing the space.
+bool endsOnPatches(const std::vector<std::string>& decisions) {
   const auto way = std::find_if(decisions.rbegin(), decisions.rend(), [](const std::string& line) {
     return line.find(", because it ") != std::string::npos;
   });
-  return way != decisions.rend() && way->find("vector of ones") != std::string::npos;
+  return way != decisions.rend() && way->find("patches with") != std::string::npos;
 }
 
 TYPED_TEST(Drift, TheSpaceIsLeftAsideForAnEasyMatrixAndServesAHardOneAgain) {
@@ -142,7 +142,7 @@ TYPED_TEST(Drift, TheSpaceIsLeftAsideForAnEasyMatrixAndServesAHardOneAgain) {
       this->use(scaled(kind, 1 + 0.01 * step));
       const Result<TypeParam> result = this->expectSolved(this->randomColumns(1));
       const bool deflated = result.reports[0].phase != Phase::Plain;
-      if (step >= 8 && (plain > 100 ? deflated : !deflated || endsOnOnes(result.decisions)))
+      if (step >= 8 && (plain > 100 ? deflated : !deflated || endsOnPatches(result.decisions)))
         usual.push_back(result.reports[0]);
     }
     ASSERT_GE(usual.size(), 5) << plain;
