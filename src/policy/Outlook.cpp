@@ -11,10 +11,11 @@ constexpr double failurePenalty = 10;
 /// Records scatter, so a way takes over from the last one only at this share of its cost.
 constexpr double clearlyCheaper = 0.9;
 
-/// What patches gain says little of the ways without them.
-int distance(const Way& way, const Way& known) {
+/// What patches gain says little of the ways without them, and a record of a smaller space says no
+/// more than one without a space.
+int distance(const Way& way, const Way& known, const Accounts::Record& record) {
   if (way.cut()) return 0;
-  return known.cut() ? 2 : known.projects() != way.projects() ? 1 : 0;
+  return known.cut() ? 2 : known.projects() != way.projects() || record.outdated ? 1 : 0;
 }
 
 }  // namespace
@@ -55,7 +56,7 @@ double Outlook::products(const Way& way) const {
     const Way known = this->way(key);
     // The two precisions of a cut take about the same products.
     if (way.cut() && known.cut() == way.cut()) return other.products * digits_;
-    double& least = fewest[distance(way, known)];
+    double& least = fewest[distance(way, known, other)];
     least = std::min(least, gmresProductsFor(known, other.products * digits_, digits_));
   }
   const auto* nearest = std::find_if(fewest.begin(), fewest.end(),

@@ -216,6 +216,20 @@ TEST(PolicyPromises, PatchesThatDivergeCostABoundedShare) {
   }
 }
 
+TEST(PolicyPromises, ASpaceIsNotJudgedByTheHarvestsThatBuiltIt) {
+  Simulation run({100, 300});
+  for (const SpaceUse use : {SpaceUse::None, SpaceUse::AtRestarts}) {
+    run.accounts.record({Method::BiCG, use, Precision::Full}, {75, 0, 1, 0, 32}, 1);
+    run.accounts.harvested(false);
+  }
+  run.situation.spaceDimension = 28;
+  const Outlook now(run.options, run.situation, run.accounts);
+  const auto products = [&](SpaceUse use) {
+    return now.products(now.way({Method::BiCGStab, use, Precision::Full}));
+  };
+  EXPECT_LT(products(SpaceUse::EveryStep), 0.5 * products(SpaceUse::None));
+}
+
 TEST(PolicyPromises, HarvestsThatWinAreFollowedUp) {
   const auto harvests = [](double deflated) {
     Simulation run({50, 600, 1.4, deflated});
