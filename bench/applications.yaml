@@ -30,6 +30,7 @@ Lists:
     Solver: Pseudo Block GMRES
     Settings: {Convergence Tolerance: 1.0e-8, Num Blocks: 30}
     Preconditioner: MueLu
+    Preconditioner Settings: {verbosity: none}
   "Diffusion, Jacobi":
     Problem: "convdiff3d,l=32,beta=0"
     Solver: Pseudo Block CG
@@ -40,4 +41,4 @@ Lists:
     Solver: Pseudo Block CG
     Settings: {Convergence Tolerance: 1.0e-8}
     Preconditioner: MueLu
-    Preconditioner Settings: {"smoother: type": CHEBYSHEV}
+    Preconditioner Settings: {verbosity: none, "smoother: type": CHEBYSHEV}
