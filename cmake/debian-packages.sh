@@ -25,3 +25,9 @@ install_missing() {
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
+
+# A compiler that has Tpetra in hand can take 3 GB.
+compile_jobs() {
+  awk -v cores="$(nproc)" \
+    '/^MemTotal/ { n = int($2 / 3e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
+}
