@@ -30,6 +30,12 @@ template <class Device>
 inline constexpr bool runsOnHost =
     Kokkos::SpaceAccessibility<typename Device::execution_space, Kokkos::HostSpace>::accessible;
 
+template <class Real>
+struct Zero {
+  Real* data;
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const { data[i] = 0; }
+};
+
 template <class RealType, bool Complex, class DeviceType, bool DeviceForm = !runsOnHost<DeviceType>>
 struct LaneLayout {
   using Real = RealType;
@@ -78,8 +84,12 @@ struct LaneLayout {
   /// Zeros, with room for ghost rows after the padding.
   Vector allocate(int ghostRows) const {
     Vector vector = uninitialized<Device, Real>(length(ghostRows));
-    Kokkos::deep_copy(vector, Real(0));
+    zero(vector);
     return vector;
+  }
+  /// Each thread takes the rows that it takes in the kernels, so their pages are placed near it.
+  static void zero(const Vector& vector) {
+    Kokkos::parallel_for("EigBiCG::zero", Range(0, vector.size()), Zero<Real>{vector.data()});
   }
   std::size_t length(int ghostRows) const {
     return std::size_t(padded(rows) + padded(ghostRows)) * width * parts;

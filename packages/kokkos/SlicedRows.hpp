@@ -5,6 +5,7 @@
 
 #include "eigbicg/kokkos/HostMatrix.hpp"
 #include "eigbicg/kokkos/LaneLayout.hpp"
+#include "eigbicg/kokkos/SweepSchedule.hpp"
 #include "eigbicg/kokkos/ToDevice.hpp"
 
 namespace EigBiCG::Kernels {
@@ -33,10 +34,11 @@ class SlicedRows {
  public:
   using Real = typename Layout::Real;
 
-  /// Each row is multiplied by its scale, unless `scales` is null.
+  /// Each row is multiplied by its scale, unless `scales` is null. Without a schedule to say which
+  /// slices may have diagonals, none has.
   template <class Value>
   SlicedRows(const HostMatrix<Value>& matrix, const Value* scales, RowOrder order,
-             bool useDiagonals)
+             const SweepSchedule* schedule)
       : rows_(matrix.rows()),
         cols_(matrix.cols),
         order_(order),
@@ -44,18 +46,27 @@ class SlicedRows {
                    ? rowGroup
                    : 1) {
     std::vector<int> starts(rows_ + 1);
-    std::vector<int> diagonalStarts = {0};
+    std::vector<int> diagonalStarts(padded(rows_) / packSize + 1);
+    std::vector<std::vector<int>> ofPieces((rows_ + piece - 1) / piece);
+    inParallel(rows_, piece, [&](int top, int bottom) {
+      std::vector<int> found;
+      std::vector<int> all;
+      for (int first = top; first < bottom; first += packSize) {
+        if (schedule && findDiagonals(matrix, first, found, *schedule)) {
+          all.insert(all.end(), found.begin(), found.end());
+          diagonalStarts[first / packSize + 1] = static_cast<int>(found.size());
+          continue;
+        }
+        for (int row = first; row < std::min(first + packSize, rows_); ++row)
+          starts[row + 1] = (unlinkedEntries(matrix, row) + group_ - 1) / group_ * group_;
+      }
+      ofPieces[top / piece] = std::move(all);
+    });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::partial_sum(diagonalStarts.begin(), diagonalStarts.end(), diagonalStarts.begin());
     std::vector<int> diagonals;
-    std::vector<int> found;
-    for (int first = 0; first < rows_; first += packSize) {
-      const bool regular = useDiagonals && findDiagonals(matrix, first, found);
-      if (regular) diagonals.insert(diagonals.end(), found.begin(), found.end());
-      diagonalStarts.push_back(static_cast<int>(diagonals.size()));
-      for (int row = first; row < std::min(first + packSize, rows_); ++row)
-        starts[row + 1] =
-            starts[row] +
-            (regular ? 0 : (unlinkedEntries(matrix, row) + group_ - 1) / group_ * group_);
-    }
+    for (const std::vector<int>& some : ofPieces)
+      diagonals.insert(diagonals.end(), some.begin(), some.end());
     starts_ = toDevice<Device>(starts);
     diagonalStarts_ = toDevice<Device>(diagonalStarts);
     diagonalColumns_ = toDevice<Device>(diagonals);
@@ -80,6 +91,8 @@ class SlicedRows {
 
  private:
   using Device = typename Layout::Device;
+  /// The rows that a thread sets up at a time.
+  static constexpr int piece = 64 * packSize;
 
   /// The row that a sweep takes just before this one, or -1.
   int linkOf(int row) const {
@@ -102,14 +115,17 @@ class SlicedRows {
   }
 
   template <class Value>
-  bool findDiagonals(const HostMatrix<Value>& matrix, int first, std::vector<int>& found) const {
+  bool findDiagonals(const HostMatrix<Value>& matrix, int first, std::vector<int>& found,
+                     const SweepSchedule& schedule) const {
     if (first + packSize > rows_) return false;
     const int most = 2 * (matrix.starts[first + packSize] - matrix.starts[first]) / packSize;
     found.clear();
+    std::size_t entries = 0;
     for (int i = 0; i < packSize; ++i) {
       const int link = linkOf(first + i);
       for (int k = matrix.starts[first + i], place = -1; k < matrix.starts[first + i + 1]; ++k) {
         if (matrix.columns[k] == link) continue;
+        ++entries;
         const int diagonal = matrix.columns[k] - i;
         const int count = static_cast<int>(found.size());
         place = placeOf(found.data(), count, diagonal, place + 1);
@@ -121,7 +137,7 @@ class SlicedRows {
         found.insert(found.begin() + place, diagonal);
       }
     }
-    return !found.empty();
+    return !found.empty() && schedule.admits(first, found, entries < found.size() * packSize);
   }
 
   template <class Value>
@@ -169,7 +185,7 @@ class SlicedRows {
     };
     std::atomic<bool> fits = true;
     Kokkos::deep_copy(links, Real(0));
-    inParallel(rows_, 16 * packSize, [&](int first, int end) {
+    inParallel(rows_, piece, [&](int first, int end) {
       const auto clear = [](Real* data, Index from, Index to, int each) {
         std::fill(data + from * each, data + to * each, Real(0));
       };

@@ -2,22 +2,12 @@
 
 #include "eigbicg/kokkos/BlockKernel.hpp"
 #include "eigbicg/kokkos/Denormals.hpp"
+#include "eigbicg/kokkos/DeviceSweep.hpp"
 #include "eigbicg/kokkos/Dots.hpp"
 #include "eigbicg/kokkos/RowKernel.hpp"
 #include "eigbicg/kokkos/SweepSchedule.hpp"
 
 namespace EigBiCG::Kernels {
-
-/// Runs the pieces of one level of a sweep.
-template <class Kernel>
-struct SweepPieces {
-  Kernel kernel;
-  const int* bounds;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Index piece) const {
-    kernel.onRows(bounds[2 * piece], bounds[2 * piece + 1]);
-  }
-};
 
 /// A local matrix on the device, ready for products or for sweeps in one order.
 template <class Layout>
@@ -28,18 +18,21 @@ class SparseMatrix {
 
   template <class Value>
   explicit SparseMatrix(const HostMatrix<Value>& matrix, RowOrder order = RowOrder::Any,
-                        const Value* rowScales = nullptr)
-      : rows_(matrix.rows()),
-        order_(order),
-        schedule_(order != RowOrder::Any && typename Layout::Space().concurrency() > 1
-                      ? SweepSchedule(matrix, order)
-                      : SweepSchedule()),
-        bounds_(toDevice<typename Layout::Device>(threaded() ? schedule_.bounds
-                                                             : std::vector{0, matrix.rows()})) {
-    if constexpr (Product::slices) {
-      if (order == RowOrder::Any) blocks_ = BlockRows<Layout>::of(matrix, rowScales);
+                        const Value* rowScales = nullptr,
+                        const Crew& crew = Crew::of<typename Layout::Space>())
+      : rows_(matrix.rows()), order_(order) {
+    const SweepPattern pattern{matrix.starts, matrix.columns, order};
+    if constexpr (Layout::deviceForm) {
+      if (order != RowOrder::Any) levels_ = DeviceSweep<typename Layout::Device>(pattern);
+      storage_.emplace(matrix, rowScales, RowOrder::Any, nullptr);
+    } else {
+      schedule_ = SweepSchedule(pattern, crew);
+      if constexpr (Product::slices) {
+        if (order == RowOrder::Any) blocks_ = BlockRows<Layout>::of(matrix, rowScales);
+      }
+      if (!blocks_)
+        storage_.emplace(matrix, rowScales, order, Product::slices ? &schedule_ : nullptr);
     }
-    if (!blocks_) storage_.emplace(matrix, rowScales, order, Product::slices && !threaded());
   }
 
   /// Takes new values in place. False if the pattern is another; the matrix is then unusable.
@@ -50,12 +43,11 @@ class SparseMatrix {
     }
     // The storage takes a link that was not there before, but the schedule may then be wrong.
     return storage_->refresh(matrix, rowScales) &&
-           (!threaded() || SweepSchedule(matrix, order_).bounds == schedule_.bounds);
+           schedule_.fits({matrix.starts, matrix.columns, order_});
   }
 
   bool byBlocks() const { return blocks_.has_value(); }
-  /// Whether threads share the sweeps.
-  bool threaded() const { return !schedule_.levelStarts.empty(); }
+  bool sharesSweeps(int width) const { return schedule_.shares(width); }
 
   /// y = addends + factor A x
   void apply(int width, const Vector& x, const Vector& y, const Addends<Real>& addends = {},
@@ -78,10 +70,12 @@ class SparseMatrix {
   /// y = addends + A y, row after row in place. With a strictly triangular A this solves
   /// (I - A) y = addends, and what y held does not matter.
   void sweep(int width, const Vector& y, const Addends<Real>& addends) const {
-    if (order_ == RowOrder::Forward) {
-      runLevels(kernel<RowOrder::Forward>(width, y, y, addends, 1));
+    if constexpr (Layout::deviceForm) {
+      levels_.run(kernel<RowOrder::Any>(width, y, y, addends, 1));
+    } else if (order_ == RowOrder::Forward) {
+      runSweep(kernel<RowOrder::Forward>(width, y, y, addends, 1));
     } else {
-      runLevels(kernel<RowOrder::Backward>(width, y, y, addends, 1));
+      runSweep(kernel<RowOrder::Backward>(width, y, y, addends, 1));
     }
   }
 
@@ -108,20 +102,20 @@ class SparseMatrix {
   }
 
   template <class Kernel>
-  void runLevels(const Kernel& rows) const {
-    const auto run = [&](int first, int end) {
-      launch<Real>("EigBiCG::sweep", typename Layout::Range(first, end),
-                   SweepPieces<Kernel>{rows, bounds_.data()});
+  void runSweep(const Kernel& rows) const {
+    const auto onRows = [&](int first, int end) {
+      [[maybe_unused]] const NoDenormals<Real> guard;
+      rows.onRows(first, end);
     };
-    if (!threaded()) return run(0, 1);
-    for (std::size_t level = 1; level < schedule_.levelStarts.size(); ++level)
-      run(schedule_.levelStarts[level - 1], schedule_.levelStarts[level]);
+    typename Layout::Space().fence();
+    [[maybe_unused]] const NoDenormals<Real> guard;
+    schedule_.shares(rows.layout.width) ? schedule_.run(onRows) : onRows(0, rows_);
   }
 
   int rows_;
   RowOrder order_;
   SweepSchedule schedule_;
-  Kokkos::View<int*, typename Layout::Device> bounds_;
+  DeviceSweep<typename Layout::Device> levels_;
   /// It has one of the two.
   std::optional<SlicedRows<Layout>> storage_;
   std::optional<BlockRows<Layout>> blocks_;

@@ -26,7 +26,7 @@ class LaneHalo {
       return Kokkos::subview(view, std::make_pair(std::size_t(0), side.count * packet));
     };
     Kernels::moveRows(RowMove::ToBuffer, layout, out.rows, x, out.device);
-    const bool direct = static_cast<bool>(halo_->exchangeOnDevice);
+    const bool direct = !onHost && halo_->exchangeOnDevice;
     if (!onHost && !direct) Kokkos::deep_copy(used(out, out.host), used(out, out.device));
     typename Layout::Space().fence();
     (direct ? halo_->exchangeOnDevice : halo_->exchange)(

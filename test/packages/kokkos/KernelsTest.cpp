@@ -136,18 +136,53 @@ class Kernels : public testing::Test {
   }
 
   /// Lines of 24 rows in layers of 600, which threads can share. A few entries are scattered.
-  HostMatrix<HostValue> layers() {
+  HostMatrix<HostValue> layers(bool lower = false) {
     HostMatrix<HostValue> made;
     made.cols = rows;
     for (int row = 0; row < rows; ++row) {
-      for (const int step : {-600, -1, 1, 600, row % 50 == 0 ? 777 : rows}) {
+      for (const int step : {-600, -24, -1, 1, 24, 600, row % 50 == 0 ? 1777 : rows}) {
         const bool leavesLine = std::abs(step) == 1 && (row + step) / 24 != row / 24;
-        if (row + step >= 0 && row + step < rows && !leavesLine)
-          made.add(row + step, narrow(0.15 * draw()));
+        const bool leavesLayer = std::abs(step) == 24 && (row + step) / 600 != row / 600;
+        if (row + step >= 0 && row + step < (lower ? row : rows) && !leavesLine && !leavesLayer)
+          made.add(row + step, narrow(0.1 * draw()));
       }
       made.endRow();
     }
     return made;
+  }
+
+  HostMatrix<HostValue> scattered() {
+    HostMatrix<HostValue> made;
+    made.cols = rows;
+    for (int row = 0; row < rows; ++row) {
+      for (int k = 1; k < 8; ++k)
+        made.add(static_cast<int>((row + 1 + engine() % (rows - 1)) % rows), narrow(0.1 * draw()));
+      made.endRow();
+    }
+    return made;
+  }
+
+  Table swept(const HostMatrix<HostValue>& host, RowOrder order, const Table& b, Table y) const {
+    for (int n = 0, count = static_cast<int>(y.size()); n < count; ++n) {
+      const int i = order == RowOrder::Forward ? n : count - 1 - n;
+      const int row = i % rows;
+      y[i] = b[i];
+      for (int k = host.starts[row]; k < host.starts[row + 1]; ++k)
+        y[i] += host.values[k] * y[i - row + host.columns[k]];
+    }
+    return y;
+  }
+  void expectSweeps(const SparseMatrix<Layout>& matrix, const HostMatrix<HostValue>& host,
+                    RowOrder order, int widthStep = 2) {
+    for (int& width = layout.width = 1; width <= packSize; width *= widthStep) {
+      const Table b = table();
+      const Table before = table();
+      const auto bLanes = toLanes(b);
+      const auto yLanes = toLanes(before);
+      matrix.sweep(width, yLanes, Addends<typename Layout::Real>().add(bLanes.data()));
+      const Table y = swept(host, order, b, before);
+      expect(yLanes, [&](int i, int /*lane*/) { return y[i]; });
+    }
   }
 
   Layout layout{rows, 1};
@@ -255,27 +290,56 @@ TYPED_TEST(Kernels, DenseBlocksAreFoundAndTakeNewValues) {
   EXPECT_FALSE(SparseMatrix<TypeParam>(this->layers()).byBlocks());
 }
 
+/// Real threads, also where Kokkos has none.
+Crew crewOf(int size) {
+  return {size, [](int threads, const Crew::Work& work) {
+            std::vector<std::thread> running;
+            // The last starts first, and so is ahead unless it waits.
+            while (threads-- > 0) running.emplace_back(work, threads);
+            for (std::thread& thread : running) thread.join();
+          }};
+}
+
 TYPED_TEST(Kernels, SweepsSeeTheRowsBeforeThem) {
   for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
     const auto host = this->layers();
-    const SparseMatrix<TypeParam> matrix(host, order);
-    EXPECT_EQ(matrix.threaded(), Kokkos::DefaultExecutionSpace().concurrency() > 1);
-    for (int& width = this->layout.width; width <= packSize; width *= 2) {
-      const Table b = this->table();
-      Table y = this->table();
-      const auto bLanes = this->toLanes(b);
-      const auto yLanes = this->toLanes(y);
-      for (int n = 0, count = static_cast<int>(y.size()); n < count; ++n) {
-        const int i = order == RowOrder::Forward ? n : count - 1 - n;
-        const int row = i % this->rows;
-        y[i] = b[i];
-        for (int k = host.starts[row]; k < host.starts[row + 1]; ++k)
-          y[i] += host.values[k] * y[i - row + host.columns[k]];
+    this->expectSweeps(SparseMatrix<TypeParam>(host, order), host, order);
+  }
+}
+
+TYPED_TEST(Kernels, ThreadsShareASweepAndGetTheResultOfOne) {
+  if (TypeParam::deviceForm) GTEST_SKIP() << "a device sweeps by levels";
+  this->layout.rows = this->rows = 20003;
+  const decltype(this->narrow(0))* unscaled = nullptr;
+  for (const auto& host : {this->layers(), this->scattered()}) {
+    for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
+      for (const Crew& crew : {crewOf(2), crewOf(3), Crew::of<typename TypeParam::Space>()}) {
+        const SparseMatrix<TypeParam> matrix(host, order, unscaled, crew);
+        EXPECT_TRUE(matrix.sharesSweeps(packSize) || crew.size == 1 || crew.size > 3);
+        this->expectSweeps(matrix, host, order, 4);
       }
-      matrix.sweep(width, yLanes, Addends<typename TypeParam::Real>().add(bLanes.data()));
-      this->expect(yLanes, [&](int i, int /*lane*/) { return y[i]; });
     }
   }
+}
+
+TYPED_TEST(Kernels, ThreadsReadNothingThatATriangularSolveHasYetToWrite) {
+  this->layout = {this->rows = 20003, packSize};
+  auto host = this->layers(true);
+  const SparseMatrix<TypeParam> matrix(
+      host, RowOrder::Forward, static_cast<decltype(host.values.data())>(nullptr), crewOf(3));
+  const Table b = this->table();
+  const auto bLanes = this->toLanes(b);
+  const auto yLanes = this->toLanes(Table(b.size(), NAN));
+  matrix.sweep(packSize, yLanes, Addends<typename TypeParam::Real>().add(bLanes.data()));
+  const Table y = this->swept(host, RowOrder::Forward, b, b);
+  this->expect(yLanes, [&](int i, int /*lane*/) { return y[i]; });
+}
+
+TYPED_TEST(Kernels, AChainOfRowsStaysOnOneThread) {
+  HostMatrix<decltype(this->narrow(0))> chain{20000, {0, 0}, {}, {}};
+  for (int row = 1; row < chain.cols; ++row) chain.add(row - 1, 0.5), chain.endRow();
+  EXPECT_FALSE(SparseMatrix<TypeParam>(chain, RowOrder::Forward, chain.values.data(), crewOf(2))
+                   .sharesSweeps(packSize));
 }
 
 TYPED_TEST(Kernels, NewValuesAreTakenInPlaceButNoNewPattern) {

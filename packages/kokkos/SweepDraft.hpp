@@ -1,0 +1,208 @@
+// Ways to share the rows of a sweep among threads, and the time that each would take.
+#pragma once
+
+#include <limits>
+#include <vector>
+
+#include "eigbicg/kokkos/HostMatrix.hpp"
+
+namespace EigBiCG::Kernels {
+
+/// A matrix's pattern, with the rows counted in the order of a sweep: by their *position*.
+struct SweepPattern {
+  const std::vector<int>& starts;
+  const std::vector<int>& columns;
+  RowOrder order;
+
+  int rows() const { return static_cast<int>(starts.size()) - 1; }
+  /// Also its own inverse.
+  int rowAt(int position) const {
+    return order == RowOrder::Forward ? position : rows() - 1 - position;
+  }
+  /// Calls visit(position) for the rank's own rows that this one reads.
+  template <class Visit>
+  void forEachRead(int position, const Visit& visit) const {
+    const int row = rowAt(position);
+    for (int k = starts[row]; k < starts[row + 1]; ++k) {
+      if (columns[k] < rows()) visit(rowAt(columns[k]));
+    }
+  }
+  /// How far back the nearest and the farthest earlier row lie that this one reads.
+  std::pair<int, int> reach(int position) const {
+    std::pair<int, int> distances(std::numeric_limits<int>::max(), 0);
+    forEachRead(position, [&](int other) {
+      if (other < position)
+        distances = {std::min(distances.first, position - other),
+                     std::max(distances.second, position - other)};
+    });
+    return distances;
+  }
+  /// The last position up to this one at which a slice of the storage begins.
+  int sliceStart(int position) const {
+    return position - (position + (order == RowOrder::Forward ? 0 : padding())) % packSize;
+  }
+
+ private:
+  int padding() const { return (packSize - rows() % packSize) % packSize; }
+};
+
+/// Pieces of adjacent positions, each with a thread. A thread takes its pieces in order.
+class SweepDraft {
+ public:
+  static constexpr int none = -1;
+  struct Piece {
+    int from, to;
+    int thread = none;
+    /// In nanoseconds, for one lane.
+    double work = 0;
+  };
+
+  /// Each line or plane of a grid is cut into equal shares. So a thread works on one part of the
+  /// grid, a little behind its neighbour, and reads little of what the others write.
+  static SweepDraft inLayers(const SweepPattern& pattern, int threads) {
+    // A share's last rows may need the first of the next share, in the layer before.
+    constexpr int piecesOfShare = 4;
+    const std::vector<int> layers = layersOf(pattern);
+    const int parts = threads * piecesOfShare;
+    std::vector<Piece> pieces;
+    for (std::size_t i = 0; i + 1 < layers.size(); ++i) {
+      const std::int64_t length = layers[i + 1] - layers[i];
+      for (int part = 1, from = layers[i]; part <= parts; ++part) {
+        const auto even = static_cast<int>(layers[i] + length * part / parts);
+        const int to =
+            part == parts ? even : std::min(pattern.sliceStart(even + packSize / 2), layers[i + 1]);
+        if (to > from) pieces.push_back({std::exchange(from, to), to, (part - 1) / piecesOfShare});
+      }
+    }
+    return {pattern, threads, std::move(pieces)};
+  }
+
+  /// Each slice goes to the thread that can start it first.
+  static SweepDraft bySlices(const SweepPattern& pattern, int threads) {
+    std::vector<Piece> pieces;
+    for (int from = 0, to = 0; from < pattern.rows(); from = to) {
+      to = std::min(pattern.sliceStart(from + packSize), pattern.rows());
+      pieces.push_back({from, to});
+    }
+    return {pattern, threads, std::move(pieces)};
+  }
+
+  const std::vector<Piece>& pieces() const { return pieces_; }
+  /// The last piece of a thread that must be done before this piece, or `none`.
+  int needs(std::size_t piece, int thread) const { return needs_[piece * threads_ + thread]; }
+
+  /// The time of one thread over that of all, for so many lanes.
+  double gain(int width) const {
+    Clocks clocks(*this, width);
+    double alone = 0;
+    for (std::size_t piece = 0; piece < pieces_.size(); ++piece) {
+      clocks.run(piece);
+      alone += clocks.scale * pieces_[piece].work;
+    }
+    return alone / (launch + *std::max_element(clocks.free.begin(), clocks.free.end()));
+  }
+
+ private:
+  // In nanoseconds: a row and an entry on one lane, and what each further lane adds to that
+  static constexpr double perRow = 1.2;
+  static constexpr double perEntry = 0.4;
+  static constexpr double perLane = 0.2;
+  // Starting the threads, a thread's jump to other rows, and the way of a row to another core
+  static constexpr double launch = 2000;
+  static constexpr double jump = 30;
+  static constexpr double latency = 150;
+
+  /// Plays the sweep through.
+  struct Clocks {
+    Clocks(const SweepDraft& played, int width)
+        : draft(played),
+          scale(1 + perLane * (width - 1)),
+          free(played.threads_),
+          done(played.pieces_.size()) {}
+
+    double start(std::size_t piece, int thread) const {
+      const bool goesOn = piece > 0 && draft.pieces_[piece - 1].thread == thread;
+      double time = free[thread] + (goesOn ? 0 : jump);
+      for (int other = 0; other < draft.threads_; ++other) {
+        const int needed = draft.needs(piece, other);
+        if (other != thread && needed != none) time = std::max(time, done[needed] + latency);
+      }
+      return time;
+    }
+    void run(std::size_t piece) {
+      const Piece& next = draft.pieces_[piece];
+      done[piece] = free[next.thread] = start(piece, next.thread) + scale * next.work;
+    }
+
+    const SweepDraft& draft;
+    double scale;
+    std::vector<double> free;
+    std::vector<double> done;
+  };
+
+  /// A piece follows those whose new values it reads, and precedes those whose old ones it reads.
+  SweepDraft(const SweepPattern& pattern, int threads, std::vector<Piece> pieces)
+      : threads_(threads), pieces_(std::move(pieces)), needs_(pieces_.size() * threads, none) {
+    std::vector<int> pieceAt(pattern.rows());
+    for (std::size_t piece = 0; piece < pieces_.size(); ++piece)
+      std::fill(pieceAt.begin() + pieces_[piece].from, pieceAt.begin() + pieces_[piece].to, piece);
+    const auto follow = [&](std::size_t later, int earlier) {
+      int& last = needs_[later * threads_ + pieces_[earlier].thread];
+      last = std::max(last, earlier);
+    };
+    Clocks clocks(*this, packSize);
+    std::vector<int> ahead;
+    for (int piece = 0; piece < static_cast<int>(pieces_.size()); ++piece) {
+      Piece& next = pieces_[piece];
+      int entries = 0;
+      for (int position = next.from; position < next.to; ++position) {
+        pattern.forEachRead(position, [&](int other) {
+          ++entries;
+          if (other < next.from) follow(piece, pieceAt[other]);
+          if (other >= next.to) ahead.push_back(pieceAt[other]);
+        });
+      }
+      next.work = perRow * (next.to - next.from) + perEntry * entries;
+      if (next.thread == none) next.thread = firstToStart(piece, clocks);
+      clocks.run(piece);
+      for (const int later : ahead) follow(later, piece);
+      ahead.clear();
+    }
+  }
+
+  int firstToStart(std::size_t piece, const Clocks& clocks) const {
+    int first = piece > 0 ? pieces_[piece - 1].thread : 0;
+    // The thread at work has the neighbouring rows in its cache.
+    double earliest = clocks.start(piece, first) - latency;
+    for (int thread = 0; thread < threads_; ++thread) {
+      const double start = clocks.start(piece, thread);
+      if (start < earliest) first = thread, earliest = start;
+    }
+    return first;
+  }
+
+  /// A layer is about as long as rows usually reach back, and its first row reads no recent one.
+  static std::vector<int> layersOf(const SweepPattern& pattern) {
+    constexpr int sampled = 61;
+    std::vector<int> reaches = {0};
+    for (int position = 0; position < pattern.rows(); position += sampled)
+      reaches.push_back(pattern.reach(position).second);
+    const auto median = reaches.begin() + static_cast<std::ptrdiff_t>(reaches.size() / 2);
+    std::nth_element(reaches.begin(), median, reaches.end());
+    const int shortest = std::max(*median / 4 * 3, packSize);
+    std::vector<int> layers = {0};
+    for (int position = shortest; position < pattern.rows(); ++position) {
+      if (pattern.reach(position).first <= (position - layers.back()) / 2) continue;
+      layers.push_back(position);
+      position += shortest - 1;
+    }
+    layers.push_back(pattern.rows());
+    return layers;
+  }
+
+  int threads_;
+  std::vector<Piece> pieces_;
+  std::vector<int> needs_;
+};
+
+}  // namespace EigBiCG::Kernels
