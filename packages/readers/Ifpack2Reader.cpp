@@ -14,10 +14,9 @@ namespace EigBiCG {
 namespace {
 
 using namespace Stages;
-using EigBiCG::read;
-using RowMatrix = Tpetra::RowMatrix<double>;
-using Preconditioner = Ifpack2::Preconditioner<double>;
-using VectorPointer = Teuchos::RCP<const Tpetra::Vector<double>>;
+using Relaxations::read;
+template <class Crs>
+using Preconditioner = Like<Ifpack2::Preconditioner, Crs>;
 
 /// Null if the triangle leaves out its unit diagonal.
 Scales<double> inversePivots(const Source<double>& triangle) {
@@ -30,7 +29,8 @@ Scales<double> inversePivots(const Source<double>& triangle) {
 }
 
 /// U^-1 D L^-1, where L and U have unit diagonals. KSPILUK has no D, and keeps the pivots in U.
-Reading<double> read(const Ifpack2::RILUK<RowMatrix>& ilu, RealSources& sources) {
+template <class Crs>
+Reading<double> read(const Ifpack2::RILUK<RowsLike<Crs>>& ilu, CrsSources<Crs>& sources) {
   const SourcePointer<double> u = sources.of(Teuchos::rcpFromRef(ilu.getU()));
   const Scales<double> inverse = inversePivots(*u);
   return {"RILUK(" + std::to_string(ilu.getLevelOfFill()) + ")",
@@ -40,7 +40,8 @@ Reading<double> read(const Ifpack2::RILUK<RowMatrix>& ilu, RealSources& sources)
 }
 
 /// U^-1 L^-1
-Reading<double> read(const Ifpack2::ILUT<RowMatrix>& ilu, RealSources& sources) {
+template <class Crs>
+Reading<double> read(const Ifpack2::ILUT<RowsLike<Crs>>& ilu, CrsSources<Crs>& sources) {
   const auto solve = [&](const auto& factor, Parts triangle) {
     const SourcePointer<double> source = sourceOfMatrix(factor, sources);
     const Scales<double> inverse = inversePivots(*source);
@@ -49,7 +50,9 @@ Reading<double> read(const Ifpack2::ILUT<RowMatrix>& ilu, RealSources& sources) 
   return {"ILUT", chained(solve(ilu.getL(), lower), solve(ilu.getU(), upper))};
 }
 
-Reading<double> read(const Ifpack2::Chebyshev<RowMatrix>& chebyshev, RealSources& sources) {
+template <class Crs>
+Reading<double> read(const Ifpack2::Chebyshev<RowsLike<Crs>>& chebyshev, CrsSources<Crs>& sources) {
+  using VectorPointer = Teuchos::RCP<const Like<Tpetra::Vector, Crs>>;
   const int degree = Members::degree<int>(chebyshev);
   const double largest = chebyshev.getLambdaMaxForApply();
   const double least = largest / Members::eigenvalueRatio<double>(chebyshev);
@@ -65,12 +68,13 @@ Reading<double> read(const Ifpack2::Chebyshev<RowMatrix>& chebyshev, RealSources
 }
 
 /// The subdomain's method between the import of the overlap and the way back.
-Smoother<double> overlapped(const Ifpack2::AdditiveSchwarz<RowMatrix>& schwarz,
+template <class Crs>
+Smoother<double> overlapped(const Ifpack2::AdditiveSchwarz<RowsLike<Crs>>& schwarz,
                             const Smoother<double>& method) {
-  using Overlap = Ifpack2::OverlappingRowMatrix<RowMatrix>;
-  using ImportPointer = Teuchos::RCP<const Tpetra::Import<>>;
+  using Overlap = Ifpack2::OverlappingRowMatrix<RowsLike<Crs>>;
+  using ImportPointer = Teuchos::RCP<const IndexedLike<Tpetra::Import, Crs>>;
   const auto overlap = Teuchos::rcp_dynamic_cast<const Overlap>(
-      Members::overlappingMatrix<Teuchos::RCP<const RowMatrix>>(schwarz), true);
+      Members::overlappingMatrix<Teuchos::RCP<const RowsLike<Crs>>>(schwarz), true);
   const auto import = sourceOfImport<double>(Members::importer<ImportPointer>(*overlap));
   const int mode = Members::combineMode<int>(schwarz);
   if (mode != Tpetra::ZERO && mode != Tpetra::ADD)
@@ -79,39 +83,39 @@ Smoother<double> overlapped(const Ifpack2::AdditiveSchwarz<RowMatrix>& schwarz,
   return transferred<double>(nullptr, {import}, method, back);
 }
 
-Reading<double> read(const Ifpack2::AdditiveSchwarz<RowMatrix>& schwarz, RealSources& sources) {
-  using Map = Tpetra::Map<>;
-  using Inner = Ifpack2::Details::LinearSolver<double, Map::local_ordinal_type,
-                                               Map::global_ordinal_type, Map::node_type>;
-  using Solver = Trilinos::Details::LinearSolver<Tpetra::MultiVector<double>,
-                                                 Tpetra::Operator<double>, double>;
+template <class Crs>
+Reading<double> read(const Ifpack2::AdditiveSchwarz<RowsLike<Crs>>& schwarz,
+                     CrsSources<Crs>& sources) {
+  using Inner = Like<Ifpack2::Details::LinearSolver, Crs>;
+  using Solver = Trilinos::Details::LinearSolver<Like<Tpetra::MultiVector, Crs>,
+                                                 Like<Tpetra::Operator, Crs>, double>;
   if (Members::filtersSingletons<bool>(schwarz)) throw Unreadable("it filters its subdomains");
   const auto* wrapper =
       dynamic_cast<const Inner*>(Members::subdomainSolver<const Solver*>(schwarz));
   if (wrapper == nullptr) throw Unreadable("its subdomain solver is not Ifpack2's");
-  const auto subdomain = Members::preconditioner<Teuchos::RCP<const Preconditioner>>(*wrapper);
-  const Reading<double> inner = readIfpack2(*subdomain, sources).value();
+  const auto subdomain = Members::preconditioner<Teuchos::RCP<const Preconditioner<Crs>>>(*wrapper);
+  const Reading<double> inner = Ifpack2Reader<Crs>::read(*subdomain, sources).value();
 
   Reading<double> reading{"additive Schwarz with " + inner.name, nullptr};
   Smoother<double> method = reading.include(inner);
   if (Members::reorders<bool>(schwarz)) {
-    const auto places = Members::permutation<Teuchos::ArrayRCP<int>>(
-        dynamic_cast<const Ifpack2::ReorderFilter<RowMatrix>&>(
-            *Members::reorderedMatrix<Teuchos::RCP<const RowMatrix>>(schwarz)));
+    const auto places = Members::permutation<Teuchos::ArrayRCP<typename Crs::local_ordinal_type>>(
+        dynamic_cast<const Ifpack2::ReorderFilter<RowsLike<Crs>>&>(
+            *Members::reorderedMatrix<Teuchos::RCP<const RowsLike<Crs>>>(schwarz)));
     method = renumbered(placesIn({places.begin(), places.end()}), method);
   }
-  if (Members::overlaps<bool>(schwarz)) method = overlapped(schwarz, method);
+  if (Members::overlaps<bool>(schwarz)) method = overlapped<Crs>(schwarz, method);
   reading.smoother = repeated(correcting(sourceOfMatrix(schwarz.getMatrix(), sources), method,
                                          Members::updateDamping<double>(schwarz)),
                               Members::iterations<int>(schwarz));
   return reading;
 }
 
-template <class First, class... Others>
-Reading<double> readAsOneOf(const Preconditioner& op, RealSources& sources) {
+template <class Crs, class First, class... Others>
+Reading<double> readAsOneOf(const Preconditioner<Crs>& op, CrsSources<Crs>& sources) {
   if (const auto* typed = dynamic_cast<const First*>(&op)) return read(*typed, sources);
   if constexpr (sizeof...(Others) > 0) {
-    return readAsOneOf<Others...>(op, sources);
+    return readAsOneOf<Crs, Others...>(op, sources);
   } else {
     const std::string type = Teuchos::typeName(op);
     throw Unreadable(type.substr(0, type.find('<')) + " has no stages");
@@ -120,19 +124,25 @@ Reading<double> readAsOneOf(const Preconditioner& op, RealSources& sources) {
 
 }  // namespace
 
-std::optional<Reading<double>> readIfpack2(const Teuchos::Describable& op, RealSources& sources) {
-  const auto* preconditioner = dynamic_cast<const Preconditioner*>(&op);
+template <class Crs>
+std::optional<Reading<double>> Ifpack2Reader<Crs>::read(const Teuchos::Describable& op,
+                                                        CrsSources<Crs>& sources) {
+  const auto* preconditioner = dynamic_cast<const Preconditioner<Crs>*>(&op);
   if (preconditioner == nullptr) return std::nullopt;
   if (!preconditioner->isComputed()) throw Unreadable("it has not been computed");
-  return readAsOneOf<Ifpack2::RILUK<RowMatrix>, Ifpack2::ILUT<RowMatrix>,
-                     Ifpack2::Relaxation<RowMatrix>, Ifpack2::BlockRelaxation<RowMatrix>,
-                     Ifpack2::Chebyshev<RowMatrix>, Ifpack2::AdditiveSchwarz<RowMatrix>>(
+  return readAsOneOf<Crs, Ifpack2::RILUK<RowsLike<Crs>>, Ifpack2::ILUT<RowsLike<Crs>>,
+                     Ifpack2::Relaxation<RowsLike<Crs>>, Ifpack2::BlockRelaxation<RowsLike<Crs>>,
+                     Ifpack2::Chebyshev<RowsLike<Crs>>, Ifpack2::AdditiveSchwarz<RowsLike<Crs>>>(
       *preconditioner, sources);
 }
 
-Teuchos::RCP<const RowMatrix> matrixOfIfpack2(const Teuchos::Describable& op) {
-  const auto* preconditioner = dynamic_cast<const Preconditioner*>(&op);
+template <class Crs>
+Teuchos::RCP<const RowsLike<Crs>> Ifpack2Reader<Crs>::matrixOf(const Teuchos::Describable& op) {
+  const auto* preconditioner = dynamic_cast<const Preconditioner<Crs>*>(&op);
   return preconditioner ? preconditioner->getMatrix() : Teuchos::null;
 }
+
+#define EIGBICG_FOR(...) template struct Ifpack2Reader<__VA_ARGS__>;
+EIGBICG_FOR_EACH_MATRIX
 
 }  // namespace EigBiCG

@@ -24,70 +24,71 @@
 #include "eigbicg/readers/Readers.hpp"
 #include "eigbicg/tpetra/XpetraBackend.hpp"
 
-// Not all of these templates have defaults.
-#define EIGBICG_TYPES                                                            \
-  double, Tpetra::Map<>::local_ordinal_type, Tpetra::Map<>::global_ordinal_type, \
-      Tpetra::Map<>::node_type
-
 namespace EigBiCG {
 namespace {
 
 using namespace Stages;
 using Teuchos::RCP;
-using Map = Tpetra::Map<>;
-using Hierarchy = MueLu::Hierarchy<EIGBICG_TYPES>;
-using RefMaxwell = MueLu::RefMaxwell<EIGBICG_TYPES>;
-using LevelSmoother = MueLu::SmootherBase<EIGBICG_TYPES>;
-using LevelOperator = Xpetra::Operator<EIGBICG_TYPES>;
-using LevelImport =
-    Xpetra::Import<Map::local_ordinal_type, Map::global_ordinal_type, Map::node_type>;
+template <class Crs>
+using Hierarchy = Like<MueLu::Hierarchy, Crs>;
+template <class Crs>
+using LevelSmoother = Like<MueLu::SmootherBase, Crs>;
+template <class Crs>
+using LevelOperator = Like<Xpetra::Operator, Crs>;
+template <class Crs>
+using LevelImport = IndexedLike<Xpetra::Import, Crs>;
 
 /// The operator behind MueLu's adapters.
+template <class Crs>
 const Teuchos::Describable& behindAdapters(const Teuchos::Describable& op) {
-  const auto* tpetra = dynamic_cast<const MueLu::TpetraOperator<EIGBICG_TYPES>*>(&op);
+  const auto* tpetra = dynamic_cast<const Like<MueLu::TpetraOperator, Crs>*>(&op);
   if (tpetra && !tpetra->GetOperator().is_null()) return *tpetra->GetOperator();
 #ifdef EIGBICG_READS_THYRA
-  if (const auto* thyra = dynamic_cast<const Thyra::XpetraLinearOp<EIGBICG_TYPES>*>(&op))
+  if (const auto* thyra = dynamic_cast<const Like<Thyra::XpetraLinearOp, Crs>*>(&op))
     return *thyra->getConstXpetraOperator();
 #endif
   return op;
 }
 
-RCP<Hierarchy> hierarchyOf(const Teuchos::Describable& given) {
-  const Teuchos::Describable& op = behindAdapters(given);
-  if (const auto* tpetra = dynamic_cast<const MueLu::TpetraOperator<EIGBICG_TYPES>*>(&op))
+template <class Crs>
+RCP<Hierarchy<Crs>> hierarchyOf(const Teuchos::Describable& given) {
+  const Teuchos::Describable& op = behindAdapters<Crs>(given);
+  if (const auto* tpetra = dynamic_cast<const Like<MueLu::TpetraOperator, Crs>*>(&op))
     return tpetra->GetHierarchy();
-  if (const auto* hierarchy = dynamic_cast<const Hierarchy*>(&op))
-    return Teuchos::rcp(const_cast<Hierarchy*>(hierarchy), false);
-  const auto* xpetra = dynamic_cast<const MueLu::XpetraOperator<EIGBICG_TYPES>*>(&op);
+  if (const auto* hierarchy = dynamic_cast<const Hierarchy<Crs>*>(&op))
+    return Teuchos::rcp(const_cast<Hierarchy<Crs>*>(hierarchy), false);
+  const auto* xpetra = dynamic_cast<const Like<MueLu::XpetraOperator, Crs>*>(&op);
   return xpetra ? xpetra->GetHierarchy() : Teuchos::null;
 }
 
-RCP<const Tpetra::CrsMatrix<double>> toCrs(const RCP<const LevelOperator>& op) {
-  const auto* wrap = dynamic_cast<const Xpetra::CrsMatrixWrap<EIGBICG_TYPES>*>(op.get());
+template <class Crs>
+RCP<const Crs> toCrs(const RCP<const LevelOperator<Crs>>& op) {
+  const auto* wrap = dynamic_cast<const Like<Xpetra::CrsMatrixWrap, Crs>*>(op.get());
   const auto* crs =
-      wrap ? dynamic_cast<const Xpetra::TpetraCrsMatrix<EIGBICG_TYPES>*>(wrap->getCrsMatrix().get())
+      wrap ? dynamic_cast<const Like<Xpetra::TpetraCrsMatrix, Crs>*>(wrap->getCrsMatrix().get())
            : nullptr;
   if (crs == nullptr) throw Unreadable("a level has an operator that is no CrsMatrix");
   return crs->getTpetra_CrsMatrix();
 }
 
 /// MueLu's direct solver takes only one column once it has fixed a null space.
-bool takesSeveralColumns([[maybe_unused]] const LevelSmoother& solver) {
+template <class Crs>
+bool takesSeveralColumns([[maybe_unused]] const LevelSmoother<Crs>& solver) {
 #ifdef HAVE_MUELU_AMESOS2
-  const LevelSmoother* inner = &solver;
-  if (const auto* chooser = dynamic_cast<const MueLu::DirectSolver<EIGBICG_TYPES>*>(inner))
-    inner = Members::chosenSolver<const LevelSmoother*>(*chooser);
-  if (const auto* direct = dynamic_cast<const MueLu::Amesos2Smoother<EIGBICG_TYPES>*>(inner))
+  const LevelSmoother<Crs>* inner = &solver;
+  if (const auto* chooser = dynamic_cast<const Like<MueLu::DirectSolver, Crs>*>(inner))
+    inner = Members::chosenSolver<const LevelSmoother<Crs>*>(*chooser);
+  if (const auto* direct = dynamic_cast<const Like<MueLu::Amesos2Smoother, Crs>*>(inner))
     return !Teuchos::ParameterList(direct->GetParameterList()).get("fix nullspace", false);
 #endif
   return false;
 }
 
 /// Reads matrices and smoothers, and collects what is known of them.
+template <class Crs>
 class PartReader {
  public:
-  explicit PartReader(RealSources& sources) : sources_(sources) {}
+  explicit PartReader(CrsSources<Crs>& sources) : sources_(sources) {}
 
   Reading<double> finish(const std::string& name, Smoother<double> whole) {
     reading_.name = name + (reading_.callsUnknown ? " around a smoother's own apply" : "");
@@ -96,13 +97,13 @@ class PartReader {
   }
   bool hasReadSmoother() const { return hasReadSmoother_; }
 
-  SourcePointer<double> source(const RCP<LevelOperator>& op) {
-    return sourceOfMatrix(toCrs(op), sources_);
+  SourcePointer<double> source(const RCP<LevelOperator<Crs>>& op) {
+    return sourceOfMatrix(toCrs<Crs>(op), sources_);
   }
 
   /// One that cannot be read becomes a stage that calls it.
-  Smoother<double> smoother(const RCP<LevelSmoother>& given, const RCP<LevelOperator>& matrix,
-                            bool coarsest) {
+  Smoother<double> smoother(const RCP<LevelSmoother<Crs>>& given,
+                            const RCP<LevelOperator<Crs>>& matrix, bool coarsest) {
     if (given.is_null()) return nullptr;
     const auto ifpack2 = ifpack2Of(given);
     if (const auto known = ifpack2.is_null() ? std::nullopt : readIfPossible(*ifpack2)) {
@@ -115,43 +116,46 @@ class PartReader {
   }
 
  private:
-  static RCP<Ifpack2::Preconditioner<EIGBICG_TYPES>> ifpack2Of(RCP<LevelSmoother> smoother) {
-    if (auto* chooser = dynamic_cast<MueLu::TrilinosSmoother<EIGBICG_TYPES>*>(smoother.get()))
+  static RCP<Like<Ifpack2::Preconditioner, Crs>> ifpack2Of(RCP<LevelSmoother<Crs>> smoother) {
+    if (auto* chooser = dynamic_cast<Like<MueLu::TrilinosSmoother, Crs>*>(smoother.get()))
       smoother = chooser->getSmoother();
-    auto* ifpack2 = dynamic_cast<MueLu::Ifpack2Smoother<EIGBICG_TYPES>*>(smoother.get());
+    auto* ifpack2 = dynamic_cast<Like<MueLu::Ifpack2Smoother, Crs>*>(smoother.get());
     return ifpack2 ? ifpack2->getPreconditioner() : Teuchos::null;
   }
 
   std::optional<Reading<double>> readIfPossible(const Teuchos::Describable& ifpack2) {
     try {
-      return readIfpack2(ifpack2, sources_);
+      return Ifpack2Reader<Crs>::read(ifpack2, sources_);
     } catch (const Unreadable&) {
       return std::nullopt;
     }
   }
 
-  Smoother<double> solveBy(const RCP<LevelSmoother>& solver, const RCP<LevelOperator>& matrix) {
-    using Vectors = Tpetra::MultiVector<double>;
+  Smoother<double> solveBy(const RCP<LevelSmoother<Crs>>& solver,
+                           const RCP<LevelOperator<Crs>>& matrix) {
+    using Vectors = Like<Tpetra::MultiVector, Crs>;
     const auto solve = [solver](const RCP<Vectors>& b, const RCP<Vectors>& x) {
-      Xpetra::TpetraMultiVector<EIGBICG_TYPES> solutions(x);
-      solver->Apply(solutions, Xpetra::TpetraMultiVector<EIGBICG_TYPES>(b), true);
+      Like<Xpetra::TpetraMultiVector, Crs> solutions(x);
+      solver->Apply(solutions, Like<Xpetra::TpetraMultiVector, Crs>(b), true);
     };
-    return reading_.include(readCoarseSolve(toCrs(matrix), solve, takesSeveralColumns(*solver)));
+    return reading_.include(
+        CoarseSolves::read(toCrs<Crs>(matrix), solve, takesSeveralColumns<Crs>(*solver)));
   }
 
-  RealSources& sources_;
+  CrsSources<Crs>& sources_;
   Reading<double> reading_;
   bool hasReadSmoother_ = false;
 };
 
+template <class Crs>
 class HierarchyReader {
  public:
-  static Smoother<double> read(const RCP<Hierarchy>& hierarchy, PartReader& parts) {
+  static Smoother<double> read(const RCP<Hierarchy<Crs>>& hierarchy, PartReader<Crs>& parts) {
     return HierarchyReader(hierarchy, parts).cycle(0);
   }
 
  private:
-  HierarchyReader(RCP<Hierarchy> hierarchy, PartReader& parts)
+  HierarchyReader(RCP<Hierarchy<Crs>> hierarchy, PartReader<Crs>& parts)
       : hierarchy_(std::move(hierarchy)), parts_(parts) {}
 
   /// What a level keeps under a name, or null.
@@ -163,12 +167,12 @@ class HierarchyReader {
 
   /// The cycle from a level down. A rank that repartitioning has left out gets an empty one.
   Smoother<double> cycle(int level) {
-    const RCP<LevelOperator> matrix = take<LevelOperator>(level, "A");
+    const RCP<LevelOperator<Crs>> matrix = take<LevelOperator<Crs>>(level, "A");
     if (matrix.is_null())
       return [](Plan<double>& plan, Value b, Value) { return plan.add({{{b}}}); };
     const bool coarsest = level + 1 == hierarchy_->GetNumLevels();
-    const RCP<LevelSmoother> first = take<LevelSmoother>(level, "PreSmoother");
-    const RCP<LevelSmoother> last = take<LevelSmoother>(level, "PostSmoother");
+    const RCP<LevelSmoother<Crs>> first = take<LevelSmoother<Crs>>(level, "PreSmoother");
+    const RCP<LevelSmoother<Crs>> last = take<LevelSmoother<Crs>>(level, "PostSmoother");
     const Smoother<double> before = parts_.smoother(first, matrix, coarsest);
     const Smoother<double> after =
         last.get() == first.get() ? before : parts_.smoother(last, matrix, coarsest);
@@ -179,106 +183,124 @@ class HierarchyReader {
   }
 
   Smoother<double> coarseCorrection(int level, const SourcePointer<double>& matrix) {
-    const RCP<LevelOperator> scaled = take<LevelOperator>(level + 1, "Pbar");
+    const RCP<LevelOperator<Crs>> scaled = take<LevelOperator<Crs>>(level + 1, "Pbar");
     const Operand<double> up{
-        parts_.source(scaled.is_null() ? take<LevelOperator>(level + 1, "P") : scaled)};
+        parts_.source(scaled.is_null() ? take<LevelOperator<Crs>>(level + 1, "P") : scaled)};
     const Operand<double> down =
         hierarchy_->GetImplicitTranspose()
             ? Operand<double>{up.source, {}, true}
-            : Operand<double>{parts_.source(take<LevelOperator>(level + 1, "R"))};
+            : Operand<double>{parts_.source(take<LevelOperator<Crs>>(level + 1, "R"))};
     const bool twice = hierarchy_->GetCycle() == MueLu::WCYCLE &&
                        Members::firstLevelOfW<int>(*hierarchy_) >= level;
     Smoother<double> below = repeated(cycle(level + 1), twice ? 2 : 1);
-    const RCP<const LevelImport> rebalance = take<const LevelImport>(level + 1, "Importer");
+    const RCP<const LevelImport<Crs>> rebalance =
+        take<const LevelImport<Crs>>(level + 1, "Importer");
     if (!rebalance.is_null() && !Members::rebalancesTransfers<bool>(*hierarchy_)) {
       const SourcePointer<double> import = sourceOfImport<double>(
-          dynamic_cast<const Xpetra::TpetraImport<Map::local_ordinal_type, Map::global_ordinal_type,
-                                                  Map::node_type>&>(*rebalance)
+          dynamic_cast<const IndexedLike<Xpetra::TpetraImport, Crs>&>(*rebalance)
               .getTpetra_Import());
       below = transferred<double>(nullptr, {import}, below, {import, {}, true});
     }
     return transferred(matrix, down, below, up, Members::correctionScaling<double>(*hierarchy_));
   }
 
-  RCP<Hierarchy> hierarchy_;
-  PartReader& parts_;
+  RCP<Hierarchy<Crs>> hierarchy_;
+  PartReader<Crs>& parts_;
 };
 
 /// A smoother on the edges, and between its two runs the cycles on the nodes' vector fields and on
 /// the gradients, side by side.
-Smoother<double> readRefMaxwell(const RefMaxwell& maxwell, PartReader& parts) {
-  using Operator = RCP<LevelOperator>;
+template <class Crs>
+Smoother<double> readRefMaxwell(const Like<MueLu::RefMaxwell, Crs>& maxwell,
+                                PartReader<Crs>& parts) {
+  using Operator = RCP<LevelOperator<Crs>>;
   if (Members::maxwellMode<std::string>(maxwell) != "additive" ||
       Members::usesHiptmair<bool>(maxwell, false) ||
-      !Members::fieldImporter<RCP<const LevelImport>>(maxwell).is_null() ||
-      !Members::gradientImporter<RCP<const LevelImport>>(maxwell).is_null())
+      !Members::fieldImporter<RCP<const LevelImport<Crs>>>(maxwell).is_null() ||
+      !Members::gradientImporter<RCP<const LevelImport<Crs>>>(maxwell).is_null())
     throw Unreadable("it is not additive, or is repartitioned, or smooths by Hiptmair's method");
   const auto matrix = Members::edgeMatrix<Operator>(maxwell);
-  const auto through = [&](const Operator& prolongation, const RCP<Hierarchy>& hierarchy,
+  const auto through = [&](const Operator& prolongation, const RCP<Hierarchy<Crs>>& hierarchy,
                            int cycles) {
     if (hierarchy.is_null()) throw Unreadable("one of its parts is no hierarchy");
     const Operand<double> up{parts.source(prolongation)};
     return transferred<double>(nullptr, {up.source, {}, true},
-                               repeated(HierarchyReader::read(hierarchy, parts), cycles), up);
+                               repeated(HierarchyReader<Crs>::read(hierarchy, parts), cycles), up);
   };
   const Smoother<double> fields = through(Members::fieldProlongation<Operator>(maxwell),
-                                          Members::fieldHierarchy<RCP<Hierarchy>>(maxwell),
+                                          Members::fieldHierarchy<RCP<Hierarchy<Crs>>>(maxwell),
                                           Members::fieldCycles<int>(maxwell, 1));
-  const Smoother<double> gradients = through(Members::gradient<Operator>(maxwell),
-                                             Members::gradientHierarchy<RCP<Hierarchy>>(maxwell),
-                                             Members::gradientCycles<int>(maxwell, 1));
+  const Smoother<double> gradients =
+      through(Members::gradient<Operator>(maxwell),
+              Members::gradientHierarchy<RCP<Hierarchy<Crs>>>(maxwell),
+              Members::gradientCycles<int>(maxwell, 1));
   const Smoother<double> both = [=](Plan<double>& plan, Value b, Value /*x*/) {
     const Value first = fields(plan, b, nothing);
     return plan.update(first, gradients(plan, b, nothing));
   };
   return inTurn<double>(
-      {parts.smoother(Members::preSmoother<RCP<LevelSmoother>>(maxwell), matrix, false),
+      {parts.smoother(Members::preSmoother<RCP<LevelSmoother<Crs>>>(maxwell), matrix, false),
        correcting(parts.source(matrix), both),
-       parts.smoother(Members::postSmoother<RCP<LevelSmoother>>(maxwell), matrix, false)});
+       parts.smoother(Members::postSmoother<RCP<LevelSmoother<Crs>>>(maxwell), matrix, false)});
 }
 
 }  // namespace
 
-std::optional<Reading<double>> readMueLu(const Teuchos::Describable& op, RealSources& sources) {
-  PartReader parts(sources);
-  if (const auto* maxwell = dynamic_cast<const RefMaxwell*>(&behindAdapters(op)))
+template <class Crs>
+std::optional<Reading<double>> MueLuReader<Crs>::read(const Teuchos::Describable& op,
+                                                      CrsSources<Crs>& sources) {
+  PartReader<Crs> parts(sources);
+  if (const auto* maxwell =
+          dynamic_cast<const Like<MueLu::RefMaxwell, Crs>*>(&behindAdapters<Crs>(op)))
     return parts.finish("RefMaxwell", readRefMaxwell(*maxwell, parts));
-  const RCP<Hierarchy> hierarchy = hierarchyOf(op);
+  const RCP<Hierarchy<Crs>> hierarchy = hierarchyOf<Crs>(op);
   if (hierarchy.is_null()) return std::nullopt;
-  const Smoother<double> cycle = HierarchyReader::read(hierarchy, parts);
+  const Smoother<double> cycle = HierarchyReader<Crs>::read(hierarchy, parts);
   if (hierarchy->GetNumLevels() == 1 && !parts.hasReadSmoother())
     throw Unreadable("it has one level, whose solver has no stages");
   return parts.finish(
       hierarchy->GetCycle() == MueLu::WCYCLE ? "MueLu's W-cycle" : "MueLu's V-cycle", cycle);
 }
 
-RCP<const Tpetra::RowMatrix<double>> matrixOfMueLu(const Teuchos::Describable& op) {
-  const RCP<Hierarchy> hierarchy = hierarchyOf(op);
+template <class Crs>
+RCP<const RowsLike<Crs>> MueLuReader<Crs>::matrixOf(const Teuchos::Describable& op) {
+  const RCP<Hierarchy<Crs>> hierarchy = hierarchyOf<Crs>(op);
   if (hierarchy.is_null() || !hierarchy->GetLevel(0)->IsAvailable("A")) return Teuchos::null;
-  return toCrs(hierarchy->GetLevel(0)->Get<RCP<LevelOperator>>("A"));
+  return toCrs<Crs>(hierarchy->GetLevel(0)->template Get<RCP<LevelOperator<Crs>>>("A"));
 }
 
+template <class Crs>
+bool MueLuReader<Crs>::knows(const Teuchos::Describable& op) {
+  return !hierarchyOf<Crs>(op).is_null();
+}
+
+#define EIGBICG_FOR(...) template struct MueLuReader<__VA_ARGS__>;
+EIGBICG_FOR_EACH_MATRIX
+
+// Xpetra's vectors reach the kernels with Tpetra's default types.
+using DefaultMatrix = Tpetra::CrsMatrix<double>;
+
 RCP<Tpetra::MultiVector<double>> tpetraOf(const XpetraVectors& vectors) {
-  const auto* wrapper = dynamic_cast<const Xpetra::TpetraMultiVector<EIGBICG_TYPES>*>(&vectors);
+  const auto* wrapper =
+      dynamic_cast<const Like<Xpetra::TpetraMultiVector, DefaultMatrix>*>(&vectors);
   return wrapper ? wrapper->getTpetra_MultiVector() : Teuchos::null;
 }
 
 RCP<XpetraVectors> xpetraOf(const RCP<Tpetra::MultiVector<double>>& vectors) {
-  return Teuchos::rcp(new Xpetra::TpetraMultiVector<EIGBICG_TYPES>(vectors));
+  return Teuchos::rcp(new Like<Xpetra::TpetraMultiVector, DefaultMatrix>(vectors));
 }
 
 const Teuchos::Describable* contentsOf(const Belos::OperatorT<XpetraVectors>& op) try {
-  if (const auto* cycle = dynamic_cast<const Belos::MueLuOp<EIGBICG_TYPES>*>(&op))
-    return Members::hierarchy<RCP<Hierarchy>>(*cycle).get();
-  const auto* wrapper = dynamic_cast<const Belos::XpetraOp<EIGBICG_TYPES>*>(&op);
+  if (const auto* cycle = dynamic_cast<const Like<Belos::MueLuOp, DefaultMatrix>*>(&op))
+    return Members::hierarchy<RCP<Hierarchy<DefaultMatrix>>>(*cycle).get();
+  const auto* wrapper = dynamic_cast<const Like<Belos::XpetraOp, DefaultMatrix>*>(&op);
   if (wrapper == nullptr) return nullptr;
-  const RCP<const LevelOperator> inner = wrapper->getOperator();
-  if (!dynamic_cast<const Xpetra::CrsMatrixWrap<EIGBICG_TYPES>*>(inner.get())) return inner.get();
-  return toCrs(inner).get();
+  const RCP<const LevelOperator<DefaultMatrix>> inner = wrapper->getOperator();
+  if (!dynamic_cast<const Like<Xpetra::CrsMatrixWrap, DefaultMatrix>*>(inner.get()))
+    return inner.get();
+  return toCrs<DefaultMatrix>(inner).get();
 } catch (const Unreadable&) {
   return nullptr;
 }
-
-bool isMueLu(const Teuchos::Describable& op) { return !hierarchyOf(op).is_null(); }
 
 }  // namespace EigBiCG

@@ -137,8 +137,9 @@ class MultigridMethod : public CoarseMethod<double> {
     Teuchos::ParameterList list = settingsFor(rows, map);
     const GlobalsKept kept;
     try {
-      RealSources sources;
-      return readMueLu(*MueLu::CreateTpetraPreconditioner(matrix, list), sources);
+      CrsSources<Tpetra::CrsMatrix<double>> sources;
+      return MueLuReader<Tpetra::CrsMatrix<double>>::read(
+          *MueLu::CreateTpetraPreconditioner(matrix, list), sources);
     } catch (const std::exception&) {
       return std::nullopt;
     }

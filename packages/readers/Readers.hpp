@@ -1,3 +1,4 @@
+// The readers are templates on a real CrsMatrix, which stands for Tpetra's ordinals and node.
 #pragma once
 
 #include <optional>
@@ -7,17 +8,43 @@
 
 namespace EigBiCG {
 
-// Each gives nothing for an object of another package, and throws Unreadable for one of its own
-// that it does not know.
-std::optional<Reading<double>> readIfpack2(const Teuchos::Describable& op, RealSources& sources);
-std::optional<Reading<double>> readMueLu(const Teuchos::Describable& op, RealSources& sources);
+/// Another class of Trilinos with the types of a matrix.
+template <template <class...> class Class, class Crs>
+using Like = Class<double, typename Crs::local_ordinal_type, typename Crs::global_ordinal_type,
+                   typename Crs::node_type>;
+template <template <class...> class Class, class Crs>
+using IndexedLike = Class<typename Crs::local_ordinal_type, typename Crs::global_ordinal_type,
+                          typename Crs::node_type>;
+template <class Crs>
+using RowsLike = Like<Tpetra::RowMatrix, Crs>;
 
-// Null for an object of another package.
-Teuchos::RCP<const Tpetra::RowMatrix<double>> matrixOfIfpack2(const Teuchos::Describable& op);
-Teuchos::RCP<const Tpetra::RowMatrix<double>> matrixOfMueLu(const Teuchos::Describable& op);
+// Both give nothing for an object of another package, and throw Unreadable for one of their own
+// that they do not know.
+template <class Crs>
+struct Ifpack2Reader {
+  static std::optional<Reading<double>> read(const Teuchos::Describable& op,
+                                             CrsSources<Crs>& sources);
+  static Teuchos::RCP<const RowsLike<Crs>> matrixOf(const Teuchos::Describable& op);
+};
+
+template <class Crs>
+struct MueLuReader {
+  static std::optional<Reading<double>> read(const Teuchos::Describable& op,
+                                             CrsSources<Crs>& sources);
+  static Teuchos::RCP<const RowsLike<Crs>> matrixOf(const Teuchos::Describable& op);
+  static bool knows(const Teuchos::Describable& op);
+};
 
 /// Throws Unreadable unless it is finished, and has the rows of its range.
-Stages::SourcePointer<double> sourceOfMatrix(
-    const Teuchos::RCP<const Tpetra::RowMatrix<double>>& matrix, RealSources& sources);
+template <class Crs>
+Stages::SourcePointer<double> sourceOfMatrix(const Teuchos::RCP<const RowsLike<Crs>>& matrix,
+                                             CrsSources<Crs>& sources) {
+  if (matrix.is_null() || !matrix->isFillComplete()) throw Unreadable("its matrix is not finished");
+  const auto crs = Teuchos::rcp_dynamic_cast<const Crs>(matrix);
+  if (crs.is_null()) return sourceOfRows(*matrix);
+  if (!crs->getCrsGraph()->getExporter().is_null())
+    throw Unreadable("its matrix does not have the rows of its range");
+  return sources.of(crs);
+}
 
 }  // namespace EigBiCG

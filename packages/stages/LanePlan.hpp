@@ -39,6 +39,8 @@ class LanePlan {
     Kernels::Addends<Real> addends;
   };
 
+  /// A device cannot reach the host's memory, and multiplies by the stage's matrix.
+  static bool takesShortcut(const Stage<S>& stage) { return stage.shortcut && !Layout::deviceForm; }
   const Vector& at(Value value) const { return vectors_[buffers_.of[value]]; }
   void runAllButLast(const Vector& x, const Vector& y);
   /// Fetches the ghosts of the stage that makes this value, and returns its addends.
@@ -69,7 +71,7 @@ LanePlan<Layout>::LanePlan(const Plan<S>& plan, LaneCopies<Layout>& copies, int 
   }
   for (const Stage<S>& stage : plan.stages()) {
     Step& step = steps_.emplace_back();
-    if (stage.shortcut || stage.call) continue;
+    if (takesShortcut(stage) || stage.call) continue;
     step.matrix = stage.matrix ? &copies.matrix(*stage.matrix)
                                : &copies.zeros(plan.rows(stage.terms.front().of));
     if (stage.matrix && stage.matrix->halo() && stage.ghostsOf == nothing)
@@ -93,7 +95,7 @@ template <class Layout>
 void LanePlan<Layout>::run(Value value) {
   const Stage<S>& stage = plan_.stages()[value - 1];
   const Step& step = steps_[value - 1];
-  if (stage.shortcut) return runShortcut(value);
+  if (takesShortcut(stage)) return runShortcut(value);
   if (stage.call)
     return calls_.run(*stage.call, {plan_.rows(value), width_}, at(stage.x), at(value));
   if (stage.sweeps()) return step.matrix->sweep(width_, at(value), prepare(value));
@@ -104,7 +106,6 @@ void LanePlan<Layout>::run(Value value) {
 
 template <class Layout>
 void LanePlan<Layout>::runShortcut(Value value) {
-  // Plans have shortcuts only where the kernels can reach host memory.
   using Number = std::conditional_t<Layout::complex, Kokkos::complex<double>, double>;
   using Columns =
       Kokkos::View<Number**, Kokkos::LayoutLeft, typename Layout::Device, Kokkos::MemoryUnmanaged>;
@@ -141,7 +142,7 @@ Kernels::DotSums LanePlan<Layout>::applyAndDot(const Vector& x, const Vector& y,
                                                Kernels::Third<typename Layout::Real> z) {
   runAllButLast(x, y);
   const Stage<S>& last = plan_.stages().back();
-  if (last.matrix && !last.sweeps() && !last.shortcut && !last.matrix->adjoint) {
+  if (last.matrix && !last.sweeps() && !takesShortcut(last) && !last.matrix->adjoint) {
     return steps_.back().matrix->applyAndDot(width_, at(last.x), y, u, z, prepare(plan_.output()),
                                              last.factor);
   }

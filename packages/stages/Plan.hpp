@@ -41,7 +41,7 @@ struct Stage {
   double factor = 1;
   /// For a sweep that keeps the ghosts which the sweep before it has fetched: that one's x.
   Value ghostsOf = nothing;
-  /// If set, this applies the matrix, whose entries then serve only the adjoint.
+  /// If set, this applies the matrix, whose entries then serve only the adjoint and a device.
   Shortcut shortcut = nullptr;
   /// If set, the stage is the map of x with this number, which whoever runs the plan supplies. In
   /// the adjoint plan, they must supply its adjoint.

@@ -41,7 +41,8 @@ std::vector<TpetraView::MapPointer> mapsOf(const Thyra::VectorSpaceBase<double>&
 }
 
 /// Null for a block of zeros.
-Stages::ScaledBlock<double> entriesOf(const TpetraView::ThyraOp& block, RealSources& sources) {
+Stages::ScaledBlock<double> entriesOf(const TpetraView::ThyraOp& block,
+                                      CrsSources<Tpetra::CrsMatrix<double>>& sources) {
   if (block.is_null() || dynamic_cast<const Thyra::ZeroLinearOpBase<double>*>(block.get()))
     return {};
   double factor = 1;
@@ -85,7 +86,7 @@ class TpetraView::BlockMatrix : public Adapter, public Assemblable<double> {
   Stages::SourcePointer<double> entries() const override {
     const auto* blocked = dynamic_cast<const Thyra::BlockedLinearOpBase<double>*>(op_.get());
     if (blocked == nullptr) throw Unreadable("it does not show its blocks");
-    RealSources sources;
+    CrsSources<Tpetra::CrsMatrix<double>> sources;
     const auto count = static_cast<int>(view_.blocks_.size());
     std::vector<int> sizes;
     std::vector<Stages::ScaledBlock<double>> blocks;

@@ -21,7 +21,7 @@ template <class Owner, class Real>
 class LaneBatch : public Batch<typename Owner::S> {
  public:
   using S = typename Owner::S;
-  using Layout = Kernels::LaneLayout<Real, isComplex<S>, typename Owner::Device>;
+  using Layout = Kernels::LaneLayout<Real, isComplex<S>, typename Owner::Device, !Owner::onHost>;
   struct Copies {
     Stages::LaneCopies<Layout> operators;
     std::array<Stages::LaneCopies<Layout>, cutCount> patches;
@@ -49,7 +49,7 @@ class LaneBatch : public Batch<typename Owner::S> {
   void store(Slot from, LaneMask lanes, const Block& columns) override {
     Kernels::deinterleave(layout_, at(from), columnsOf(lanes), Owner::writeView(columns));
   }
-  void zero(Slot x) override { Kokkos::deep_copy(at(x), Real(0)); }
+  void zero(Slot x) override { Layout::zero(at(x)); }
   void copy(Slot from, Slot to) override { Kokkos::deep_copy(at(to), at(from)); }
   void axpby(const Lanes<S>& a, Slot x, const Lanes<S>& b, Slot y) override {
     updates_.axpby(values(a), at(x), values(b), at(y));
@@ -180,15 +180,21 @@ class LaneBatch : public Batch<typename Owner::S> {
 
   /// The calls of a two-level plan.
   void answer(int call, const Layout& layout, const Vector& x, const Vector& y) {
-    if (call == Patches::sumOverRanks) {
-      typename Layout::Space().fence();
-      return Teuchos::reduceAll(*owner_.map()->getComm(), Teuchos::REDUCE_SUM,
-                                static_cast<int>(layout.numbers()) * Layout::parts, x.data(),
-                                y.data());
-    }
+    if (call == Patches::sumOverRanks) return sumOverRanks(layout, x, y);
     slots_[static_cast<int>(Slot::lentIn)] = x;
     slots_[static_cast<int>(Slot::lentOut)] = y;
     this->precondition(Slot::lentIn, Slot::lentOut, active_);
+  }
+
+  /// On a CPU the mirrors are the vectors themselves.
+  void sumOverRanks(const Layout& layout, const Vector& x, const Vector& y) const {
+    const auto mine = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), x);
+    const auto sums = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), y);
+    typename Layout::Space().fence();
+    Teuchos::reduceAll(*owner_.map()->getComm(), Teuchos::REDUCE_SUM,
+                       static_cast<int>(layout.numbers()) * Layout::parts, mine.data(),
+                       sums.data());
+    if (sums.data() != y.data()) Kokkos::deep_copy(y, sums);
   }
 
   Lanes<Dots<S>> reduce(Sums sums) const {

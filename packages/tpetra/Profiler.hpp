@@ -38,7 +38,8 @@ class Profiler {
     // and a half of those, and multigrid six.
     double products = 1;
     for (const Part part : preconditionerParts) {
-      if (owner.has(part)) products += mayKeepItsWidth<OP>(*owner.operatorOf(part)) ? 6 : 1.5;
+      if (owner.has(part))
+        products += mayKeepItsWidth<typename Owner::CrsMatrix>(*owner.operatorOf(part)) ? 6 : 1.5;
     }
     result.entriesPerRow = 2 * products * result.matrixEntriesPerRow;
     return result;
@@ -52,7 +53,7 @@ class Profiler {
         !owner_.onAnyRank(!right.plan || (right.reading && right.reading->callsUnknown));
     if (plans_.entries) sums_[ofMatrix] = static_cast<double>(plans_.entries->entries);
 #ifdef EIGBICG_HAVE_PATCHES
-    result.cuttable = Owner::onHost && plans_.entries;
+    result.cuttable = plans_.entries != nullptr;
 #endif
     bool staged = false;
     for (const Part part : allParts) {

@@ -1,6 +1,8 @@
 // Reads a computed preconditioner into stages. Whoever uses a reading must check it first.
 #pragma once
 
+#include <TpetraCore_ETIHelperMacros.h>
+
 #include <Teuchos_Describable.hpp>
 #include <functional>
 #include <stdexcept>
@@ -70,15 +72,36 @@ inline const Teuchos::Describable& unwrapped(const Teuchos::Describable& op) {
   return wrapper && wrapper->wrapped() ? unwrapped(*wrapper->wrapped()) : op;
 }
 
-using RealSources = CrsSources<Tpetra::CrsMatrix<double>>;
+TPETRA_ETI_MANGLING_TYPEDEFS()
 
-/// Reads a preconditioner of Ifpack2 or MueLu, if the library was built with that package.
-Reading<double> readTrilinosPreconditioner(const Teuchos::Describable& op, RealSources& sources);
+/// Calls a macro for each real CrsMatrix that Tpetra was built for. Define EIGBICG_FOR first.
+#define EIGBICG_FOR_TYPES(LO, GO, Node) EIGBICG_FOR(Tpetra::CrsMatrix<double, LO, GO, Node>)
+#define EIGBICG_FOR_EACH_MATRIX TPETRA_INSTANTIATE_LGN(EIGBICG_FOR_TYPES)
 
-/// The matrix that such a preconditioner was made for, or null. It may throw Unreadable.
-Teuchos::RCP<const Teuchos::Describable> matrixOfPreconditioner(const Teuchos::Describable& op);
+/// Whether the library holds the readers of Ifpack2 and MueLu for the types of a CrsMatrix.
+template <class Crs>
+inline constexpr bool hasReaders = false;
+#define EIGBICG_FOR(...) \
+  template <>            \
+  inline constexpr bool hasReaders<__VA_ARGS__> = true;
+EIGBICG_FOR_EACH_MATRIX
+#undef EIGBICG_FOR
 
-bool isMueLu(const Teuchos::Describable& op);
+/// What the library knows of Ifpack2 and MueLu, as far as it was built with them.
+template <class Crs>
+struct TrilinosReader {
+  static Reading<double> read(const Teuchos::Describable& op, CrsSources<Crs>& sources);
+  static Teuchos::RCP<const Teuchos::Describable> matrixOf(const Teuchos::Describable& op);
+  static bool isMueLu(const Teuchos::Describable& op);
+};
+
+/// The matrix that a preconditioner was made for, or null. It may throw Unreadable.
+template <class Crs>
+Teuchos::RCP<const Teuchos::Describable> matrixOfPreconditioner(
+    [[maybe_unused]] const Teuchos::Describable& op) {
+  if constexpr (hasReaders<Crs>) return TrilinosReader<Crs>::matrixOf(op);
+  return Teuchos::null;
+}
 
 /// The patches' coarse solve by MueLu. Null if the library was built without it.
 std::unique_ptr<Patches::CoarseMethod<double>> multigridMethod(
@@ -87,10 +110,13 @@ std::unique_ptr<Patches::CoarseMethod<double>> multigridMethod(
 /// Whether an operator may hold one of Trilinos 13's Chebyshev smoothers inside MueLu. That throws
 /// when the number of columns changes, and MueLu prints the error. Nothing shows what is in an
 /// operator of Thyra.
-template <class OP>
-bool mayKeepItsWidth(const Teuchos::Describable& op) {
+template <class Crs, class OP>
+bool mayKeepItsWidth(const OP& op) {
   const Teuchos::Describable& inner = unwrapped(op);
-  return !dynamic_cast<const OP*>(&inner) || dynamic_cast<const Wrapper*>(&inner) || isMueLu(inner);
+  if constexpr (hasReaders<Crs>) {
+    if (TrilinosReader<Crs>::isMueLu(inner)) return true;
+  }
+  return !dynamic_cast<const OP*>(&inner) || dynamic_cast<const Wrapper*>(&inner);
 }
 
 /// Throws Unreadable, perhaps on some ranks only.
@@ -98,10 +124,10 @@ template <class CrsMatrix, class S = FieldOf<typename CrsMatrix::scalar_type>>
 Reading<S> readPreconditioner(const Teuchos::Describable& given, CrsSources<CrsMatrix>& sources) {
   const Teuchos::Describable& op = unwrapped(given);
   if (const auto* readable = dynamic_cast<const Readable<S>*>(&op)) return readable->reading();
-  if constexpr (std::is_same_v<CrsSources<CrsMatrix>, RealSources>) {
-    return readTrilinosPreconditioner(op, sources);
+  if constexpr (hasReaders<CrsMatrix>) {
+    return TrilinosReader<CrsMatrix>::read(op, sources);
   } else {
-    throw Unreadable("Ifpack2 and MueLu are read only for double and Tpetra's default types");
+    throw Unreadable("Ifpack2 and MueLu are read only for double");
   }
 }
 

@@ -91,7 +91,7 @@ class Recognizer {
       if (!owner_.has(part)) continue;
       Teuchos::RCP<const CrsMatrix> matrix;
       const std::string fault = faultOf([&] {
-        const auto found = matrixOfPreconditioner(unwrapped(*owner_.operatorOf(part)));
+        const auto found = matrixOfPreconditioner<CrsMatrix>(unwrapped(*owner_.operatorOf(part)));
         // One that was only lent to the preconditioner may be gone.
         if (found.has_ownership() && found.is_valid_ptr())
           matrix = Teuchos::rcp_dynamic_cast<const CrsMatrix>(found);
@@ -171,7 +171,6 @@ class Recognizer {
 
   /// Makes the part's plan, or says why it cannot.
   std::string read(Part part) {
-    if (!Owner::onHost) return "its copy would run on the host only";
     auto& route = plans_[part];
     std::string fault =
         faultOf([&] { route.reading = readPreconditioner(*owner_.operatorOf(part), sources_); });
@@ -183,7 +182,16 @@ class Recognizer {
       auto& plan = route.plan.emplace(owner_.localRows());
       plan.finish(route.reading->smoother(plan, Stages::input, Stages::nothing));
       if (!plan.consistent()) throw Unreadable("the sizes of its parts do not fit together");
+      if (!Owner::onHost) requireFitForDevice(plan);
     });
+  }
+
+  static void requireFitForDevice(const Stages::Plan<S>& plan) {
+    for (const Stages::Stage<S>& stage : plan.stages()) {
+      if (stage.sweeps()) throw Unreadable("its copy would sweep, which is slow on a device");
+      if (stage.shortcut && !stage.matrix->source->read)
+        throw Unreadable("its copy would call a solver on the host");
+    }
   }
 
   /// Compares the copy with the caller's operators on a random vector. Empty if they agree.

@@ -20,8 +20,9 @@
 namespace EigBiCG {
 
 /// The backend for Tpetra. Its batches run on the fused kernels, and its blocks on BLAS. All its
-/// vectors have the map of the right-hand side.
-template <class Scalar, class LO, class GO, class Node>
+/// vectors have the map of the right-hand side. The form for a device can also run on a host.
+template <class Scalar, class LO, class GO, class Node,
+          bool OnHost = Kernels::runsOnHost<typename Node::device_type>>
 class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, LO, GO, Node>,
                                            Tpetra::Operator<Scalar, LO, GO, Node>> {
  public:
@@ -33,7 +34,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   using Base = TraitsBackend<Scalar, MV, OP>;
   using S = FieldOf<Scalar>;
   using Space = typename Device::execution_space;
-  static constexpr bool onHost = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
+  static constexpr bool onHost = OnHost;
 
   explicit TpetraBackend(const Teuchos::RCP<const typename Base::Problem>& problem);
   /// Not inline, or a caller's unoptimized copy of the kernels could replace the library's.
@@ -105,7 +106,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   bool applyCopy(Part part, Direction direction, const Block& x, const Block& y) override;
   int knownWidth(Part part) const override;
   bool worthWidening(Part part) const override {
-    return !onHost || !mayKeepItsWidth<OP>(*this->operatorOf(part));
+    return !onHost || !mayKeepItsWidth<CrsMatrix>(*this->operatorOf(part));
   }
 
  private:
@@ -159,32 +160,32 @@ struct BackendFor<Scalar, Tpetra::MultiVector<Scalar, LO, GO, Node>,
   using Type = TpetraBackend<Scalar, LO, GO, Node>;
 };
 
-template <class Scalar, class LO, class GO, class Node>
-TpetraBackend<Scalar, LO, GO, Node>::TpetraBackend(
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+TpetraBackend<Scalar, LO, GO, Node, OnHost>::TpetraBackend(
     const Teuchos::RCP<const typename Base::Problem>& problem)
     : Base(problem, MV(owned(problem->getRHS()->getMap()), 1, false)), redistributor_(map()) {}
 
-template <class Scalar, class LO, class GO, class Node>
-TpetraBackend<Scalar, LO, GO, Node>::~TpetraBackend() = default;
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+TpetraBackend<Scalar, LO, GO, Node, OnHost>::~TpetraBackend() = default;
 
-template <class Scalar, class LO, class GO, class Node>
-bool TpetraBackend<Scalar, LO, GO, Node>::rebind(
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::rebind(
     const Teuchos::RCP<const typename Base::Problem>& problem) {
   redistributor_.forgetLentMaps();
   return Base::rebind(problem);
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::requireApart(const MV& x, const MV& b) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::requireApart(const MV& x, const MV& b) {
   Base::requireApart(x, b);
   if (!onAnyRank(overlapping(x, b))) return;
   throw std::invalid_argument(
       "EigBiCG: a column of X shares its memory with another, or with a column of B");
 }
 
-template <class Scalar, class LO, class GO, class Node>
-Block TpetraBackend<Scalar, LO, GO, Node>::borrow(const Teuchos::RCP<const MV>& vectors, int first,
-                                                  int count) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+Block TpetraBackend<Scalar, LO, GO, Node, OnHost>::borrow(const Teuchos::RCP<const MV>& vectors,
+                                                          int first, int count) {
   if (usableInPlace(*vectors)) return Base::wrap(vectors).columns(first, count);
   Block copy = create(count);
   for (int j = 0; j < count; ++j)
@@ -192,16 +193,17 @@ Block TpetraBackend<Scalar, LO, GO, Node>::borrow(const Teuchos::RCP<const MV>& 
   return copy;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::giveBack(const Block& borrowed, MV& vectors, int first) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::giveBack(const Block& borrowed, MV& vectors,
+                                                           int first) {
   if (usableInPlace(vectors)) return;
   for (int j = 0; j < borrowed.cols(); ++j)
     redistributor_.sendAway(*Base::view(borrowed.column(j)), *vectors.getVectorNonConst(first + j));
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::applyPart(Part part, Direction direction, const Block& x,
-                                                    const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::applyPart(Part part, Direction direction,
+                                                            const Block& x, const Block& y) {
   const Teuchos::RCP<const OP> op = this->operatorOf(part);
   const Teuchos::RCP<const OP> matrix = this->operatorOf(Part::Matrix);
   // Some preconditioners, such as RILUK, name the maps of their local block. Those are believed
@@ -217,22 +219,22 @@ void TpetraBackend<Scalar, LO, GO, Node>::applyPart(Part part, Direction directi
       [&](const MV& input, MV& output) { this->applyTo(part, direction, input, output); });
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::sumOverRanks(double* values, int count) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::sumOverRanks(double* values, int count) {
   if (!this->prototype().isDistributed()) return;
   summands_.assign(values, values + count);
   Teuchos::reduceAll(*map()->getComm(), Teuchos::REDUCE_SUM, count, summands_.data(), values);
 }
 
-template <class Scalar, class LO, class GO, class Node>
-bool TpetraBackend<Scalar, LO, GO, Node>::onAnyRank(bool condition) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::onAnyRank(bool condition) {
   double count = condition ? 1 : 0;
   sumOverRanks(&count, 1);
   return count > 0;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-Block TpetraBackend<Scalar, LO, GO, Node>::create(int cols) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+Block TpetraBackend<Scalar, LO, GO, Node, OnHost>::create(int cols) {
   // The multivector gets a view into a larger allocation, which its extra data keeps alive.
   using Columns = typename MV::dual_view_type::t_dev;
   using Value = typename Columns::value_type;
@@ -245,14 +247,14 @@ Block TpetraBackend<Scalar, LO, GO, Node>::create(int cols) {
   return Base::wrap(vectors);
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::randomize(const Block& x, std::uint64_t seed) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::randomize(const Block& x, std::uint64_t seed) {
   // Streams of their own keep these vectors apart from any that the caller draws.
   fillRandom(*Base::view(x), ~seed);
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::axpby(S a, const Block& x, S b, const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::axpby(S a, const Block& x, S b, const Block& y) {
   if (!onHost || std::imag(a) != 0 || std::imag(b) != 0)
     return Base::view(y)->update(static_cast<Scalar>(a), *Base::view(x), static_cast<Scalar>(b));
   const auto from = readView(x);
@@ -264,13 +266,14 @@ void TpetraBackend<Scalar, LO, GO, Node>::axpby(S a, const Block& x, S b, const 
   }
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::scale(double factor, const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::scale(double factor, const Block& x) {
   onHost ? axpby(factor, x, 0, x) : Base::scale(factor, x);
 }
 
-template <class Scalar, class LO, class GO, class Node>
-std::vector<double> TpetraBackend<Scalar, LO, GO, Node>::realDots(const Block& x, const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+std::vector<double> TpetraBackend<Scalar, LO, GO, Node, OnHost>::realDots(const Block& x,
+                                                                          const Block& y) {
   const auto left = readView(x);
   const auto right = readView(y);
   std::vector<double> sums(x.cols());
@@ -280,28 +283,29 @@ std::vector<double> TpetraBackend<Scalar, LO, GO, Node>::realDots(const Block& x
   return sums;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-std::vector<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::dots(const Block& x,
-                                                                       const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+std::vector<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::dots(const Block& x,
+                                                                               const Block& y) {
   if constexpr (onHost && !isComplex<S>) return realDots(x, y);
   return Base::dots(x, y);
 }
 
-template <class Scalar, class LO, class GO, class Node>
-std::vector<double> TpetraBackend<Scalar, LO, GO, Node>::squares(const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+std::vector<double> TpetraBackend<Scalar, LO, GO, Node, OnHost>::squares(const Block& x) {
   return onHost ? realDots(x, x) : Base::squares(x);
 }
 
 // On a CPU, Tpetra multiplies real columns faster one after the other than together.
-template <class Scalar, class LO, class GO, class Node>
-int TpetraBackend<Scalar, LO, GO, Node>::knownWidth(Part part) const {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+int TpetraBackend<Scalar, LO, GO, Node, OnHost>::knownWidth(Part part) const {
   const OP* op = this->operatorOf(part).get();
   if (!dynamic_cast<const CrsMatrix*>(op) && !dynamic_cast<const Factored*>(op)) return 0;
   return onHost && !isComplex<S> ? 1 : maxLanes;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::inner(const Block& x, const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::inner(const Block& x,
+                                                                           const Block& y) {
   if constexpr (!onHost) return Base::inner(x, y);
   this->work().addTallProduct(x.cols(), y.cols());
   Matrix<S> result = blas_.inner(readView(x), readView(y));
@@ -310,8 +314,8 @@ Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::inner(const Block& 
   return result;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::sketchedGram(const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::sketchedGram(const Block& x) {
   if constexpr (!onHost) return Base::sketchedGram(x);
   const Matrix<S> sketch = blas_.folded(readView(x), 4 * x.cols() + 65);
   Matrix<S> result = blas_.gram(sketch);
@@ -320,30 +324,30 @@ Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node>::sketchedGram(const 
   return result;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-bool TpetraBackend<Scalar, LO, GO, Node>::conjugateEntries(const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::conjugateEntries(const Block& x) {
   if constexpr (isComplex<S>) Kernels::conjugateColumns(writeView(x));
   return true;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::combine(const Block& x, const Matrix<S>& c, S b,
-                                                  const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::combine(const Block& x, const Matrix<S>& c, S b,
+                                                          const Block& y) {
   if constexpr (!onHost) return Base::combine(x, c, b, y);
   this->work().addTallProduct(x.cols(), y.cols());
   blas_.combine(readView(x), c, b, writeView(y));
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::transform(const Block& x, const Matrix<S>& c) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::transform(const Block& x, const Matrix<S>& c) {
   if constexpr (!onHost) return Base::transform(x, c);
   this->work().addTallProduct(x.cols(), c.cols());
   blas_.transform(writeView(x), c);
 }
 
-template <class Scalar, class LO, class GO, class Node>
-typename TpetraBackend<Scalar, LO, GO, Node>::Recognized&
-TpetraBackend<Scalar, LO, GO, Node>::recognized() {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+typename TpetraBackend<Scalar, LO, GO, Node, OnHost>::Recognized&
+TpetraBackend<Scalar, LO, GO, Node, OnHost>::recognized() {
   if (recognized_) return *recognized_;
   Recognized& made = recognized_.emplace();
   try {
@@ -360,26 +364,26 @@ TpetraBackend<Scalar, LO, GO, Node>::recognized() {
   return made;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::dropCopies() {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::dropCopies() {
   recognized_.reset();
   fullCopies_.operators.retire();
   singleCopies_.operators.retire();
   patcher_.operatorChanged();
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::preparePatches(Cut cut, const Block& vectors,
-                                                         const CoarseSettings& settings) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::preparePatches(Cut cut, const Block& vectors,
+                                                                 const CoarseSettings& settings) {
   fullCopies_.patches[indexOf(cut)].retire();
   singleCopies_.patches[indexOf(cut)].retire();
   std::string news = patcher_.prepare(*this, recognized().plans, cut, vectors, settings);
   if (!news.empty()) this->note(std::move(news));
 }
 
-template <class Scalar, class LO, class GO, class Node>
-bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction direction, const Block& x,
-                                                    const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::applyCopy(Part part, Direction direction,
+                                                            const Block& x, const Block& y) {
   Recognized& known = recognized();
   if (!known.plans[part].reading || !known.plans.plan(part, this->actual(part, direction)))
     return false;
@@ -395,8 +399,9 @@ bool TpetraBackend<Scalar, LO, GO, Node>::applyCopy(Part part, Direction directi
   return true;
 }
 
-template <class Scalar, class LO, class GO, class Node>
-void TpetraBackend<Scalar, LO, GO, Node>::preconditionRoughly(const Block& x, const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::preconditionRoughly(const Block& x,
+                                                                      const Block& y) {
   const auto staged = [&](Part part) {
     return !this->has(part) || recognized().plans[part].reading;
   };
@@ -412,8 +417,8 @@ void TpetraBackend<Scalar, LO, GO, Node>::preconditionRoughly(const Block& x, co
   }
 }
 
-template <class Scalar, class LO, class GO, class Node>
-std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node>::createBatch(
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::createBatch(
     int lanes, Precision precision) {
   if (!this->usesCopies()) return Base::createBatch(lanes, precision);
   if (precision == Precision::Single)

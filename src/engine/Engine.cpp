@@ -75,11 +75,11 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   if (!survey_.sound()) return;
   if (options_.hermitian) survey_.requireHermitian(*workspace_);
   if (options_.deflation == Deflation::Patches && !sizes().patches) {
-    journal_.tell(std::string("whole vectors deflate in place of patches, because those need ") +
-                      (backend_->profile().cuttable
-                           ? "a linear preconditioner and room within Memory Limit"
-                           : "a Tpetra::CrsMatrix on a CPU, and a build with Amesos2"),
-                  true);
+    journal_.tell(
+        std::string("whole vectors deflate in place of patches, because those need ") +
+            (backend_->profile().cuttable ? "a linear preconditioner and room within Memory Limit"
+                                          : "a Tpetra::CrsMatrix, and a build with Amesos2"),
+        true);
   }
   if (experience_.keeper.seeded()) {
     experience_.keeper.plant(*workspace_, survey_);
