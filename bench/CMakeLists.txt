@@ -4,7 +4,18 @@ foreach(name bandwidth reading)
   target_link_libraries(bench_${name} PRIVATE EigBiCG::gallery)
 endforeach()
 
+# It compares a node for threads with the Serial one.
+file(STRINGS "${EIGBICG_TPETRA_CONFIG}" has_threads REGEX "^#define HAVE_TPETRA_INST_OPENMP")
+if(has_threads AND TARGET EigBiCG::ifpack2)
+  add_executable(bench_threads threads.cpp)
+  eigbicg_configure(bench_threads)
+  target_link_libraries(bench_threads PRIVATE EigBiCG::gallery EigBiCG::ifpack2)
+endif()
+
 foreach(name programs applications)
+  if(NOT TARGET eigbicg_cli)
+    break()
+  endif()
   add_executable(bench_${name} ${name}.cpp)
   eigbicg_configure(bench_${name})
   # The work is in the libraries, so the optimizer would only slow the build.

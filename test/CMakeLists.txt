@@ -22,6 +22,24 @@ function(eigbicg_add_test name ranks program)
                                           TIMEOUT 900)
 endfunction()
 
+# Sets `available` to whether all the targets EigBiCG::<package> exist. If not, a test of this name
+# reports a skip and what is missing.
+function(eigbicg_needs name)
+  set(missing "")
+  foreach(package ${ARGN})
+    if(NOT TARGET EigBiCG::${package})
+      list(APPEND missing ${package})
+    endif()
+  endforeach()
+  set(available ON PARENT_SCOPE)
+  if(missing)
+    set(available OFF PARENT_SCOPE)
+    list(JOIN missing "_and_" missing)
+    add_test(NAME ${name}_needs_${missing} COMMAND ${CMAKE_COMMAND} -E true)
+    set_tests_properties(${name}_needs_${missing} PROPERTIES SKIP_RETURN_CODE 0)
+  endif()
+endfunction()
+
 # Test bodies gain nothing from the optimizer, and take it long.
 function(eigbicg_compile_tests target)
   target_compile_options(${target} PRIVATE -O0)
@@ -86,12 +104,31 @@ endif()
 
 file(GLOB tpetra_tests CONFIGURE_DEPENDS packages/tpetra/*.cpp packages/callers/*.cpp)
 set_source_files_properties(packages/tpetra/FloatTpetra.cpp PROPERTIES COMPILE_OPTIONS -w)
-add_executable(test_tpetra ${tpetra_tests} support/TpetraRig.cpp support/Preconditioners.cpp)
+foreach(entry "DeviceForm ifpack2" "Integration ifpack2" "Nodes ifpack2" "Operators ifpack2"
+              "Readers ifpack2" "Patches Amesos2" "Traffic Amesos2" "Xpetra ifpack2 MueLu"
+              "StratimikosMueLu ifpack2 stratimikos MueLu" "Thyra ifpack2 stratimikos Teko"
+              "LibraryViews stratimikos MueLu Epetra")
+  separate_arguments(entry)
+  list(POP_FRONT entry name)
+  eigbicg_needs(${name}Test ${entry})
+  if(NOT available)
+    list(FILTER tpetra_tests EXCLUDE REGEX "/${name}Test.cpp$")
+  endif()
+endforeach()
+add_executable(test_tpetra ${tpetra_tests} support/TpetraRig.cpp)
 eigbicg_configure(test_tpetra)
 eigbicg_compile_tests(test_tpetra ${tpetra_tests})
-target_link_libraries(test_tpetra PRIVATE eigbicg_rig_tests EigBiCG::ifpack2 EigBiCG::anasazi
-                                          EigBiCG::stratimikos EigBiCG::MueLu EigBiCG::Teko
-                                          EigBiCG::Epetra)
+target_link_libraries(test_tpetra PRIVATE eigbicg_rig_tests)
+foreach(package ifpack2 anasazi stratimikos MueLu Teko Epetra)
+  if(TARGET EigBiCG::${package})
+    string(TOUPPER ${package} upper)
+    target_compile_definitions(test_tpetra PRIVATE EIGBICG_TEST_${upper})
+    target_link_libraries(test_tpetra PRIVATE EigBiCG::${package})
+  endif()
+endforeach()
+if(TARGET EigBiCG::ifpack2)
+  target_sources(test_tpetra PRIVATE support/Preconditioners.cpp)
+endif()
 foreach(ranks 1 2 3)
   eigbicg_add_test(tpetra_${ranks}_ranks ${ranks} test_tpetra --gtest_brief=1)
 endforeach()
@@ -109,6 +146,14 @@ endif()
 add_subdirectory(packages/kokkos)
 eigbicg_add_test(kernels 1 test_kernels)
 
+add_subdirectory(../example example)
+
+# The rest runs the command, or builds against a whole Trilinos.
+eigbicg_needs(command_and_installation cli stratimikos NOX)
+if(NOT available)
+  return()
+endif()
+
 file(GLOB command_tests CONFIGURE_DEPENDS packages/cli/test_*.py)
 foreach(script ${command_tests})
   get_filename_component(name ${script} NAME_WE)
@@ -123,7 +168,6 @@ eigbicg_add_test(other_trilinos 1 ${EIGBICG_PYTHON} -B
 set_property(TEST other_trilinos APPEND PROPERTY ENVIRONMENT TRILINOS_DIR=${Trilinos_DIR}
              TEUCHOS_CONFIG=${EIGBICG_TEUCHOS_CONFIG} CXX=${CMAKE_CXX_COMPILER})
 
-add_subdirectory(../example example)
 foreach(route installed deb git)
   eigbicg_add_test(consumer_${route} 1 ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh ${route}
                    ${PROJECT_BINARY_DIR})

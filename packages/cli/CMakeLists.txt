@@ -13,6 +13,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main.cpp$")
 # The benchmarks use the command's peers too.
 add_library(eigbicg_cli STATIC ${sources})
+add_library(EigBiCG::cli ALIAS eigbicg_cli)
 eigbicg_configure(eigbicg_cli)
 eigbicg_compile_by_folder(eigbicg_cli ${sources})
 target_link_libraries(eigbicg_cli PUBLIC ${libraries} PRIVATE CLI11::CLI11

@@ -17,17 +17,23 @@ using MapPointer = Teuchos::RCP<const Tpetra::Map<>>;
 
 inline Partition partitionOf(const CommPointer& comm) { return {comm->getRank(), comm->getSize()}; }
 
-inline MapPointer makeMap(std::int64_t rows, const CommPointer& comm) {
-  return Teuchos::rcp(new Tpetra::Map<>(rows, partitionOf(comm).count(rows), 0, comm));
+template <class Map = Tpetra::Map<>>
+Teuchos::RCP<const Map> makeMap(std::int64_t rows, const CommPointer& comm) {
+  return Teuchos::rcp(new Map(rows, partitionOf(comm).count(rows), 0, comm));
 }
 
-template <class Scalar>
-Teuchos::RCP<Tpetra::CrsMatrix<Scalar>> toTpetra(const SparseRows& rows, const MapPointer& map) {
+template <class Scalar, class Map>
+using CrsMatrixOn = Tpetra::CrsMatrix<Scalar, typename Map::local_ordinal_type,
+                                      typename Map::global_ordinal_type, typename Map::node_type>;
+
+template <class Scalar, class Map>
+Teuchos::RCP<CrsMatrixOn<Scalar, Map>> toTpetra(const SparseRows& rows,
+                                                const Teuchos::RCP<Map>& map) {
   std::vector<std::size_t> lengths(rows.starts.size() - 1);
   for (std::size_t i = 0; i < lengths.size(); ++i) lengths[i] = rows.starts[i + 1] - rows.starts[i];
   auto matrix = Teuchos::rcp(
-      new Tpetra::CrsMatrix<Scalar>(map, Teuchos::ArrayView<const std::size_t>(lengths)));
-  std::vector<Tpetra::Map<>::global_ordinal_type> columns;
+      new CrsMatrixOn<Scalar, Map>(map, Teuchos::ArrayView<const std::size_t>(lengths)));
+  std::vector<typename Map::global_ordinal_type> columns;
   std::vector<Scalar> values;
   for (std::size_t i = 0; i < lengths.size(); ++i) {
     columns.clear();

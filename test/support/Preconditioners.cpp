@@ -1,8 +1,10 @@
 #include "support/Preconditioners.hpp"
 
 #include <Ifpack2_Preconditioner.hpp>
+#ifdef EIGBICG_TEST_MUELU
 #include <MueLu_CreateTpetraPreconditioner.hpp>
 #include <MueLu_RefMaxwell.hpp>
+#endif
 
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 
@@ -12,9 +14,18 @@ using List = Teuchos::ParameterList;
 
 Teuchos::RCP<Tpetra::Operator<double>> PreconditionerKind::make(
     const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix) const {
-  if (type != "MueLu") return makeIfpack2(type, list, matrix);
+#ifdef EIGBICG_TEST_MUELU
   List copy = list;
-  return MueLu::CreateTpetraPreconditioner(Teuchos::RCP<Tpetra::Operator<double>>(matrix), copy);
+  if (type == "MueLu")
+    return MueLu::CreateTpetraPreconditioner(Teuchos::RCP<Tpetra::Operator<double>>(matrix), copy);
+#endif
+  return makeIfpack2(type, list, matrix);
+}
+
+std::vector<PreconditionerKind> installed(std::vector<PreconditionerKind> kinds) {
+  const auto missing = [](const auto& kind) { return kind.type == "MueLu" && !hasMueLu; };
+  kinds.erase(std::remove_if(kinds.begin(), kinds.end(), missing), kinds.end());
+  return kinds;
 }
 
 std::ostream& operator<<(std::ostream& out, const PreconditionerKind& kind) {
@@ -120,6 +131,7 @@ std::vector<PreconditionerKind> multigridKinds() {
           multigrid(List().set("max levels", 1).set("coarse: type", "RELAXATION"))};
 }
 
+#ifdef EIGBICG_TEST_MUELU
 Teuchos::RCP<Tpetra::Operator<double>> makeRefMaxwell(
     const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix) {
   using Map = Tpetra::Map<>;
@@ -147,15 +159,17 @@ Teuchos::RCP<Tpetra::Operator<double>> makeRefMaxwell(
                           Xpetra::toXpetra(places), list, true));
   return Teuchos::rcp(new MueLu::TpetraOperator<double>(maxwell));
 }
+#endif
 
 void recompute(Tpetra::Operator<double>& preconditioner,
-               const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix) {
-  if (auto* ifpack2 = dynamic_cast<Ifpack2::Preconditioner<double>*>(&preconditioner)) {
-    ifpack2->initialize();
-    return ifpack2->compute();
-  }
-  MueLu::ReuseTpetraPreconditioner(matrix,
-                                   dynamic_cast<MueLu::TpetraOperator<double>&>(preconditioner));
+               [[maybe_unused]] const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix) {
+#ifdef EIGBICG_TEST_MUELU
+  if (auto* cycle = dynamic_cast<MueLu::TpetraOperator<double>*>(&preconditioner))
+    return MueLu::ReuseTpetraPreconditioner(matrix, *cycle);
+#endif
+  auto& ifpack2 = dynamic_cast<Ifpack2::Preconditioner<double>&>(preconditioner);
+  ifpack2.initialize();
+  ifpack2.compute();
 }
 
 }  // namespace EigBiCG::Test

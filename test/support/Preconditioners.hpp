@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "support/Packages.hpp"
+
 namespace EigBiCG::Test {
 
 struct PreconditionerKind {
@@ -30,6 +32,8 @@ PreconditionerKind schwarz(const PreconditionerKind& inner, int overlap,
 /// With several levels even on a small matrix.
 PreconditionerKind multigrid(Teuchos::ParameterList list = {});
 
+/// Those that this Trilinos has.
+std::vector<PreconditionerKind> installed(std::vector<PreconditionerKind> kinds);
 std::vector<PreconditionerKind> ifpack2Kinds();
 std::vector<PreconditionerKind> multigridKinds();
 

@@ -8,11 +8,13 @@ namespace EigBiCG::Test {
 namespace {
 
 class PackagedRig : public TpetraRig<double> {
+#ifdef EIGBICG_TEST_IFPACK2
   void usePackagedPreconditioner(unsigned choice, bool left) override {
-    const auto kinds = choice % 3 == 0 ? multigridKinds() : ifpack2Kinds();
+    const auto kinds = choice % 3 == 0 && hasMueLu ? multigridKinds() : ifpack2Kinds();
     const auto made = kinds[choice / 3 % kinds.size()].make(handOver(crs));
     left ? problem->setLeftPrec(made) : problem->setRightPrec(made);
   }
+#endif
 };
 
 }  // namespace

@@ -5,13 +5,16 @@
 #include <Trilinos_Details_LinearSolver.hpp>
 #include <Trilinos_Details_LinearSolverFactory.hpp>
 
-#include "eigbicg/anasazi/KrylovSchur.hpp"
 #include "eigbicg/gallery/TpetraGallery.hpp"
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
 #include "eigbicg/tpetra/WithAdjoint.hpp"
 #include "support/GridTest.hpp"
+
+#ifdef EIGBICG_TEST_ANASAZI
+#include "eigbicg/anasazi/KrylovSchur.hpp"
+#endif
 
 namespace EigBiCG::Test {
 namespace {
@@ -177,6 +180,9 @@ TEST(FactoredOperator, RunsOnTheKernelsWithItsAdjoint) {
 }
 
 TEST_F(Integration, KrylovSchurAgreesAndSeedsTheSpace) {
+#ifndef EIGBICG_TEST_ANASAZI
+  GTEST_SKIP() << "Trilinos has no Anasazi";
+#else
   const auto anasazi = smallestByKrylovSchur(rig.crs, 12, 1e-9);
   ASSERT_GE(anasazi.numVecs, 12);
   std::vector<Complex> independent;
@@ -198,6 +204,7 @@ TEST_F(Integration, KrylovSchurAgreesAndSeedsTheSpace) {
   EXPECT_EQ(result.reports[0].phase, Phase::Deflated);
   EXPECT_LT(2 * meanProducts(result.reports, systems),
             static_cast<double>(harvested.reports[0].products));
+#endif
 }
 
 TEST_F(Integration, GetLinearSolverFindsIt) {

@@ -1,11 +1,14 @@
 // What one solver has learned passes to the next, and only where that was asked for.
 #include <gmock/gmock.h>
 
+#include "support/TpetraRig.hpp"
+
+#ifdef EIGBICG_TEST_STRATIMIKOS
 #include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
 
 #include "eigbicg/stratimikos/Stratimikos.hpp"
-#include "support/TpetraRig.hpp"
+#endif
 
 namespace EigBiCG::Test {
 namespace {
@@ -89,6 +92,9 @@ TEST_F(KeptStates, ASolverThatLivesKeepsItsOwnAndOneThatIsResetInheritsNothing) 
 }
 
 TEST_F(KeptStates, AFactoryOfStratimikosKeepsItUnlessItsListSaysNo) {
+#ifndef EIGBICG_TEST_STRATIMIKOS
+  GTEST_SKIP() << "Trilinos has no Stratimikos";
+#else
   for (const bool keeps : {true, false}) {
     Stratimikos::DefaultLinearSolverBuilder builder;
     enableEigBiCG(builder);
@@ -111,6 +117,7 @@ TEST_F(KeptStates, AFactoryOfStratimikosKeepsItUnlessItsListSaysNo) {
     }
     EXPECT_EQ(dimensions[1] > 1.5 * dimensions[0], keeps);
   }
+#endif
 }
 
 }  // namespace

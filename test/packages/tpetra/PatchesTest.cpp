@@ -4,6 +4,7 @@
 #include <Tpetra_Core.hpp>
 
 #include "eigbicg/vectors/Batch.hpp"
+#include "support/Packages.hpp"
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {
@@ -249,6 +250,7 @@ class CoarseMultigrid : public Patched<double> {
     set("Num Harvest Solves", harvests);
   }
   void SetUp() override {
+    EIGBICG_SKIP_WITHOUT_MUELU();
     if (Tpetra::getDefaultComm()->getSize() == 1) GTEST_SKIP() << "it needs several ranks";
   }
 };

@@ -2,14 +2,10 @@
 #include <gmock/gmock.h>
 
 #include <Ifpack2_Relaxation.hpp>
-#include <Stratimikos_MueLuHelpers.hpp>
-#include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
-#include <Thyra_TpetraThyraWrappers.hpp>
 #include <Tpetra_BlockCrsMatrix_Helpers.hpp>
 
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
 #include "eigbicg/krylov/Gmres.hpp"
-#include "eigbicg/stratimikos/Stratimikos.hpp"
 #include "support/Preconditioners.hpp"
 #include "support/TpetraRig.hpp"
 
@@ -102,6 +98,7 @@ TEST_F(Readers, Ifpack2sMethodsAndTheirAdjointsAgreeWithApply) {
 }
 
 TEST_F(Readers, MueLusCyclesAndTheirAdjointsAgreeWithApply) {
+  EIGBICG_SKIP_WITHOUT_MUELU();
   matrix = roughGrid(53);
   for (const PreconditionerKind& kind : multigridKinds()) {
     SCOPED_TRACE(kind);
@@ -111,14 +108,16 @@ TEST_F(Readers, MueLusCyclesAndTheirAdjointsAgreeWithApply) {
 }
 
 TEST_F(Readers, RefMaxwellAndItsAdjointAgreeWithApply) {
+  EIGBICG_SKIP_WITHOUT_MUELU();
   matrix = tabulate(300, [](int i, int j) { return i == j ? 2.5 : std::abs(i - j) == 2 ? -1 : 0; });
   use({"RILUK", {}});
-  preconditioner = makeRefMaxwell(rig->crs);
+  if constexpr (hasMueLu) preconditioner = makeRefMaxwell(rig->crs);
   rig->problem->setRightPrec(preconditioner);
   expectFaithfulCopy(*rig, order());
 }
 
 TEST_F(Readers, GmresReachesFullAccuracyWithACopyInSinglePrecision) {
+  EIGBICG_SKIP_WITHOUT_MUELU();
   std::vector<double> products;
   for (const Precision precision : {Precision::Full, Precision::Single}) {
     use(multigrid());
@@ -146,7 +145,8 @@ TEST_F(Readers, ComplexIluAndItsAdjointAgreeWithApply) {
 
 TEST_F(Readers, BiCGHarvestsWithLeftVectorsOnEitherSide) {
   for (const PreconditionerKind& kind :
-       {multigrid(), multigridKinds()[1], relaxation("Gauss-Seidel"), schwarz({"RILUK", {}}, 1)}) {
+       installed({multigrid(), multigridKinds()[1], relaxation("Gauss-Seidel"),
+                  schwarz({"RILUK", {}}, 1)})) {
     for (const bool left : {false, true}) {
       SCOPED_TRACE(testing::Message() << kind << "left: " << left);
       use(kind, left);
@@ -161,6 +161,7 @@ TEST_F(Readers, BiCGHarvestsWithLeftVectorsOnEitherSide) {
 }
 
 TEST_F(Readers, CGRunsWithACopy) {
+  EIGBICG_SKIP_WITHOUT_MUELU();
   matrix = pdMatrix<double>(30, 0);
   // On several ranks, the direct coarse solve of Trilinos 13.2 is not always symmetric.
   use(multigrid(List().set("coarse: type", "CHEBYSHEV")));
@@ -178,6 +179,7 @@ TEST_F(Readers, WhatIsUnknownGoesThroughApply) {
       relaxation("Two-stage Gauss-Seidel").with("relaxation: inner sparse-triangular solve", true);
   use(unknown);
   EXPECT_THAT(expectSolved(4).decisions, Contains(HasSubstr("through its own apply")));
+  EIGBICG_SKIP_WITHOUT_MUELU();
   use(multigrid(List()
                     .set("smoother: type", unknown.type)
                     .set("smoother: params", unknown.list)
@@ -208,7 +210,7 @@ TEST_F(Readers, ABlockMatrixAndItsRelaxationsAreCopied) {
 }
 
 TEST_F(Readers, AMatrixInAnotherClassIsFoundThroughItsPreconditioner) {
-  for (const PreconditionerKind& kind : {{"RILUK", {}}, multigrid()}) {
+  for (const PreconditionerKind& kind : installed({{"RILUK", {}}, multigrid()})) {
     use(kind);
     rig->problem->setOperator(Teuchos::rcp(new OpaqueOperator<double>(rig->crs, matrix)));
     EXPECT_TRUE(rig->backend(false)->profile().fused);
@@ -252,10 +254,10 @@ TEST_F(Readers, ARecomputedPreconditionerIsNoticed) {
     return meanProducts(expectSolved(4).reports, 3);
   };
   for (const PreconditionerKind& kind :
-       {{"RILUK", {}},
-        relaxation("Symmetric Gauss-Seidel"),
-        schwarz({"ILUT", {}}, 1),
-        multigrid(List().set("multigrid algorithm", "unsmoothed"))}) {
+       installed({{"RILUK", {}},
+                  relaxation("Symmetric Gauss-Seidel"),
+                  schwarz({"ILUT", {}}, 1),
+                  multigrid(List().set("multigrid algorithm", "unsmoothed"))})) {
     SCOPED_TRACE(kind);
     matrix = changed;
     use(kind);
@@ -274,6 +276,7 @@ TEST_F(Readers, ARecomputedPreconditionerIsNoticed) {
 }
 
 TEST_F(Readers, ASingularCoarseLevelDoesNoHarm) {
+  EIGBICG_SKIP_WITHOUT_MUELU();
   if (Tpetra::getDefaultComm()->getSize() > 1)
     GTEST_SKIP() << "on several ranks MueLu's coarse solve fails on this matrix, with Belos too";
   matrix = neumannMatrix(30, 0);
@@ -284,29 +287,6 @@ TEST_F(Readers, ASingularCoarseLevelDoesNoHarm) {
     const Result<double> result = rig->solve(b, b * 0.0);
     for (int j = 0; j < b.cols(); ++j) EXPECT_LE(trueResidual(matrix, b, result.x, j), 1.001e-8);
   }
-}
-
-TEST_F(Readers, StratimikosHandsOverWhatCanBeRead) {
-  use({"RILUK", {}});
-  Stratimikos::DefaultLinearSolverBuilder builder;
-  Stratimikos::enableMueLu<Tpetra::Map<>::local_ordinal_type, Tpetra::Map<>::global_ordinal_type,
-                           Tpetra::Map<>::node_type>(builder);
-  enableEigBiCG(builder);
-  const auto list = Teuchos::parameterList();
-  list->set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "MueLu");
-  list->sublist("Preconditioner Types").sublist("MueLu").setParameters(multigridKinds()[1].list);
-  builder.setParameterList(list);
-  const auto solver =
-      Thyra::linearOpWithSolve(*builder.createLinearSolveStrategy(""),
-                               Thyra::createConstLinearOp(Teuchos::RCP<const OP>(rig->crs)));
-  const Matrix<double> b = randomMatrix<double>(order(), 5);
-  const auto x = rig->scatter(b * 0.0, true);
-  const auto status =
-      solver->solve(Thyra::NOTRANS, *Thyra::createMultiVector(rig->scatter(b, false)),
-                    Thyra::createMultiVector(x).ptr());
-  EXPECT_LE(trueResidual(matrix, b, rig->gather(*x), 4), 1.001e-8);
-  EXPECT_THAT(status.extraParameters->get<std::string>("Decisions"),
-              HasSubstr("MueLu's V-cycle, runs on the kernels"));
 }
 
 TEST_F(Readers, SinglePrecisionGivesWayOutsideItsRange) {
@@ -321,6 +301,7 @@ TEST_F(Readers, SinglePrecisionGivesWayOutsideItsRange) {
 }
 
 TEST_F(Readers, WithMultigridThereIsNoHarvestUntilTheSpaceIsAskedFor) {
+  EIGBICG_SKIP_WITHOUT_MUELU();
   use(multigrid());
   EXPECT_EQ(expectSolved(40).spaceDimension, 0);
   const auto [right, left] = rig->space();

@@ -1,6 +1,7 @@
 // Counts messages through MPI's profiling interface, and allocations through Kokkos'.
 #include <mpi.h>
 
+#include "support/Packages.hpp"
 #include "support/TpetraRig.hpp"
 
 namespace {
@@ -93,6 +94,7 @@ TEST(Traffic, AStepFollowsTheModelAndAllocatesNothing) {
 
 // On 60 rows a side the coarse matrix has two levels, and the last of them is gathered.
 TEST(Traffic, ACoarseSolveByMultigridSumsNothingOverTheRanks) {
+  EIGBICG_SKIP_WITHOUT_MUELU();
   const int ranks = Tpetra::getDefaultComm()->getSize();
   if (ranks == 1) GTEST_SKIP() << "it needs several ranks";
   Teuchos::ParameterList list;

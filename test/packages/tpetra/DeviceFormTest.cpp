@@ -1,0 +1,98 @@
+// The backend in its form for a device, run on the host. Kokkos' profiling interface shows each way
+// that a vector could take to the host.
+#include <gmock/gmock.h>
+
+#include "support/GridTest.hpp"
+#include "support/Preconditioners.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+
+class DeviceForm : public GridTest {
+ protected:
+  static constexpr int steps = 3;
+
+  /// Solves, and returns how often a vector was copied or left the lanes in three of the steps.
+  int departuresWith(const PreconditionerKind& kind, const char* deflation) {
+    using Map = Tpetra::Map<>;
+    rig.problem->setRightPrec(kind.make(rig.crs));
+    rig.pose(b, zero);
+    Parameters parameters;
+    parameters.change(Teuchos::ParameterList()
+                          .set("Deflation", deflation)
+                          .set("Num Harvest Solves", 0)
+                          .set("Inner Precision", "Full"));
+    Engine<double> engine;
+    engine.setOptions(parameters.options());
+    engine.prepare(
+        std::make_unique<TpetraBackend<double, Map::local_ordinal_type, Map::global_ordinal_type,
+                                       Map::node_type, false>>(rig.problem));
+    const Block sides = rig.toBlock(b);
+    const Block x = rig.toBlock(zero);
+    const Plan plan = std::string(deflation) == "None" ? engine.plan(b.cols(), Phase::Deflated)
+                                                       : engine.plan(b.cols());
+    const auto run = engine.start(plan, sides, x, engine.workspace().backend().norms(sides), false);
+    run->step();
+    watch(true);
+    for (int step = 0; step < steps; ++step) run->step();
+    watch(false);
+    EXPECT_FALSE(run->finished());
+    while (!run->finished()) run->step();
+    EXPECT_LE(worstResidual(*TpetraRig<double>::Generic::view(x)), 1.001e-8);
+    decisions = engine.decisions();
+    return std::exchange(departures, 0);
+  }
+
+  std::vector<std::string> decisions;
+
+ private:
+  static void watch(bool on) {
+    namespace Tools = Kokkos::Tools::Experimental;
+    if (!on) {
+      Tools::set_begin_deep_copy_callback(nullptr);
+      return Tools::set_begin_parallel_for_callback(nullptr);
+    }
+    // The sums of the dots must come back, and so must the halo unless MPI can reach the device.
+    Tools::set_begin_deep_copy_callback(
+        [](auto, auto, auto, auto, auto, auto, std::uint64_t bytes) {
+          departures += bytes > sizeof(Kernels::DotSums) ? 1 : 0;
+        });
+    Tools::set_begin_parallel_for_callback([](const char* name, auto, auto) {
+      departures += std::string_view(name) == "EigBiCG::deinterleave" ? 1 : 0;
+    });
+  }
+
+  static inline int departures = 0;
+};
+
+TEST_F(DeviceForm, NoVectorLeavesTheDeviceInAStep) {
+  const PreconditionerKind chebyshev =
+      PreconditionerKind{"CHEBYSHEV", {}}.with("chebyshev: degree", 3);
+  const auto smoothedBy = [](const PreconditionerKind& smoother) {
+    return multigrid()
+        .with("smoother: type", smoother.type)
+        .with("smoother: params", smoother.list);
+  };
+  const PreconditionerKind jacobi = relaxation("Jacobi", 2, 0.7);
+  for (const PreconditionerKind& kind : installed(
+           {relaxation("Jacobi"), jacobi, chebyshev, smoothedBy(jacobi), smoothedBy(chebyshev)})) {
+    SCOPED_TRACE(kind);
+    EXPECT_EQ(departuresWith(kind, "None"), 0);
+    EXPECT_THAT(decisions, Contains(HasSubstr("runs on the kernels")));
+  }
+#ifdef EIGBICG_HAVE_PATCHES
+  EXPECT_EQ(departuresWith(chebyshev, "Patches"), 0);
+  EXPECT_THAT(decisions, Contains(HasSubstr("patches with a vector of ones")));
+#endif
+}
+
+TEST_F(DeviceForm, ASweepIsLeftToItsOwnApply) {
+  EXPECT_GE(departuresWith({"RILUK", {}}, "None"), 2 * steps);
+  EXPECT_THAT(decisions, Contains(HasSubstr("slow on a device")));
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test
