@@ -3,7 +3,7 @@
 #include <Tpetra_Core.hpp>
 
 #include "eigbicg/io/MatrixFile.hpp"
-#include "eigbicg/io/TpetraRows.hpp"
+#include "eigbicg/io/distribution/TpetraRows.hpp"
 #include "timing.hpp"
 
 int main(int argc, char** argv) {

@@ -5,7 +5,7 @@ add_subdirectory(tpetra)
 # Adds an optional library EigBiCG::<name> from the sources of the current folder.
 function(eigbicg_add_package name)
   eigbicg_expose_headers(.)
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   add_library(eigbicg_${name} ${sources})
   add_library(EigBiCG::${name} ALIAS eigbicg_${name})
   eigbicg_configure(eigbicg_${name})

@@ -6,7 +6,7 @@
 #include "eigbicg/cli/input/ProblemData.hpp"
 #include "eigbicg/cli/report/Console.hpp"
 #include "eigbicg/cli/report/Output.hpp"
-#include "eigbicg/io/MatrixWriter.hpp"
+#include "eigbicg/io/formats/MatrixWriter.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -8,7 +8,7 @@
 #include "eigbicg/cli/report/Console.hpp"
 #include "eigbicg/cli/report/Format.hpp"
 #include "eigbicg/cli/report/Output.hpp"
-#include "eigbicg/io/AtomicFile.hpp"
+#include "eigbicg/io/bytes/AtomicFile.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

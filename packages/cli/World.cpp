@@ -5,7 +5,7 @@
 #include <Teuchos_oblackholestream.hpp>
 #include <iostream>
 
-#include "eigbicg/io/Collective.hpp"
+#include "eigbicg/io/distribution/Collective.hpp"
 
 namespace EigBiCG::Cli::World {
 namespace {

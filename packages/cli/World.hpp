@@ -5,7 +5,7 @@
 #include <functional>
 #include <ostream>
 
-#include "eigbicg/io/LocalRows.hpp"
+#include "eigbicg/io/distribution/LocalRows.hpp"
 
 namespace EigBiCG::Cli::World {
 
@@ -31,7 +31,7 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-/// As in io/Collective.hpp.
+/// As in io/distribution/Collective.hpp.
 void agree(const std::function<void()>& work);
 void onRoot(const std::function<void()>& work);
 

@@ -6,9 +6,9 @@
 #include <sstream>
 
 #include "eigbicg/gallery/Wilson.hpp"
-#include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
-#include "eigbicg/io/Memory.hpp"
+#include "eigbicg/io/bytes/Fields.hpp"
+#include "eigbicg/io/bytes/Memory.hpp"
 
 namespace EigBiCG {
 namespace {

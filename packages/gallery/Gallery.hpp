@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "eigbicg/io/LocalRows.hpp"
+#include "eigbicg/io/distribution/LocalRows.hpp"
 
 namespace EigBiCG {
 

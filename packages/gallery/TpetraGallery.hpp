@@ -1,7 +1,7 @@
 #pragma once
 
 #include "eigbicg/gallery/Gallery.hpp"
-#include "eigbicg/io/TpetraRows.hpp"
+#include "eigbicg/io/distribution/TpetraRows.hpp"
 #include "eigbicg/tpetra/FactoredOperator.hpp"
 
 namespace EigBiCG {

@@ -1,13 +1,13 @@
 #include "eigbicg/io/MatrixFile.hpp"
 
-#include "eigbicg/io/Containers.hpp"
-#include "eigbicg/io/Fields.hpp"
-#include "eigbicg/io/HarwellBoeing.hpp"
-#include "eigbicg/io/MatrixMarket.hpp"
-#include "eigbicg/io/Selection.hpp"
-#include "eigbicg/io/Sinks.hpp"
-#include "eigbicg/io/TextTable.hpp"
-#include "eigbicg/io/Triplets.hpp"
+#include "eigbicg/io/bytes/Fields.hpp"
+#include "eigbicg/io/distribution/Sinks.hpp"
+#include "eigbicg/io/formats/Containers.hpp"
+#include "eigbicg/io/formats/HarwellBoeing.hpp"
+#include "eigbicg/io/formats/MatrixMarket.hpp"
+#include "eigbicg/io/formats/Selection.hpp"
+#include "eigbicg/io/formats/TextTable.hpp"
+#include "eigbicg/io/formats/Triplets.hpp"
 
 namespace EigBiCG {
 namespace {

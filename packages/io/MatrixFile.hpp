@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "eigbicg/io/LocalRows.hpp"
+#include "eigbicg/io/distribution/LocalRows.hpp"
 
 namespace EigBiCG {
 

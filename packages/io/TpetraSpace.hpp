@@ -6,11 +6,11 @@
 #include <string>
 
 #include "eigbicg/belos/Subspace.hpp"
-#include "eigbicg/io/Collective.hpp"
 #include "eigbicg/io/InputError.hpp"
-#include "eigbicg/io/Memory.hpp"
-#include "eigbicg/io/SpaceFile.hpp"
-#include "eigbicg/io/TpetraRows.hpp"
+#include "eigbicg/io/bytes/Memory.hpp"
+#include "eigbicg/io/distribution/Collective.hpp"
+#include "eigbicg/io/distribution/TpetraRows.hpp"
+#include "eigbicg/io/formats/SpaceFile.hpp"
 
 namespace EigBiCG {
 

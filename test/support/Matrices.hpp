@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "eigbicg/dense/Matrix.hpp"
-#include "eigbicg/io/LocalRows.hpp"
+#include "eigbicg/io/distribution/LocalRows.hpp"
 
 namespace EigBiCG::Test {
 

@@ -6,8 +6,8 @@
 #include "eigbicg/Config.hpp"
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/input/PreconditionerChoice.hpp"
-#include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
+#include "eigbicg/io/bytes/Fields.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

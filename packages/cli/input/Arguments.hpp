@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "eigbicg/cli/input/PreconditionerChoice.hpp"
-#include "eigbicg/io/LocalRows.hpp"
+#include "eigbicg/io/distribution/LocalRows.hpp"
 #include "eigbicg/space/Eigenpairs.hpp"
 
 namespace EigBiCG::Cli {

@@ -6,8 +6,8 @@
 
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/input/Yaml.hpp"
-#include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
+#include "eigbicg/io/bytes/Fields.hpp"
 #include "eigbicg/options/Parameters.hpp"
 
 namespace EigBiCG::Cli {

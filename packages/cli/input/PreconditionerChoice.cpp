@@ -4,8 +4,8 @@
 #include <array>
 #include <cctype>
 
-#include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
+#include "eigbicg/io/bytes/Fields.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -4,11 +4,11 @@
 
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/input/RowScales.hpp"
-#include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/MatrixFile.hpp"
-#include "eigbicg/io/Memory.hpp"
-#include "eigbicg/io/Selection.hpp"
+#include "eigbicg/io/bytes/Fields.hpp"
+#include "eigbicg/io/bytes/Memory.hpp"
+#include "eigbicg/io/formats/Selection.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

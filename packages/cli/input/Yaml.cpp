@@ -8,8 +8,8 @@
 #include <sstream>
 #include <vector>
 
-#include "eigbicg/io/Fields.hpp"
 #include "eigbicg/io/InputError.hpp"
+#include "eigbicg/io/bytes/Fields.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

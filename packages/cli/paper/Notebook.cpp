@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "eigbicg/cli/World.hpp"
-#include "eigbicg/io/AtomicFile.hpp"
+#include "eigbicg/io/bytes/AtomicFile.hpp"
 
 namespace EigBiCG::Cli {
 

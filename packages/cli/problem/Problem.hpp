@@ -9,7 +9,7 @@
 
 #include "eigbicg/cli/input/Arguments.hpp"
 #include "eigbicg/io/InputError.hpp"
-#include "eigbicg/io/LocalRows.hpp"
+#include "eigbicg/io/distribution/LocalRows.hpp"
 #include "eigbicg/policy/Report.hpp"
 
 namespace EigBiCG::Cli {

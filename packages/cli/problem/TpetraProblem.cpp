@@ -7,7 +7,7 @@
 #include "eigbicg/cli/problem/JobRunner.hpp"
 #include "eigbicg/cli/problem/Preconditioner.hpp"
 #include "eigbicg/gallery/TpetraGallery.hpp"
-#include "eigbicg/io/MatrixWriter.hpp"
+#include "eigbicg/io/formats/MatrixWriter.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -6,10 +6,10 @@
 
 #include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/report/Html.hpp"
-#include "eigbicg/io/AtomicFile.hpp"
 #include "eigbicg/io/InputError.hpp"
-#include "eigbicg/io/MatrixWriter.hpp"
-#include "eigbicg/io/Selection.hpp"
+#include "eigbicg/io/bytes/AtomicFile.hpp"
+#include "eigbicg/io/formats/MatrixWriter.hpp"
+#include "eigbicg/io/formats/Selection.hpp"
 
 namespace EigBiCG::Cli {
 

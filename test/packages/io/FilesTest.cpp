@@ -7,9 +7,9 @@
 #include <regex>
 
 #include "eigbicg/io/InputError.hpp"
-#include "eigbicg/io/LineReader.hpp"
 #include "eigbicg/io/MatrixFile.hpp"
-#include "eigbicg/io/MatrixWriter.hpp"
+#include "eigbicg/io/bytes/LineReader.hpp"
+#include "eigbicg/io/formats/MatrixWriter.hpp"
 #include "support/Matrices.hpp"
 
 namespace EigBiCG::Test {

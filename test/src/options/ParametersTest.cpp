@@ -5,7 +5,7 @@
 #include <BelosTypes.hpp>
 #include <sstream>
 
-#include "eigbicg/io/LineReader.hpp"
+#include "eigbicg/io/bytes/LineReader.hpp"
 #include "eigbicg/options/ParameterTable.hpp"
 #include "eigbicg/policy/Sizes.hpp"
 
