@@ -3,7 +3,9 @@
 #include "eigbicg/io/bytes/Fields.hpp"
 #include "eigbicg/io/distribution/Sinks.hpp"
 #include "eigbicg/io/formats/Containers.hpp"
+#include "eigbicg/io/formats/Dumps.hpp"
 #include "eigbicg/io/formats/HarwellBoeing.hpp"
+#include "eigbicg/io/formats/Hypre.hpp"
 #include "eigbicg/io/formats/MatrixMarket.hpp"
 #include "eigbicg/io/formats/Selection.hpp"
 #include "eigbicg/io/formats/TextTable.hpp"
@@ -12,17 +14,27 @@
 namespace EigBiCG {
 namespace {
 
-LineReader textOf(const FileArgument& file, ByteSource source) {
-  if (!file.item.empty())
-    throw InputError(file.path, "a text file has no named parts such as " + excerpt(file.item));
-  if (source.peek(1).empty()) throw InputError(file.path, 1, "the file is empty");
-  return LineReader(std::move(source));
-}
+/// A file's items, or else its text.
+struct Contents {
+  Contents(const FileArgument& file, std::optional<std::int64_t> rows) {
+    ByteSource source(file.path);
+    if ((items = binaryItems(source))) return;
+    if (source.peek(1).empty()) throw InputError(file.path, 1, "the file is empty");
+    if ((items = dumpedItems(text.emplace(std::move(source))))) return;
+    if (!file.item.empty())
+      throw InputError(file.path,
+                       "this text file has no named parts such as " + excerpt(file.item));
+    if (std::optional<Item> item = hypreItem(*text, rows)) items = Items{std::move(*item)};
+  }
+
+  std::optional<Items> items;
+  std::optional<LineReader> text;
+};
 
 /// Gives the matrix to the sink, and returns all else.
 MatrixFile parseFile(const FileArgument& file, const Partition& partition, EntrySink& matrix) {
-  ByteSource source(file.path);
-  if (const std::optional<Items> items = binaryItems(source)) {
+  auto [items, text] = Contents(file, std::nullopt);
+  if (items) {
     const Item& chosen = pickMatrix(file, *items);
     chosen.parse(matrix);
     const Item* beside = rightHandSidesOf(chosen, *items);
@@ -31,7 +43,7 @@ MatrixFile parseFile(const FileArgument& file, const Partition& partition, Entry
     beside->parse(rightHandSides);
     return {{}, std::move(rightHandSides.columns), {}};
   }
-  LineReader reader = textOf(file, std::move(source));
+  LineReader& reader = *text;
   DenseSink rightHandSides(partition, std::nullopt);
   if (isMatrixMarket(reader)) {
     parseMatrixMarket(reader, matrix);
@@ -62,13 +74,13 @@ MatrixFile readMatrix(const std::string& path, const Partition& partition, Symme
 
 DenseRows readColumns(const std::string& path, std::int64_t rows, const Partition& partition) {
   const FileArgument file(path);
-  ByteSource source(file.path);
+  auto [items, text] = Contents(file, rows);
   DenseSink sink(partition, rows);
-  if (const std::optional<Items> items = binaryItems(source)) {
+  if (items) {
     pickColumns(file, *items, rows).parse(sink);
     return std::move(*sink.columns);
   }
-  LineReader reader = textOf(file, std::move(source));
+  LineReader& reader = *text;
   if (isMatrixMarket(reader)) {
     parseMatrixMarket(reader, sink);
   } else if (isHarwellBoeing(reader)) {

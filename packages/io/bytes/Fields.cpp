@@ -1,9 +1,11 @@
 #include "eigbicg/io/bytes/Fields.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <iomanip>
 #include <sstream>
 
 namespace EigBiCG {
@@ -16,10 +18,11 @@ std::errc convert(std::string_view word, Number& value) {
   return end == word.data() + word.size() ? error : std::errc::invalid_argument;
 }
 
-/// Fortran writes the exponent with D or Q, or without a letter if it has three digits.
+/// Fortran writes the exponent with D or Q, or without a letter if it has three digits. Julia has
+/// F.
 std::string withExponentLetter(std::string_view word) {
   std::string text = lowerCase(word);
-  const std::size_t letter = text.find_first_of("dq");
+  const std::size_t letter = text.find_first_of("dqf");
   const std::size_t sign = text.find_first_of("+-", 1);
   if (letter != std::string::npos) {
     text[letter] = 'e';
@@ -27,6 +30,36 @@ std::string withExponentLetter(std::string_view word) {
     text.insert(sign, 1, 'e');
   }
   return text;
+}
+
+/// Its code and its length. If the text does not start with UTF-8, the first byte and zero.
+std::pair<std::uint32_t, std::size_t> firstCharacter(std::string_view text) {
+  const std::uint32_t lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) return {lead, 1};
+  const std::size_t bytes = lead < 0xC2 || lead > 0xF4 ? 0 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  if (bytes == 0 || text.size() < bytes) return {lead, 0};
+  std::uint32_t code = lead & (0x7FU >> bytes);
+  for (const char next : text.substr(1, bytes - 1)) {
+    if ((static_cast<unsigned char>(next) & 0xC0U) != 0x80) return {lead, 0};
+    code = code << 6U | (static_cast<unsigned char>(next) & 0x3FU);
+  }
+  const bool overlong = code < (bytes == 4 ? 0x10000U : bytes == 3 ? 0x800U : 0x80U);
+  if (overlong || (code >= 0xD800 && code < 0xE000) || code > 0x10FFFF) return {lead, 0};
+  return {code, bytes};
+}
+
+/// Controls, unusual blanks, and marks of direction or byte order.
+bool invisible(std::uint32_t code) {
+  constexpr std::array<std::pair<std::uint32_t, std::uint32_t>, 8> ranges = {{{0, 0x1F},
+                                                                              {0x7F, 0xA0},
+                                                                              {0xAD, 0xAD},
+                                                                              {0x2000, 0x200F},
+                                                                              {0x2028, 0x202F},
+                                                                              {0x205F, 0x206F},
+                                                                              {0x3000, 0x3000},
+                                                                              {0xFEFF, 0xFEFF}}};
+  return std::any_of(ranges.begin(), ranges.end(),
+                     [&](auto range) { return code >= range.first && code <= range.second; });
 }
 
 }  // namespace
@@ -46,12 +79,30 @@ std::string_view trimmed(std::string_view text) {
   return text.substr(start, text.find_last_not_of(blanks) - start + 1);
 }
 
+bool startsWith(std::string_view text, std::string_view start) {
+  return text.substr(0, start.size()) == start;
+}
+
+bool startsWithAnyCase(std::string_view text, std::string_view start) {
+  return lowerCase(text.substr(0, start.size())) == start;
+}
+
 std::string excerpt(std::string_view text) {
-  constexpr std::size_t longest = 40;
-  std::string shown(text.substr(0, longest));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return '"' + shown + (text.size() > longest ? "...\"" : "\"");
+  constexpr int longest = 40;
+  std::ostringstream shown;
+  shown << '"' << std::hex << std::uppercase << std::setfill('0');
+  for (int count = 0; count < longest && !text.empty(); ++count) {
+    const auto [code, bytes] = firstCharacter(text);
+    if (bytes == 0) {
+      shown << "\\x" << code;
+    } else if (invisible(code)) {
+      shown << "<U+" << std::setw(4) << code << '>';
+    } else {
+      shown << text.substr(0, bytes);
+    }
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
+  }
+  return shown.str() + (text.empty() ? "\"" : "...\"");
 }
 
 std::optional<std::int64_t> toInteger(std::string_view word) {
@@ -109,6 +160,15 @@ bool isComment(std::string_view line) {
     if (line.substr(0, error.size()) == error) return false;
   }
   return line.find_first_of("%#") == 0;
+}
+
+std::string firstText(LineReader& reader, int skipped) {
+  constexpr int near = 8;
+  for (int ahead = 0; ahead < near; ++ahead) {
+    std::string line(trimmed(reader.peek(ahead)));
+    if (!line.empty() && skipped-- == 0) return line;
+  }
+  return {};
 }
 
 std::optional<std::string_view> nextDataLine(LineReader& reader) {

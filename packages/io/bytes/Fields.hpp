@@ -12,7 +12,11 @@ namespace EigBiCG {
 
 std::string lowerCase(std::string_view text);
 std::string_view trimmed(std::string_view text);
-/// In quotes, shortened, and with control characters replaced: fit for a message.
+bool startsWith(std::string_view text, std::string_view start);
+/// `start` is in lower case.
+bool startsWithAnyCase(std::string_view text, std::string_view start);
+/// In quotes and shortened: fit for a message. A character that cannot be seen is shown by its
+/// number, and so is a byte that is not UTF-8.
 std::string excerpt(std::string_view text);
 
 /// A whole number, or nothing.
@@ -52,6 +56,8 @@ class Words {
 
 /// Whether a line starts with % or #, other than in a spreadsheet's error value.
 bool isComment(std::string_view line);
+/// The unread line that is not blank, after skipping so many of those. Empty if there is none near.
+std::string firstText(LineReader& reader, int skipped);
 /// The next line that is neither blank nor a comment.
 std::optional<std::string_view> nextDataLine(LineReader& reader);
 

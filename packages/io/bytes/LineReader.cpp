@@ -18,6 +18,18 @@ void appendUtf8(std::uint32_t code, std::string& text) {
     text += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3FU));
 }
 
+constexpr std::string_view minusSign = "\xE2\x88\x92";
+
+std::string withHyphens(std::string_view line) {
+  std::string text;
+  for (std::size_t at = line.find(minusSign); at != std::string_view::npos;
+       at = line.find(minusSign)) {
+    text.append(line.substr(0, at)) += '-';
+    line.remove_prefix(at + minusSign.size());
+  }
+  return text.append(line);
+}
+
 }  // namespace
 
 LineReader::LineReader(ByteSource source) : path_(source.name()), source_(std::move(source)) {
@@ -117,14 +129,16 @@ std::optional<std::string_view> LineReader::next() {
   const std::string_view result(&text_[position_], *end);
   position_ = std::min(position_ + *end + 1, text_.size());
   ++line_;
-  return result;
+  if (result.find(minusSign) == std::string_view::npos) return result;
+  return mended_ = withHyphens(result);
 }
 
 std::string LineReader::peek(int ahead) {
   for (std::size_t offset = 0;; --ahead) {
     const std::optional<std::size_t> end = lineEnd(offset);
     if (!end) return {};
-    if (ahead == 0) return text_.substr(position_ + offset, *end - offset);
+    if (ahead == 0)
+      return withHyphens(std::string_view(text_).substr(position_ + offset, *end - offset));
     offset = *end + 1;
   }
 }

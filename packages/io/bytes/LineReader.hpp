@@ -11,7 +11,8 @@
 namespace EigBiCG {
 
 /// The lines of a text file, however it was saved: gzipped or not, with a byte-order mark, in
-/// UTF-16 or UTF-32 (given as UTF-8), and with LF, CRLF or CR line ends.
+/// UTF-16 or UTF-32 (given as UTF-8), and with LF, CRLF or CR line ends. The typographer's minus
+/// sign, U+2212, is given as a hyphen.
 class LineReader : public Origin {
  public:
   static constexpr std::size_t longestLine = std::size_t(1) << 24U;
@@ -23,6 +24,7 @@ class LineReader : public Origin {
   std::optional<std::string_view> next();
   /// The line that next() will return after skipping `ahead` lines, or an empty one.
   std::string peek(int ahead);
+  const std::string& name() const { return path_; }
   /// The number of the line that next() last returned.
   std::int64_t line() const { return line_; }
   std::optional<std::int64_t> sizeLimit() const { return source_.sizeLimit(); }
@@ -44,6 +46,7 @@ class LineReader : public Origin {
   bool bigEndian_ = false;
   bool afterCarriageReturn_ = false;
   std::string text_;
+  std::string mended_;
   std::size_t position_ = 0;
   std::int64_t line_ = 0;
 };

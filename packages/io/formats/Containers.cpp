@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "eigbicg/io/bytes/Archive.hpp"
+#include "eigbicg/io/bytes/Fields.hpp"
 #include "eigbicg/io/formats/Matlab.hpp"
 #include "eigbicg/io/formats/MatrixMarket.hpp"
 #include "eigbicg/io/formats/NumPy.hpp"
@@ -15,16 +16,12 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t bytesSniffed = 512;
 
-bool startsWith(std::string_view text, std::string_view start, std::size_t at = 0) {
-  return text.size() >= at && text.substr(at, start.size()) == start;
-}
-
 void refuseKnown(const Origin& origin, std::string_view start) {
   struct Known {
     std::string_view magic;
     const char* advice;
   };
-  constexpr std::array<Known, 14> formats = {{
+  constexpr std::array<Known, 12> formats = {{
       {"BZh"sv, "is packed by bzip2; unpack it by bunzip2"},
       {"\xFD"
        "7zXZ\0"sv,
@@ -41,8 +38,6 @@ void refuseKnown(const Origin& origin, std::string_view start) {
       {"\x80\x05\x95"sv,
        "is a Python pickle; save the array by numpy.save or scipy.sparse.save_npz"},
       {"Octave-1-"sv, "is in Octave's binary format; save it again with -v7"},
-      {"# Created by Octave"sv, "is in Octave's text format; save it again with -v7"},
-      {"Mat Object:"sv, "is PETSc's text view of a matrix; write it with a binary viewer"},
   }};
   for (const Known& format : formats) {
     if (startsWith(start, format.magic)) origin.fail(std::string("this file ") + format.advice);
@@ -117,7 +112,8 @@ std::optional<Items> binaryItems(ByteSource& source) {
   const NamedOrigin origin(source.name());
   const std::string start(source.peek(bytesSniffed).substr(0, bytesSniffed));
   constexpr std::size_t tarMagicAt = 257;
-  if (startsWith(start, "PK\3\4") || startsWith(start, "ustar", tarMagicAt))
+  if (startsWith(start, "PK\3\4") ||
+      startsWith(start.substr(std::min(tarMagicAt, start.size())), "ustar"))
     return archiveItems(origin, source.readAll());
   if (isPetsc(start)) return petscItems(origin, source.readAll());
   if (startsWith(start, numPyMagic)) {

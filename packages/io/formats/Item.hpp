@@ -17,6 +17,8 @@ struct Item {
   std::function<void(EntrySink&)> parse;
   /// The name of its right-hand sides, or an empty one for none, where the file's order shows that.
   std::optional<std::string> rightHandSides = std::nullopt;
+  /// What it is, if it cannot be read. It then has no shape.
+  std::string obstacle = {};
 };
 
 using Items = std::vector<Item>;

@@ -10,28 +10,37 @@
 namespace EigBiCG {
 namespace {
 
+constexpr std::size_t tagBytes = 8;
+
 /// What a zlib stream unpacks to, counted up to just past the limit. Negative if it is damaged.
-std::int64_t unpackedSize(std::string_view packed, std::int64_t limit) {
+/// Some writers leave out its end mark, which does no harm if the variable inside is whole.
+std::int64_t unpackedSize(std::string_view packed, std::int64_t limit, bool bigEndian) {
   z_stream stream{};
   stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
   stream.avail_in = packed.size();
   std::array<Bytef, 1U << 16U> discarded{};
+  std::int64_t claimed = -1;
   int status = inflateInit(&stream);
   while (status == Z_OK && static_cast<std::int64_t>(stream.total_out) <= limit) {
     stream.next_out = discarded.data();
     stream.avail_out = discarded.size();
     status = inflate(&stream, Z_NO_FLUSH);
+    if (claimed < 0 && stream.total_out >= tagBytes) {
+      const std::string_view tag(reinterpret_cast<const char*>(discarded.data()), tagBytes);
+      claimed =
+          static_cast<std::int64_t>(tagBytes) + BinaryNumbers{'u', 4, bigEndian, tag}.integer(1);
+    }
   }
   inflateEnd(&stream);
-  return status == Z_OK || status == Z_STREAM_END ? static_cast<std::int64_t>(stream.total_out)
-                                                  : -1;
+  const auto size = static_cast<std::int64_t>(stream.total_out);
+  const bool whole = status == Z_STREAM_END || (status == Z_BUF_ERROR && size == claimed);
+  return status == Z_OK || whole ? size : -1;
 }
 
 }  // namespace
 
 void checkMatlabEnvelope(const std::string& path) {
   constexpr std::size_t headerBytes = 128;
-  constexpr std::size_t tagBytes = 8;
   constexpr int compressed = 15;
   const NamedOrigin origin(path);
   ByteSource source(path);
@@ -50,7 +59,7 @@ void checkMatlabEnvelope(const std::string& path) {
       origin.fail("this MATLAB file is truncated");
     const std::int64_t size =
         tag.integer(0) == compressed
-            ? unpackedSize(rest.substr(tagBytes, tag.integer(1)), limit - total)
+            ? unpackedSize(rest.substr(tagBytes, tag.integer(1)), limit - total, bigEndian)
             : tag.integer(1);
     if (size < 0) origin.fail("this MATLAB file is damaged");
     if ((total += size) > limit)

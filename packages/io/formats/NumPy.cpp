@@ -73,11 +73,17 @@ class SciPyMatrix {
   }
 
   void parseCoordinates(const CheckedEntries& entries) const {
-    const BinaryNumbers& rows = indices("row");
-    const BinaryNumbers& columns = indices("col");
-    require(rows.size() == data().numbers.size() && columns.size() == rows.size());
-    for (std::int64_t k = 0; k < rows.size(); ++k)
-      entries.add(rows.integer(k), columns.integer(k), data().numbers.value(k));
+    // Later versions of SciPy keep both indices in one array of two rows.
+    const bool joint = arrays_.count("coords") > 0;
+    const BinaryNumbers& rows = indices(joint ? "coords" : "row");
+    const BinaryNumbers& columns = indices(joint ? "coords" : "col");
+    const std::int64_t count = data().numbers.size();
+    require(rows.size() == (joint ? 2 : 1) * count && columns.size() == rows.size());
+    const std::int64_t step = joint && array("coords").columnMajor ? 2 : 1;
+    const std::int64_t apart = !joint ? 0 : step == 2 ? 1 : count;
+    for (std::int64_t k = 0; k < count; ++k)
+      entries.add(rows.integer(k * step), columns.integer(k * step + apart),
+                  data().numbers.value(k));
   }
 
   void parseDiagonals(const CheckedEntries& entries) const {
@@ -185,8 +191,18 @@ Items numPyItems(const NamedOrigin& origin, const Arrays& arrays) {
   }
   Items items;
   for (const auto& [name, array] : arrays) {
-    if (auto item = denseItem(NamedOrigin(origin.name() + ":" + name), name, array))
-      items.push_back(std::move(*item));
+    const NamedOrigin place(origin.name() + ":" + name);
+    if (auto item = denseItem(place, name, array)) items.push_back(std::move(*item));
+    if (array.numbers.kind != 'O') continue;
+    const std::string obstacle =
+        "a pickled Python object, as numpy.savez makes of a sparse matrix; save that by "
+        "scipy.sparse.save_npz";
+    items.push_back({name,
+                     {},
+                     false,
+                     [=](EntrySink&) { place.fail("this is " + obstacle); },
+                     std::nullopt,
+                     obstacle});
   }
   return items;
 }

@@ -131,22 +131,28 @@ Items petscItems(const NamedOrigin& origin, std::string file) {
         "this PETSc file is truncated, or holds more than matrices and vectors in double "
         "precision");
   Items items;
-  std::array<int, 2> counts{};
+  std::vector<bool> vectors;
   for (const Object& object : *objects) {
-    const int number = ++counts[object.vector ? 1 : 0];
-    items.push_back({(object.vector ? "b" : "A") + (number > 1 ? std::to_string(number) : ""),
-                     object.shape, object.sparse(),
+    items.push_back({"", object.shape, object.sparse(),
                      [origin, object, bytes](EntrySink& sink) { parse(origin, object, sink); }});
+    vectors.push_back(object.vector);
   }
-  // A matrix goes with the next vectors, or with the last in a file that starts with vectors.
-  const bool vectorsFirst = objects->front().vector;
+  namePetscItems(items, vectors);
+  return items;
+}
+
+void namePetscItems(Items& items, const std::vector<bool>& vectors) {
+  std::array<int, 2> counts{};
+  for (std::size_t k = 0; k < items.size(); ++k) {
+    const int number = ++counts[vectors[k] ? 1 : 0];
+    items[k].name = (vectors[k] ? "b" : "A") + (number > 1 ? std::to_string(number) : "");
+  }
   std::string nearest;
   for (std::size_t step = 0; step < items.size(); ++step) {
-    const std::size_t k = vectorsFirst ? step : items.size() - 1 - step;
-    if ((*objects)[k].vector) nearest = items[k].name;
+    const std::size_t k = vectors.front() ? step : items.size() - 1 - step;
+    if (vectors[k]) nearest = items[k].name;
     items[k].rightHandSides = nearest;
   }
-  return items;
 }
 
 }  // namespace EigBiCG

@@ -7,8 +7,11 @@ namespace EigBiCG {
 
 bool isPetsc(std::string_view start);
 
-/// The matrices are named A, A2 and so on. Vectors of one length that follow each other are the
-/// columns of one item: b, b2 and so on.
+/// Vectors of one length that follow each other are the columns of one item.
 Items petscItems(const NamedOrigin& origin, std::string file);
+
+/// Names the matrices A, A2 and so on, and the vectors b, b2 and so on. A matrix goes with the next
+/// vectors, or with the last in a file that starts with vectors.
+void namePetscItems(Items& items, const std::vector<bool>& vectors);
 
 }  // namespace EigBiCG

@@ -16,8 +16,10 @@ std::string listed(const Candidates& candidates) {
   std::string text;
   for (std::size_t i = 0; i < std::min(candidates.size(), mostListed); ++i) {
     const Item& item = *candidates[i];
-    text += (i > 0 ? ", " : "") + excerpt(item.name) + " (" + std::to_string(item.shape.rows) +
-            " x " + std::to_string(item.shape.cols) + ")";
+    const std::string size =
+        std::to_string(item.shape.rows) + " x " + std::to_string(item.shape.cols);
+    text += (i > 0 ? ", " : "") + excerpt(item.name) + " (" +
+            (item.obstacle.empty() ? size : item.obstacle) + ")";
   }
   return candidates.empty()               ? "no numbers"
          : candidates.size() > mostListed ? text + " and more"

@@ -1,6 +1,7 @@
 #include "eigbicg/io/formats/TextTable.hpp"
 
 #include <algorithm>
+#include <memory>
 
 #include "eigbicg/io/bytes/Fields.hpp"
 #include "eigbicg/io/bytes/Memory.hpp"
@@ -23,6 +24,27 @@ char separatorOf(std::string_view line) {
   return has(outside, '\t') ? '\t' : has(outside, ',') ? ',' : ' ';
 }
 
+bool endsImaginary(std::string_view cell) {
+  return !cell.empty() && (has("ijIJ", cell.back()) ||
+                           (cell.size() > 1 && lowerCase(cell.substr(cell.size() - 2)) == "im"));
+}
+
+/// Julia writes "1.0 + 2.0im", and PETSc "1. + 2. i".
+std::vector<std::string> withComplexNumbersJoined(std::vector<std::string>& words) {
+  std::vector<std::string> cells;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const bool sign = i > 0 && i + 1 < words.size() && (words[i] == "+" || words[i] == "-");
+    const std::size_t last = sign && i + 2 < words.size() && words[i + 2] == "i" ? i + 2 : i + 1;
+    if (!sign || !endsImaginary(words[last])) {
+      cells.push_back(std::move(words[i]));
+      continue;
+    }
+    for (; i < last; ++i) cells.back() += words[i];
+    cells.back() += words[last];
+  }
+  return cells;
+}
+
 /// Without their quotes, and without the empty cells that end a spreadsheet's short rows.
 std::vector<std::string> cellsOf(std::string_view line, char separator) {
   std::vector<std::string> cells(1);
@@ -39,7 +61,7 @@ std::vector<std::string> cellsOf(std::string_view line, char separator) {
   }
   for (std::string& cell : cells) cell = trimmed(cell);
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
+  return separator == ' ' ? withComplexNumbersJoined(cells) : cells;
 }
 
 /// The real and imaginary parts of "(1+2j)", "1-2i" or "2j". The second is empty for a real number.
@@ -48,11 +70,12 @@ std::pair<std::string, std::string> partsOf(std::string cell) {
   if (cell.size() > 2 && cell.front() == '(' && cell.back() == ')' &&
       has("ijIJ", cell[cell.size() - 2]))
     cell = cell.substr(1, cell.size() - 2);
-  if (cell.size() < 2 || !has("ijIJ", cell.back())) return {cell, ""};
+  if (cell.size() < 2 || !endsImaginary(cell)) return {cell, ""};
+  if (has("mM", cell.back())) cell.pop_back();
   cell.erase(std::remove(cell.begin(), cell.end(), ' '), cell.end());
   cell.pop_back();
   for (std::size_t at = 1; at < cell.size(); ++at) {
-    if (has("+-", cell[at]) && !has("eEdD", cell[at - 1]))
+    if (has("+-", cell[at]) && !has("eEdDfF", cell[at - 1]))
       return {cell.substr(0, at), cell.substr(cell.compare(at, 2, "+-") == 0 ? at + 1 : at)};
   }
   return {"0", cell};
@@ -68,8 +91,8 @@ class TableParser {
  public:
   explicit TableParser(LineReader& reader) : reader_(reader) {}
 
-  TextTable parse() {
-    while (const auto line = nextDataLine(reader_)) {
+  TextTable parse(const NextLine& nextLine) {
+    while (const auto line = nextLine ? nextLine() : nextDataLine(reader_)) {
       if (table_.values.empty()) separator_ = separatorOf(*line);
       // Under a header of one name, a comma can only be a decimal one.
       if (table_.values.empty() && separator_ == ',' && headerCells() == 1 && !rowNames_ &&
@@ -172,7 +195,25 @@ std::vector<std::string> splitLine(std::string_view line) {
   return cellsOf(line, separatorOf(line));
 }
 
-TextTable readTable(LineReader& reader) { return TableParser(reader).parse(); }
+TextTable readTable(LineReader& reader, const NextLine& nextLine) {
+  return TableParser(reader).parse(nextLine);
+}
+
+Item tableItem(const std::string& path, std::vector<TextTable> tables) {
+  Shape shape{tables.front().shape.rows, 0};
+  for (const TextTable& table : tables)
+    shape = {shape.rows, shape.cols + table.shape.cols, shape.complex || table.shape.complex};
+  const auto held = std::make_shared<const std::vector<TextTable>>(std::move(tables));
+  return {"table", shape, false, [path, shape, held](EntrySink& sink) {
+            sink.begin(NamedOrigin(path), shape, static_cast<double>(shape.rows * shape.cols));
+            std::int64_t first = 0;
+            for (const TextTable& table : *held) {
+              for (std::int64_t k = 0; k < static_cast<std::int64_t>(table.values.size()); ++k)
+                sink.add(k / table.shape.cols, first + k % table.shape.cols, table.values[k]);
+              first += table.shape.cols;
+            }
+          }};
+}
 
 void parseColumns(LineReader& reader, std::int64_t rows, EntrySink& sink) {
   const TextTable table = readTable(reader);

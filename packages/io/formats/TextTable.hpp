@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "eigbicg/io/formats/EntrySink.hpp"
+#include "eigbicg/io/formats/Item.hpp"
 
 namespace EigBiCG {
 
@@ -24,7 +24,12 @@ struct TextTable {
 /// The cells of a line, between the separator that it seems to use.
 std::vector<std::string> splitLine(std::string_view line);
 
-TextTable readTable(LineReader& reader);
+/// From the lines that `nextLine` gives, or else from all that are neither blank nor comments.
+using NextLine = std::function<std::optional<std::string_view>()>;
+TextTable readTable(LineReader& reader, const NextLine& nextLine = nullptr);
+
+/// Tables of as many rows, side by side.
+Item tableItem(const std::string& path, std::vector<TextTable> tables);
 
 /// A table as columns of this many rows.
 void parseColumns(LineReader& reader, std::int64_t rows, EntrySink& sink);

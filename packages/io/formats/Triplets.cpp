@@ -2,15 +2,16 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
+#include <memory>
 #include <set>
 
 #include "eigbicg/io/bytes/Fields.hpp"
-#include "eigbicg/io/formats/TextTable.hpp"
 
 namespace EigBiCG {
 namespace {
 
-constexpr const char* unknown =
+constexpr const char* noBanner =
     "there is neither a %%MatrixMarket banner nor a Harwell-Boeing header, and ";
 
 struct Sizes {
@@ -43,6 +44,7 @@ std::optional<Sizes> takeSizes(LineReader& reader) {
 
 /// The columns of a table that hold the row, the column, the value and any imaginary part.
 using Places = std::array<std::int64_t, 4>;
+constexpr Places usualPlaces = {0, 1, 2, 3};
 using Names = std::vector<std::string>;
 
 /// The first name that holds a word, or else the first that is its short form.
@@ -58,7 +60,6 @@ std::optional<std::int64_t> placeOf(const Names& names, const char* word, const 
 
 /// The last line above the numbers that names both indices decides. A comment may be just prose.
 Places placesOf(const LineReader& reader, const TextTable& table, const std::string& comment) {
-  constexpr Places usual = {0, 1, 2, 3};
   std::vector<Names> lines(table.headers.rbegin(), table.headers.rend());
   lines.push_back(splitLine(comment));
   bool doubt = false;
@@ -80,18 +81,18 @@ Places placesOf(const LineReader& reader, const TextTable& table, const std::str
   if (doubt)
     reader.fail(
         "the header does not say which column is which; name them row, col, value and imag");
-  return usual;
+  return usualPlaces;
 }
 
 /// The least and the greatest index.
 std::pair<double, double> rangeOf(const LineReader& reader, const TextTable& table,
-                                  const Places& places) {
+                                  const Places& places, const char* doubt) {
   double least = 1;
   double most = 0;
   for (std::int64_t k = 0; k < 2 * table.shape.rows; ++k) {
     const Complex index = table.at(k / 2, places[k % 2]);
     if (index != std::floor(index.real()) || index.real() < 0 || index.real() > 1e15)
-      reader.fail(unknown + ("entry " + std::to_string(k / 2 + 1)) +
+      reader.fail(doubt + ("entry " + std::to_string(k / 2 + 1)) +
                   " does not start with two indices");
     least = std::min(least, index.real());
     most = std::max(most, index.real());
@@ -99,20 +100,70 @@ std::pair<double, double> rangeOf(const LineReader& reader, const TextTable& tab
   return {least, most};
 }
 
+Complex valueOf(const TextTable& table, std::int64_t k, const Places& places) {
+  const Complex value = table.at(k, places[2]);
+  return table.shape.cols == 4 ? Complex(value.real(), table.at(k, places[3]).real()) : value;
+}
+
+/// The unknowns are numbered by node, and within a node by direction. One triangle stands for both.
+void parseNodesAndDirections(const LineReader& reader, const TextTable& table, EntrySink& sink) {
+  const auto unknown = [&](std::int64_t k, int side) {
+    return std::pair(table.at(k, 2 * side).real(), table.at(k, 2 * side + 1).real());
+  };
+  std::map<std::pair<double, double>, std::int64_t> numbers;
+  std::array<bool, 2> filled = {false, false};
+  for (std::int64_t k = 0; k < table.shape.rows; ++k) {
+    for (const int side : {0, 1}) {
+      const auto [node, direction] = unknown(k, side);
+      if (node != std::floor(node) || direction != std::floor(direction) || direction < 1)
+        reader.fail(noBanner + ("entry " + std::to_string(k + 1)) +
+                    " is neither a triplet nor two nodes with directions and a value");
+      numbers.try_emplace(unknown(k, side));
+    }
+    if (unknown(k, 0) != unknown(k, 1)) filled[unknown(k, 0) < unknown(k, 1) ? 0 : 1] = true;
+  }
+  std::int64_t order = 0;
+  for (auto& entry : numbers) entry.second = order++;
+  sink.begin(reader, {order, order, table.shape.complex},
+             2 * static_cast<double>(table.shape.rows));
+  Mirror mirror(reader, sink, filled[0] && filled[1] ? Symmetry::General : Symmetry::Symmetric);
+  for (std::int64_t k = 0; k < table.shape.rows; ++k)
+    mirror.add(numbers[unknown(k, 0)], numbers[unknown(k, 1)], table.at(k, 4));
+}
+
 }  // namespace
+
+Item tripletsItem(const LineReader& reader, TextTable table, Shape shape, std::int64_t base) {
+  if (table.shape.cols != 3 && table.shape.cols != 4)
+    reader.fail("the lines of a sparse matrix are not triplets of a row, a column and a value");
+  rangeOf(reader, table, usualPlaces, "");
+  shape.complex = table.shape.complex || table.shape.cols == 4;
+  const auto held = std::make_shared<const TextTable>(std::move(table));
+  return {"matrix", shape, true, [=, origin = NamedOrigin(reader.name())](EntrySink& sink) {
+            const CheckedEntries entries(origin, sink, shape,
+                                         static_cast<double>(held->shape.rows));
+            const auto index = [&](std::int64_t k, int which) {
+              return static_cast<std::int64_t>(held->at(k, which).real()) - base;
+            };
+            for (std::int64_t k = 0; k < held->shape.rows; ++k)
+              entries.add(index(k, 0), index(k, 1), valueOf(*held, k, usualPlaces));
+          }};
+}
 
 void parseTriplets(LineReader& reader, EntrySink& sink) {
   const std::string comment = takeComments(reader);
   const std::optional<Sizes> sizes = takeSizes(reader);
   const TextTable table = readTable(reader);
+  if (table.shape.cols == 5 && !sizes) return parseNodesAndDirections(reader, table, sink);
   if (table.shape.cols != 3 && (table.shape.cols != 4 || table.shape.complex))
-    reader.fail(unknown + std::string("the lines are not triplets of a row, a column and a value"));
+    reader.fail(noBanner +
+                std::string("the lines are not triplets of a row, a column and a value"));
   if (sizes && sizes->entries != table.shape.rows) {
     reader.fail("the first line claims " + std::to_string(sizes->entries) + " entries, but " +
                 std::to_string(table.shape.rows) + " follow; the file may be truncated");
   }
   const Places places = placesOf(reader, table, comment);
-  const auto [least, most] = rangeOf(reader, table, places);
+  const auto [least, most] = rangeOf(reader, table, places, noBanner);
   const auto order = static_cast<std::int64_t>(most - least) + 1;
   if (sizes && sizes->order < order) reader.fail("an index exceeds the size in the first line");
   // Nothing else shows that such a file was cut short.
@@ -128,14 +179,10 @@ void parseTriplets(LineReader& reader, EntrySink& sink) {
     reader.fail("these triplets leave row " + std::to_string(empty - filled.begin() + 1) +
                 " empty; the file may be truncated");
 
-  const bool twoParts = table.shape.cols == 4;
-  sink.begin(reader, {order, order, twoParts || table.shape.complex},
+  sink.begin(reader, {order, order, table.shape.cols == 4 || table.shape.complex},
              static_cast<double>(table.shape.rows));
-  for (std::int64_t k = 0; k < table.shape.rows; ++k) {
-    const Complex value = table.at(k, places[2]);
-    sink.add(index(k, 0), index(k, 1),
-             twoParts ? Complex(value.real(), table.at(k, places[3]).real()) : value);
-  }
+  for (std::int64_t k = 0; k < table.shape.rows; ++k)
+    sink.add(index(k, 0), index(k, 1), valueOf(table, k, places));
 }
 
 }  // namespace EigBiCG
