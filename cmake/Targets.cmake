@@ -44,6 +44,15 @@ function(eigbicg_compile_by_folder target)
   endforeach()
 endfunction()
 
+# packages/readers/Members.hpp says why.
+check_cxx_compiler_flag(-fno-access-control EIGBICG_HAVE_NO_ACCESS_CONTROL)
+function(eigbicg_read_private_members target)
+  if(EIGBICG_HAVE_NO_ACCESS_CONTROL)
+    set_source_files_properties(${ARGN} TARGET_DIRECTORY ${target}
+                                PROPERTIES COMPILE_OPTIONS -fno-access-control)
+  endif()
+endfunction()
+
 # Makes the headers of each folder visible as "eigbicg/<folder>/...", as they are once installed.
 function(eigbicg_expose_headers)
   foreach(folder ${ARGN})

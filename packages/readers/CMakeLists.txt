@@ -14,10 +14,7 @@ if(EIGBICG_WITH_IFPACK2 AND TARGET EigBiCG::Ifpack2)
   endif()
 endif()
 
-# Members.hpp says why.
-check_cxx_compiler_flag(-fno-access-control EIGBICG_HAVE_NO_ACCESS_CONTROL)
 target_sources(eigbicg PRIVATE ${readers})
-set_source_files_properties(
-  ${readers} TARGET_DIRECTORY eigbicg
-  PROPERTIES COMPILE_DEFINITIONS "${definitions}"
-             COMPILE_OPTIONS "$<$<BOOL:${EIGBICG_HAVE_NO_ACCESS_CONTROL}>:-fno-access-control>")
+set_source_files_properties(${readers} TARGET_DIRECTORY eigbicg
+                            PROPERTIES COMPILE_DEFINITIONS "${definitions}")
+eigbicg_read_private_members(eigbicg ${readers})

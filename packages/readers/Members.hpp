@@ -1,7 +1,7 @@
-// Every private member of Ifpack2 and MueLu that is read. They have no getters for much of what
-// their apply depends on, so the readers are compiled with -fno-access-control. Where a compiler
-// lacks that, or another Trilinos lacks a member, the readers still compile, and the preconditioner
-// is left to its own apply.
+// Every private member of Ifpack2, MueLu and Teko that is read. They have no getters for much of
+// what their apply depends on, so the readers are compiled with -fno-access-control. Where a
+// compiler lacks that, or another Trilinos lacks a member, the readers still compile, and the
+// preconditioner is left to its own apply.
 #pragma once
 
 #include <optional>
@@ -92,6 +92,11 @@ EIGBICG_MEMBER(gradient, D0_Matrix_)
 EIGBICG_MEMBER(gradientImporter, Importer22_)
 EIGBICG_MEMBER(gradientHierarchy, Hierarchy22_)
 EIGBICG_MEMBER(gradientCycles, numIters22_)
+
+// Teko's block substitutions
+EIGBICG_MEMBER(blockInverses, invDiag_)
+EIGBICG_MEMBER(lowerBlocks, L_)
+EIGBICG_MEMBER(upperBlocks, U_)
 
 #undef EIGBICG_MEMBER
 

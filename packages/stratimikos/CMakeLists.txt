@@ -1,1 +1,6 @@
 eigbicg_add_package(stratimikos EigBiCG::Stratimikos)
+eigbicg_read_private_members(eigbicg_stratimikos TekoReader.cpp)
+if(TARGET EigBiCG::Teko)
+  target_compile_definitions(eigbicg_stratimikos PRIVATE EIGBICG_READS_TEKO)
+  target_link_libraries(eigbicg_stratimikos PRIVATE EigBiCG::Teko)
+endif()

@@ -9,8 +9,8 @@
 #include <Thyra_VectorStdOps.hpp>
 #include <Thyra_ZeroLinearOpBase.hpp>
 
-#include "eigbicg/stages/JoinedBlocks.hpp"
-#include "eigbicg/tpetra/Reading.hpp"
+#include "eigbicg/readers/CoarseSolve.hpp"
+#include "eigbicg/stratimikos/TekoReader.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -19,6 +19,7 @@ using Teuchos::RCP;
 using Local = Tpetra::Map<>::local_ordinal_type;
 using Global = Tpetra::Map<>::global_ordinal_type;
 using Node = Tpetra::Map<>::node_type;
+using Crs = Tpetra::CrsMatrix<double>;
 using ProductSpace = Thyra::DefaultProductVectorSpace<double>;
 
 TpetraView::Operator operatorIn(const Thyra::LinearOpBase<double>* op) {
@@ -40,20 +41,24 @@ std::vector<TpetraView::MapPointer> mapsOf(const Thyra::VectorSpaceBase<double>&
   return maps;
 }
 
-/// Null for a block of zeros.
-Stages::ScaledBlock<double> entriesOf(const TpetraView::ThyraOp& block,
-                                      CrsSources<Tpetra::CrsMatrix<double>>& sources) {
+/// A matrix and its factor. Null for a block of zeros.
+std::pair<RCP<const Crs>, double> scaledMatrixIn(const TpetraView::ThyraOp& block) {
   if (block.is_null() || dynamic_cast<const Thyra::ZeroLinearOpBase<double>*>(block.get()))
     return {};
   double factor = 1;
   Thyra::EOpTransp mode = Thyra::NOTRANS;
   const Thyra::LinearOpBase<double>* plain = nullptr;
   Thyra::unwrap(*block, &factor, &mode, &plain);
-  const auto crs = Teuchos::rcp_dynamic_cast<const Tpetra::CrsMatrix<double>>(operatorIn(plain));
+  const auto crs = Teuchos::rcp_dynamic_cast<const Crs>(operatorIn(plain));
   if (mode != Thyra::NOTRANS || crs.is_null() || !crs->isFillComplete() ||
       !crs->getCrsGraph()->getExporter().is_null())
     throw Unreadable("one of its blocks is no multiple of a CrsMatrix with the rows of its range");
-  return {sources.of(crs), factor};
+  return {crs, factor};
+}
+
+Stages::ScaledBlock<double> entriesOf(const TpetraView::ThyraOp& block, CrsSources<Crs>& sources) {
+  const auto [matrix, factor] = scaledMatrixIn(block);
+  return {matrix.is_null() ? nullptr : sources.of(matrix), factor};
 }
 
 }  // namespace
@@ -86,7 +91,7 @@ class TpetraView::BlockMatrix : public Adapter, public Assemblable<double> {
   Stages::SourcePointer<double> entries() const override {
     const auto* blocked = dynamic_cast<const Thyra::BlockedLinearOpBase<double>*>(op_.get());
     if (blocked == nullptr) throw Unreadable("it does not show its blocks");
-    CrsSources<Tpetra::CrsMatrix<double>> sources;
+    CrsSources<Crs> sources;
     const auto count = static_cast<int>(view_.blocks_.size());
     std::vector<int> sizes;
     std::vector<Stages::ScaledBlock<double>> blocks;
@@ -95,6 +100,45 @@ class TpetraView::BlockMatrix : public Adapter, public Assemblable<double> {
       for (int j = 0; j < count; ++j) blocks.push_back(entriesOf(blocked->getBlock(i, j), sources));
     }
     return Stages::joinedBlocks(sizes, blocks);
+  }
+};
+
+class TpetraView::BlockPreconditioner : public Adapter, public Readable<double> {
+ public:
+  using Adapter::Adapter;
+
+  Reading<double> reading() const override {
+    CrsSources<Crs> sources;
+    BlockSystem system{
+        {},
+        [&](const ThyraOp& block) { return entriesOf(block, sources); },
+        [&](const ThyraOp& inverse, int i) { return readInverse(inverse, i, sources); }};
+    for (const MapPointer& block : view_.blocks_) system.sizes.push_back(localSize(*block));
+    return readBlockPreconditioner(*op_, system);
+  }
+
+ private:
+  /// One that cannot be read becomes a stage that calls it.
+  Reading<double> readInverse(const ThyraOp& inverse, int block, CrsSources<Crs>& sources) const {
+    try {
+      if (const auto plain = operatorIn(inverse.get()); !plain.is_null())
+        return readPreconditioner(*plain, sources);
+      return readPreconditioner(*inverse, sources);
+    } catch (const Unreadable&) {
+      const auto* blocked =
+          dynamic_cast<const Thyra::BlockedLinearOpBase<double>*>(view_.matrix_.get());
+      const auto matrix =
+          blocked ? scaledMatrixIn(blocked->getBlock(block, block)).first : Teuchos::null;
+      if (matrix.is_null()) throw;
+      const auto solve = [inverse](const RCP<Vectors>& b, const RCP<Vectors>& x) {
+        Thyra::apply<double>(*inverse, Thyra::NOTRANS, *Thyra::createMultiVector(b),
+                             Thyra::createMultiVector(x).ptr());
+      };
+      Reading<double> call = CoarseSolves::read(matrix, solve, false);
+      call.name = "a block's own apply";
+      call.callsUnknown = true;
+      return call;
+    }
   }
 };
 
@@ -127,6 +171,7 @@ TpetraView::Operator TpetraView::matrix() const {
 TpetraView::Operator TpetraView::preconditioner(const ThyraOp& op) const {
   if (op.is_null() || (blocks_.empty() && !operatorIn(op.get()).is_null()))
     return operatorIn(op.get());
+  if (!blocks_.empty()) return Teuchos::rcp(new BlockPreconditioner(*this, op));
   return Teuchos::rcp(new Adapter(*this, op));
 }
 

@@ -32,6 +32,7 @@ class TpetraView {
  private:
   class Adapter;
   class BlockMatrix;
+  class BlockPreconditioner;
 
   /// The same memory as Thyra sees it.
   Teuchos::RCP<ThyraVectors> thyraOf(const Teuchos::RCP<Vectors>& x) const;

@@ -38,6 +38,7 @@ struct Reading {
     collectiveWork.insert(collectiveWork.end(), part.collectiveWork.begin(),
                           part.collectiveWork.end());
     hasAdjoint = hasAdjoint && part.hasAdjoint;
+    callsUnknown = callsUnknown || part.callsUnknown;
     return part.smoother;
   }
 };
@@ -123,7 +124,9 @@ bool mayKeepItsWidth(const OP& op) {
 template <class CrsMatrix, class S = FieldOf<typename CrsMatrix::scalar_type>>
 Reading<S> readPreconditioner(const Teuchos::Describable& given, CrsSources<CrsMatrix>& sources) {
   const Teuchos::Describable& op = unwrapped(given);
-  if (const auto* readable = dynamic_cast<const Readable<S>*>(&op)) return readable->reading();
+  for (const Teuchos::Describable* layer : {&given, &op}) {
+    if (const auto* readable = dynamic_cast<const Readable<S>*>(layer)) return readable->reading();
+  }
   if constexpr (hasReaders<CrsMatrix>) {
     return TrilinosReader<CrsMatrix>::read(op, sources);
   } else {

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <Teko_BlockLowerTriInverseOp.hpp>
+#include <Teko_BlockUpperTriInverseOp.hpp>
 #include <Thyra_DefaultBlockedLinearOp.hpp>
 #include <Thyra_DefaultPreconditioner.hpp>
 #include <Thyra_DefaultProductMultiVector.hpp>
@@ -12,6 +13,8 @@
 
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/stratimikos/Stratimikos.hpp"
+#include "eigbicg/stratimikos/TpetraView.hpp"
+#include "support/Copies.hpp"
 #include "support/GridTest.hpp"
 #include "support/Preconditioners.hpp"
 
@@ -278,6 +281,30 @@ TEST_F(ThroughThyra, ATekoBlockPreconditionerCutsTheProducts) {
     EXPECT_LE(Thyra::norm(*residual->col(3)), 1e-8 * Thyra::norm(*sides->col(3)));
   }
   EXPECT_LT(products[1], 0.6 * static_cast<double>(products[0]));
+}
+
+TEST_F(ThroughThyra, BlockPreconditionersAndTheirAdjointsAgreeWithApply) {
+  const ThyraOp block = wrap(rig.crs);
+  const ThyraOp blocked =
+      Thyra::block2x2<double>(block, Thyra::scale(-0.3, block), Thyra::scale(0.2, block), block);
+  Teko::BlockedLinearOp couplings = Teko::toBlockedLinearOp(blocked);
+  const ThyraOp ilu = wrap(makeIfpack2("RILUK", {}, rig.crs));
+  const ThyraOp sweep = wrap(relaxation("Symmetric Gauss-Seidel").make(rig.crs));
+  // No reader knows a multiple of an operator, so a stage calls it.
+  const ThyraOp unknown = Thyra::scale(0.5, ilu);
+  const TpetraView view = TpetraView::of(blocked).value();
+  for (const ThyraOp& preconditioner :
+       {Teko::createBlockLowerTriInverseOp(couplings, {ilu, sweep}),
+        Teko::createBlockUpperTriInverseOp(couplings, {sweep, unknown}),
+        Thyra::block2x2<double>(ilu, Teuchos::null, Teuchos::null, sweep)}) {
+    const auto b2 = Teuchos::rcp(new MV(view.matrix()->getRangeMap(), 1));
+    const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(
+        view.matrix(), Teuchos::rcp(new MV(b2->getMap(), 1)), b2));
+    problem->setRightPrec(view.preconditioner(preconditioner));
+    problem->setProblem();
+    BackendFor<double, MV, OP>::Type backend(problem);
+    expectFaithfulCopy(backend, *problem->getRightPrec());
+  }
 }
 
 TEST_F(ThroughThyra, BlocksOfTpetraMatricesRunOnTheKernelsInBothDirections) {

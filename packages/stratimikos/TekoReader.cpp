@@ -1,0 +1,113 @@
+#include "eigbicg/stratimikos/TekoReader.hpp"
+
+#include <Thyra_BlockedLinearOpBase.hpp>
+#include <Thyra_ZeroLinearOpBase.hpp>
+#ifdef EIGBICG_READS_TEKO
+#include <Teko_BlockLowerTriInverseOp.hpp>
+#include <Teko_BlockUpperTriInverseOp.hpp>
+#include <Teko_PreconditionerLinearOp.hpp>
+#endif
+
+#include "eigbicg/readers/Members.hpp"
+
+namespace EigBiCG {
+namespace {
+
+using namespace Stages;
+using Blocked = Thyra::BlockedLinearOpBase<double>;
+
+/// x_i = inverse_i (b_i - the sum of coupling_ij x_j over the blocks j before it)
+struct Substitution {
+  std::vector<ThyraOpPointer> inverses;
+  /// Null for Jacobi.
+  Teuchos::RCP<const Blocked> couplings;
+  bool backward = false;
+};
+
+ThyraOpPointer behindTekosWrapper(const ThyraOpPointer& op) {
+#ifdef EIGBICG_READS_TEKO
+  if (const auto* wrapper = dynamic_cast<const Teko::PreconditionerLinearOp<double>*>(op.get()))
+    return behindTekosWrapper(wrapper->getOperator());
+#endif
+  return op;
+}
+
+Substitution substitutionOf(const Thyra::LinearOpBase<double>& op, int count) {
+#ifdef EIGBICG_READS_TEKO
+  using Inverses = std::vector<ThyraOpPointer>;
+  using Couplings = Teuchos::RCP<const Blocked>;
+  if (const auto* lower = dynamic_cast<const Teko::BlockLowerTriInverseOp*>(&op))
+    return {Members::blockInverses<Inverses>(*lower), Members::lowerBlocks<Couplings>(*lower)};
+  if (const auto* upper = dynamic_cast<const Teko::BlockUpperTriInverseOp*>(&op))
+    return {Members::blockInverses<Inverses>(*upper), Members::upperBlocks<Couplings>(*upper),
+            true};
+#endif
+  const auto* blocked = dynamic_cast<const Blocked*>(&op);
+  if (blocked == nullptr || blocked->productRange()->numBlocks() != count)
+    throw Unreadable("it is neither block Jacobi nor block Gauss-Seidel");
+  Substitution jacobi;
+  for (int k = 0; k < count * count; ++k) {
+    const ThyraOpPointer block = blocked->getBlock(k / count, k % count);
+    const bool zero =
+        block.is_null() || dynamic_cast<const Thyra::ZeroLinearOpBase<double>*>(block.get());
+    if (zero == (k / count == k % count))
+      throw Unreadable("its blocks are not those of a diagonal");
+    if (!zero) jacobi.inverses.push_back(block);
+  }
+  return jacobi;
+}
+
+}  // namespace
+
+Reading<double> readBlockPreconditioner(const Thyra::LinearOpBase<double>& op,
+                                        const BlockSystem& system) {
+  const auto count = static_cast<int>(system.sizes.size());
+  const Substitution method = substitutionOf(*behindTekosWrapper(Teuchos::rcpFromRef(op)), count);
+  if (static_cast<int>(method.inverses.size()) != count)
+    throw Unreadable("it has other blocks than the matrix");
+  struct Step {
+    SourcePointer<double> rows;
+    Smoother<double> inverse;
+    /// With the results of the steps before it.
+    std::vector<ScaledBlock<double>> couplings;
+  };
+  std::vector<Step> steps;
+  Reading<double> reading{method.couplings.is_null() ? "block Jacobi" : "block Gauss-Seidel",
+                          nullptr};
+  const auto blockAt = [&](int step) { return method.backward ? count - 1 - step : step; };
+  const auto sum = [&](int end) {
+    return std::accumulate(system.sizes.begin(), system.sizes.begin() + end, 0);
+  };
+  for (int step = 0; step < count; ++step) {
+    const int i = blockAt(step);
+    const Reading<double> inverse = system.readInverse(behindTekosWrapper(method.inverses[i]), i);
+    reading.name += (step == 0 ? " with " : " and ") + inverse.name;
+    std::vector<int> rows(system.sizes[i]);
+    std::iota(rows.begin(), rows.end(), sum(i));
+    steps.push_back({picking<double>(rows, sum(count)), reading.include(inverse), {}});
+    for (int before = 0; before < step && !method.couplings.is_null(); ++before)
+      steps.back().couplings.push_back(
+          system.entriesOf(method.couplings->getBlock(i, blockAt(before))));
+  }
+
+  reading.smoother = [steps](Plan<double>& plan, Value b, Value /*x*/) {
+    std::vector<Value> parts;
+    Value whole = nothing;
+    for (const Step& step : steps) {
+      Value rest = plan.product(step.rows, b);
+      for (std::size_t j = 0; j < step.couplings.size(); ++j) {
+        const auto& [source, factor] = step.couplings[j];
+        if (source) rest = plan.add({{{rest}}, Operand<double>{source}, parts[j], -factor});
+      }
+      parts.push_back(step.inverse(plan, rest, nothing));
+      if (parts.back() == nothing) throw Unreadable("one of its inverses is zero");
+      Stage<double> joined{{}, Operand<double>{step.rows, {}, true}, parts.back()};
+      if (whole != nothing) joined.terms = {{whole}};
+      whole = plan.add(joined);
+    }
+    return whole;
+  };
+  return reading;
+}
+
+}  // namespace EigBiCG

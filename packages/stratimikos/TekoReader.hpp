@@ -1,0 +1,25 @@
+#pragma once
+
+#include <Thyra_LinearOpBase.hpp>
+
+#include "eigbicg/stages/JoinedBlocks.hpp"
+#include "eigbicg/tpetra/Reading.hpp"
+
+namespace EigBiCG {
+
+using ThyraOpPointer = Teuchos::RCP<const Thyra::LinearOpBase<double>>;
+
+/// What a reader needs to know of a matrix of blocks.
+struct BlockSystem {
+  /// A rank's rows of each block.
+  std::vector<int> sizes;
+  std::function<Stages::ScaledBlock<double>(const ThyraOpPointer& block)> entriesOf;
+  /// Reads an approximate inverse of the diagonal block with this number.
+  std::function<Reading<double>(const ThyraOpPointer& inverse, int block)> readInverse;
+};
+
+/// Block Jacobi, or Teko's block Gauss-Seidel. It throws Unreadable for anything else.
+Reading<double> readBlockPreconditioner(const Thyra::LinearOpBase<double>& op,
+                                        const BlockSystem& system);
+
+}  // namespace EigBiCG
