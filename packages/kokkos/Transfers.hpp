@@ -1,4 +1,4 @@
-// Moves whole columns into and out of lane vectors.
+// Moves whole columns into and out of lane vectors, and those between precisions.
 #pragma once
 
 #include "eigbicg/kokkos/LaneLayout.hpp"
@@ -104,6 +104,21 @@ void deinterleave(const Layout& layout, const typename Layout::Vector& lanes,
                   const LaneColumns& columnOf, const Columns& columns) {
   Kokkos::parallel_for("EigBiCG::deinterleave", Tile<Layout>::all(layout),
                        Deinterleave<Layout, Columns>{layout, lanes.data(), columnOf, columns});
+}
+
+template <class From, class To>
+struct Convert {
+  const From* from;
+  To* to;
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const { to[i] = static_cast<To>(from[i]); }
+};
+
+/// Between lane vectors of one shape and two precisions.
+template <class Layout, class From, class To>
+void convert(const Layout& layout, const From& from, const To& to) {
+  Kokkos::parallel_for(
+      "EigBiCG::convert", typename Layout::Range(0, layout.numbers() * Layout::parts),
+      Convert<typename From::value_type, typename To::value_type>{from.data(), to.data()});
 }
 
 }  // namespace EigBiCG::Kernels

@@ -91,6 +91,17 @@ class LaneBatch : public Batch<typename Owner::S> {
     return multiplyAndDot(*planFor(Part::Matrix, Direction::Forward), x, y, u, z, active);
   }
 
+  void preconditionRoughly(Slot x, Slot y, LaneMask active) override {
+    if constexpr (std::is_same_v<Real, float>) {
+      this->precondition(x, y, active);
+    } else {
+      if (!rough_) rough_ = owner_.singleBatch(layout_.width);
+      Kernels::convert(layout_, at(x), rough_->at(Slot::p));
+      rough_->precondition(Slot::p, Slot::v, active);
+      Kernels::convert(layout_, rough_->at(Slot::v), at(y));
+    }
+  }
+
   void applyTwoLevel(Cut cut, Slot x, Slot y, LaneMask active) override {
     const auto& plan = plans_.twoLevel[indexOf(cut)];
     if (!twoLevel_ || twoLevelOf_ != plan) {
@@ -134,6 +145,8 @@ class LaneBatch : public Batch<typename Owner::S> {
   }
 
  private:
+  template <class, class>
+  friend class LaneBatch;
   using Vector = typename Layout::Vector;
   using Plan = Stages::LanePlan<Layout>;
   using Sums = Kernels::DotSums;
@@ -227,6 +240,7 @@ class LaneBatch : public Batch<typename Owner::S> {
   std::shared_ptr<const Stages::Plan<S>> twoLevelOf_;
   std::optional<Plan> twoLevel_;
   LaneMask active_;
+  std::unique_ptr<LaneBatch<Owner, float>> rough_;
 };
 
 }  // namespace EigBiCG

@@ -28,7 +28,7 @@ std::optional<Cut> Cycle<S>::cutOf(const CycleSettings<S>& settings) {
 template <class S>
 bool Cycle<S>::seesLeftPreconditioner(Backend<S>& backend, const CycleSettings<S>& settings) {
   return backend.inKrylovOperator(Part::LeftPreconditioner) && !flexible(backend, settings) &&
-         !cutOf(settings);
+         !cutOf(settings) && !rough(settings);
 }
 
 template <class S>
@@ -72,19 +72,20 @@ std::unique_ptr<Recurrence<S>> Cycle<S>::startShortRecurrence(const Block& resid
   Batch<S>& batch =
       way().bare ? *(bareBatch_ = std::make_unique<ColumnBatch<S>>(backend_, residuals.cols()))
                  : workspace_.batch(residuals.cols(), way().precision);
-  const LaneOperator<S> op(batch, everyStep() ? &*deflator_ : nullptr, cutOf(settings_));
+  const LaneOperator<S> op(batch, everyStep() ? &*deflator_ : nullptr, cutOf(settings_),
+                           rough(settings_));
   epsilon_ = batch.epsilon();
   // A cycle in single precision is short, and full precision makes up for one that fails. But a
   // symmetric one can miss its goal narrowly on a singular system, and then diverges.
   const bool symmetric = way().method == Method::SymmetricBiCG;
   if ((!single() || symmetric) && !way().bare) checkpoints_.emplace(batch, residuals.cols());
   using Right = typename BiCGStab<S>::Right;
-  if (cutOf(settings_))
+  if (op.joint() && !symmetric)
     return std::make_unique<BiCGStab<S>>(op, residuals, shadowsFor(residuals), Right::Throughout);
   if (backend_.hermitian()) return std::make_unique<CG<S>>(op, residuals, settings_.window);
   const bool mayPrecondition = settings_.mayPrecondition && !everyStep();
   if (symmetric) {
-    const bool right = mayPrecondition && backend_.has(Part::RightPreconditioner);
+    const bool right = op.joint() || (mayPrecondition && backend_.has(Part::RightPreconditioner));
     return std::make_unique<SymmetricBiCG<S>>(op, residuals, settings_.window, right,
                                               right ? startingCorrection() : Block());
   }
@@ -218,7 +219,8 @@ void Cycle<S>::preconditionedCorrection(const Block& x) {
   for (int lane = 0; lane < x.cols(); ++lane) most = std::max(most, products(lane));
   const int fresh = most - std::exchange(countedProducts_, most);
   backend_.work().cycles.push_back({fresh + (outside || seesLeftPreconditioner() ? 1 : 0), x.cols(),
-                                    way().precision, !way().minimizes(), cutOf(settings_)});
+                                    way().precision, !way().minimizes(), cutOf(settings_),
+                                    rough(settings_)});
 }
 
 EIGBICG_INSTANTIATE(Cycle)

@@ -64,6 +64,9 @@ class Cycle {
  private:
   static bool flexible(Backend<S>& backend, const CycleSettings<S>& settings);
   static std::optional<Cut> cutOf(const CycleSettings<S>& settings);
+  static bool rough(const CycleSettings<S>& settings) {
+    return settings.mayPrecondition && settings.way.preconditionsRoughly();
+  }
   const Way& way() const { return settings_.way; }
   bool everyStep() const { return deflator_ && way().use == SpaceUse::EveryStep; }
   bool single() const { return epsilon_ > backend_.epsilon(); }

@@ -79,7 +79,8 @@ template <class S>
 Lanes<Dots<S>> BiCGStab<S>::applyAndDot(Slot x, Slot kept, Slot y, unsigned terms) {
   this->countProduct();
   if (!keepsDirections_) return op_.applyAndDot(x, y, {Slot::rHat, terms}, this->running());
-  return op_.applyKeepingAndDot(x, kept, y, Slot::r, {Slot::rHat, terms}, this->running());
+  op_.applyRight(x, kept, this->running());
+  return op_.applyRestAndDot(kept, y, Slot::r, {Slot::rHat, terms}, this->running());
 }
 
 // A solve with multigrid has few steps, so that half of one is worth sparing.

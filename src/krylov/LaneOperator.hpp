@@ -5,28 +5,32 @@
 namespace EigBiCG {
 
 /// The operator that a recurrence iterates with: K, or P K when deflation runs at every step, or
-/// A B for the two-level preconditioner B of a cut. Only BiCGStab takes the last.
+/// A B for a *joint* preconditioner B. That is the two-level one of a cut, which only BiCGStab
+/// takes, or else both preconditioners in single precision. It needs a recurrence that sums B's
+/// results.
 template <class S>
 class LaneOperator {
  public:
   /// The projector may be null.
-  LaneOperator(Batch<S>& batch, const Deflator<S>* projector, std::optional<Cut> cut = {})
-      : batch_(batch), projector_(projector), cut_(cut) {}
+  LaneOperator(Batch<S>& batch, const Deflator<S>* projector, std::optional<Cut> cut = {},
+               bool rough = false)
+      : batch_(batch), projector_(projector), cut_(cut), joint_(cut || rough) {}
 
   Batch<S>& batch() const { return batch_; }
   bool projects() const { return projector_ != nullptr; }
 
+  bool joint() const { return joint_; }
   /// Whether the operator starts with a preconditioner of its own pass: R or B.
-  bool separatesRight() const { return cut_ || batch_.separatesRight(); }
-  /// Without a projector: `kept` is x after that preconditioner, y the product, then dots(u, y, z)
-  Lanes<Dots<S>> applyKeepingAndDot(Slot x, Slot kept, Slot y, Slot u, Against z,
-                                    LaneMask active) const {
-    if (cut_) {
-      batch_.applyTwoLevel(*cut_, x, kept, active);
-      return batch_.applyMatrixAndDot(kept, y, u, z, active);
-    }
-    batch_.applyPart(Part::RightPreconditioner, Direction::Forward, x, kept, active);
-    return batch_.applyRestAndDot(kept, y, u, z, active);
+  bool separatesRight() const { return joint_ || batch_.separatesRight(); }
+  void applyRight(Slot x, Slot y, LaneMask active) const {
+    if (cut_) return batch_.applyTwoLevel(*cut_, x, y, active);
+    if (joint_) return batch_.preconditionRoughly(x, y, active);
+    batch_.applyPart(Part::RightPreconditioner, Direction::Forward, x, y, active);
+  }
+  /// Without a projector: y is the product without that preconditioner, then dots(u, y, z)
+  Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) const {
+    return joint_ ? batch_.applyMatrixAndDot(x, y, u, z, active)
+                  : batch_.applyRestAndDot(x, y, u, z, active);
   }
 
   /// x = P x
@@ -57,6 +61,7 @@ class LaneOperator {
   Batch<S>& batch_;
   const Deflator<S>* projector_;
   std::optional<Cut> cut_;
+  bool joint_;
 };
 
 }  // namespace EigBiCG

@@ -13,6 +13,7 @@ SymmetricBiCG<S>::SymmetricBiCG(LaneOperator<S> op, const Block& residuals, Ritz
   const LaneMask all = this->running();
   if (batch.backend().has(Part::RightPreconditioner)) first_ = Part::RightPreconditioner;
   if (batch.backend().has(Part::LeftPreconditioner)) first_ = Part::Matrix;
+  if (op_.joint()) first_ = Part::RightPreconditioner;
   if (start.empty()) {
     batch.zero(Slot::y);
   } else {
@@ -24,7 +25,7 @@ SymmetricBiCG<S>::SymmetricBiCG(LaneOperator<S> op, const Block& residuals, Ritz
   if (first_) {
     w_ = Slot::rHat;
     q_ = Slot::pHat;
-    batch.applyPart(*first_, Direction::Forward, Slot::r, w_, all);
+    applyFirst();
     batch.copy(w_, q_);
     if (first_ == Part::Matrix) this->countProduct();
   }
@@ -47,12 +48,18 @@ Against SymmetricBiCG<S>::against(Slot slot, unsigned terms) const {
 }
 
 template <class S>
+void SymmetricBiCG<S>::applyFirst() {
+  if (first_ != Part::Matrix) return op_.applyRight(Slot::r, w_, this->running());
+  op_.batch().applyPart(Part::Matrix, Direction::Forward, Slot::r, w_, this->running());
+}
+
+template <class S>
 Lanes<Dots<S>> SymmetricBiCG<S>::multiply() {
   Batch<S>& batch = op_.batch();
   const Against q = against(q_, Against::zy | Against::yy);
   this->countProduct();
   if (first_ != Part::Matrix && !op_.projects())
-    return batch.applyRestAndDot(q_, Slot::v, q_, q, this->running());
+    return op_.applyRestAndDot(q_, Slot::v, q_, q, this->running());
   batch.applyPart(first_ == Part::Matrix ? Part::LeftPreconditioner : Part::Matrix,
                   Direction::Forward, q_, Slot::v, this->running());
   op_.project(Slot::v, this->running());
@@ -65,7 +72,7 @@ Lanes<Dots<S>> SymmetricBiCG<S>::reduceResidual(const Lanes<S>& alpha) {
   const Against w = against(w_, Against::zy | Against::xx);
   if (!first_) return batch.updateResidual(alpha, w);
   batch.axpby(negated(alpha), Slot::v, inEveryLane<S>(1), Slot::r);
-  batch.applyPart(*first_, Direction::Forward, Slot::r, w_, this->running());
+  applyFirst();
   return batch.dots(Slot::r, Slot::r, w);
 }
 

@@ -32,6 +32,8 @@ class SymmetricBiCG : public Recurrence<S> {
  private:
   Against against(Slot slot, unsigned terms) const;
   void halfStep();
+  /// w = G r
+  void applyFirst();
   /// v = P F q, then <q, v>
   Lanes<Dots<S>> multiply();
   /// r -= alpha v;  w = G r;  then <w, r> and <r, r>

@@ -10,6 +10,9 @@ namespace {
 constexpr double failurePenalty = 10;
 /// Records scatter, so a way takes over from the last one only at this share of its cost.
 constexpr double clearlyCheaper = 0.9;
+/// Below these products, two more applications of the preconditioner cost more than keeping its
+/// results, and its rounding has no time to slow the recurrence.
+constexpr double shortSolve = 60;
 
 /// What patches gain says little of the ways without them, and a record of a smaller space says no
 /// more than one without a space.
@@ -29,6 +32,7 @@ Outlook::Outlook(const Options& options, const Situation& situation, const Accou
       digits_(std::max(digits.value_or(accounts.digitShare() * digitsOf(options.tolerance)),
                        fewestDigits)),
       ways_(openWays(options, situation, accounts)) {
+  for (Way& open : ways_) open = way(open.key());
   const std::optional<Way> proved = cheapest([&](const Way& way) { return record(way); });
   // Patches are an investment, and so no way to begin with while another is open.
   const std::optional<Way> opening =
@@ -39,7 +43,14 @@ Outlook::Outlook(const Options& options, const Situation& situation, const Accou
   if (kept && cost(best_) > clearlyCheaper * cost(*kept)) best_ = *kept;
 }
 
-Way Outlook::way(const Way::Key& key) const { return wayFor(key, options_, situation_); }
+Way Outlook::way(const Way::Key& key) const {
+  Way way = wayFor(key, options_, situation_);
+  way.shortCycles = products(way) < shortSolve;
+  if (way.shortCycles && way.batches() && !way.deflates() && lengthKnown(situation_, accounts_) &&
+      options_.deflation != Deflation::InitialGuess)
+    way.preconditioning = leastPreconditioning(options_, situation_);
+  return way;
+}
 
 Way::Key Outlook::keyOf(const Way& way) {
   // The symmetric method restarts where it deflates, and a harvest does not.
@@ -53,7 +64,7 @@ double Outlook::products(const Way& way) const {
   // What GMRES would take, by the ways that are most like this one.
   std::array<double, 3> fewest = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
   for (const auto& [key, other] : accounts_.records()) {
-    const Way known = this->way(key);
+    const Way known = wayFor(key, options_, situation_);
     // The two precisions of a cut take about the same products.
     if (way.cut() && known.cut() == way.cut()) return other.products * digits_;
     double& least = fewest[distance(way, known, other)];

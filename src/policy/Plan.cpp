@@ -9,8 +9,6 @@ namespace {
 constexpr double leeway = 2;
 /// Without rounding, a short recurrence would end within two products a row.
 constexpr double pastTheOrder = 3;
-/// Below this, two more applications of the preconditioner cost more than keeping its results.
-constexpr double shortSolve = 60;
 
 int lastIterationOf(const Way& way, const Outlook& outlook) {
   const int limit = outlook.options().maximumIterations;
@@ -36,14 +34,15 @@ Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
   Plan plan{{}, width, trial};
   const auto add = [&](Way next) {
     next.width = next.batches() ? width : 1;
-    next.shortCycles = outlook.products(next) < shortSolve;
     const bool unproved = !next.minimizes() && !next.bare && !next.harvest && !outlook.record(next);
     const double products =
         pastTheOrder * static_cast<double>(outlook.situation().rows) / outlook.digits();
     plan.attempts.push_back({next, lastIterationOf(next, outlook), unproved ? products : 0});
   };
   const auto plainly = [&](Method method) {
-    return outlook.way({method, SpaceUse::None, Precision::Full});
+    Way plain = outlook.way({method, SpaceUse::None, Precision::Full});
+    plain.preconditioning = Precision::Full;
+    return plain;
   };
   add(way);
   if (way.flexible) return plan;
@@ -69,7 +68,8 @@ Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
     // What has failed in single precision is not left to it again.
     if (trial || rival->precision == Precision::Full) add(*rival);
   }
-  if (way.method == Method::SymmetricBiCG && way.key() != plainly(way.method).key())
+  if (way.method == Method::SymmetricBiCG &&
+      (way.key() != plainly(way.method).key() || way.preconditionsRoughly()))
     add(plainly(way.method));
   add(plainly(Method::BiCGStab));
   if (!outlook.options().hermitian && outlook.options().replaced != Replaced::Gmres)

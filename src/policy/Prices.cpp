@@ -60,7 +60,8 @@ double Prices::matrixProduct() const {
   return (known ? 2 * profile_.matrixEntriesPerRow : entries_) * perEntry * parts_;
 }
 
-double Prices::product(int lanes, Precision precision, bool batched, std::optional<Cut> cut) const {
+double Prices::product(int lanes, Precision precision, bool batched, std::optional<Cut> cut,
+                       bool rough) const {
   const double bytes = precision == Precision::Single ? sizeof(float) : sizeof(double);
   const double vectors = !batched ? 7 : profile_.fused ? 8.5 : 16;
   const double calls = (batched && profile_.fused ? 1 : 3) * perCall / rowsPerRank_ / lanes;
@@ -68,14 +69,20 @@ double Prices::product(int lanes, Precision precision, bool batched, std::option
   // Lanes share an entry until arithmetic binds.
   constexpr double sharedBytes = 48;
   const double sharing = std::min<double>(lanes, sharedBytes / bytes);
+  const double stageBytes = rough ? sizeof(float) : bytes;
   if (profile_.fused && !given_) {
-    entries *= (profile_.stagePasses > 0 ? perSweep : 1) / sharing;
+    const double ofMatrix = profile_.matrixEntriesPerRow / std::max(entries_, 1.0);
+    entries *=
+        (profile_.stagePasses > 0 ? perSweep : 1) *
+        (ofMatrix / sharing + (1 - ofMatrix) / std::min<double>(lanes, sharedBytes / stageBytes));
     // GMRES takes the caller's matrix.
     if (!batched) entries += matrixProduct() / 2;
   }
   if (cut)
     entries += perSweep * patches(*cut).entries * perEntry * parts_ / sharing + passes(6, bytes);
-  return entries + passes(vectors + profile_.stagePasses, bytes) + calls;
+  const double conversions = stageBytes < bytes ? 3 : 0;
+  return entries + passes(vectors + conversions, bytes) + passes(profile_.stagePasses, stageBytes) +
+         calls;
 }
 
 PatchProfile Prices::patches(Cut cut) const {
@@ -118,8 +125,9 @@ double Prices::of(const Work& work) const {
   double cost = work.operatorProducts * refresh() + work.matrixProducts * matrixProduct() +
                 tall(work.passes, work.pairs) + dense(work.dense);
   for (const Work::Cycle& done : work.cycles)
-    cost += done.lanes *
-            (done.products * product(done.lanes, done.precision, done.batched, done.cut) + cycle());
+    cost += done.lanes * (done.products * product(done.lanes, done.precision, done.batched,
+                                                  done.cut, done.rough) +
+                          cycle());
   return cost;
 }
 
@@ -153,10 +161,10 @@ double Prices::solve(const Way& way, double products, double digits, double resc
   if (way.restartDrop > 0) cycleDigits = std::min(cycleDigits, -std::log10(way.restartDrop));
   const double cycles = std::ceil(digits / cycleDigits);
   // The final check is one more product.
-  double cost =
-      products * ((1 - rescued) * product(way.width, way.precision, !way.minimizes(), way.cut()) +
-                  rescued * product(1, Precision::Full, !way.minimizes())) +
-      cycles * cycle() + (cycles + 1) * matrixProduct();
+  double cost = products * ((1 - rescued) * product(way.width, way.precision, !way.minimizes(),
+                                                    way.cut(), way.preconditionsRoughly()) +
+                            rescued * product(1, Precision::Full, !way.minimizes())) +
+                cycles * cycle() + (cycles + 1) * matrixProduct();
   if (way.minimizes()) cost += minimization(way, products);
   if (way.harvest && way.method != Method::Gmres) cost += window(way, products);
   if (!way.projects() || way.method == Method::Gmres) return cost;

@@ -37,7 +37,8 @@ class Prices {
 
  private:
   /// With its vector work, for one lane.
-  double product(int lanes, Precision precision, bool batched, std::optional<Cut> cut = {}) const;
+  double product(int lanes, Precision precision, bool batched, std::optional<Cut> cut = {},
+                 bool rough = false) const;
   /// As they were made, or as they are likely to be.
   PatchProfile patches(Cut cut) const;
   /// What surrounds the steps of a cycle, for one lane.

@@ -42,6 +42,8 @@ std::string describe(const Way& way) {
     if (way.use == SpaceUse::AtRestarts)
       text << nameOf(way.projection) << " correction after each drop of " << way.restartDrop;
     text << (way.precision == Precision::Single ? " in single precision" : " in full precision");
+    if (way.precision != way.preconditioning && way.preconditionsRoughly())
+      text << " but for the preconditioner";
   }
   if (way.method == Method::SymmetricBiCG) text << ", by symmetry with one product a step";
   return text.str();

@@ -38,7 +38,8 @@ struct Way {
   bool adaptive = true;
   /// Whether the right preconditioner may vary.
   bool flexible = false;
-  /// That of the preconditioners in plain GMRES, whose own vectors are always in full precision.
+  /// That of the preconditioners in a plain solve. A short one bears their rounding at any
+  /// accuracy.
   Precision preconditioning = Precision::Full;
   /// Whether a cycle has so few steps that one more use of the preconditioner would matter.
   bool shortCycles = false;
@@ -57,6 +58,7 @@ struct Way {
   }
   bool minimizes() const { return method == Method::Gmres || method == Method::GmresDR; }
   bool batches() const { return method == Method::BiCGStab || method == Method::SymmetricBiCG; }
+  bool preconditionsRoughly() const { return batches() && preconditioning == Precision::Single; }
   Phase phase() const;
 };
 

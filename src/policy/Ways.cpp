@@ -95,11 +95,19 @@ Way wayFor(const Way::Key& key, const Options& options, const Situation& situati
   } else if (way.method == Method::Gmres) {
     way.window = way.usesSpace() ? Sizes::minimalResidual(options, situation)
                                  : WindowShape{0, Sizes::gmresBasis(options, situation)};
-    if (!way.usesSpace() && situation.singleFits && situation.profile.stagePasses > 0 &&
-        options.innerPrecision != InnerPrecision::Full)
-      way.preconditioning = Precision::Single;
+    if (!way.usesSpace()) way.preconditioning = leastPreconditioning(options, situation);
   }
   return way;
+}
+
+Precision leastPreconditioning(const Options& options, const Situation& situation) {
+  const bool fits = situation.singleFits && situation.profile.stagePasses > 0 && !options.hermitian;
+  return fits && options.innerPrecision != InnerPrecision::Full ? Precision::Single
+                                                                : Precision::Full;
+}
+
+bool lengthKnown(const Situation& situation, const Accounts& accounts) {
+  return !accounts.records().empty() || situation.sureProducts < farthestSight;
 }
 
 std::vector<Way> openWays(const Options& options, const Situation& situation,
@@ -118,7 +126,7 @@ std::vector<Way> openWays(const Options& options, const Situation& situation,
   const bool mustSingle = options.innerPrecision == InnerPrecision::Single &&
                           situation.singleFits && !accounts.hasFailedIn(Precision::Single);
   // A long solve of unknown length may need all the iterations that single precision would waste.
-  const bool known = !accounts.records().empty() || situation.sureProducts < farthestSight;
+  const bool known = lengthKnown(situation, accounts);
   const bool maySingle = options.innerPrecision == InnerPrecision::Auto && situation.singleFits &&
                          options.deflation != Deflation::InitialGuess;
   for (const SpaceUse use : patchesFor(options, situation)) {

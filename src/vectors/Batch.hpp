@@ -86,6 +86,8 @@ class Batch {
   virtual void applyTwoLevel(Cut cut, Slot x, Slot y, LaneMask active);
   /// y = R L x, the preconditioner of CG.
   void precondition(Slot x, Slot y, LaneMask active);
+  /// The same, in single precision where the kernels can.
+  virtual void preconditionRoughly(Slot x, Slot y, LaneMask active) { precondition(x, y, active); }
   /// y += alpha yP + omega yR;  r -= omega t;  p = r + beta (p - omega v)
   virtual void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega,
                                   const Lanes<S>& beta, Slot yP, Slot yR);

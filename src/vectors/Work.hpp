@@ -18,6 +18,8 @@ struct Work {
     /// Whether it worked on a batch, and not on blocks as GMRES does.
     bool batched;
     std::optional<Cut> cut;
+    /// Whether the preconditioners ran in single precision, whatever that of the rest.
+    bool rough = false;
   };
   std::vector<Cycle> cycles;
   /// Products outside the cycles: with the whole Krylov operator, and with the matrix alone.

@@ -6,8 +6,8 @@
 
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
 #include "eigbicg/krylov/Gmres.hpp"
+#include "support/Copies.hpp"
 #include "support/Preconditioners.hpp"
-#include "support/TpetraRig.hpp"
 
 namespace EigBiCG::Test {
 namespace {
@@ -31,35 +31,9 @@ SparseRows roughGrid(int side, double roughness = 0.1) {
   return matrix;
 }
 
-/// Holds the right preconditioner's copy M to its apply, and its adjoint to <M^H y, x> = <y, M x>.
 template <class S>
-void expectFaithfulCopy(TpetraRig<S>& rig, int order) {
-  const Matrix<S> x = randomMatrix<S>(order, 3);
-  const Matrix<S> y = randomMatrix<S>(order, 3, 2);
-  const auto applied = rig.scatter(x, false);
-  rig.problem->getRightPrec()->apply(*rig.scatter(x, false), *applied);
-  const Matrix<S> image = rig.gather(*applied);
-
-  const auto backend = rig.backend(false);
-  ASSERT_TRUE(backend->profile().fused) << testing::PrintToString(backend->takeNotes());
-  for (const auto& [lanes, precision] :
-       {std::pair(1, Precision::Full), {3, Precision::Full}, {16, Precision::Single}}) {
-    const int count = std::min(lanes, 3);
-    const auto batch = backend->createBatch(lanes, precision);
-    const auto copy = [&](Direction direction, const Matrix<S>& input) {
-      const Block columns = rig.toBlock(input.block(0, 0, order, count));
-      batch->load(columns, firstLanes(count), Slot::p);
-      batch->applyPart(Part::RightPreconditioner, direction, Slot::p, Slot::v, firstLanes(count));
-      batch->store(Slot::v, firstLanes(count), columns);
-      return rig.toMatrix(columns);
-    };
-    const double allowed = 1000 * batch->epsilon() * image.norm();
-    const Matrix<S> expected = image.block(0, 0, order, count);
-    EXPECT_LT((copy(Direction::Forward, x) - expected).norm(), allowed) << lanes << " lanes";
-    const Matrix<S> products = y.block(0, 0, order, count).adjoint() * image;
-    EXPECT_LT((copy(Direction::Adjoint, y).adjoint() * x - products).norm(), allowed)
-        << lanes << " lanes";
-  }
+void expectFaithfulCopy(TpetraRig<S>& rig) {
+  Test::expectFaithfulCopy(*rig.backend(false), *rig.problem->getRightPrec());
 }
 
 class Readers : public testing::Test {
@@ -92,7 +66,7 @@ TEST_F(Readers, Ifpack2sMethodsAndTheirAdjointsAgreeWithApply) {
     for (const Layout layout : {Layout::Contiguous, Layout::Cyclic}) {
       SCOPED_TRACE(kind);
       use(kind, false, layout);
-      expectFaithfulCopy(*rig, order());
+      expectFaithfulCopy(*rig);
     }
   }
 }
@@ -103,7 +77,7 @@ TEST_F(Readers, MueLusCyclesAndTheirAdjointsAgreeWithApply) {
   for (const PreconditionerKind& kind : multigridKinds()) {
     SCOPED_TRACE(kind);
     use(kind);
-    expectFaithfulCopy(*rig, order());
+    expectFaithfulCopy(*rig);
   }
 }
 
@@ -113,7 +87,7 @@ TEST_F(Readers, RefMaxwellAndItsAdjointAgreeWithApply) {
   use({"RILUK", {}});
   if constexpr (hasMueLu) preconditioner = makeRefMaxwell(rig->crs);
   rig->problem->setRightPrec(preconditioner);
-  expectFaithfulCopy(*rig, order());
+  expectFaithfulCopy(*rig);
 }
 
 TEST_F(Readers, GmresReachesFullAccuracyWithACopyInSinglePrecision) {
@@ -134,13 +108,35 @@ TEST_F(Readers, GmresReachesFullAccuracyWithACopyInSinglePrecision) {
   EXPECT_LE(products[1], products[0] + 2);
 }
 
+TEST_F(Readers, AShortSolveReachesFullAccuracyInOneCycleWithACopyInSinglePrecision) {
+  for (const double wind : {0, 5}) {
+    for (const bool left : {false, true}) {
+      SCOPED_TRACE(testing::Message() << "wind " << wind << ", left " << left);
+      matrix = pdMatrix<double>(30, wind);
+      use({"RILUK", List().set("fact: iluk level-of-fill", 2)}, left);
+      const auto backend = rig->backend(false);
+      Workspace<double> workspace(*backend);
+      RecycleSpace<double> space;
+      Way way{wind == 0 ? Method::SymmetricBiCG : Method::BiCGStab};
+      way.preconditioning = Precision::Single;
+      const Matrix<double> b = randomMatrix<double>(order(), 1);
+      const Block x = rig->toBlock(b * (1 / b.norm()));
+      Cycle<double> cycle(workspace, space, {way, nullptr, true}, x);
+      cycle.aim(0, 1e-12);
+      while (cycle.running().any() && cycle.products(0) < 200) cycle.step();
+      cycle.preconditionedCorrection(x);
+      EXPECT_LT(trueResidual(matrix, b, rig->toMatrix(x) * b.norm(), 0), 1e-11);
+    }
+  }
+}
+
 TEST_F(Readers, ComplexIluAndItsAdjointAgreeWithApply) {
   for (std::size_t k = 0; k < matrix.entries.size(); ++k)
     matrix.entries[k].value *= std::polar(1.0, 0.3 * std::cos(static_cast<double>(k)));
   TpetraRig<Complex> complex;
   complex.setOperators(matrix, {}, {}, Layout::Contiguous);
   complex.problem->setRightPrec(makeComplexIlu(*complex.crs));
-  expectFaithfulCopy(complex, order());
+  expectFaithfulCopy(complex);
 }
 
 TEST_F(Readers, BiCGHarvestsWithLeftVectorsOnEitherSide) {
@@ -204,7 +200,7 @@ TEST_F(Readers, ABlockMatrixAndItsRelaxationsAreCopied) {
     relaxed->compute();
     rig->problem->setOperator(blocks);
     rig->problem->setRightPrec(relaxed);
-    expectFaithfulCopy(*rig, order());
+    expectFaithfulCopy(*rig);
     expectSolved(4);
   }
 }
