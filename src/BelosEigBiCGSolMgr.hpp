@@ -197,6 +197,8 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
     prepare();
     const EigBiCG::Consensus agreed = binding_->consensus();
     const int columns = MultiVecTraits<Scalar, MV>::GetNumberVecs(*problem_->getRHS());
+    if (binding_->engine().writesSystems())
+      binding_->engine().writeSystems(binding_->backend().lend(problem_->getRHS(), 0, columns));
     const auto supervisor = Teuchos::rcp(new Supervisor(options, printer, userTests_, columns));
     while (static_cast<int>(reports_.size()) < columns) {
       solveSharedBasis(columns, supervisor);

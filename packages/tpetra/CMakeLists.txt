@@ -1,7 +1,7 @@
 eigbicg_expose_headers(.)
 target_include_directories(eigbicg PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
 target_link_libraries(eigbicg PUBLIC EigBiCG::Tpetra)
-target_sources(eigbicg PRIVATE InstantiateKernels.cpp InstantiateReal.cpp)
+target_sources(eigbicg PRIVATE InstantiateKernels.cpp InstantiateReal.cpp SystemFolder.cpp)
 if(EIGBICG_HAVE_COMPLEX)
   target_sources(eigbicg PRIVATE InstantiateComplex.cpp)
 endif()

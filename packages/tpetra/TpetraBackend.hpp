@@ -16,6 +16,7 @@
 #include "eigbicg/tpetra/RandomVectors.hpp"
 #include "eigbicg/tpetra/Recognizer.hpp"
 #include "eigbicg/tpetra/Redistributor.hpp"
+#include "eigbicg/tpetra/SystemWriter.hpp"
 
 namespace EigBiCG {
 
@@ -99,6 +100,11 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   void preconditionRoughly(const Block& x, const Block& y) override;
   void dropPieces(Cut cut) override { patcher_.drop(cut); }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
+  std::unique_ptr<LaneBatch<TpetraBackend, float>> singleBatch(int lanes) {
+    return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
+  }
+  std::optional<std::string> writeSystems(const Block& b, const std::string& folder,
+                                          int most) override;
 
  protected:
   void dropCopies() override;
@@ -421,9 +427,14 @@ template <class Scalar, class LO, class GO, class Node, bool OnHost>
 std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::createBatch(
     int lanes, Precision precision) {
   if (!this->usesCopies()) return Base::createBatch(lanes, precision);
-  if (precision == Precision::Single)
-    return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
+  if (precision == Precision::Single) return singleBatch(lanes);
   return std::make_unique<FullBatch>(*this, lanes, recognized().plans, fullCopies_);
+}
+
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+std::optional<std::string> TpetraBackend<Scalar, LO, GO, Node, OnHost>::writeSystems(
+    const Block& b, const std::string& folder, int most) {
+  return SystemWriter<TpetraBackend>(*this, folder).write(b, most);
 }
 
 }  // namespace EigBiCG

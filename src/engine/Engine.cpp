@@ -16,6 +16,8 @@ void Engine<S>::setOptions(const Options& options) {
   if (backend_ && options.coarseSolving != options_.coarseSolving) {
     for (const Cut cut : {Cut::Ones, Cut::Space}) backend_->dropPieces(cut);
   }
+  wroteAll_ = wroteAll_ && options.writtenSystems == options_.writtenSystems &&
+              options.systemsFolder == options_.systemsFolder;
   options_ = options;
   for (const Remark& remark : options.remarks) journal_.tell(remark.text, remark.changesMeaning);
 }
@@ -92,6 +94,13 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   if (options_.spaceSize != automatic)
     experience_.keeper.space().compress(*backend_, options_.spaceSize);
   planner().takeCost();
+}
+
+template <class S>
+void Engine<S>::writeSystems(const Block& b) {
+  const auto end = backend_->writeSystems(b, options_.systemsFolder, options_.writtenSystems);
+  wroteAll_ = end.has_value();
+  if (end && !end->empty()) journal_.tell(*end, true);
 }
 
 template <class S>

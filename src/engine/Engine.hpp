@@ -25,6 +25,9 @@ class Engine {
 
   /// Starts a call. A null backend keeps the current one.
   void prepare(std::unique_ptr<Backend<S>> backend);
+  /// Whether "Write Systems" asks for the columns of this call, and writing them.
+  bool writesSystems() const { return options_.writtenSystems > 0 && !wroteAll_ && !adjoint_; }
+  void writeSystems(const Block& b);
   /// How to solve the next of the columns at hand. A given phase overrules the policy.
   Plan plan(int columnsAtHand, std::optional<Phase> phase = std::nullopt);
   /// `scales` are the divisors of the residuals; for the backward error, the norms of b.
@@ -78,6 +81,7 @@ class Engine {
 
   Options options_;
   bool adjoint_ = false;
+  bool wroteAll_ = false;
   std::unique_ptr<Backend<S>> backend_;
   std::unique_ptr<Workspace<S>> workspace_;
   std::unique_ptr<RitzWindow<S>> window_;

@@ -67,6 +67,8 @@ struct Options {
   bool showMaximumOnly{};
   std::string timerLabel;
   bool recordHistory{};
+  int writtenSystems{};
+  std::string systemsFolder;
 
   Replaced replaced = Replaced::Unknown;
 

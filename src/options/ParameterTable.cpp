@@ -134,6 +134,11 @@ std::vector<Parameter> makeTable() {
             "The prefix of the timers' names."),
       plain("Record History", &Options::recordHistory, false,
             "Keep each system's residual at every iteration in its report."),
+      number("Write Systems", &Options::writtenSystems, 0, 0, 999999,
+             "Write the systems that are given into a folder for eigbicg compare, until it holds "
+             "this many."),
+      plain("Systems Folder", &Options::systemsFolder, std::string("eigbicg-systems"),
+            "That folder."),
   };
 }
 

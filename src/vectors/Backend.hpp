@@ -90,6 +90,12 @@ class Backend {
   virtual void preparePatches(Cut /*cut*/, const Block& /*vectors*/,
                               const CoarseSettings& /*settings*/) {}
   virtual void dropPieces(Cut /*cut*/) {}
+  /// Adds the matrix and these columns to a folder, as long as it holds under `most` systems. Once
+  /// no more will be written, it returns the fault, which is empty if the folder is full.
+  virtual std::optional<std::string> writeSystems(const Block& /*b*/, const std::string& /*folder*/,
+                                                  int /*most*/) {
+    return "no systems are written, because that needs Tpetra's vectors";
+  }
 
   /// Drops all that is known of the operators. `signature` shows the new ones, and may be null.
   void forgetOperator(std::shared_ptr<const Signature<S>> signature);

@@ -42,6 +42,11 @@ void LAPACK<int, Z>::GESV(const int& n, const int& count, Z* a, const int& lda, 
   ZGESV_F77(&n, &count, a, &lda, pivots, b, &ldb, info);
 }
 
+void LAPACK<int, Z>::PTEQR(const char& vectors, const int& n, double* diagonal, double* beside,
+                           Z* z, const int& ldz, double* work, int* info) const {
+  ZPTEQR_F77(&vectors, &n, diagonal, beside, z, &ldz, work, info);
+}
+
 void LAPACK<int, Z>::GEQRF(const int& m, const int& n, Z* a, const int& lda, Z* tau, Z* work,
                            const int& workSize, int* info) const {
   ZGEQRF_F77(&m, &n, a, &lda, tau, work, &workSize, info);
