@@ -19,6 +19,17 @@ eigbicg_compile_by_folder(eigbicg_cli ${sources})
 target_link_libraries(eigbicg_cli PUBLIC ${libraries} PRIVATE CLI11::CLI11
                                                               nlohmann_json::nlohmann_json)
 
+find_path(EIGBICG_MUMPS_INCLUDE_DIR zmumps_c.h)
+find_library(EIGBICG_DMUMPS_LIBRARY dmumps)
+find_library(EIGBICG_ZMUMPS_LIBRARY zmumps)
+if(TARGET MPI::MPI_CXX AND EIGBICG_MUMPS_INCLUDE_DIR AND EIGBICG_DMUMPS_LIBRARY AND EIGBICG_ZMUMPS_LIBRARY)
+  target_compile_definitions(eigbicg_cli PRIVATE EIGBICG_HAVE_MUMPS)
+  target_include_directories(eigbicg_cli SYSTEM PRIVATE ${EIGBICG_MUMPS_INCLUDE_DIR})
+  target_link_libraries(eigbicg_cli PRIVATE ${EIGBICG_DMUMPS_LIBRARY} ${EIGBICG_ZMUMPS_LIBRARY})
+else()
+  message(STATUS "EigBiCG: compare has no direct solver, because MUMPS or MPI is missing")
+endif()
+
 add_executable(eigbicg_command main.cpp)
 eigbicg_configure(eigbicg_command)
 set_target_properties(eigbicg_command PROPERTIES OUTPUT_NAME eigbicg)

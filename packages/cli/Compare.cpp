@@ -22,21 +22,18 @@ class Comparer {
   }
 
   ExitStatus run() {
-    Json all = Json::array();
     for (const PreconditionerChoice& choice : arguments_.preconditioners) {
-      try {
-        if (heats_.empty() || !interrupted()) all.push_back(runHeat(choice));
-      } catch (const UnsuitablePreconditioner& fault) {
-        if (heats_.empty() && &choice == &arguments_.preconditioners.back()) throw;
-        World::out() << "\nleft out: " << fault.what() << '\n';
-        all.push_back({{"preconditioner", choice.label}, {"note", fault.what()}});
-      }
+      if (heats_.empty() || !interrupted()) tryHeat(choice);
     }
+    if (heats_.empty() && arguments_.preconditioners.back().name != "none")
+      tryHeat({"none", "", "none"});
+    if (heats_.empty()) throw InputError(all_.back()["note"].get<std::string>());
     const Contenders best = contendersOf(heats_[best_].ours, heats_);
-    const std::string verdict = interrupted()
-                                    ? "There is no verdict, because the comparison was interrupted."
-                                    : verdictOf(best);
-    report_.update({{"preconditioners", all}, {"best", reportBest(best)}, {"verdict", verdict}});
+    const std::string verdict =
+        interrupted() ? "There is no verdict, because the comparison was interrupted."
+                      : verdictOf(best) + omissionsOf(heats_, leftOut_, arguments_.peers,
+                                                      problem_->shape().complex);
+    report_.update({{"preconditioners", all_}, {"best", reportBest(best)}, {"verdict", verdict}});
     World::out() << '\n' << verdict << std::endl;
     const auto save = [](const std::string& path, const std::string& text) {
       World::onRoot([&] { AtomicFile::writeWhole(path, text); });
@@ -50,6 +47,16 @@ class Comparer {
   }
 
  private:
+  void tryHeat(const PreconditionerChoice& choice) {
+    try {
+      all_.push_back(runHeat(choice));
+    } catch (const UnsuitablePreconditioner& fault) {
+      World::out() << "\nleft out: " << fault.what() << '\n';
+      all_.push_back({{"preconditioner", choice.label}, {"note", fault.what()}});
+      leftOut_.push_back(choice.label);
+    }
+  }
+
   Json runHeat(const PreconditionerChoice& choice) {
     const double setUpSeconds = problem_->usePreconditioner(choice);
     if (choice.name != "none" || arguments_.preconditioners.size() > 1)
@@ -61,12 +68,16 @@ class Comparer {
     };
     const bool plain = arguments_.settings.empty() && arguments_.parameterFile.empty();
     Heat heat{runTrial(*problem_, job_, plain ? "defaults" : "as given"), {}};
+    if (!heat.ours.run.refusal.empty())
+      throw UnsuitablePreconditioner("--prec " + choice.label, heat.ours.run.refusal);
     charge(heat.ours);
     printRun(heat.ours.run);
     const bool leads = heats_.empty() || beats(heat.ours, heats_[best_].ours);
     if (leads) keep(heat.ours);
 
-    heat.peers = runPeers(*problem_, job_, peers_, arguments_);
+    heat.peers =
+        runPeers(*problem_, job_, heat.ours.usable() ? heat.ours.secondsWithSetUp() : HUGE_VAL,
+                 peers_, arguments_);
     std::for_each(heat.peers.begin(), heat.peers.end(), charge);
     // The direct solver takes no preconditioner, so once is enough.
     peers_.erase(std::remove(peers_.begin(), peers_.end(), "direct"), peers_.end());
@@ -97,6 +108,8 @@ class Comparer {
   std::vector<Heat> heats_;
   std::size_t best_ = 0;
   Json report_;
+  Json all_ = Json::array();
+  std::vector<std::string> leftOut_;
 };
 
 }  // namespace

@@ -47,18 +47,31 @@ ExitStatus solveCommand(const Arguments& arguments) {
     throw InputError("--save-space and --load-space need --solver eigbicg");
   }
   auto [problem, job] = prepare(arguments, eigs ? defaultEigsSystems : 1);
-  const double setUpSeconds = problem->usePreconditioner(arguments.preconditioners[0]);
+  // What comes before a fault is solved and written first.
+  std::string fault;
+  double setUpSeconds = 0;
+  try {
+    setUpSeconds = problem->usePreconditioner(arguments.preconditioners[0]);
+  } catch (const UnsuitablePreconditioner& unsuitable) {
+    if (unsuitable.systemsBefore == 0) throw;
+    fault = unsuitable.what();
+    job.systems = unsuitable.systemsBefore;
+    setUpSeconds = unsuitable.secondsBefore;
+  }
   if (eigs) {
     job.parameters.get("Num Harvest Solves", job.systems);
     job.parameters.get("Left Vectors", "Yes");
   }
   const Run run = problem->solve(job);
+  if (!run.refusal.empty()) fault = run.refusal;
+  if (run.systems.empty()) throw InputError(fault);
   printRun(run);
   Json report = describe(arguments, *problem);
   report.update(toJson(run));
   report["setup_seconds"] = setUpSeconds;
+  if (!fault.empty()) report["converged"] = false;
   bool achieved = run.converged();
-  if (eigs || (!arguments.html.empty() && arguments.solver == "eigbicg")) {
+  if (fault.empty() && (eigs || (!arguments.html.empty() && arguments.solver == "eigbicg"))) {
     const std::vector<Eigenvalue> values = problem->findEigenpairs(arguments.eigenRequest);
     if (eigs) printEigenvalues(arguments, values);
     achieved = achieved || (eigs && !values.empty() && failsOnlyAsSingular(run));
@@ -74,6 +87,9 @@ ExitStatus solveCommand(const Arguments& arguments) {
        {arguments.leftOut,
         [&solved = *problem](auto& path) { solved.writeEigenvectors(path, true); }},
        {arguments.saveSpace, [&solved = *problem](auto& path) { solved.saveSpace(path); }}});
+  if (!fault.empty())
+    throw InputError(fault +
+                     format("; only the first %zu systems were solved", run.systems.size()));
   return achieved ? success : unconverged;
 }
 

@@ -25,7 +25,8 @@ void addInputOptions(CLI::App& command, Arguments& arguments) {
   command
       .add_option("MATRIX", arguments.matrices,
                   "A matrix file, FILE:NAME for one of several in a file, or gallery:SPEC such as "
-                  "gallery:convdiff2d,l=50,beta=1. Several are solved in turn")
+                  "gallery:convdiff2d,l=50,beta=1. Several are solved in turn, as are those in a "
+                  "folder of Write Systems")
       ->required();
   auto* rhs = command.add_option(
       "--rhs", arguments.rhs,
@@ -87,7 +88,7 @@ void addSolve(CLI::App& app, Arguments& arguments) {
   CLI::App& solve = *app.add_subcommand("solve", "Solve A x = b for many b");
   addProblemOptions(solve, arguments);
   solve.add_option("--solver", arguments.solver, "This solver, or one of its peers in Belos")
-      ->transform(CLI::IsMember({"eigbicg", "bicgstab", "gcrodr", "gmres", "block-gmres"},
+      ->transform(CLI::IsMember({"eigbicg", "bicgstab", "gcrodr", "gmres", "block-gmres", "cg"},
                                 CLI::ignore_case))
       ->capture_default_str();
   solve.add_option("--out", arguments.out,

@@ -41,7 +41,7 @@ struct Arguments {
   EigenRequest eigenRequest{20};
   std::string leftOut;
 
-  std::vector<std::string> peers = {"bicgstab",          "gcrodr", "gmres", "block-gmres",
+  std::vector<std::string> peers = {"bicgstab",          "gcrodr", "gmres", "block-gmres", "cg",
                                     "eigensolver-first", "direct"};
   int peerSystems = 16;
   double peerSeconds = 2;

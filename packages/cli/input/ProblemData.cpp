@@ -9,6 +9,7 @@
 #include "eigbicg/io/bytes/Fields.hpp"
 #include "eigbicg/io/bytes/Memory.hpp"
 #include "eigbicg/io/formats/Selection.hpp"
+#include "eigbicg/tpetra/SystemFolder.hpp"
 
 namespace EigBiCG::Cli {
 namespace {
@@ -45,26 +46,56 @@ void warnOfDoubts(const Arguments& arguments, const std::string& name, const Mat
                << FileArgument(name).path << ":NAME.\n";
 }
 
-MatrixData readOne(const Arguments& arguments, std::size_t index) {
+/// A folder that "Write Systems" has filled stands for the sequence in it.
+std::vector<SystemFolder::Matrix> filesOf(const Arguments& arguments) {
+  std::vector<SystemFolder::Matrix> files;
+  for (std::size_t i = 0; i < arguments.matrices.size(); ++i) {
+    const std::string& name = arguments.matrices[i];
+    std::error_code error;
+    std::vector<SystemFolder::Matrix> found = {{name, {}}};
+    if (std::filesystem::is_directory(name, error)) found = SystemFolder(name).matrices();
+    if (found.empty()) throw InputError(name, "is a directory that Write Systems has not filled");
+    if (found.size() > 1 && arguments.command == "eigs") throw InputError("eigs takes one matrix");
+    for (SystemFolder::Matrix& matrix : found) {
+      if (arguments.randomRhs) matrix.rightHandSides.clear();
+      if (!arguments.rhs.empty())
+        matrix.rightHandSides = {arguments.rhs[std::min(i, arguments.rhs.size() - 1)]};
+      files.push_back(std::move(matrix));
+    }
+  }
+  return files;
+}
+
+DenseRows readSideBySide(const std::vector<std::string>& files, std::int64_t rows) {
+  DenseRows all{{rows, 0}, {}};
+  for (const std::string& file : files) {
+    DenseRows more = readColumns(file, rows, World::partition());
+    if (files.size() == 1) return more;
+    all.shape = {rows, all.shape.cols + more.shape.cols, all.shape.complex || more.shape.complex};
+    all.values.insert(all.values.end(), more.values.begin(), more.values.end());
+  }
+  return all;
+}
+
+MatrixData readOne(const Arguments& arguments, const SystemFolder::Matrix& files) {
   const Partition partition = World::partition();
   const auto& choices = arguments.preconditioners;
   const bool preconditioned = std::any_of(choices.begin(), choices.end(),
                                           [](auto& choice) { return choice.name != "none"; });
   MatrixData data;
-  if (const auto spec = gallerySpec(arguments.matrices[index])) {
+  data.name = files.file;
+  if (const auto spec = gallerySpec(files.file)) {
     if (arguments.mirror != Symmetry::General)
       throw InputError("--mirror is for files, not for the gallery");
     data.matrix = makeModelProblem(*spec, partition, preconditioned || arguments.scaleRows);
   } else {
-    MatrixFile file = readMatrix(arguments.matrices[index], partition, arguments.mirror);
-    warnOfDoubts(arguments, arguments.matrices[index], file);
+    MatrixFile file = readMatrix(files.file, partition, arguments.mirror);
+    warnOfDoubts(arguments, files.file, file);
     data.matrix.outer = preconditioned ? withWholeDiagonal(file.matrix) : std::move(file.matrix);
     if (!arguments.randomRhs) data.rhs = std::move(file.rightHandSides);
   }
-  if (!arguments.rhs.empty()) {
-    data.rhs = readColumns(arguments.rhs[std::min(index, arguments.rhs.size() - 1)],
-                           data.matrix.outer.shape.rows, partition);
-  }
+  if (!files.rightHandSides.empty())
+    data.rhs = readSideBySide(files.rightHandSides, data.matrix.outer.shape.rows);
   return data;
 }
 
@@ -85,14 +116,13 @@ std::optional<std::string> gallerySpec(const std::string& matrix) {
 ProblemData readProblemData(const Arguments& arguments, int defaultSystems) {
   ProblemData problem{{}, arguments.randomRhs.value_or(defaultSystems)};
   World::agree([&] {
-    for (const std::string& name : arguments.matrices) {
-      const MatrixData& data =
-          problem.sequence.emplace_back(readOne(arguments, problem.sequence.size()));
+    for (const SystemFolder::Matrix& files : filesOf(arguments)) {
+      const MatrixData& data = problem.sequence.emplace_back(readOne(arguments, files));
       const std::int64_t rows = data.matrix.outer.shape.rows;
       const std::int64_t order = problem.sequence.front().matrix.outer.shape.rows;
       if (rows != order)
-        throw InputError(name, "it has " + std::to_string(rows) +
-                                   " rows, but the first matrix has " + std::to_string(order));
+        throw InputError(data.name, "it has " + std::to_string(rows) +
+                                        " rows, but the first matrix has " + std::to_string(order));
       const auto shortage =
           memoryShortage((32.0 * static_cast<double>(World::partition().count(rows)) + 1024) *
                          problem.randomColumns * static_cast<double>(problem.sequence.size()));

@@ -9,6 +9,7 @@ namespace EigBiCG::Cli {
 
 /// This rank's rows of a matrix and of its right-hand sides.
 struct MatrixData {
+  std::string name;
   ModelProblem matrix;
   std::optional<DenseRows> rhs;
 };

@@ -4,6 +4,7 @@
 
 #include <BelosBlockGmresSolMgr.hpp>
 #include <BelosGCRODRSolMgr.hpp>
+#include <BelosPseudoBlockCGSolMgr.hpp>
 #include <BelosPseudoBlockGmresSolMgr.hpp>
 #include <BelosTpetraAdapter.hpp>
 #include <string_view>
@@ -39,6 +40,8 @@ class BelosPeer : public Peer<Scalar> {
     list_->get("Output Stream", Teuchos::RCP<std::ostream>(&std::cerr, false));
     if (job.solver == "bicgstab") {
       manager_ = Teuchos::rcp(new Belos::BiCGStabSolMgr<Scalar, MV, OP>);
+    } else if (job.solver == "cg") {
+      manager_ = Teuchos::rcp(new Belos::PseudoBlockCGSolMgr<Scalar, MV, OP>);
     } else if (job.solver == "gmres") {
       fitToOrder(list_->get("Num Blocks", 50));
       manager_ = Teuchos::rcp(new Belos::PseudoBlockGmresSolMgr<Scalar, MV, OP>);

@@ -50,13 +50,14 @@ class ProductCounter {
   std::int64_t products_ = 0;
 };
 
-/// Belos' "bicgstab", "gcrodr", "gmres" or "block-gmres".
+/// Belos' "bicgstab", "gcrodr", "gmres", "block-gmres" or "cg".
 template <class Scalar>
 std::unique_ptr<Peer<Scalar>> makeBelosPeer(const Job& job, const System<Scalar>& system,
                                             ProductCounter& counter);
 
-/// A sparse factorization by Amesos2.
-std::unique_ptr<Peer<double>> makeDirectPeer(const Job& job, const System<double>& system);
+/// A sparse factorization by MUMPS.
+template <class Scalar>
+std::unique_ptr<Peer<Scalar>> makeDirectPeer(const Job& job, const System<Scalar>& system);
 
 /// Anasazi finds the eigenvectors first, and this solver then deflates with them.
 std::unique_ptr<Peer<double>> makeEigensolverPeer(const Job& job, const System<double>& system,

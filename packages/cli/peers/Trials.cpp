@@ -24,7 +24,8 @@ struct Setting {
 
 std::vector<Setting> settingsOf(const std::string& solver) {
   using List = Teuchos::ParameterList;
-  if (solver == "bicgstab") return {{"1 column a call", {}}, {"8 columns a call", {}, 8}};
+  if (solver == "bicgstab" || solver == "cg")
+    return {{"1 column a call", {}}, {"8 columns a call", {}, 8}};
   if (solver == "gmres")
     return {{"m = 30", List().set("Num Blocks", 30)}, {"m = 100", List().set("Num Blocks", 100)}};
   if (solver == "block-gmres") {
@@ -35,7 +36,8 @@ std::vector<Setting> settingsOf(const std::string& solver) {
     return {{"m = 40, k = 20", List().set("Num Blocks", 40).set("Num Recycled Blocks", 20)},
             {"m = 100, k = 50", List().set("Num Blocks", 100).set("Num Recycled Blocks", 50)}};
   }
-  return {{solver == "direct" ? "Amesos2" : "Krylov-Schur, then deflation", {}, 16}};
+  if (solver == "direct") return {{"MUMPS", {}, std::numeric_limits<int>::max()}};
+  return {{"Krylov-Schur, then deflation", {}, 16}};
 }
 
 Job peerJob(const Job& ours, const std::string& solver, const Setting& setting) {
@@ -65,12 +67,23 @@ void limitTime(Job& job, const Arguments& arguments, double fastestEach) {
   };
   // Set-up is paid once, so it may take as long as a good part of the fastest solver's whole run.
   const double ahead = job.columnsPerCall + (setsUp ? job.systems / 16.0 : 1);
+  const bool direct = job.solver == "direct";
   job.abandon = [=, width = job.columnsPerCall](const Run& soFar) {
     const auto solved = static_cast<double>(soFar.systems.size());
+    // The direct solver has a limit of its own before it factorizes.
+    if (solved == 0 && direct) return interrupted();
     const double allowed = std::min(arguments.patience * fastestEach * (solved + ahead),
                                     arguments.peerLimit.value_or(HUGE_VAL) * (solved + width));
     return interrupted() || stopwatch.seconds() > std::max(arguments.peerSeconds, allowed);
   };
+}
+
+/// A factorization cannot be stopped half-way, so one that is sure to lose by far is not begun.
+double factorizationLimit(const Arguments& arguments, double fastest, int systems) {
+  constexpr double tenMinutes = 600;
+  const double behind = std::isfinite(fastest) ? arguments.patience * fastest : tenMinutes;
+  return std::max(arguments.peerSeconds,
+                  std::min(behind, arguments.peerLimit.value_or(HUGE_VAL) * systems));
 }
 
 }  // namespace
@@ -91,7 +104,7 @@ Trial runTrial(Problem& problem, const Job& job, const std::string& setting) {
   }
   const std::vector<SystemReport>& systems = trial.run.systems;
   if (!trial.run.refusal.empty()) {
-    trial.note = "not run: " + trial.run.refusal;
+    trial.note = (systems.empty() ? "not run: " : "failed: ") + trial.run.refusal;
     return trial;
   }
   if (systems.back().reason == StopReason::StatusTest && job.solver != "eigbicg") {
@@ -117,16 +130,19 @@ Trial runTrial(Problem& problem, const Job& job, const std::string& setting) {
   return trial;
 }
 
-std::vector<Trial> runPeers(Problem& problem, const Job& ours,
+std::vector<Trial> runPeers(Problem& problem, const Job& ours, double ourSeconds,
                             const std::vector<std::string>& names, const Arguments& arguments) {
   std::vector<Trial> peers;
   for (const std::string& solver : names) {
+    if (solver == "cg" && !problem.hermitian()) continue;
     for (const Setting& setting : settingsOf(solver)) {
       const bool first = peers.empty() || peers.back().run.solver != solver;
       if (interrupted() || (!first && setting.columnsPerCall > ours.columnsPerCall)) continue;
       const Trial* fastest = fastestBelos(peers);
       Job job = peerJob(ours, solver, setting);
       limitTime(job, arguments, fastest ? fastest->seconds() / ours.systems : HUGE_VAL);
+      job.factorizationSeconds = factorizationLimit(
+          arguments, std::min(ourSeconds, fastest ? fastest->seconds() : HUGE_VAL), ours.systems);
       Trial trial = runTrial(problem, job, setting.name);
       if (first) {
         peers.push_back(std::move(trial));

@@ -30,13 +30,11 @@ struct Trial {
   double secondsWithSetUp() const { return setUpSeconds + seconds(); }
 };
 
-/// The solver of Amesos2 that the direct peer uses.
-std::string directSolverName();
-
 Trial runTrial(Problem& problem, const Job& job, const std::string& setting);
 
-/// Each of the named peers at the best of its settings, for the systems of our job.
-std::vector<Trial> runPeers(Problem& problem, const Job& ours,
+/// Each of the named peers at the best of its settings, for the systems of our job. CG is left out
+/// unless the matrix is Hermitian. `ourSeconds` is infinite if we have not solved them.
+std::vector<Trial> runPeers(Problem& problem, const Job& ours, double ourSeconds,
                             const std::vector<std::string>& names, const Arguments& arguments);
 
 /// The fastest of Belos' solvers that converged.

@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "eigbicg/cli/peers/Peers.hpp"
+#include "eigbicg/cli/report/Format.hpp"
 #include "eigbicg/io/TpetraSpace.hpp"
 
 namespace EigBiCG::Cli {
@@ -26,8 +27,10 @@ class JobRunner {
 
   /// x is zero on entry.
   Run run(const MV& b, MV& x) {
+    bool begun = false;
     try {
       makeSolver(b);
+      begun = true;
       auto next = sequence_.begin();
       for (int first = 0, end = 0; first < job_.systems; first = end) {
         while (first == system_.endColumn) system_ = *++next;
@@ -40,8 +43,12 @@ class JobRunner {
       }
     } catch (const Refusal& refusal) {
       run_.refusal = refusal.what();
-      return run_;
+    } catch (const std::exception& error) {
+      // A bad list is the user's to mend. Of several ranks, only this one may have thrown.
+      if (!begun || b.getMap()->getComm()->getSize() > 1) throw;
+      run_.refusal = gistOf(error);
     }
+    if (!begun) return run_;
     run_.spaceDimension = peer_ ? peer_->spaceDimension() : manager_->getSpaceDimension();
     if (peer_) return run_;
     run_.decisions = manager_->getDecisions();
@@ -85,13 +92,14 @@ class JobRunner {
         if (job_.progress) job_.progress(static_cast<int>(run_.systems.size()) + column, report);
       });
       if (!job_.spaceFile.empty()) manager_->setSpace(loadSpace<MV>(job_.spaceFile, b.getMap()));
-    } else if (job_.solver != "direct" && job_.solver != "eigensolver-first") {
+    } else if (job_.solver == "direct") {
+      peer_ = makeDirectPeer(job_, system_);
+    } else if (job_.solver != "eigensolver-first") {
       peer_ = makeBelosPeer(job_, system_, counter_);
     } else if constexpr (isComplex<Scalar>) {
       throw Refusal("it takes real problems only");
     } else {
-      peer_ = job_.solver == "direct" ? makeDirectPeer(job_, system_)
-                                      : makeEigensolverPeer(job_, system_, counter_);
+      peer_ = makeEigensolverPeer(job_, system_, counter_);
     }
   }
 

@@ -35,7 +35,7 @@ void requireFinite(const Tpetra::Operator<Scalar>& preconditioner,
   Tpetra::Vector<Scalar> image(matrix.getDomainMap());
   ones.putScalar(1);
   preconditioner.apply(ones, image);
-  if (!isFinite(image.norm2()))
+  if (!isFinite(image.norm1()))
     throw std::invalid_argument("it met a zero pivot, and gives NaN or Inf");
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Teuchos_ParameterList.hpp>
+#include <cmath>
 #include <functional>
 #include <memory>
 #include <string>
@@ -20,7 +21,7 @@ struct Run {
   std::vector<SystemReport> systems;
   int spaceDimension = 0;
   std::vector<std::string> decisions;
-  /// Why a peer could not take the problem, if it could not.
+  /// Why the solver could not take the problem, or the systems after those above.
   std::string refusal;
 
   bool converged() const;
@@ -39,6 +40,8 @@ struct Job {
   int columnsPerCall = 1;
   /// Whether each call starts from the solution before it, and not from zero.
   bool fromPrevious = false;
+  /// The direct solver declines a factorization that is sure to take longer.
+  double factorizationSeconds = HUGE_VAL;
   /// A saved space to start from.
   std::string spaceFile;
   std::function<void(int column, const SystemReport&)> progress;
@@ -58,6 +61,9 @@ struct Bench {
 /// A preconditioner cannot be built for this matrix.
 struct UnsuitablePreconditioner : InputError {
   using InputError::InputError;
+  /// Those of the earlier matrices of a sequence, and the time that their preconditioners took.
+  int systemsBefore = 0;
+  double secondsBefore = 0;
 };
 
 /// One or more matrices with their preconditioners and right-hand sides, real or complex. This
@@ -70,13 +76,16 @@ class Problem {
   virtual int systems() const = 0;
   /// How many of them have a random right-hand side.
   virtual int randomSystems() const = 0;
-  /// Builds the preconditioner of the jobs that follow, and returns the seconds that this took.
+  virtual bool hermitian() const = 0;
+  /// Builds the preconditioner of the jobs that follow, and returns the seconds that this took. If
+  /// it throws UnsuitablePreconditioner, the systems before that matrix can still be solved.
   virtual double usePreconditioner(const PreconditionerChoice& choice) = 0;
   /// Solves with a new solver.
   virtual Run solve(const Job& job) = 0;
   virtual std::variant<Bench<double>, Bench<Complex>> bench() = 0;
 
   // These refer to the last job.
+  /// Those of the systems that it took.
   virtual void writeSolutions(const std::string& path) const = 0;
   virtual std::vector<Eigenvalue> findEigenpairs(const EigenRequest& request) = 0;
   /// Those that were last found. They are complex if any eigenvalue is.

@@ -5,6 +5,8 @@
 #include <Tpetra_Operator.hpp>
 #include <Tpetra_Vector.hpp>
 
+#include "eigbicg/tpetra/RandomVectors.hpp"
+
 namespace EigBiCG::Cli {
 
 /// A matrix and its right preconditioner, which may be null.
@@ -25,6 +27,15 @@ struct System {
     if (zero) problem->setInitResVec(b);
     problem->setProblem();
     return problem;
+  }
+
+  /// Whether the matrix is its transpose or its adjoint, to rounding and by a random vector.
+  bool equalsItsMirrorImage(Teuchos::ETransp mode) const {
+    Tpetra::Vector<Scalar> x(matrix->getDomainMap(), false);
+    Tpetra::Vector<Scalar> image(matrix->getRangeMap());
+    fillRandom(x, 1);
+    matrix->apply(x, image, mode);
+    return relativeResidual(image, x) <= 1e-14;
   }
 
   /// |b - A x| / |b|, by Tpetra alone. It is absolute if b is zero.

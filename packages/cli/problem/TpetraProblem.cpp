@@ -15,11 +15,12 @@ namespace {
 template <class Scalar>
 class TpetraProblem : public Problem {
  public:
-  TpetraProblem(const ProblemData& data, const Arguments& arguments) : names_(arguments.matrices) {
+  TpetraProblem(const ProblemData& data, const Arguments& arguments) {
     const MapPointer map =
         makeMap(data.sequence[0].matrix.outer.shape.rows, Tpetra::getDefaultComm());
     int columns = 0;
-    for (const auto& [matrix, rhs] : data.sequence) {
+    for (const auto& [name, matrix, rhs] : data.sequence) {
+      names_.push_back(name);
       const int left = std::max(arguments.systems.value_or(INT_MAX) - columns, 0);
       if (!rhs) randomSystems_ += std::min(data.randomColumns, left);
       columns += rhs ? static_cast<int>(rhs->shape.cols) : data.randomColumns;
@@ -44,17 +45,27 @@ class TpetraProblem : public Problem {
   int systems() const override { return static_cast<int>(b_->getNumVectors()); }
   int randomSystems() const override { return randomSystems_; }
 
+  bool hermitian() const override {
+    return std::all_of(systems_.begin(), systems_.end(), [](const System<Scalar>& system) {
+      return system.equalsItsMirrorImage(Teuchos::CONJ_TRANS);
+    });
+  }
+
   double usePreconditioner(const PreconditionerChoice& choice) override {
     releaseSolver();
     for (System<Scalar>& system : systems_) system.preconditioner = Teuchos::null;
     double seconds = 0;
-    for (std::size_t i = 0; i < systems_.size(); ++i) {
+    for (std::size_t i = 0;
+         i < systems_.size() && (i == 0 || systems_[i - 1].endColumn < systems()); ++i) {
       try {
         const auto built = makePreconditioner<Scalar>(choice, systems_[i].matrix);
         systems_[i].preconditioner = built.op;
         seconds += built.seconds;
-      } catch (const std::logic_error& error) {
-        throw UnsuitablePreconditioner(names_[i], "--prec " + choice.label + ": " + error.what());
+      } catch (const std::exception& error) {
+        UnsuitablePreconditioner fault(names_[i], "--prec " + choice.label + ": " + gistOf(error));
+        fault.systemsBefore = i > 0 ? systems_[i - 1].endColumn : 0;
+        fault.secondsBefore = seconds;
+        throw UnsuitablePreconditioner(fault);
       }
     }
     return seconds;
@@ -66,6 +77,7 @@ class TpetraProblem : public Problem {
     JobRunner<Scalar> runner(job, systems_);
     Run run = runner.run(*b_, *x_);
     manager_ = runner.manager();
+    taken_ = static_cast<int>(run.systems.size());
     return run;
   }
 
@@ -78,7 +90,7 @@ class TpetraProblem : public Problem {
 
   void writeSolutions(const std::string& path) const override {
     ColumnGatherer<MV> gatherer(*x_);
-    writeColumns(path, {shape().rows, systems(), isComplex<Scalar>},
+    writeColumns(path, {shape().rows, taken_, isComplex<Scalar>},
                  [&](int j) { return gatherer.column(j); });
   }
 
@@ -136,6 +148,7 @@ class TpetraProblem : public Problem {
   std::vector<std::string> names_;
   std::vector<System<Scalar>> systems_;
   int randomSystems_ = 0;
+  int taken_ = 0;
   Teuchos::RCP<MV> b_;
   Teuchos::RCP<MV> x_;
   Teuchos::RCP<typename JobRunner<Scalar>::Manager> manager_;

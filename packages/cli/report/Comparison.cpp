@@ -87,23 +87,25 @@ Json reportHeat(const Heat& heat) {
 Contenders contendersOf(const Trial& ours, const std::vector<Heat>& heats) {
   const Trial* belos = nullptr;
   const Trial* direct = nullptr;
+  bool preconditioned = false;
   for (const Heat& heat : heats) {
+    preconditioned = preconditioned || heat.ours.preconditioner != "none";
     const Trial* fastest = fastestBelos(heat.peers);
     if (fastest && (!belos || beats(*fastest, *belos))) belos = fastest;
     for (const Trial& peer : heat.peers) {
       if (peer.run.solver == "direct" && peer.usable()) direct = &peer;
     }
   }
-  return {ours.usable() ? &ours : nullptr, belos, direct};
+  return {ours.usable() ? &ours : nullptr, belos, direct, preconditioned};
 }
 
 Json reportBest(const Contenders& contenders) {
-  const auto& [ours, belos, direct] = contenders;
+  const Trial* ours = contenders.ours;
   World::out() << "\nthe best of each, with the preconditioner's set-up:\n"
                   "solver     preconditioner      set-up  seconds in all   ratio\n";
   Json best = Json::object();
   for (const auto& [family, trial] :
-       {std::pair("eigbicg", ours), {"belos", belos}, {"direct", direct}}) {
+       {std::pair("eigbicg", ours), {"belos", contenders.belos}, {"direct", contenders.direct}}) {
     if (trial == nullptr) continue;
     const double ratio = trial->secondsWithSetUp() / (ours ? ours->secondsWithSetUp() : NAN);
     best[family] = {{"solver", trial->run.solver},

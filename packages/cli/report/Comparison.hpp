@@ -6,12 +6,6 @@
 
 namespace EigBiCG::Cli {
 
-/// This solver and its iterative peers with one preconditioner.
-struct Heat {
-  Trial ours;
-  std::vector<Trial> peers;
-};
-
 /// Whether one trial converged, and is faster than the other with the set-up of each counted.
 bool beats(const Trial& one, const Trial& other);
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdarg>
 #include <cstdio>
+#include <sstream>
 
 namespace EigBiCG::Cli {
 
@@ -13,6 +14,16 @@ std::string format(const char* pattern, ...) {
   std::vsnprintf(text.data(), text.size(), pattern, values);
   va_end(values);
   return text.data();
+}
+
+std::string gistOf(const std::exception& error) {
+  std::string text = error.what();
+  const std::size_t test = text.find("Throw test that evaluated to true");
+  if (test != std::string::npos) text.erase(0, text.find("\n\n", test));
+  std::istringstream words(text);
+  std::string gist;
+  for (std::string word; words >> word;) gist += (gist.empty() ? "" : " ") + word;
+  return gist.empty() ? error.what() : gist;
 }
 
 }  // namespace EigBiCG::Cli

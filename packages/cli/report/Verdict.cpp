@@ -14,22 +14,19 @@ namespace {
 using Teuchos::ParameterList;
 
 std::string factoryName(const Trial& trial) {
-  const std::map<std::string, std::string> names = {{"eigbicg", "EigBiCG"},
-                                                    {"bicgstab", "BiCGStab"},
-                                                    {"block-gmres", "Block GMRES"},
-                                                    {"gcrodr", "GCRODR"},
-                                                    {"gmres", "Pseudo Block GMRES"}};
+  const std::map<std::string, std::string> names = {
+      {"eigbicg", "EigBiCG"},    {"bicgstab", "BiCGStab"}, {"block-gmres", "Block GMRES"},
+      {"cg", "Pseudo Block CG"}, {"gcrodr", "GCRODR"},     {"gmres", "Pseudo Block GMRES"}};
   return names.at(trial.run.solver);
 }
 
-std::string describe(const Trial& trial) {
-  if (trial.run.solver == "direct")
-    return "the direct solver " + directSolverName() + " of Amesos2";
+std::string describe(const Trial& trial, bool amongPreconditioners) {
+  if (trial.run.solver == "direct") return "the direct solver MUMPS";
   const std::string solver = trial.run.solver == "eigbicg"
                                  ? "EigBiCG"
                                  : "Belos " + factoryName(trial) + " (" + trial.setting + ")";
-  return solver + (trial.preconditioner == "none" ? " without a preconditioner"
-                                                  : " with " + trial.preconditioner);
+  if (trial.preconditioner != "none") return solver + " with " + trial.preconditioner;
+  return solver + (amongPreconditioners ? " without a preconditioner" : "");
 }
 
 /// The seconds of a system in the later half of the run.
@@ -85,19 +82,55 @@ std::string verdictOf(const Contenders& contenders) {
   if (ranked.empty())
     return "No solver converged. Try other preconditioners with --prec, or raise --max-iters.";
   const Trial& winner = *ranked.front();
-  std::string text = "Use " + describe(winner) + ".";
+  std::string text = "Use " + describe(winner, contenders.preconditioned) + ".";
   if (ranked.size() == 1) return text + " No other solver that was tried has solved these systems.";
   const Trial& rival =
       contenders.ours != nullptr && &winner != contenders.ours ? *contenders.ours : *ranked[1];
   const std::size_t systems = winner.cumulativeSeconds.size();
   text += format(" For %zu system%s it is %.1f times as fast as ", systems, systems == 1 ? "" : "s",
                  rival.secondsWithSetUp() / winner.secondsWithSetUp()) +
-          describe(rival);
+          describe(rival, contenders.preconditioned);
   const int from = breakEven(winner, rival).value_or(static_cast<int>(systems));
   text += from == 1 ? ", and it is ahead from the first system."
                     : format(", and it is ahead once there are %d systems.", from);
   if (contenders.ours == nullptr) return text + " EigBiCG did not converge.";
   return &winner == contenders.ours ? text : text + outlook(*contenders.ours, winner);
+}
+
+std::string omissionsOf(const std::vector<Heat>& heats, const std::vector<std::string>& leftOut,
+                        const std::vector<std::string>& peers, bool complex) {
+  std::vector<std::string> tried = leftOut;
+  std::vector<std::string> omissions;
+  for (const Heat& heat : heats) {
+    tried.push_back(heat.ours.preconditioner);
+    for (const Trial& peer : heat.peers) {
+      if (peer.run.solver == "direct" && !peer.run.refusal.empty())
+        omissions.push_back("the direct solver, because " + peer.run.refusal);
+    }
+  }
+  const auto missing = [](const std::vector<std::string>& all,
+                          const std::vector<std::string>& some) {
+    std::string list;
+    for (const std::string& name : all) {
+      const auto isOne = [&](const std::string& label) { return label.rfind(name, 0) == 0; };
+      if (std::none_of(some.begin(), some.end(), isOne)) list += (list.empty() ? "" : ",") + name;
+    }
+    return list;
+  };
+  const std::string usual = missing({complex ? "jacobi" : "muelu", "ilu0"}, tried);
+  const bool bare =
+      std::all_of(tried.begin(), tried.end(), [](auto& name) { return name == "none"; });
+  if (!usual.empty())
+    omissions.push_back(bare ? "any preconditioner, such as --prec " + usual : "--prec " + usual);
+  for (const std::string& label : leftOut)
+    omissions.push_back(label + ", which fails on this matrix");
+  const std::string others =
+      missing({"bicgstab", "gcrodr", "gmres", "block-gmres", "direct"}, peers);
+  if (!others.empty()) omissions.push_back("--peers " + others);
+  std::string text;
+  for (const std::string& omission : omissions)
+    text += (text.empty() ? " Not tried: " : "; ") + omission;
+  return text.empty() ? text : text + ".";
 }
 
 std::string belosXml(const Contenders& contenders) {
@@ -114,7 +147,7 @@ std::string stratimikosXml(const Contenders& contenders,
   ParameterList& solver =
       list.set("Linear Solver Type", type).sublist("Linear Solver Types").sublist(type);
   if (type == "EigBiCG") solver.setParameters(solverList(winner));
-  if (type == "Amesos2") solver.set("Solver Type", directSolverName());
+  if (type == "Amesos2") solver.set("Solver Type", "MUMPS");
   if (type == "Belos")
     solver.set("Solver Type", factoryName(winner))
         .sublist("Solver Types")

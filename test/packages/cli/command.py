@@ -8,7 +8,10 @@ import tempfile
 import unittest
 
 import numpy
+import scipy.io
+import scipy.sparse
 
+ORDER = 12
 GRID = "gallery:convdiff2d,l=20,beta=3"
 # No peer is cut short, however busy the machine is.
 PATIENT = ["--peer-seconds", 1e6]
@@ -63,3 +66,29 @@ class CommandTest(unittest.TestCase):
 
     def refuses(self, cause, *arguments, **options):
         self.assertIn(cause, self.eigbicg(*arguments, status=2, **options).stderr)
+
+
+class SystemTest(CommandTest):
+    """With a small system, which A.mtx and B.mtx hold."""
+
+    def setUp(self):
+        super().setUp()
+        random = numpy.random.default_rng(3)
+        self.a = scipy.sparse.diags([random.normal(size=ORDER - 3), 5 + numpy.arange(ORDER),
+                                     random.normal(size=ORDER - 1)], [-3, 0, 1]).tocsr()
+        self.b = random.normal(size=(ORDER, 3))
+        scipy.io.mmwrite(self.path("A.mtx"), self.a, precision=17)
+        scipy.io.mmwrite(self.path("B.mtx"), self.b, precision=17)
+
+    def path(self, name):
+        return str(self.folder / name)
+
+    def save(self, name, content):
+        (self.folder / name).write_bytes(content)
+
+    def assert_solves(self, *arguments, a=None, b=None, ranks=1):
+        with self.subTest(arguments=arguments):
+            self.eigbicg("solve", *arguments, "--tol", 1e-12, "--out", "x.npy", ranks=ranks)
+            exact = numpy.linalg.solve((self.a if a is None else a).toarray(),
+                                       self.b if b is None else b)
+            numpy.testing.assert_allclose(numpy.load(self.path("x.npy")), exact, atol=1e-10)

@@ -13,9 +13,7 @@ import numpy
 import scipy.io
 import scipy.sparse
 
-from command import CommandTest, read_matrix
-
-ORDER = 12
+from command import ORDER, SystemTest, read_matrix
 
 
 def petsc_bytes(a, columns, index=">i4", scalar=">f8"):
@@ -59,29 +57,7 @@ def cap_memory():
     resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
 
 
-class Files(CommandTest):
-    def setUp(self):
-        super().setUp()
-        random = numpy.random.default_rng(3)
-        self.a = scipy.sparse.diags([random.normal(size=ORDER - 3), 5 + numpy.arange(ORDER),
-                                     random.normal(size=ORDER - 1)], [-3, 0, 1]).tocsr()
-        self.b = random.normal(size=(ORDER, 3))
-        scipy.io.mmwrite(self.path("A.mtx"), self.a, precision=17)
-        scipy.io.mmwrite(self.path("B.mtx"), self.b, precision=17)
-
-    def path(self, name):
-        return str(self.folder / name)
-
-    def save(self, name, content):
-        (self.folder / name).write_bytes(content)
-
-    def assert_solves(self, *arguments, a=None, b=None, ranks=1):
-        with self.subTest(arguments=arguments):
-            self.eigbicg("solve", *arguments, "--tol", 1e-12, "--out", "x.npy", ranks=ranks)
-            exact = numpy.linalg.solve((self.a if a is None else a).toarray(),
-                                       self.b if b is None else b)
-            numpy.testing.assert_allclose(numpy.load(self.path("x.npy")), exact, atol=1e-10)
-
+class Files(SystemTest):
     def test_matlab(self):
         problem = {"name": "test", "A": self.a.tocsc(), "Zeros": 0 * self.a, "b": self.b}
         scipy.io.savemat(self.path("problem.mat"), {"Problem": problem}, do_compression=True)

@@ -5,6 +5,8 @@ import unittest
 import xml.etree.ElementTree
 
 import numpy
+import scipy.io
+import scipy.sparse
 
 from command import GRID, PATIENT, CommandTest, read_matrix
 
@@ -93,7 +95,7 @@ class Reports(CommandTest):
         for run in report["runs"]:
             self.assertLessEqual(run["worst_residual"], 1e-8, run["solver"])
             self.assertAlmostEqual(run["total_seconds"], run["seconds"])
-        belos = min(run["total_seconds"] for run in report["runs"][1:4])
+        belos = min(run["total_seconds"] for run in report["runs"][1:5])
         self.assertAlmostEqual(report["speedup"], belos / report["seconds"])
         self.assertIn("Cumulative time", Page(self.folder / "r.html").text)
 
@@ -134,10 +136,50 @@ class Reports(CommandTest):
         failed = self.report("compare", GRID, "--peers", "gmres", "--max-iters", 1, status=1)
         self.assertIn("No solver converged", failed["verdict"])
 
-    def test_compare_on_two_ranks_leaves_the_direct_solver_out(self):
+    def test_the_direct_solver_and_cg_run_on_two_ranks_and_on_complex_problems(self):
+        hermitian = numpy.eye(30) * 3 + 1j * (numpy.eye(30, k=1) - numpy.eye(30, k=-1))
+        numpy.save(self.folder / "hermitian.npy", hermitian)
+        numpy.save(self.folder / "waves.npy", abs(hermitian) + 1j * numpy.eye(30))
+        for matrix, with_cg in [(GRID, False), ("gallery:convdiff2d,l=20,beta=0", True),
+                                ("hermitian.npy", True), ("waves.npy", False)]:
+            for ranks in [1, 2]:
+                runs = self.report("compare", matrix, "--random-rhs", 4, "--peers", "cg,direct",
+                                   *PATIENT, ranks=ranks)["runs"]
+                self.assertEqual([run["solver"] for run in runs[1:]], ["cg"] * with_cg + ["direct"])
+                for run in runs:
+                    self.assertLessEqual(run["worst_residual"], 1e-8, (matrix, run["solver"]))
         runs = self.report("compare", GRID, "--random-rhs", 4, *PATIENT, ranks=2)["runs"]
-        self.assertEqual([run["converged"] for run in runs], [True] * 6 + [False])
-        self.assertIn("one rank", runs[-1]["note"])
+        self.assertEqual([run["converged"] for run in runs], [True] * 7)
+
+    def test_the_verdict_says_what_was_not_tried(self):
+        verdict = self.report("compare", GRID, "--peers", "gmres", *PATIENT)["verdict"]
+        self.assertNotIn("without a preconditioner", verdict)
+        self.assertRegex(verdict, "Not tried: any preconditioner, .*--peers bicgstab,.*direct")
+        verdict = self.report("compare", GRID, "--prec", "ilu0,muelu", *PATIENT)["verdict"]
+        self.assertNotIn("Not tried", verdict)
+        verdict = self.report("compare", GRID, "--peers", "direct", "--peer-seconds", 1e-12,
+                              "--peer-limit", 1e-15)["verdict"]
+        self.assertIn("the direct solver, because its factorization alone would take", verdict)
+
+    def test_a_preconditioner_that_fails_loses_neither_the_verdict_nor_a_solution(self):
+        steps = 1.0 + numpy.arange(2500)
+        scipy.io.mmwrite(str(self.folder / "diagonal.mtx"), scipy.sparse.diags(steps))
+        for choices in ["jacobi,muelu", "muelu"]:
+            for ranks in [1, 2]:
+                report = self.report("compare", "diagonal.mtx", "--prec", choices, "--systems", 2,
+                                     "--peers", "gmres", ranks=ranks)
+                self.assertRegex(report["verdict"], "^Use .*muelu, which fails on this matrix")
+        grid = "gallery:convdiff2d,l=50"
+        self.eigbicg("solve", grid, "--prec", "muelu", "--out", "alone.npy")
+        self.refuses("only the first 1 systems were solved", "solve", grid, "diagonal.mtx",
+                     "--prec", "muelu", "--out", "x.npy")
+        numpy.testing.assert_allclose(*(numpy.load(self.folder / name)
+                                        for name in ["x.npy", "alone.npy"]), rtol=1e-5)
+
+    def test_a_tiny_matrix_has_no_zero_pivot(self):
+        self.eigbicg("gallery", GRID, "--out", "a.mtx")
+        numpy.save(self.folder / "tiny.npy", 1e-160 * read_matrix(self.folder / "a.mtx"))
+        self.assertTrue(self.report("solve", "tiny.npy", "--prec", "ilu0")["converged"])
 
     def test_paper_agrees_with_unrestarted_lanczos(self):
         self.eigbicg("paper", "--quick", "--out", "paper")
