@@ -41,7 +41,7 @@ def eigbicg(arguments: list[str], ranks: int = 1, check: bool = True,
     """The command's report. Without `check`, a refusal gives only its message as "error"."""
     with tempfile.TemporaryDirectory() as folder:
         file = pathlib.Path(folder) / "report.json"
-        launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
         result = subprocess.run([*launcher, str(COMMAND), *arguments, "--report", str(file)],
                                 stdout=subprocess.DEVNULL, text=True, check=check,
                                 stderr=None if check else subprocess.PIPE, timeout=timeout)

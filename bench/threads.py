@@ -8,6 +8,7 @@ from harness import geometric_mean, heading, row
 
 PROBLEMS = ["convdiff2d,l=320,beta=50", "convdiff3d,l=48,beta=1"]
 PRECONDITIONERS = ["jacobi", "riluk", "sgs", "chebyshev"]
+ROUNDS = 2
 OURS = ["deflated", "plain", "columns"]
 
 
@@ -28,9 +29,13 @@ def main() -> None:
             "1 thread against Serial")
     columns = []
     for case in itertools.product(PROBLEMS, PRECONDITIONERS):
-        serial = seconds(program, "serial", 1, *case, "deflated")
-        one, two = (seconds(program, "default", threads, *case, *OURS, "belos")
-                    for threads in [1, 2])
+        setups = [("serial", 1, ["deflated"]), *(("default", threads, [*OURS, "belos"])
+                                                 for threads in [1, 2])]
+        # They take turns, so that a busy spell of the machine does not fall on one alone.
+        rounds = [[seconds(program, node, threads, *case, *runs) for node, threads, runs in setups]
+                  for _ in range(ROUNDS)]
+        serial, one, two = ({run: min(time[run] for time in times) for run in times[0]}
+                            for times in zip(*rounds))
         columns.append([*(one[run] / two[run] for run in [*OURS, "belos"]),
                         two["belos"] / two["deflated"], serial["deflated"] / one["deflated"]])
         row(*case, *(f"{ratio:.2f}x" for ratio in columns[-1]))

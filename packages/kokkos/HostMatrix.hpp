@@ -84,4 +84,28 @@ struct HostMatrix {
   }
 };
 
+/// A matrix of which each of the host's threads makes a share. make(first, end, part) appends the
+/// rows that stem from those items to an empty matrix.
+template <class Value, class Make>
+HostMatrix<Value> inShares(int items, int cols, const Make& make) {
+  const int threads = Kokkos::DefaultHostExecutionSpace().concurrency();
+  const int share = std::max((items + threads - 1) / threads, 1);
+  std::vector<HostMatrix<Value>> parts(threads);
+  inParallel(items, share, [&](int first, int end) {
+    // Neighbours in the vector would share a cache line.
+    HostMatrix<Value> part;
+    make(first, end, part);
+    parts[first / share] = std::move(part);
+  });
+  HostMatrix<Value> all = std::move(parts[0]);
+  all.cols = cols;
+  for (auto part = parts.begin() + 1; part != parts.end(); ++part) {
+    const int before = all.starts.back();
+    for (int row = 1; row <= part->rows(); ++row) all.starts.push_back(before + part->starts[row]);
+    all.columns.insert(all.columns.end(), part->columns.begin(), part->columns.end());
+    all.values.insert(all.values.end(), part->values.begin(), part->values.end());
+  }
+  return all;
+}
+
 }  // namespace EigBiCG::Kernels

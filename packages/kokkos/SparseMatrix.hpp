@@ -42,8 +42,8 @@ class SparseMatrix {
       if (blocks_) return blocks_->refresh(matrix, rowScales);
     }
     // The storage takes a link that was not there before, but the schedule may then be wrong.
-    return storage_->refresh(matrix, rowScales) &&
-           schedule_.fits({matrix.starts, matrix.columns, order_});
+    const SweepPattern pattern{matrix.starts, matrix.columns, order_};
+    return storage_->refresh(matrix, rowScales) && schedule_.fits(pattern);
   }
 
   bool byBlocks() const { return blocks_.has_value(); }

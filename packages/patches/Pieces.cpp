@@ -30,9 +30,7 @@ bool orthonormalize(S* piece, int rows, int earlier) {
 template <class S>
 HostMatrix<S> adjointPieces(const Pairing& pairing, const std::vector<std::vector<S>>& vectors) {
   const HostMatrix<double> members = pairing.members();
-  HostMatrix<S> adjoint{members.cols, {0}, {}, {}};
-  adjoint.reserve(members.columns.size() * vectors.size());
-  for (int patch = 0; patch < members.rows(); ++patch) {
+  const auto addPatch = [&](int patch, HostMatrix<S>& adjoint) {
     const int* rows = members.columns.data() + members.starts[patch];
     const int size = members.starts[patch + 1] - members.starts[patch];
     int kept = 0;
@@ -46,8 +44,12 @@ HostMatrix<S> adjointPieces(const Pairing& pairing, const std::vector<std::vecto
       adjoint.values.resize(adjoint.starts.back());
     }
     for (; kept < static_cast<int>(vectors.size()); ++kept) adjoint.endRow();
-  }
-  return adjoint;
+  };
+  return Kernels::inShares<S>(members.rows(), members.cols, [&](int first, int end, auto& part) {
+    part.reserve((members.starts[first == 0 ? members.rows() : end] - members.starts[first]) *
+                 vectors.size());
+    for (int patch = first; patch < end; ++patch) addPatch(patch, part);
+  });
 }
 
 /// With a row for each column of the matrix, and the numbers of the further pieces in those. A row

@@ -8,27 +8,26 @@ namespace EigBiCG::Patches {
 using Kernels::HostMatrix;
 using Kernels::sizeOf;
 
-/// termsOf(row, add) calls add(column, value), and terms in the same place are summed.
+/// termsOf(row, add) calls add(column, value), and terms in the same place are summed. Each thread
+/// takes a share of the rows.
 template <class S, class TermsOf>
 HostMatrix<S> summedRows(int rows, int cols, std::size_t likelyEntries, const TermsOf& termsOf) {
-  HostMatrix<S> result;
-  result.cols = cols;
-  result.starts.reserve(rows + 1);
-  result.reserve(likelyEntries);
-  std::vector<int> placeOf(cols, -1);
-  for (int row = 0; row < rows; ++row) {
-    const int start = result.starts.back();
-    termsOf(row, [&, start](int column, S value) {
-      if (placeOf[column] >= start) {
-        result.values[placeOf[column]] += value;
-      } else {
-        placeOf[column] = static_cast<int>(result.columns.size());
-        result.add(column, value);
-      }
-    });
-    result.endRow();
-  }
-  return result;
+  return Kernels::inShares<S>(rows, cols, [&](int first, int end, HostMatrix<S>& part) {
+    part.reserve(first == 0 ? likelyEntries : likelyEntries / rows * (end - first + 1));
+    std::vector<int> placeOf(cols, -1);
+    for (int row = first; row < end; ++row) {
+      const int start = part.starts.back();
+      termsOf(row, [&, start](int column, S value) {
+        if (placeOf[column] >= start) {
+          part.values[placeOf[column]] += value;
+        } else {
+          placeOf[column] = static_cast<int>(part.columns.size());
+          part.add(column, value);
+        }
+      });
+      part.endRow();
+    }
+  });
 }
 
 template <class S>

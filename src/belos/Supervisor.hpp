@@ -3,6 +3,7 @@
 #include <BelosStatusTestCombo.hpp>
 #include <BelosStatusTestMaxIters.hpp>
 #include <BelosStatusTestOutputFactory.hpp>
+#include <array>
 
 // For StatusTestFactory. Its own header has no include guard, and so would clash with this one.
 #include <BelosPseudoBlockGmresSolMgr.hpp>
@@ -85,7 +86,7 @@ class Supervisor : public Belos::StatusTest<Scalar, MV, OP> {
   void reset() override {
     status_ = Belos::Undefined;
     output_->resetNumCalls();
-    for (const auto& test : {user_.convergence, user_.debug}) {
+    for (const auto& test : std::array{user_.convergence, user_.debug}) {
       if (!test.is_null()) test->reset();
     }
   }

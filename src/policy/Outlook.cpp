@@ -46,7 +46,9 @@ Outlook::Outlook(const Options& options, const Situation& situation, const Accou
 Way Outlook::way(const Way::Key& key) const {
   Way way = wayFor(key, options_, situation_);
   way.shortCycles = products(way) < shortSolve;
-  if (way.shortCycles && way.batches() && !way.deflates() && lengthKnown(situation_, accounts_) &&
+  // A solve in full precision must have been measured to be short.
+  const bool certain = way.precision == Precision::Single || !accounts_.records().empty();
+  if (way.shortCycles && certain && way.batches() && !way.deflates() &&
       options_.deflation != Deflation::InitialGuess)
     way.preconditioning = leastPreconditioning(options_, situation_);
   return way;

@@ -106,10 +106,6 @@ Precision leastPreconditioning(const Options& options, const Situation& situatio
                                                                 : Precision::Full;
 }
 
-bool lengthKnown(const Situation& situation, const Accounts& accounts) {
-  return !accounts.records().empty() || situation.sureProducts < farthestSight;
-}
-
 std::vector<Way> openWays(const Options& options, const Situation& situation,
                           const Accounts& accounts) {
   std::vector<Way> ways;
@@ -126,7 +122,7 @@ std::vector<Way> openWays(const Options& options, const Situation& situation,
   const bool mustSingle = options.innerPrecision == InnerPrecision::Single &&
                           situation.singleFits && !accounts.hasFailedIn(Precision::Single);
   // A long solve of unknown length may need all the iterations that single precision would waste.
-  const bool known = lengthKnown(situation, accounts);
+  const bool known = !accounts.records().empty() || situation.sureProducts < farthestSight;
   const bool maySingle = options.innerPrecision == InnerPrecision::Auto && situation.singleFits &&
                          options.deflation != Deflation::InitialGuess;
   for (const SpaceUse use : patchesFor(options, situation)) {

@@ -14,8 +14,6 @@ Way wayFor(const Way::Key& key, const Options& options, const Situation& situati
 
 /// The lowest precision in which the preconditioners may run.
 Precision leastPreconditioning(const Options& options, const Situation& situation);
-/// Whether a solve has shown how long it takes, or the first is seen to be short.
-bool lengthKnown(const Situation& situation, const Accounts& accounts);
 
 /// Those that the next systems may take. Some are open only once they have solved a system.
 std::vector<Way> openWays(const Options& options, const Situation& situation,

@@ -15,8 +15,8 @@ namespace {
 /// Returns the solutions, after the copy has passed the solver's own comparison with apply.
 template <class Crs>
 std::vector<double> solveWithCopy(const PreconditionerKind& kind, const char* problem) {
-  using MV = Like<Tpetra::MultiVector, Crs>;
-  using OP = Like<Tpetra::Operator, Crs>;
+  using Vectors = Like<Tpetra::MultiVector, Crs>;
+  using Operators = Like<Tpetra::Operator, Crs>;
   constexpr int systems = 20;
   const auto comm = Tpetra::getDefaultComm();
   const SparseRows rows = makeModelProblem(problem, partitionOf(comm), true).outer;
@@ -26,13 +26,14 @@ std::vector<double> solveWithCopy(const PreconditionerKind& kind, const char* pr
   preconditioner->setParameters(kind.list);
   preconditioner->initialize();
   preconditioner->compute();
-  const auto b = Teuchos::rcp(new MV(map, systems));
-  const auto x = Teuchos::rcp(new MV(map, systems));
+  const auto b = Teuchos::rcp(new Vectors(map, systems));
+  const auto x = Teuchos::rcp(new Vectors(map, systems));
   fillRandom(*b, 1);
-  const auto posed = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(matrix, x, b));
+  const auto posed =
+      Teuchos::rcp(new Belos::LinearProblem<double, Vectors, Operators>(matrix, x, b));
   posed->setRightPrec(preconditioner);
   posed->setProblem();
-  Belos::EigBiCGSolMgr<double, MV, OP> solver(
+  Belos::EigBiCGSolMgr<double, Vectors, Operators> solver(
       posed, Teuchos::parameterList(Teuchos::ParameterList().set("Num Harvest Solves", 1)));
   EXPECT_EQ(solver.solve(), Belos::Converged);
   EXPECT_THAT(solver.getDecisions(), testing::Contains(testing::HasSubstr("its copy agrees")));

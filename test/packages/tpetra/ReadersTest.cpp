@@ -32,8 +32,8 @@ SparseRows roughGrid(int side, double roughness = 0.1) {
 }
 
 template <class S>
-void expectFaithfulCopy(TpetraRig<S>& rig) {
-  Test::expectFaithfulCopy(*rig.backend(false), *rig.problem->getRightPrec());
+void expectFaithful(TpetraRig<S>& rig) {
+  expectFaithfulCopy(*rig.backend(false), *rig.problem->getRightPrec());
 }
 
 class Readers : public testing::Test {
@@ -66,7 +66,7 @@ TEST_F(Readers, Ifpack2sMethodsAndTheirAdjointsAgreeWithApply) {
     for (const Layout layout : {Layout::Contiguous, Layout::Cyclic}) {
       SCOPED_TRACE(kind);
       use(kind, false, layout);
-      expectFaithfulCopy(*rig);
+      expectFaithful(*rig);
     }
   }
 }
@@ -77,7 +77,7 @@ TEST_F(Readers, MueLusCyclesAndTheirAdjointsAgreeWithApply) {
   for (const PreconditionerKind& kind : multigridKinds()) {
     SCOPED_TRACE(kind);
     use(kind);
-    expectFaithfulCopy(*rig);
+    expectFaithful(*rig);
   }
 }
 
@@ -87,7 +87,7 @@ TEST_F(Readers, RefMaxwellAndItsAdjointAgreeWithApply) {
   use({"RILUK", {}});
   if constexpr (hasMueLu) preconditioner = makeRefMaxwell(rig->crs);
   rig->problem->setRightPrec(preconditioner);
-  expectFaithfulCopy(*rig);
+  expectFaithful(*rig);
 }
 
 TEST_F(Readers, GmresReachesFullAccuracyWithACopyInSinglePrecision) {
@@ -136,7 +136,7 @@ TEST_F(Readers, ComplexIluAndItsAdjointAgreeWithApply) {
   TpetraRig<Complex> complex;
   complex.setOperators(matrix, {}, {}, Layout::Contiguous);
   complex.problem->setRightPrec(makeComplexIlu(*complex.crs));
-  expectFaithfulCopy(complex);
+  expectFaithful(complex);
 }
 
 TEST_F(Readers, BiCGHarvestsWithLeftVectorsOnEitherSide) {
@@ -200,7 +200,7 @@ TEST_F(Readers, ABlockMatrixAndItsRelaxationsAreCopied) {
     relaxed->compute();
     rig->problem->setOperator(blocks);
     rig->problem->setRightPrec(relaxed);
-    expectFaithfulCopy(*rig);
+    expectFaithful(*rig);
     expectSolved(4);
   }
 }
