@@ -296,7 +296,8 @@ TEST_F(ThroughThyra, BlockPreconditionersAndTheirAdjointsAgreeWithApply) {
   for (const ThyraOp& preconditioner :
        {Teko::createBlockLowerTriInverseOp(couplings, {ilu, sweep}),
         Teko::createBlockUpperTriInverseOp(couplings, {sweep, unknown}),
-        Thyra::block2x2<double>(ilu, Teuchos::null, Teuchos::null, sweep)}) {
+        Thyra::block2x2<double>(ilu, Teuchos::null, Teuchos::null,
+                                wrap(makeIfpack2("ILUT", {}, rig.crs)))}) {
     const auto b2 = Teuchos::rcp(new MV(view.matrix()->getRangeMap(), 1));
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(
         view.matrix(), Teuchos::rcp(new MV(b2->getMap(), 1)), b2));
