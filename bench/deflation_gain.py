@@ -55,7 +55,7 @@ def meshes() -> None:
     heading("Rows", "Products of a later system", "Peak MB")
     for side in [150, 300, 600]:
         report = eigbicg(["compare", locate(f"convdiff2d,l={side},beta=1"), "--prec", "ilu0",
-                          "--random-rhs", "33", "--peers", "bicgstab", "--peer-limit", "1"])
+                          "--random-rhs", "33", "--peers", "cg"])
         row(report["rows"], f"{later_products(report):.0f}",
             f"{report['runs'][0]['peak_megabytes']:.0f}")
 

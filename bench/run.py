@@ -26,6 +26,19 @@ def deflation() -> None:
     row("geometric mean", "", "", f"{geometric_mean(gains):.2f}x")
 
 
+def gcrodr() -> None:
+    heading("Problem", "Solver", "Products", "Seconds", "Peak MB")
+    for name in ["poisson3Da", "wang4", "convdiff2d,l=150,beta=1"]:
+        race = ["compare", locate(name), "--prec", "ilu0", "--random-rhs", "32", "--peers"]
+        columns, peer = eigbicg([*race, "gcrodr", "--one-at-a-time", "--peer-systems", "32"])["runs"]
+        together = eigbicg([*race, "cg"])["runs"][0]
+        for solver, run in [(f"GCRODR, {peer['setting']}", peer),
+                            ("EigBiCG, a column at a time", columns),
+                            ("EigBiCG, one call", together)]:
+            row(name, solver, run["total_products"], f"{run['total_seconds']:.2g}",
+                f"{run['peak_megabytes']:.0f}")
+
+
 def ranks() -> None:
     """Products only, so the ranks may share cores."""
     heading("Ranks", "Direct coarse solve", "Multigrid")
@@ -38,7 +51,7 @@ def ranks() -> None:
 
 def main() -> None:
     tables: dict[str, Callable[[], None]] = {
-        table.__name__: table for table in [preconditioned, workloads, deflation, ranks]}
+        table.__name__: table for table in [preconditioned, workloads, deflation, gcrodr, ranks]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="+", choices=tables)
     for name in parser.parse_args().table:

@@ -67,41 +67,33 @@ std::vector<PreconditionerKind> ifpack2Kinds() {
   backward.list.set("relaxation: backward mode", true);
   PreconditionerKind iterated = schwarz(ilu, 1);
   iterated.list.set("schwarz: num iterations", 2);
-  return {ilu,
-          {"RILUK", List().set("fact: iluk level-of-fill", 2)},
-          {"ILUT", List().set("fact: ilut level-of-fill", 2.0)},
-          relaxation("Jacobi", 3, 0.7),
-          relaxation("Gauss-Seidel"),
-          backward,
-          relaxation("Symmetric Gauss-Seidel"),
-          relaxation("Symmetric Gauss-Seidel", 2, 0.8),
-          chebyshev,
-          schwarz(ilu, 0),
-          schwarz(ilu, 2),
-          schwarz(ilu, 1, "ADD"),
-          schwarz({"ILUT", {}}, 1),
-          schwarz(relaxation("Symmetric Gauss-Seidel"), 1),
-          iterated,
-          ilu.with("fact: type", "KSPILUK").with("fact: iluk level-of-fill", 1),
-          chebyshev.with("chebyshev: textbook algorithm", true),
-          relaxation("Richardson", 2, 0.1),
-          relaxation("Jacobi", 2).with("relaxation: use l1", true),
-          relaxation("Gauss-Seidel", 2).with("relaxation: use l1", true),
-          relaxation("MT Gauss-Seidel"),
-          relaxation("MT Gauss-Seidel", 2, 0.8).with("relaxation: backward mode", true),
-          relaxation("MT Symmetric Gauss-Seidel"),
-          relaxation("MT Symmetric Gauss-Seidel", 2, 0.8),
-          relaxation("Two-stage Gauss-Seidel", 2).with("relaxation: inner sweeps", 0),
-          relaxation("Two-stage Symmetric Gauss-Seidel"),
-          relaxation("Two-stage Symmetric Gauss-Seidel", 2, 0.8)
-              .with("relaxation: inner sweeps", 2)
-              .with("relaxation: outer sweeps", 2)
-              .with("relaxation: inner damping factor", 0.7),
-          blockRelaxation("Jacobi", "TriDi", 1),
-          blockRelaxation("Jacobi", "Dense", 2),
-          blockRelaxation("Gauss-Seidel", "Banded", 2),
-          blockRelaxation("Symmetric Gauss-Seidel", "TriDi", 2),
-          schwarz(ilu, 1, "ADD").with("schwarz: use reordering", true)};
+  return {
+    ilu, {"RILUK", List().set("fact: iluk level-of-fill", 2)},
+        {"ILUT", List().set("fact: ilut level-of-fill", 2.0)}, relaxation("Jacobi", 3, 0.7),
+        relaxation("Gauss-Seidel"), backward, relaxation("Symmetric Gauss-Seidel"),
+        relaxation("Symmetric Gauss-Seidel", 2, 0.8), chebyshev, schwarz(ilu, 0), schwarz(ilu, 2),
+        schwarz(ilu, 1, "ADD"), schwarz({"ILUT", {}}, 1),
+        schwarz(relaxation("Symmetric Gauss-Seidel"), 1), iterated,
+        ilu.with("fact: type", "KSPILUK").with("fact: iluk level-of-fill", 1),
+        chebyshev.with("chebyshev: textbook algorithm", true), relaxation("Richardson", 2, 0.1),
+        relaxation("Jacobi", 2).with("relaxation: use l1", true),
+        relaxation("Gauss-Seidel", 2).with("relaxation: use l1", true),
+        relaxation("MT Gauss-Seidel"),
+        relaxation("MT Gauss-Seidel", 2, 0.8).with("relaxation: backward mode", true),
+        relaxation("MT Symmetric Gauss-Seidel"), relaxation("MT Symmetric Gauss-Seidel", 2, 0.8),
+        relaxation("Two-stage Gauss-Seidel", 2).with("relaxation: inner sweeps", 0),
+        relaxation("Two-stage Symmetric Gauss-Seidel"),
+        relaxation("Two-stage Symmetric Gauss-Seidel", 2, 0.8)
+            .with("relaxation: inner sweeps", 2)
+            .with("relaxation: outer sweeps", 2)
+            .with("relaxation: inner damping factor", 0.7),
+        blockRelaxation("Jacobi", "TriDi", 1), blockRelaxation("Jacobi", "Dense", 2),
+        blockRelaxation("Gauss-Seidel", "Banded", 2),
+#if defined(HAVE_IFPACK2_XPETRA) && defined(HAVE_IFPACK2_ZOLTAN2)
+        schwarz(ilu, 1, "ADD").with("schwarz: use reordering", true),
+#endif
+        blockRelaxation("Symmetric Gauss-Seidel", "TriDi", 2)
+  };
 }
 
 std::vector<PreconditionerKind> multigridKinds() {
