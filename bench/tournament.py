@@ -111,7 +111,8 @@ def race(entry: Entry, folder: pathlib.Path) -> dict[str, Times]:
 
     # With one column, Block GMRES is GMRES.
     first = compare(PEERS[:-1], "--systems", "1", "--set", "Expected Systems=1")
-    if "error" in first:
+    # compare runs without a preconditioner if this one fails.
+    if first.get("preconditioner") != entry.preconditioner:
         return {}
     results = {"1": times(first, first["runs"][1:], 1)}
     if not any(results["1"].values()):

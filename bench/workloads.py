@@ -1,4 +1,4 @@
-"""The table of related right-hand sides, costly operators and waves."""
+"""The table of related right-hand sides and costly operators."""
 import pathlib
 import subprocess
 import tempfile
@@ -50,23 +50,8 @@ def costly() -> None:
         show(f"{name}, matrix-free", runs["eigbicg"], "gcrodr", runs["gcrodr"])
 
 
-def waves() -> None:
-    for preconditioner in ["none", "ilu0"]:
-        report = eigbicg(["compare", locate("wedge_8hz"), "--rhs", locate("wedge_8hz_b"),
-                          "--prec", preconditioner, "--peers", "bicgstab,gcrodr,gmres",
-                          "--peer-systems", "4", "--peer-limit", "5"])
-        label = f"wedge_8hz, {preconditioner}"
-        peer = next((run for run in report["runs"][1:] if run["fastest_belos"]), None)
-        if peer:
-            show(label, report, peer["solver"],
-                 {"products": peer["total_products"], "seconds": peer["total_seconds"]})
-        else:
-            row(label, report["products"], "none finished", "", "")
-
-
 def workloads() -> None:
     heading("Workload", "Our products", "Against", "Share of its products", "Speed")
     with tempfile.TemporaryDirectory() as folder:
         related(pathlib.Path(folder))
     costly()
-    waves()
