@@ -30,7 +30,8 @@ def gcrodr() -> None:
     heading("Problem", "Solver", "Products", "Seconds", "Peak MB")
     for name in ["poisson3Da", "wang4", "convdiff2d,l=150,beta=1"]:
         race = ["compare", locate(name), "--prec", "ilu0", "--random-rhs", "32", "--peers"]
-        columns, peer = eigbicg([*race, "gcrodr", "--one-at-a-time", "--peer-systems", "32"])["runs"]
+        columns, peer = eigbicg([*race, "gcrodr", "--one-at-a-time",
+                                 "--peer-systems", "32"])["runs"]
         together = eigbicg([*race, "cg"])["runs"][0]
         for solver, run in [(f"GCRODR, {peer['setting']}", peer),
                             ("EigBiCG, a column at a time", columns),

@@ -13,8 +13,8 @@ class Lane {
   void observe(double norm) {
     norm_ = norm;
     ++steps_;
-    if (norm < 0.99 * best_) best_ = norm, bestStep_ = steps_;
-    if (norm < 1e3 * best_) lastLowStep_ = steps_;
+    if (norm < newBest * best_) best_ = norm, bestStep_ = steps_;
+    if (norm < steepRise * best_) lastLowStep_ = steps_;
     if (norm < 0.5 * halved_) halved_ = norm, halvedStep_ = steps_;
   }
   double best() const { return best_; }
@@ -22,18 +22,25 @@ class Lane {
   /// A deflated run slows down when what the correction left of the small eigenvectors has come to
   /// dominate the residual. That is just when another correction helps most.
   bool slowed() const {
-    return norm_ < 0.05 && norm_ < 2 * best_ && steps_ - halvedStep_ > 2 + 0.6 * halvedStep_;
+    constexpr double worthARestart = 0.05;
+    constexpr double slowHalving = 0.6;
+    return norm_ < worthARestart && norm_ < 2 * best_ &&
+           steps_ - halvedStep_ > 2 + slowHalving * halvedStep_;
   }
   /// Late in a run, a long pause or a steep rise is a floor, which a new cycle may get below.
   bool atFloor(bool single) const {
-    const bool pauses =
-        best_ < std::min(100 * goal, single ? 0.02 : 1e-3) && steps_ > 1.3 * bestStep_ + 10;
-    return pauses || (best_ < 1e-4 && steps_ > lastLowStep_ + 10);
+    constexpr double nearGoal = 100;
+    constexpr double longPause = 1.3;
+    constexpr double lateForARise = 1e-4;
+    const double lateForAPause = std::min(nearGoal * goal, single ? 0.02 : 1e-3);
+    return (best_ < lateForAPause && steps_ > longPause * bestStep_ + fewSteps) ||
+           (best_ < lateForARise && steps_ > lastLowStep_ + fewSteps);
   }
   /// Plateaus grow with the time already spent, and end within a few times the order.
   bool stalled(bool single, std::int64_t rows) const {
-    return steps_ >
-           2 * bestStep_ + std::min(single ? 300.0 : 1000.0, 4 * static_cast<double>(rows) + 20);
+    const double longestPlateau = single ? 300 : 1000;
+    const double pastTheOrder = 4 * static_cast<double>(rows) + 2 * fewSteps;
+    return steps_ > 2 * bestStep_ + std::min(longestPlateau, pastTheOrder);
   }
   /// Whether rounding has swamped all that the cycle could still gain.
   bool diverged(double epsilon) const { return norm_ * epsilon > 0.1; }
@@ -43,6 +50,11 @@ class Lane {
   bool restored = false;
 
  private:
+  /// A short recurrence's norm is erratic, so a gain must be clear, and a rise steep and lasting.
+  static constexpr double newBest = 0.99;
+  static constexpr double steepRise = 1e3;
+  static constexpr double fewSteps = 10;
+
   double steps_ = 0;
   double norm_;
   double best_;

@@ -31,9 +31,8 @@ std::vector<std::string> partsBeside(const std::string& path) {
   std::vector<std::string> parts;
   for (std::error_code error;;) {
     const std::string number = std::to_string(parts.size());
-    const std::string part = name.substr(0, dot + 1) +
-                             std::string(digits - std::min(number.size(), digits), '0') + number +
-                             packed;
+    std::string part = name.substr(0, dot + 1);
+    part.append(digits - std::min(number.size(), digits), '0').append(number).append(packed);
     if (!std::filesystem::exists(part, error)) break;
     parts.push_back(part);
   }
