@@ -125,7 +125,14 @@ std::optional<CoarseSolve<S>> SparseLu<S>::factorize(HostMatrix<S> matrix, const
   const auto inverses = Stages::makeScales<S>(
       order, [&](int k) { return sizeOf(klu.pivot(k)) < vanishing ? S(0) : S(1) / klu.pivot(k); });
   const auto lower = Stages::sourceOf(klu.triangle(Stages::lower), order);
-  const auto upper = Stages::sourceOf(klu.triangle(Stages::upper), order);
+  // The rest of such a row has been divided by that pivot, and would bring the multiple back.
+  HostMatrix<S> divided = klu.triangle(Stages::upper);
+  for (int k = 0; k < order; ++k) {
+    if ((*inverses)[k] == S(0))
+      std::fill(divided.values.begin() + divided.starts[k],
+                divided.values.begin() + divided.starts[k + 1], S(0));
+  }
+  const auto upper = Stages::sourceOf(std::move(divided), order);
   for (const std::vector<S>* values :
        {inverses.get(), &lower->held->values, &upper->held->values}) {
     if (!isFinite(std::accumulate(values->begin(), values->end(), S(0)))) return std::nullopt;
