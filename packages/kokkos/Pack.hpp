@@ -19,11 +19,14 @@ inline constexpr int registerBytes = 16;
 /// Half of those that the processor has.
 inline constexpr int registersForSums = registerBytes == 64 ? 16 : 8;
 
+inline constexpr int prefetchBytes = 2048;
+
 /// Asks a CPU for the cache lines that a stream now at `position` will reach shortly.
-template <int Bytes, int Direction = 1>
-KOKKOS_FORCEINLINE_FUNCTION void prefetchAhead([[maybe_unused]] const void* position) {
+template <int Bytes>
+KOKKOS_FORCEINLINE_FUNCTION void prefetchAhead(
+    [[maybe_unused]] const void* position,
+    [[maybe_unused]] std::ptrdiff_t distance = prefetchBytes) {
   if constexpr (registerBytes > 1) {
-    constexpr int distance = 2048 * Direction;
     constexpr int line = 64;
     for (int i = 0; i < Bytes; i += line)
       __builtin_prefetch(static_cast<const char*>(position) + distance + i);

@@ -42,6 +42,8 @@ struct RowKernel {
   Real factor;
   const Real* x;
   Real* y;
+  /// A sweep that jumps prefetches so many rows ahead.
+  Index leap = 0;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
     if constexpr (Layout::deviceForm) {
@@ -51,9 +53,10 @@ struct RowKernel {
     }
   }
 
-  KOKKOS_INLINE_FUNCTION void onRows(int first, int end) const {
+  KOKKOS_INLINE_FUNCTION void onRows(int first, int end, int rowsAhead = 0) const {
     if (first >= end) return;
-    const RowKernel local = *this;
+    RowKernel local = *this;
+    local.leap = rowsAhead;
     switch (layout.width) {
       case 1: return local.run<1>(first, end);
       case 2: return local.run<2>(first, end);
@@ -111,14 +114,18 @@ struct RowKernel {
     for (int i = 0, slice = (step > 0 ? first : end - 1) / packSize; i < count;
          ++i, slice += step) {
       const int top = slice * packSize;
+      if (sweep && leap != 0) prefetchSlice(top + leap);
+      const int from = top > first ? top : first;
+      const int to = top + packSize < end ? top + packSize : end;
       if constexpr (slices) {
-        if (top >= first && top + packSize <= end &&
-            matrix.starts[top] == matrix.starts[top + packSize]) {
-          byDiagonals<Width>(slice, latest);
+        if (top + packSize <= layout.rows && matrix.starts[top] == matrix.starts[top + packSize]) {
+          // Constant bounds let the compiler unroll.
+          !sweep || to - from == packSize ? byDiagonals<Width>(slice, 0, packSize, latest)
+                                          : byDiagonals<Width>(slice, from - top, to - top, latest);
           continue;
         }
       }
-      byRows<Width>(top > first ? top : first, top + packSize < end ? top + packSize : end, latest);
+      byRows<Width>(from, to, latest);
     }
   }
 
@@ -141,14 +148,34 @@ struct RowKernel {
     latest = sum;
   }
 
+  /// The bytes by which to prefetch a stream that has so many a row.
+  KOKKOS_FORCEINLINE_FUNCTION Index lead(Index rowBytes) const {
+    return sweep && leap != 0 ? leap * rowBytes : Index(step) * prefetchBytes;
+  }
+
   // The streams take turns, which the hardware's prefetcher does not follow. Of x, only the
   // leading edge is new.
-  template <int Bytes>
-  KOKKOS_FORCEINLINE_FUNCTION void prefetchStreams(Index at, Index edge) const {
-    prefetchAhead<Bytes, step>(x + edge);
-    prefetchAhead<Bytes, step>(y + at);
+  template <int Width, int Rows>
+  KOKKOS_FORCEINLINE_FUNCTION void prefetchStreams(Index row, Index edge) const {
+    constexpr int stride = Width * Layout::parts;
+    constexpr int bytes = sizeof(Real) * stride * Rows;
+    const Index distance = lead(sizeof(Real) * stride);
+    prefetchAhead<bytes>(x + edge * stride, distance);
+    prefetchAhead<bytes>(y + row * stride, distance);
     for (int j = 0; j < addends.count; ++j)
-      prefetchAhead<Bytes, step>(addends.terms[j].vector + at);
+      prefetchAhead<bytes>(addends.terms[j].vector + row * stride, distance);
+  }
+
+  // Nor does it follow the thin streams across a jump.
+  KOKKOS_FORCEINLINE_FUNCTION void prefetchSlice(Index row) const {
+    constexpr int bytes = sizeof(Real) * Layout::packStride;
+    constexpr Index rowBytes = bytes / packSize;
+    prefetchAhead<1>(matrix.starts, row * Index(sizeof(int)));
+    prefetchAhead<bytes>(matrix.links, row * rowBytes);
+    for (int j = 0; j < addends.count; ++j) {
+      if (addends.terms[j].scales != nullptr)
+        prefetchAhead<bytes>(addends.terms[j].scales, row * rowBytes);
+    }
   }
 
   /// The sums of `Count` registers from row `top` of a slice. A register holds the whole slice of
@@ -160,8 +187,7 @@ struct RowKernel {
     const Index row = slice * packSize + top;
     const Index edge =
         first == end ? row : matrix.diagonalColumns[step > 0 ? end - 1 : first] + top;
-    prefetchStreams<sizeof(Real) * (Width == 1 ? packSize : Width * Count)>(row * Width,
-                                                                            edge * Width);
+    prefetchStreams<Width, Width == 1 ? packSize : Count>(row, edge);
     const auto addProducts = [&](const Real* scales, Real times, const Real* input) {
       for (Index i = 0; i < Count; ++i) {
         if constexpr (Width == 1) {
@@ -176,7 +202,8 @@ struct RowKernel {
     for (Index k = first; k < end; ++k) {
       const Real* entries = matrix.diagonalValues + k * packSize + top;
       const Real* input = x + (matrix.diagonalColumns[k] + top) * Width;
-      if (top == 0) prefetchAhead<packSize * sizeof(Real), step>(entries);
+      if (top == 0)
+        prefetchAhead<packSize * sizeof(Real)>(entries, lead((end - first) * sizeof(Real)));
       for (Index i = 0; i < Count; ++i) {
         if constexpr (Width == 1) {
           sums[i].add(Sum::load(entries), Sum::load(input));
@@ -200,8 +227,10 @@ struct RowKernel {
     }
   }
 
+  /// Only a sweep may take a part of a slice.
   template <int Width>
-  KOKKOS_FORCEINLINE_FUNCTION void byDiagonals(Index slice, Row<Width>& latest) const {
+  KOKKOS_FORCEINLINE_FUNCTION void byDiagonals(Index slice, int from, int to,
+                                               Row<Width>& latest) const {
     const Index first = slice * packSize;
     if constexpr (Width == 1) {
       Row<packSize> sums[1];
@@ -209,7 +238,7 @@ struct RowKernel {
       if constexpr (sweep) {
         Real rest[packSize];
         sums[0].store(rest);
-        for (int i = step > 0 ? 0 : packSize - 1; i >= 0 && i < packSize; i += step)
+        for (int n = from, i = step > 0 ? from : to - 1; n < to; ++n, i += step)
           finishRow<1>(first + i, Row<1>::load(rest + i), latest);
       } else {
         sums[0].store(y + first);
@@ -219,11 +248,13 @@ struct RowKernel {
       constexpr int rows = std::clamp(registersForSums / Row<Width>::Reals::registers, 1, 8);
       for (int top = step > 0 ? 0 : packSize - rows; top >= 0 && top < packSize;
            top += step * rows) {
+        if (top >= to || top + rows <= from) continue;
         Row<Width> sums[rows];
         sumDiagonals<Width>(slice, top, sums);
         for (int n = 0; n < rows; ++n) {
           const int i = step > 0 ? n : rows - 1 - n;
-          finishRow<Width>(first + top + i, sums[i], latest);
+          if (to - from == packSize || (top + i >= from && top + i < to))
+            finishRow<Width>(first + top + i, sums[i], latest);
         }
       }
     }
@@ -242,11 +273,9 @@ struct RowKernel {
     Index k = matrix.starts[row];
     const Index last = matrix.starts[row + 1];
     if (Width >= 8 && k < last) {
-      constexpr int stride = Width * Layout::parts;
-      prefetchStreams<sizeof(Real) * stride>(row * stride,
-                                             Index(columns[step > 0 ? last - 1 : k]) * stride);
-      prefetchAhead<1, step>(values + k * Layout::parts);
-      prefetchAhead<1, step>(columns + k);
+      prefetchStreams<Width, 1>(row, columns[step > 0 ? last - 1 : k]);
+      prefetchAhead<1>(values + k * Layout::parts, lead((last - k) * Layout::parts * sizeof(Real)));
+      prefetchAhead<1>(columns + k, lead((last - k) * sizeof(int)));
     }
     if constexpr (!Layout::complex) {
       // Vectorized, this would gather the entries and then add them one by one, at half the speed.

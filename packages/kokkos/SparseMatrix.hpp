@@ -103,13 +103,13 @@ class SparseMatrix {
 
   template <class Kernel>
   void runSweep(const Kernel& rows) const {
-    const auto onRows = [&](int first, int end) {
-      [[maybe_unused]] const NoDenormals<Real> guard;
-      rows.onRows(first, end);
-    };
     typename Layout::Space().fence();
     [[maybe_unused]] const NoDenormals<Real> guard;
-    schedule_.shares(rows.layout.width) ? schedule_.run(onRows) : onRows(0, rows_);
+    const int width = rows.layout.width;
+    if (!schedule_.shares(width)) return rows.onRows(0, rows_);
+    schedule_.template run<Real>(
+        width * Layout::parts * sizeof(Real),
+        [&](int first, int end, int leap) { rows.onRows(first, end, leap); });
   }
 
   int rows_;

@@ -1,6 +1,7 @@
 // Ways to share the rows of a sweep among threads, and the time that each would take.
 #pragma once
 
+#include <cmath>
 #include <limits>
 #include <vector>
 
@@ -37,6 +38,10 @@ struct SweepPattern {
     });
     return distances;
   }
+  /// The thread that has this row in the kernels that do not sweep.
+  int homeOf(int position, int threads) const {
+    return static_cast<int>(std::int64_t(rowAt(position)) * threads / rows());
+  }
   /// The last position up to this one at which a slice of the storage begins.
   int sliceStart(int position) const {
     return position - (position + (order == RowOrder::Forward ? 0 : padding())) % packSize;
@@ -46,10 +51,14 @@ struct SweepPattern {
   int padding() const { return (packSize - rows() % packSize) % packSize; }
 };
 
-/// Pieces of adjacent positions, each with a thread. A thread takes its pieces in order.
+/// Pieces of adjacent positions, each with a thread. They are listed in an order that gives the
+/// sweep's result, and a thread takes its own in that order.
 class SweepDraft {
  public:
   static constexpr int none = -1;
+  /// How much longer a sweep takes if its threads get rows that other cores hold.
+  static constexpr double movingRows = 1.4;
+
   struct Piece {
     int from, to;
     int thread = none;
@@ -57,8 +66,34 @@ class SweepDraft {
     double work = 0;
   };
 
-  /// Each line or plane of a grid is cut into equal shares. So a thread works on one part of the
-  /// grid, a little behind its neighbour, and reads little of what the others write.
+  /// Each thread keeps the rows that it has in the other kernels, so they stay in its cache. It
+  /// takes them in strips across the lines or planes of a grid, one strip behind its neighbour.
+  static SweepDraft inStrips(const SweepPattern& pattern, int threads) {
+    const std::vector<int> layers = layersOf(pattern);
+    // Narrow strips let the next thread start early, but cost a jump in each layer.
+    const double length = double(pattern.rows()) / double(layers.size() - 1);
+    const double best = std::sqrt(length * jump / (perRow * (threads - 1)));
+    const int width = std::max(static_cast<int>(best) / packSize, 1) * packSize;
+    std::vector<std::vector<Piece>> strips;
+    std::vector<int> stripAt(pattern.rows());
+    for (std::size_t i = 0; i + 1 < layers.size(); ++i) {
+      for (int position = layers[i], strip = 0; position < layers[i + 1]; ++position) {
+        const bool first = position == layers[i];
+        if (!first && position - strips[strip].back().from == width) ++strip;
+        strip = stripFor(pattern, position, strip, stripAt);
+        if (strip >= static_cast<int>(strips.size())) strips.resize(strip + 1);
+        if (first || stripAt[position - 1] != strip)
+          strips[strip].push_back({position, position, pattern.homeOf(position, threads)});
+        ++strips[strip].back().to;
+      }
+    }
+    std::vector<Piece> pieces;
+    for (const auto& strip : strips) pieces.insert(pieces.end(), strip.begin(), strip.end());
+    return {pattern, threads, std::move(pieces), 1};
+  }
+
+  /// Each layer is cut into equal shares, and a thread works a little behind its neighbour. This
+  /// serves where strips would lean too far.
   static SweepDraft inLayers(const SweepPattern& pattern, int threads) {
     // A share's last rows may need the first of the next share, in the layer before.
     constexpr int piecesOfShare = 4;
@@ -71,10 +106,13 @@ class SweepDraft {
         const auto even = static_cast<int>(layers[i] + length * part / parts);
         const int to =
             part == parts ? even : std::min(pattern.sliceStart(even + packSize / 2), layers[i + 1]);
-        if (to > from) pieces.push_back({std::exchange(from, to), to, (part - 1) / piecesOfShare});
+        // Forward and backward sweeps give a thread the same rows.
+        const int share = (part - 1) / piecesOfShare;
+        const int thread = pattern.order == RowOrder::Forward ? share : threads - 1 - share;
+        if (to > from) pieces.push_back({std::exchange(from, to), to, thread});
       }
     }
-    return {pattern, threads, std::move(pieces)};
+    return {pattern, threads, std::move(pieces), movingRows};
   }
 
   /// Each slice goes to the thread that can start it first.
@@ -84,7 +122,7 @@ class SweepDraft {
       to = std::min(pattern.sliceStart(from + packSize), pattern.rows());
       pieces.push_back({from, to});
     }
-    return {pattern, threads, std::move(pieces)};
+    return {pattern, threads, std::move(pieces), movingRows};
   }
 
   const std::vector<Piece>& pieces() const { return pieces_; }
@@ -99,7 +137,7 @@ class SweepDraft {
       clocks.run(piece);
       alone += clocks.scale * pieces_[piece].work;
     }
-    return alone / (launch + *std::max_element(clocks.free.begin(), clocks.free.end()));
+    return alone / (launch + slowdown_ * *std::max_element(clocks.free.begin(), clocks.free.end()));
   }
 
  private:
@@ -111,6 +149,8 @@ class SweepDraft {
   static constexpr double launch = 2000;
   static constexpr double jump = 30;
   static constexpr double latency = 150;
+  /// A row that was written so lately cannot be prefetched.
+  static constexpr double fresh = 1000;
 
   /// Plays the sweep through.
   struct Clocks {
@@ -121,11 +161,13 @@ class SweepDraft {
           done(played.pieces_.size()) {}
 
     double start(std::size_t piece, int thread) const {
-      const bool goesOn = piece > 0 && draft.pieces_[piece - 1].thread == thread;
+      const bool goesOn = piece > 0 && draft.pieces_[piece - 1].thread == thread &&
+                          draft.pieces_[piece - 1].to == draft.pieces_[piece].from;
       double time = free[thread] + (goesOn ? 0 : jump);
       for (int other = 0; other < draft.threads_; ++other) {
         const int needed = draft.needs(piece, other);
-        if (other != thread && needed != none) time = std::max(time, done[needed] + latency);
+        if (other != thread && needed != none && done[needed] + fresh > time)
+          time = std::max(time, done[needed]) + latency;
       }
       return time;
     }
@@ -141,8 +183,11 @@ class SweepDraft {
   };
 
   /// A piece follows those whose new values it reads, and precedes those whose old ones it reads.
-  SweepDraft(const SweepPattern& pattern, int threads, std::vector<Piece> pieces)
-      : threads_(threads), pieces_(std::move(pieces)), needs_(pieces_.size() * threads, none) {
+  SweepDraft(const SweepPattern& pattern, int threads, std::vector<Piece> pieces, double slowdown)
+      : threads_(threads),
+        slowdown_(slowdown),
+        pieces_(std::move(pieces)),
+        needs_(pieces_.size() * threads, none) {
     std::vector<int> pieceAt(pattern.rows());
     for (std::size_t piece = 0; piece < pieces_.size(); ++piece)
       std::fill(pieceAt.begin() + pieces_[piece].from, pieceAt.begin() + pieces_[piece].to, piece);
@@ -168,6 +213,20 @@ class SweepDraft {
       for (const int later : ahead) follow(later, piece);
       ahead.clear();
     }
+  }
+
+  /// The first strip from this one that keeps the sweep's order, so that a stencil with corners
+  /// makes the strips lean. The rows whose old values this one reads may not lie in an earlier one.
+  static int stripFor(const SweepPattern& pattern, int position, int strip,
+                      std::vector<int>& stripAt) {
+    strip = std::max(strip, stripAt[position]);
+    pattern.forEachRead(position, [&](int other) {
+      if (other < position) strip = std::max(strip, stripAt[other]);
+    });
+    pattern.forEachRead(position, [&](int other) {
+      if (other > position) stripAt[other] = std::max(stripAt[other], strip);
+    });
+    return stripAt[position] = strip;
   }
 
   int firstToStart(std::size_t piece, const Clocks& clocks) const {
@@ -201,6 +260,7 @@ class SweepDraft {
   }
 
   int threads_;
+  double slowdown_;
   std::vector<Piece> pieces_;
   std::vector<int> needs_;
 };

@@ -5,6 +5,7 @@
 #include <thread>
 #include <vector>
 
+#include "eigbicg/kokkos/Denormals.hpp"
 #include "eigbicg/kokkos/SweepDraft.hpp"
 
 namespace EigBiCG::Kernels {
@@ -35,8 +36,7 @@ struct Crew {
 };
 
 /// Shares a sweep among the threads of one parallel region. Each takes its *runs* of adjacent rows
-/// in the sweep's order, and waits only for the rows that they need. So the result is that of one
-/// thread.
+/// in turn, and waits only for the rows that they need. So the result is that of one thread.
 class SweepSchedule {
  public:
   /// For one thread.
@@ -44,10 +44,11 @@ class SweepSchedule {
 
   SweepSchedule(const SweepPattern& pattern, const Crew& crew)
       : crew_(crew), rows_(pattern.rows()), forward_(pattern.order == RowOrder::Forward) {
-    if (crew.size == 1 || pattern.order == RowOrder::Any) return;
-    SweepDraft draft = SweepDraft::inLayers(pattern, crew.size);
-    if (draft.gain(packSize) < ampleShare * crew.size) {
-      SweepDraft other = SweepDraft::bySlices(pattern, crew.size);
+    if (crew.size == 1 || pattern.order == RowOrder::Any || rows_ == 0) return;
+    SweepDraft draft = SweepDraft::inStrips(pattern, crew.size);
+    for (const auto make : {SweepDraft::inLayers, SweepDraft::bySlices}) {
+      if (draft.gain(packSize) >= ampleShare * crew.size / SweepDraft::movingRows) break;
+      SweepDraft other = make(pattern, crew.size);
       if (other.gain(packSize) > draft.gain(packSize)) draft = std::move(other);
     }
     while (leastWidth_ > 1 && draft.gain(leastWidth_ / 2) >= leastGain) leastWidth_ /= 2;
@@ -57,17 +58,23 @@ class SweepSchedule {
   /// Whether threads share a sweep of so many lanes.
   bool shares(int width) const { return width >= leastWidth_; }
 
-  /// Whether the slice from this row may be stored by these diagonals. It must lie in one run. The
-  /// zeros that fill gaps in the diagonals must not multiply what another thread is writing.
+  /// Whether the slice from this row may be stored by these diagonals. They are read whole, also
+  /// in their gaps and for a part of the slice, and must not then meet what is yet to be written.
   bool admits(int first, const std::vector<int>& diagonals, bool gaps) const {
-    if (owners_.empty()) return true;
-    const auto own = [&](int column) {
-      return std::all_of(owners_.begin() + std::min(column, rows_),
-                         owners_.begin() + std::min(column + packSize, rows_),
-                         [&](int owner) { return owner == owners_[first]; });
+    if (turns_.empty()) return true;
+    const Turn* own = &turns_[first];
+    const auto safe = [&](int column) {
+      for (int i = 0; i < packSize && column + i < rows_; ++i) {
+        const Turn other = turns_[column + i];
+        const bool earlier = gaps && (column < first) == forward_;
+        if (other.thread != own->thread || (earlier && other.run > own[i].run)) return false;
+      }
+      return true;
     };
-    return !cutSlices_[first / packSize] &&
-           (!gaps || std::all_of(diagonals.begin(), diagonals.end(), own));
+    const bool cut =
+        std::any_of(own, own + packSize, [&](Turn turn) { return turn.run != own->run; });
+    return safe(first) &&
+           ((!gaps && !cut) || std::all_of(diagonals.begin(), diagonals.end(), safe));
   }
 
   /// Whether it also holds for a pattern that has gained entries for the row just before.
@@ -76,40 +83,54 @@ class SweepSchedule {
                         [&](int position) { return pattern.reach(position).first == 1; });
   }
 
-  /// Calls onRows(first, end) for all the runs.
-  template <class OnRows>
-  void run(const OnRows& onRows) const {
+  /// Calls onRows(first, end, leap) for all the runs. The rows to prefetch lie `leap` further on,
+  /// and zero stands for those that follow. A row has so many bytes.
+  template <class Real, class OnRows>
+  void run(int rowBytes, const OnRows& onRows) const {
     std::vector<Progress> progress(crew_.size);
     crew_.run(crew_.size, [&](int thread) {
-      for (const Run& run : runs_[thread]) {
-        for (int i = run.firstWait; i < run.endWait; ++i)
-          progress[waits_[i].thread].await(waits_[i].position);
-        forward_ ? onRows(run.from, run.to) : onRows(rows_ - run.to, rows_ - run.from);
-        progress[thread].position.store(run.to, std::memory_order_release);
+      [[maybe_unused]] const NoDenormals<Real> guard;
+      const std::vector<Run>& runs = runs_[thread];
+      const std::int64_t runBytes = std::int64_t(rowBytes) * rows_ / runCount_;
+      const std::size_t lead = runBytes > longRun ? 0 : (prefetchBytes + runBytes - 1) / runBytes;
+      for (std::size_t i = 0; i < runs.size(); ++i) {
+        const Run& run = runs[i];
+        for (int k = run.firstWait; k < run.endWait; ++k)
+          progress[waits_[k].thread].await(waits_[k].pieces);
+        onRows(run.first, run.end, runs[std::min(i + lead, runs.size() - 1)].first - run.first);
+        if (run.reports > 0) progress[thread].pieces.store(run.reports, std::memory_order_release);
       }
     });
   }
 
  private:
   /// A forecast of less is no gain for certain. With this share of the ideal, none is sought.
-  static constexpr double leastGain = 1.2;
-  static constexpr double ampleShare = 0.85;
+  static constexpr double leastGain = 1.1;
+  static constexpr double ampleShare = 0.8;
+  /// A run of more bytes is prefetched as if it had no end.
+  static constexpr int longRun = 16 * prefetchBytes;
 
+  /// Until that thread has done its own among so many pieces of the draft.
   struct Wait {
-    int thread, position;
+    int thread, pieces;
   };
   struct Run {
-    int from, to, firstWait, endWait;
+    int first, end, firstWait, endWait;
+    /// The pieces up to its end, or zero if no thread waits for that.
+    int reports;
+  };
+  struct Turn {
+    int thread, run;
   };
 
-  /// The end of a thread's last run. Processors fetch cache lines in pairs.
+  /// What a thread has last reported. Processors fetch cache lines in pairs.
   struct alignas(128) Progress {
-    std::atomic<int> position = 0;
+    std::atomic<int> pieces = 0;
 
     void await(int needed) const {
       // After so many looks, the other thread probably lacks a core.
       constexpr int patience = 4000;
-      for (int looks = 0; position.load(std::memory_order_acquire) < needed;) {
+      for (int looks = 0; pieces.load(std::memory_order_acquire) < needed;) {
         if (looks < patience) {
           ++looks;
         } else {
@@ -132,26 +153,30 @@ class SweepSchedule {
         if (other == pieces[i].thread || draft.needs(i, other) <= last) continue;
         last = draft.needs(i, other);
         awaited[last] = true;
-        waits_.push_back({other, pieces[last].to});
+        waits_.push_back({other, last + 1});
       }
       firstWaits.push_back(static_cast<int>(waits_.size()));
     }
 
     runs_.resize(threads);
-    owners_.resize(rows_);
-    cutSlices_.resize(rows_ / packSize + 1);
+    turns_.resize(rows_);
     for (std::size_t i = 0; i < pieces.size(); ++i) {
       const SweepDraft::Piece& piece = pieces[i];
       const int first = forward_ ? piece.from : rows_ - piece.to;
-      std::fill_n(owners_.begin() + first, piece.to - piece.from, piece.thread);
-      const bool goesOn = i > 0 && pieces[i - 1].thread == piece.thread;
-      if (goesOn && !awaited[i - 1] && firstWaits[i] == firstWaits[i + 1]) {
-        runs_[piece.thread].back().to = piece.to;
-        continue;
+      const int end = first + piece.to - piece.from;
+      std::vector<Run>& runs = runs_[piece.thread];
+      const bool goesOn =
+          i > 0 && pieces[i - 1].thread == piece.thread && pieces[i - 1].to == piece.from;
+      if (!goesOn || awaited[i - 1] || firstWaits[i] < firstWaits[i + 1]) {
+        runs.push_back({first, end, firstWaits[i], firstWaits[i + 1], 0});
+        ++runCount_;
       }
-      runs_[piece.thread].push_back({piece.from, piece.to, firstWaits[i], firstWaits[i + 1]});
-      if (pattern.sliceStart(piece.from) != piece.from)
-        cutSlices_[pattern.rowAt(piece.from) / packSize] = true;
+      Run& run = runs.back();
+      run.first = std::min(run.first, first);
+      run.end = std::max(run.end, end);
+      run.reports = awaited[i] ? static_cast<int>(i) + 1 : 0;
+      std::fill(turns_.begin() + first, turns_.begin() + end,
+                Turn{piece.thread, static_cast<int>(runs.size())});
       if (!goesOn && pattern.reach(piece.from).first > 1) unlinked_.push_back(piece.from);
     }
   }
@@ -161,11 +186,11 @@ class SweepSchedule {
   bool forward_ = true;
   int leastWidth_ = 2 * packSize;
   std::vector<std::vector<Run>> runs_;
+  int runCount_ = 0;
   std::vector<Wait> waits_;
-  /// The thread of each row, the slices inside which a run begins, and the positions that take over
-  /// from another thread without reading its last row.
-  std::vector<std::uint8_t> owners_;
-  std::vector<bool> cutSlices_;
+  /// For each row.
+  std::vector<Turn> turns_;
+  /// The positions at which a thread jumps in without reading the row just before.
   std::vector<int> unlinked_;
 };
 

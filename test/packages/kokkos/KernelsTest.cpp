@@ -151,12 +151,30 @@ class Kernels : public testing::Test {
     return made;
   }
 
+  /// No layers, and enough rows between one that is written and one that reads it.
   HostMatrix<HostValue> scattered() {
     HostMatrix<HostValue> made;
     made.cols = rows;
     for (int row = 0; row < rows; ++row) {
       for (int k = 1; k < 8; ++k)
-        made.add(static_cast<int>((row + 1 + engine() % (rows - 1)) % rows), narrow(0.1 * draw()));
+        made.add(static_cast<int>((row + 200 + engine() % (rows - 400)) % rows),
+                 narrow(0.1 * draw()));
+      made.endRow();
+    }
+    return made;
+  }
+
+  /// Lines of a length that cuts through the slices, with or without a stencil's corners.
+  HostMatrix<HostValue> grid(bool corners, bool triangular = false) {
+    HostMatrix<HostValue> made;
+    made.cols = rows;
+    for (int row = 0; row < rows; ++row) {
+      for (int k = 0; k < (triangular ? 4 : 9); ++k) {
+        const int across = row % line + k % 3 - 1;
+        const int column = row + (k / 3 - 1) * line + k % 3 - 1;
+        if (across >= 0 && across < line && column >= 0 && column < rows && (corners || k % 2 == 1))
+          made.add(column, narrow(0.1 * draw()));
+      }
       made.endRow();
     }
     return made;
@@ -166,9 +184,10 @@ class Kernels : public testing::Test {
     for (int n = 0, count = static_cast<int>(y.size()); n < count; ++n) {
       const int i = order == RowOrder::Forward ? n : count - 1 - n;
       const int row = i % rows;
-      y[i] = b[i];
+      Number sum = b[i];
       for (int k = host.starts[row]; k < host.starts[row + 1]; ++k)
-        y[i] += host.values[k] * y[i - row + host.columns[k]];
+        sum += host.values[k] * y[i - row + host.columns[k]];
+      y[i] = sum;
     }
     return y;
   }
@@ -185,6 +204,7 @@ class Kernels : public testing::Test {
     }
   }
 
+  static constexpr int line = 331;
   Layout layout{rows, 1};
   std::mt19937 engine;  // NOLINT(cert-msc51-cpp): tests are to repeat
   std::uniform_real_distribution<double> uniform{-1, 1};
@@ -311,7 +331,8 @@ TYPED_TEST(Kernels, ThreadsShareASweepAndGetTheResultOfOne) {
   if (TypeParam::deviceForm) GTEST_SKIP() << "a device sweeps by levels";
   this->layout.rows = this->rows = 20003;
   const decltype(this->narrow(0))* unscaled = nullptr;
-  for (const auto& host : {this->layers(), this->scattered()}) {
+  for (const auto& host :
+       {this->grid(false), this->grid(true), this->layers(), this->scattered()}) {
     for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
       for (const Crew& crew : {crewOf(2), crewOf(3), Crew::of<typename TypeParam::Space>()}) {
         const SparseMatrix<TypeParam> matrix(host, order, unscaled, crew);
@@ -324,15 +345,35 @@ TYPED_TEST(Kernels, ThreadsShareASweepAndGetTheResultOfOne) {
 
 TYPED_TEST(Kernels, ThreadsReadNothingThatATriangularSolveHasYetToWrite) {
   this->layout = {this->rows = 20003, packSize};
-  auto host = this->layers(true);
-  const SparseMatrix<TypeParam> matrix(
-      host, RowOrder::Forward, static_cast<decltype(host.values.data())>(nullptr), crewOf(3));
-  const Table b = this->table();
-  const auto bLanes = this->toLanes(b);
-  const auto yLanes = this->toLanes(Table(b.size(), NAN));
-  matrix.sweep(packSize, yLanes, Addends<typename TypeParam::Real>().add(bLanes.data()));
-  const Table y = this->swept(host, RowOrder::Forward, b, b);
-  this->expect(yLanes, [&](int i, int /*lane*/) { return y[i]; });
+  for (const auto& host : {this->grid(false, true), this->grid(true, true), this->layers(true)}) {
+    const SparseMatrix<TypeParam> matrix(
+        host, RowOrder::Forward, static_cast<decltype(host.values.data())>(nullptr), crewOf(3));
+    const Table b = this->table();
+    const auto bLanes = this->toLanes(b);
+    const auto yLanes = this->toLanes(Table(b.size(), NAN));
+    matrix.sweep(packSize, yLanes, Addends<typename TypeParam::Real>().add(bLanes.data()));
+    const Table y = this->swept(host, RowOrder::Forward, b, b);
+    this->expect(yLanes, [&](int i, int /*lane*/) { return y[i]; });
+  }
+}
+
+TYPED_TEST(Kernels, OnAGridAThreadSweepsTheRowsThatItMultiplies) {
+  this->rows = this->line * (this->line - 1);
+  for (const bool corners : {false, true}) {
+    const auto host = this->grid(corners);
+    for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
+      const SweepSchedule schedule({host.starts, host.columns, order}, crewOf(2));
+      ASSERT_TRUE(schedule.shares(packSize));
+      std::vector<std::thread::id> takers(this->rows);
+      schedule.run<float>(1, [&](int first, int end, int /*leap*/) {
+        std::fill(takers.begin() + first, takers.begin() + end, std::this_thread::get_id());
+      });
+      const auto half = takers.begin() + this->rows / 2;
+      EXPECT_EQ(std::count(takers.begin(), half, takers.front()), this->rows / 2);
+      EXPECT_EQ(std::count(half, takers.end(), takers.back()), this->rows / 2);
+      EXPECT_NE(takers.front(), takers.back());
+    }
+  }
 }
 
 TYPED_TEST(Kernels, AChainOfRowsStaysOnOneThread) {
