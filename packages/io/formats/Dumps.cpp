@@ -151,11 +151,21 @@ class PetscView {
 
 bool startsOctaveVariable(std::string_view line) { return startsWithAnyCase(line, "# name:"); }
 
-/// Octave writes a complex number as "(1,2)".
+/// Octave writes a complex number as "(1,2)", and also reads "(1, 2)" and "(1)".
 std::string withPlainComplexNumbers(std::string_view line) {
   std::string plain;
+  bool open = false;
+  bool imaginary = false;
   for (const char letter : line) {
-    if (letter != '(') plain += letter == ',' ? '+' : letter == ')' ? 'i' : letter;
+    if (letter == '(' || letter == ')') {
+      open = letter == '(';
+      if (std::exchange(imaginary, false)) plain += 'i';
+    } else if (open && letter == ',') {
+      imaginary = true;
+      plain += '+';
+    } else if (!open || letter != ' ') {
+      plain += letter;
+    }
   }
   return plain;
 }

@@ -145,11 +145,6 @@ class TableParser {
 
   void addRow(const std::vector<std::string>& cells) {
     const auto count = static_cast<std::int64_t>(cells.size());
-    if (table_.shape.rows++ > 0 && count != table_.shape.cols) {
-      reader_.fail("this line has " + std::to_string(count) + " numbers, but those before have " +
-                   std::to_string(table_.shape.cols));
-    }
-    table_.shape.cols = count;
     signedSecond_ = signedSecond_ || (count == 2 && cells[1].rfind('-', 0) == 0);
     if (table_.values.size() == table_.values.capacity()) {
       if (const auto shortage =
@@ -163,6 +158,12 @@ class TableParser {
       table_.shape.complex = table_.shape.complex || !imaginary.empty();
       table_.values.emplace_back(number(real), imaginary.empty() ? 0 : number(imaginary));
     }
+    // Only now, since stray words also change the count, and are the better clue.
+    if (table_.shape.rows++ > 0 && count != table_.shape.cols) {
+      reader_.fail("this line has " + std::to_string(count) + " numbers, but those before have " +
+                   std::to_string(table_.shape.cols));
+    }
+    table_.shape.cols = count;
   }
 
   double number(std::string text) {

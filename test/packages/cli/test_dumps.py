@@ -116,6 +116,9 @@ class Dumps(SystemTest):
         self.write("waves.mat", title + variable("K", "sparse complex matrix", self.a.shape,
                                                  triplets(self.a, 1, "{} {} (0,{!r})\n")))
         self.assert_solves("waves.mat:K", "--rhs", "real.mat", a=1j * self.a)
+        typed = "".join(f" ({x!r}) ({y!r}, 0) {z!r}\n" for x, y, z in self.b.tolist())
+        self.write("typed.mat", variable("b", "complex matrix", self.b.shape, typed))
+        self.assert_solves("A.mtx", "--rhs", "typed.mat")
         self.write("cut.mat", title + real[:real.index("\n9 9 ")])
         self.refuses("may be truncated", "solve", "cut.mat")
 
