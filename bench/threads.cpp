@@ -20,6 +20,9 @@ Node<Space, typename Space::memory_space> nodeLike(const Node<Types...>*);
 template <class Space>
 using NodeOf = decltype(nodeLike<Space>(static_cast<Tpetra::Map<>::node_type*>(nullptr)));
 
+/// A run of fewer seconds is repeated, since a virtual machine is slow to supply new memory.
+constexpr double shortRun = 2;
+
 struct Run {
   const char* solver;
   List settings;
@@ -71,7 +74,8 @@ void measure(const std::vector<std::string>& words) {
     MV b(map, run.systems);
     MV x(map, run.systems);
     fillRandom(b, 1);
-    const double seconds = bestSeconds(1, [&] {
+    const auto solveAll = [&] {
+      x.putScalar(0);
       const auto solver = Belos::SolverFactory<double, MV, OP>().create(
           run.solver, Teuchos::parameterList(run.settings.set("Maximum Iterations", 10000)));
       for (int first = 0; first < run.systems; first += run.columnsPerCall) {
@@ -83,7 +87,9 @@ void measure(const std::vector<std::string>& words) {
         solver->setProblem(problem);
         if (solver->solve() != Belos::Converged) throw std::runtime_error(*name + " has failed");
       }
-    });
+    };
+    double seconds = bestSeconds(1, solveAll);
+    if (seconds < shortRun) seconds = std::min(seconds, bestSeconds(2, solveAll));
     std::printf("%s %.5g\n", name->c_str(), seconds / run.systems);
   }
 }
