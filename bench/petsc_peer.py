@@ -1,9 +1,10 @@
-"""Times PETSc's BiCGStab and GMRES with ILU and with hypre, and prints the results as JSON.
+"""Times PETSc's BiCGStab and GMRES with ILU and with hypre, and its MUMPS, and prints JSON.
 
     /usr/bin/python3 petsc_peer.py MATRIX.mtx SYSTEMS
 
-It needs Debian's python3-petsc4py-real and python3-scipy. Each setting solves a few random systems
-to a true residual of 1e-8. Its time is scaled to SYSTEMS, with the set-up counted once.
+It needs Debian's python3-petsc4py-real and python3-scipy. Each iterative setting solves a few random
+systems to a true residual of 1e-8. Its time is scaled to SYSTEMS, with the set-up counted once.
+MUMPS gets all the systems in one call.
 """
 import glob
 import importlib
@@ -62,12 +63,31 @@ def measure(petsc: Any, matrix: Any, method: str, name: str, systems: int) -> di
             "seconds": set_up + seconds / SAMPLES * systems}
 
 
+def mumps_seconds(petsc: Any, matrix: Any, systems: int) -> float:
+    shape = (matrix.size[0], systems)
+    b = petsc.Mat().createDense(shape, array=load("numpy").random.default_rng(1).random(shape))
+    x = b.duplicate()
+    factors = petsc.PC().create()
+    factors.setOperators(matrix)
+    factors.setType("lu")
+    factors.setFactorSolverType("mumps")
+    start = time.perf_counter()
+    factors.setUp()
+    factors.getFactorMatrix().matSolve(b, x)
+    seconds = time.perf_counter() - start
+    if not (b - matrix * x).norm() <= TOLERANCE * b.norm():
+        raise SystemExit("MUMPS has missed the tolerance")
+    return seconds
+
+
 def main() -> None:
     rows = load("scipy.io").mmread(sys.argv[1]).tocsr()
     petsc = load("petsc4py.PETSc")
     matrix = petsc.Mat().createAIJ(rows.shape, csr=(rows.indptr, rows.indices, rows.data))
-    print(json.dumps([measure(petsc, matrix, method, name, int(sys.argv[2]))
-                      for name in PRECONDITIONERS for method in ["bcgs", "gmres"]]))
+    systems = int(sys.argv[2])
+    print(json.dumps({"iterative": [measure(petsc, matrix, method, name, systems)
+                                    for name in PRECONDITIONERS for method in ["bcgs", "gmres"]],
+                      "mumps_seconds": mumps_seconds(petsc, matrix, systems)}))
 
 
 if __name__ == "__main__":

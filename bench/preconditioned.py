@@ -21,18 +21,21 @@ def compare(name: str, peers: str, options: list[str], ranks: int = 1) -> Report
 
 
 def best_of_petsc(name: str) -> Report:
+    """Its fastest iterative run, and the time of its MUMPS."""
     with tempfile.TemporaryDirectory() as folder:
         path = as_file(locate(name), folder)
         script = pathlib.Path(__file__).with_name("petsc_peer.py")
         one_thread = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        runs: list[Report] = json.loads(subprocess.check_output(
+        runs: Report = json.loads(subprocess.check_output(
             ["/usr/bin/python3", str(script), path, str(SYSTEMS)], env=one_thread))
-    return min((run for run in runs if run["converged"]), key=lambda run: float(run["seconds"]))
+    best: Report = min((run for run in runs["iterative"] if run["converged"]),
+                       key=lambda run: float(run["seconds"]))
+    return best | {"mumps_seconds": runs["mumps_seconds"]}
 
 
 def print_best(reports: dict[str, Report], petsc: dict[str, Report]) -> None:
     heading("Problem", "Our best", "Seconds", "Best of Belos", "Ratio", "Best of PETSc", "Ratio",
-            "Direct", "Peak MB", "Bound MB")
+            "Direct", "MUMPS in PETSc", "Peak MB", "Bound MB")
     for name, report in reports.items():
         ours, belos = report["best"]["eigbicg"], report["best"]["belos"]
         direct = report["best"].get("direct")
@@ -40,6 +43,7 @@ def print_best(reports: dict[str, Report], petsc: dict[str, Report]) -> None:
             f"{belos['solver']}, {belos['preconditioner']}", f"{belos['ratio']:.1f}x",
             petsc[name]["setting"], f"{petsc[name]['seconds'] / ours['seconds_with_setup']:.1f}x",
             f"{direct['ratio']:.1f}x" if direct else "not run",
+            f"{petsc[name]['mumps_seconds'] / ours['seconds_with_setup']:.1f}x",
             f"{report['runs'][0]['peak_megabytes']:.0f}", f"{report['memory_bound_megabytes']:.0f}")
 
 

@@ -1,10 +1,7 @@
 // The workloads that only a program can pose, for this solver and for Belos'.
 //   bench_programs steps A.mtx B.mtx SOLVER...  A x_j = x_(j-1) + b_j, from the guess x_(j-1)
-//   bench_programs dear A.mtx SOLVER...         16 systems with Jacobi, and a product repeated 100
-//   times
+//   bench_programs dear A.mtx SOLVER...         16 systems with Jacobi, and 100-fold products
 //   bench_programs hidden A.mtx TOLERANCE       64 systems with ILU(0) inside another class
-//   bench_programs search A.mtx                 the search for dependent columns among 12 and 128
-//   independent ones, as a share of their solve with Jacobi
 #include <Tpetra_Core.hpp>
 #include <cstdio>
 
@@ -13,7 +10,6 @@
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
 #include "eigbicg/io/MatrixFile.hpp"
-#include "timing.hpp"
 
 namespace {
 
@@ -65,26 +61,6 @@ void race(const std::vector<const char*>& solvers, const Cli::System<double>& sy
   }
 }
 
-void timeSearch(const Teuchos::RCP<const Tpetra::CrsMatrix<double>>& matrix, int columns) {
-  const auto b = Teuchos::rcp(new MV(matrix->getRangeMap(), columns));
-  const auto x = Teuchos::rcp(new MV(matrix->getDomainMap(), columns));
-  fillRandom(*b, 1);
-  const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(matrix, x, b));
-  problem->setRightPrec(Teuchos::rcp(new Jacobi<double>(*matrix)));
-  const double solve = bestSeconds(3, [&] {
-    x->putScalar(0);
-    problem->setProblem();
-    if (Belos::EigBiCGSolMgr<double, MV, OP>(problem, Teuchos::null).solve() != Belos::Converged)
-      throw std::runtime_error("a solve has failed");
-  });
-  BackendFor<double, MV, OP>::Type backend(problem);
-  const double search = bestSeconds(3, [&] {
-    if (SharedBasis<double>::promising(backend, backend.borrow(b, 0, columns), 1e-8, columns))
-      throw std::runtime_error("the columns seem to be dependent");
-  });
-  std::printf("%d columns: %.2f%% of %.3g s\n", columns, 100 * search / solve, solve);
-}
-
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -92,10 +68,10 @@ int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
   const bool stepping = words.size() >= 3 && words[0] == "steps";
   const bool hidden = words.size() == 3 && words[0] == "hidden";
-  if (!stepping && !hidden && (words.size() < 2 || (words[0] != "dear" && words[0] != "search"))) {
+  if (!stepping && !hidden && (words.size() < 2 || words[0] != "dear")) {
     std::fputs(
-        "usage: bench_programs (steps A.mtx B.mtx | dear A.mtx) SOLVER... | search A.mtx | hidden "
-        "A.mtx TOLERANCE\n",
+        "usage: bench_programs (steps A.mtx B.mtx | dear A.mtx) SOLVER... | hidden A.mtx "
+        "TOLERANCE\n",
         stderr);
     return 2;
   }
@@ -112,8 +88,6 @@ int main(int argc, char** argv) {
     fillRandom(b, 1);
     race({"eigbicg"}, {matrix, Teuchos::rcp(new Wrapped(makeIfpack2("RILUK", {}, matrix), 1))}, b,
          false, std::stod(words[2]));
-  } else if (words[0] == "search") {
-    for (const int columns : {12, 128}) timeSearch(matrix, columns);
   } else {
     MV b(map, 16);
     fillRandom(b, 1);

@@ -4,26 +4,9 @@ import argparse
 from typing import Callable
 
 from deflation_gain import later_products
-from harness import eigbicg, geometric_mean, heading, locate, row
+from harness import eigbicg, heading, locate, row
 from preconditioned import preconditioned
 from workloads import workloads
-
-FILES = ["orsreg_1", "orsirr_1", "add20", "young1c", "qcd_conf5_1000", "wang4", "raefsky1",
-         "poisson3Da", "cdde1", "FEM_3D_thermal1", "kim1"]
-PROJECTED = ["--set", "Deflation=Projected", "--set", "Num Recycled Blocks=128"]
-
-
-def deflation() -> None:
-    """What a space of whole vectors can gain, whatever it costs."""
-    heading("Matrix", "BiCGStab products", "Projected, 128 vectors", "Fewer by")
-    gains = []
-    for name in FILES:
-        problem = ["solve", locate(name), "--prec", "jacobi", "--random-rhs"]
-        plain = eigbicg([*problem, "4", "--solver", "bicgstab"], check=False)["products"] / 4
-        projected = later_products(eigbicg([*problem, "32", *PROJECTED]))
-        gains.append(plain / projected)
-        row(name, f"{plain:.0f}", f"{projected:.0f}", f"{gains[-1]:.2f}x")
-    row("geometric mean", "", "", f"{geometric_mean(gains):.2f}x")
 
 
 def gcrodr() -> None:
@@ -52,7 +35,7 @@ def ranks() -> None:
 
 def main() -> None:
     tables: dict[str, Callable[[], None]] = {
-        table.__name__: table for table in [preconditioned, workloads, deflation, gcrodr, ranks]}
+        table.__name__: table for table in [preconditioned, workloads, gcrodr, ranks]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="+", choices=tables)
     for name in parser.parse_args().table:
