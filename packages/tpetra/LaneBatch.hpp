@@ -95,10 +95,10 @@ class LaneBatch : public Batch<typename Owner::S> {
     if constexpr (std::is_same_v<Real, float>) {
       this->precondition(x, y, active);
     } else {
-      if (!rough_) rough_ = owner_.singleBatch(layout_.width);
-      Kernels::convert(layout_, at(x), rough_->at(Slot::p));
-      rough_->precondition(Slot::p, Slot::v, active);
-      Kernels::convert(layout_, rough_->at(Slot::v), at(y));
+      auto& rough = owner_.roughBatch(layout_.width);
+      Kernels::convert(layout_, at(x), rough.at(Slot::p));
+      rough.precondition(Slot::p, Slot::v, active);
+      Kernels::convert(layout_, rough.at(Slot::v), at(y));
     }
   }
 
@@ -202,7 +202,7 @@ class LaneBatch : public Batch<typename Owner::S> {
   /// On a CPU the mirrors are the vectors themselves.
   void sumOverRanks(const Layout& layout, const Vector& x, const Vector& y) const {
     const auto mine = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), x);
-    const auto sums = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), y);
+    const auto sums = Kokkos::create_mirror_view(Kokkos::HostSpace(), y);
     typename Layout::Space().fence();
     Teuchos::reduceAll(*owner_.map()->getComm(), Teuchos::REDUCE_SUM,
                        static_cast<int>(layout.numbers()) * Layout::parts, mine.data(),
@@ -240,7 +240,6 @@ class LaneBatch : public Batch<typename Owner::S> {
   std::shared_ptr<const Stages::Plan<S>> twoLevelOf_;
   std::optional<Plan> twoLevel_;
   LaneMask active_;
-  std::unique_ptr<LaneBatch<Owner, float>> rough_;
 };
 
 }  // namespace EigBiCG

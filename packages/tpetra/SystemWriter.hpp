@@ -5,6 +5,7 @@
 
 #include "eigbicg/tpetra/RowSources.hpp"
 #include "eigbicg/tpetra/SystemFolder.hpp"
+#include "eigbicg/vectors/Backend.hpp"
 
 namespace EigBiCG {
 
@@ -16,7 +17,7 @@ class SystemWriter {
   SystemWriter(Owner& owner, std::string folder) : owner_(owner), path_(std::move(folder)) {}
 
   /// As Backend::writeSystems.
-  std::optional<std::string> write(const Block& b, int most) {
+  WriteOutcome write(const Block& b, int most) {
     const auto comm = owner_.map()->getComm();
     std::optional<SystemFolder> folder;
     std::ofstream matrixFile;
@@ -29,9 +30,9 @@ class SystemWriter {
       columnsFile.open(folder->draftOf('b'));
       if (!matrixFile || !columnsFile) throw std::runtime_error("they cannot be opened");
     });
-    if (failed) return "no more systems are written, because " + path_ + " cannot be written";
+    if (failed) return unwritable();
     Teuchos::broadcast(*comm, 0, &columns);
-    if (columns <= 0) return "";
+    if (columns <= 0) return {true, ""};
 
     const Stages::SourcePointer<S> entries = readEntries();
     if (entries) {
@@ -47,9 +48,9 @@ class SystemWriter {
       throw std::runtime_error("they were not written whole");
     });
     if (!entries)
-      return "no systems are written, because the matrix shows no rows that lie as those of B do";
-    if (lost) return "no more systems are written, because " + path_ + " cannot be written";
-    return std::nullopt;
+      return {true,
+              "no systems are written, because the matrix shows no rows that lie as those of B do"};
+    return lost ? unwritable() : WriteOutcome();
   }
 
  private:
@@ -57,6 +58,10 @@ class SystemWriter {
   using Crs = typename Owner::CrsMatrix;
   using Map = typename Crs::map_type;
   using Writer = Tpetra::MatrixMarket::Writer<Crs>;
+
+  WriteOutcome unwritable() const {
+    return {true, "no more systems are written, because " + path_ + " cannot be written"};
+  }
 
   /// What the work has thrown, or null.
   std::exception_ptr onRoot(const std::function<void()>& work) {

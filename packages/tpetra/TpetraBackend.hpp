@@ -100,11 +100,9 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   void preconditionRoughly(const Block& x, const Block& y) override;
   void dropPieces(Cut cut) override { patcher_.drop(cut); }
   std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
-  std::unique_ptr<LaneBatch<TpetraBackend, float>> singleBatch(int lanes) {
-    return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
-  }
-  std::optional<std::string> writeSystems(const Block& b, const std::string& folder,
-                                          int most) override;
+  /// What applies the preconditioners in single precision, to lanes of just this width.
+  LaneBatch<TpetraBackend, float>& roughBatch(int width);
+  WriteOutcome writeSystems(const Block& b, const std::string& folder, int most) override;
 
  protected:
   void dropCopies() override;
@@ -126,7 +124,8 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     OperatorProfile profile;
     /// What applies the copies to blocks: one column at a time, and several.
     std::array<std::optional<FullBatch>, 2> blockBatches;
-    std::optional<SingleBatch> roughBatch;
+    /// Likewise in single precision, for the preconditioners.
+    std::array<std::optional<SingleBatch>, 2> roughBatches;
   };
 
   template <class View>
@@ -414,26 +413,35 @@ void TpetraBackend<Scalar, LO, GO, Node, OnHost>::preconditionRoughly(const Bloc
   if (!this->usesCopies() || !staged(Part::LeftPreconditioner) ||
       !staged(Part::RightPreconditioner))
     return this->precondition(x, y);
-  std::optional<SingleBatch>& batch = recognized().roughBatch;
-  if (!batch) batch.emplace(*this, 1, recognized().plans, singleCopies_);
+  SingleBatch& batch = roughBatch(1);
   for (int j = 0; j < x.cols(); ++j) {
-    batch->load(x.column(j), firstLanes(1), Slot::p);
-    batch->precondition(Slot::p, Slot::v, firstLanes(1));
-    batch->store(Slot::v, firstLanes(1), y.column(j));
+    batch.load(x.column(j), firstLanes(1), Slot::p);
+    batch.precondition(Slot::p, Slot::v, firstLanes(1));
+    batch.store(Slot::v, firstLanes(1), y.column(j));
   }
+}
+
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+auto TpetraBackend<Scalar, LO, GO, Node, OnHost>::roughBatch(int width) -> SingleBatch& {
+  Recognized& known = recognized();
+  std::optional<SingleBatch>& batch = known.roughBatches[width > 1 ? 1 : 0];
+  if (!batch || batch->width() != width) batch.emplace(*this, width, known.plans, singleCopies_);
+  return *batch;
 }
 
 template <class Scalar, class LO, class GO, class Node, bool OnHost>
 std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::createBatch(
     int lanes, Precision precision) {
   if (!this->usesCopies()) return Base::createBatch(lanes, precision);
-  if (precision == Precision::Single) return singleBatch(lanes);
+  if (precision == Precision::Single)
+    return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
   return std::make_unique<FullBatch>(*this, lanes, recognized().plans, fullCopies_);
 }
 
 template <class Scalar, class LO, class GO, class Node, bool OnHost>
-std::optional<std::string> TpetraBackend<Scalar, LO, GO, Node, OnHost>::writeSystems(
-    const Block& b, const std::string& folder, int most) {
+WriteOutcome TpetraBackend<Scalar, LO, GO, Node, OnHost>::writeSystems(const Block& b,
+                                                                       const std::string& folder,
+                                                                       int most) {
   return SystemWriter<TpetraBackend>(*this, folder).write(b, most);
 }
 

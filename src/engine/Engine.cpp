@@ -98,9 +98,10 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
 
 template <class S>
 void Engine<S>::writeSystems(const Block& b) {
-  const auto end = backend_->writeSystems(b, options_.systemsFolder, options_.writtenSystems);
-  wroteAll_ = end.has_value();
-  if (end && !end->empty()) journal_.tell(*end, true);
+  const WriteOutcome outcome =
+      backend_->writeSystems(b, options_.systemsFolder, options_.writtenSystems);
+  wroteAll_ = outcome.last;
+  if (!outcome.fault.empty()) journal_.tell(outcome.fault, true);
 }
 
 template <class S>

@@ -31,6 +31,12 @@ inline constexpr std::array preconditionerParts = {Part::LeftPreconditioner,
                                                    Part::RightPreconditioner};
 std::string nameOf(Part part);
 
+struct WriteOutcome {
+  /// Whether no more systems will be written, for a fault or because the folder is full.
+  bool last = false;
+  std::string fault;
+};
+
 /// The long vectors and operators of one linear problem, with the caller's types hidden.
 ///
 /// The *Krylov operator* is L A R, the matrix between its left and right preconditioners. For a
@@ -90,11 +96,10 @@ class Backend {
   virtual void preparePatches(Cut /*cut*/, const Block& /*vectors*/,
                               const CoarseSettings& /*settings*/) {}
   virtual void dropPieces(Cut /*cut*/) {}
-  /// Adds the matrix and these columns to a folder, as long as it holds under `most` systems. Once
-  /// no more will be written, it returns the fault, which is empty if the folder is full.
-  virtual std::optional<std::string> writeSystems(const Block& /*b*/, const std::string& /*folder*/,
-                                                  int /*most*/) {
-    return "no systems are written, because that needs Tpetra's vectors";
+  /// Adds the matrix and these columns to a folder, as long as it holds under `most` systems.
+  virtual WriteOutcome writeSystems(const Block& /*b*/, const std::string& /*folder*/,
+                                    int /*most*/) {
+    return {true, "no systems are written, because that needs Tpetra's vectors"};
   }
 
   /// Drops all that is known of the operators. `signature` shows the new ones, and may be null.
