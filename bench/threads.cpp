@@ -20,22 +20,21 @@ Node<Space, typename Space::memory_space> nodeLike(const Node<Types...>*);
 template <class Space>
 using NodeOf = decltype(nodeLike<Space>(static_cast<Tpetra::Map<>::node_type*>(nullptr)));
 
-/// A run of fewer seconds is repeated, since a virtual machine is slow to supply new memory.
-constexpr double shortRun = 2;
-
 struct Run {
   const char* solver;
   List settings;
   int systems;
   int columnsPerCall;
+  /// The first try of a short run is mostly the time that a virtual machine takes to supply memory.
+  int tries;
 };
 
 Run runNamed(const std::string& name) {
   const std::map<std::string, Run> runs = {
-      {"deflated", {"EigBiCG", {}, 64, 64}},
-      {"plain", {"EigBiCG", List().set("Deflation", "None"), 64, 64}},
-      {"columns", {"EigBiCG", {}, 16, 1}},
-      {"belos", {"BiCGStab", {}, 2, 1}}};
+      {"deflated", {"EigBiCG", {}, 64, 64, 2}},
+      {"plain", {"EigBiCG", List().set("Deflation", "None"), 64, 64, 1}},
+      {"columns", {"EigBiCG", {}, 16, 1, 2}},
+      {"belos", {"BiCGStab", {}, 2, 1, 1}}};
   return runs.at(name);
 }
 
@@ -74,7 +73,7 @@ void measure(const std::vector<std::string>& words) {
     MV b(map, run.systems);
     MV x(map, run.systems);
     fillRandom(b, 1);
-    const auto solveAll = [&] {
+    const double seconds = bestSeconds(run.tries, [&] {
       x.putScalar(0);
       const auto solver = Belos::SolverFactory<double, MV, OP>().create(
           run.solver, Teuchos::parameterList(run.settings.set("Maximum Iterations", 10000)));
@@ -87,9 +86,7 @@ void measure(const std::vector<std::string>& words) {
         solver->setProblem(problem);
         if (solver->solve() != Belos::Converged) throw std::runtime_error(*name + " has failed");
       }
-    };
-    double seconds = bestSeconds(1, solveAll);
-    if (seconds < shortRun) seconds = std::min(seconds, bestSeconds(2, solveAll));
+    });
     std::printf("%s %.5g\n", name->c_str(), seconds / run.systems);
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <type_traits>
 
 #include "eigbicg/kokkos/Pack.hpp"
@@ -33,22 +34,30 @@ class NoDenormals {
 #endif
 };
 
-/// A kernel that runs without denormals on whichever thread takes it.
+/// Runs shares of a kernel's items without denormals, on whichever thread takes them.
 template <class Real, class Kernel>
 struct Flushing {
   Kernel kernel;
+  std::ptrdiff_t items, perShare;
 
-  KOKKOS_INLINE_FUNCTION void operator()(std::ptrdiff_t item) const {
+  KOKKOS_INLINE_FUNCTION void operator()(std::ptrdiff_t share) const {
     [[maybe_unused]] const NoDenormals<Real> guard;
-    kernel(item);
+    for (auto item = share * perShare; item < (share + 1) * perShare && item < items; ++item)
+      kernel(item);
   }
 };
 
+/// The range starts at zero. Setting the mode is slow, so a CPU's thread has just one share.
 template <class Real, class Range, class Kernel>
 void launch(const char* name, const Range& range, const Kernel& kernel) {
-  // With the mode set here, the items that this thread takes need not set it.
-  [[maybe_unused]] const NoDenormals<Real> guard;
-  Kokkos::parallel_for(name, range, Flushing<Real, Kernel>{kernel});
+  using Space = typename Range::execution_space;
+  const std::ptrdiff_t items = range.end();
+  if (items == 0) return;
+  constexpr bool onHost = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
+  const std::ptrdiff_t shares =
+      onHost ? std::min<std::ptrdiff_t>(Space().concurrency(), items) : items;
+  Kokkos::parallel_for(name, Range(0, shares),
+                       Flushing<Real, Kernel>{kernel, items, (items + shares - 1) / shares});
 }
 
 }  // namespace EigBiCG::Kernels

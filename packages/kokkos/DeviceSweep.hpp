@@ -3,7 +3,7 @@
 #pragma once
 
 #include "eigbicg/kokkos/LaneLayout.hpp"
-#include "eigbicg/kokkos/SweepDraft.hpp"
+#include "eigbicg/kokkos/SweepPattern.hpp"
 #include "eigbicg/kokkos/ToDevice.hpp"
 
 namespace EigBiCG::Kernels {

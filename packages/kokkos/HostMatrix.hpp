@@ -24,6 +24,9 @@ inline bool indexable(std::size_t entries, std::size_t rows) {
   return entries + (rowGroup - 1) * rows <= std::size_t(std::numeric_limits<int>::max());
 }
 
+/// The rows that a thread sets up at a time.
+inline constexpr int rowsAtATime = 64 * packSize;
+
 /// Calls work(first, end) for pieces of a range, on the host's threads.
 template <class Work>
 void inParallel(int count, int piece, const Work& work) {

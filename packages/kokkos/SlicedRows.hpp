@@ -47,8 +47,8 @@ class SlicedRows {
                    : 1) {
     std::vector<int> starts(rows_ + 1);
     std::vector<int> diagonalStarts(padded(rows_) / packSize + 1);
-    std::vector<std::vector<int>> ofPieces((rows_ + piece - 1) / piece);
-    inParallel(rows_, piece, [&](int top, int bottom) {
+    std::vector<std::vector<int>> ofPieces((rows_ + rowsAtATime - 1) / rowsAtATime);
+    inParallel(rows_, rowsAtATime, [&](int top, int bottom) {
       std::vector<int> found;
       std::vector<int> all;
       for (int first = top; first < bottom; first += packSize) {
@@ -60,7 +60,7 @@ class SlicedRows {
         for (int row = first; row < std::min(first + packSize, rows_); ++row)
           starts[row + 1] = (unlinkedEntries(matrix, row) + group_ - 1) / group_ * group_;
       }
-      ofPieces[top / piece] = std::move(all);
+      ofPieces[top / rowsAtATime] = std::move(all);
     });
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     std::partial_sum(diagonalStarts.begin(), diagonalStarts.end(), diagonalStarts.begin());
@@ -91,8 +91,6 @@ class SlicedRows {
 
  private:
   using Device = typename Layout::Device;
-  /// The rows that a thread sets up at a time.
-  static constexpr int piece = 64 * packSize;
 
   /// The row that a sweep takes just before this one, or -1.
   int linkOf(int row) const {
@@ -185,7 +183,7 @@ class SlicedRows {
     };
     std::atomic<bool> fits = true;
     Kokkos::deep_copy(links, Real(0));
-    inParallel(rows_, piece, [&](int first, int end) {
+    inParallel(rows_, rowsAtATime, [&](int first, int end) {
       const auto clear = [](Real* data, Index from, Index to, int each) {
         std::fill(data + from * each, data + to * each, Real(0));
       };

@@ -2,54 +2,11 @@
 #pragma once
 
 #include <cmath>
-#include <limits>
 #include <vector>
 
-#include "eigbicg/kokkos/HostMatrix.hpp"
+#include "eigbicg/kokkos/SweepPattern.hpp"
 
 namespace EigBiCG::Kernels {
-
-/// A matrix's pattern, with the rows counted in the order of a sweep: by their *position*.
-struct SweepPattern {
-  const std::vector<int>& starts;
-  const std::vector<int>& columns;
-  RowOrder order;
-
-  int rows() const { return static_cast<int>(starts.size()) - 1; }
-  /// Also its own inverse.
-  int rowAt(int position) const {
-    return order == RowOrder::Forward ? position : rows() - 1 - position;
-  }
-  /// Calls visit(position) for the rank's own rows that this one reads.
-  template <class Visit>
-  void forEachRead(int position, const Visit& visit) const {
-    const int row = rowAt(position);
-    for (int k = starts[row]; k < starts[row + 1]; ++k) {
-      if (columns[k] < rows()) visit(rowAt(columns[k]));
-    }
-  }
-  /// How far back the nearest and the farthest earlier row lie that this one reads.
-  std::pair<int, int> reach(int position) const {
-    std::pair<int, int> distances(std::numeric_limits<int>::max(), 0);
-    forEachRead(position, [&](int other) {
-      if (other < position)
-        distances = {std::min(distances.first, position - other),
-                     std::max(distances.second, position - other)};
-    });
-    return distances;
-  }
-  /// The thread that has this row in the kernels that do not sweep.
-  int homeOf(int position, int threads) const {
-    return static_cast<int>(std::int64_t(rowAt(position)) * threads / rows());
-  }
-  /// The last position up to this one at which a slice of the storage begins.
-  int sliceStart(int position) const {
-    return position - (position + (order == RowOrder::Forward ? 0 : padding())) % packSize;
-  }
-
- private:
-  int padding() const { return (packSize - rows() % packSize) % packSize; }
-};
 
 /// Pieces of adjacent positions, each with a thread. They are listed in an order that gives the
 /// sweep's result, and a thread takes its own in that order.
@@ -67,9 +24,9 @@ class SweepDraft {
   };
 
   /// Each thread keeps the rows that it has in the other kernels, so they stay in its cache. It
-  /// takes them in strips across the lines or planes of a grid, one strip behind its neighbour.
-  static SweepDraft inStrips(const SweepPattern& pattern, int threads) {
-    const std::vector<int> layers = layersOf(pattern);
+  /// takes them in strips across the layers, one strip behind its neighbour.
+  static SweepDraft inStrips(const SweepPattern& pattern, const std::vector<int>& layers,
+                             int threads) {
     // Narrow strips let the next thread start early, but cost a jump in each layer.
     const double length = double(pattern.rows()) / double(layers.size() - 1);
     const double best = std::sqrt(length * jump / (perRow * (threads - 1)));
@@ -94,10 +51,10 @@ class SweepDraft {
 
   /// Each layer is cut into equal shares, and a thread works a little behind its neighbour. This
   /// serves where strips would lean too far.
-  static SweepDraft inLayers(const SweepPattern& pattern, int threads) {
+  static SweepDraft inLayers(const SweepPattern& pattern, const std::vector<int>& layers,
+                             int threads) {
     // A share's last rows may need the first of the next share, in the layer before.
     constexpr int piecesOfShare = 4;
-    const std::vector<int> layers = layersOf(pattern);
     const int parts = threads * piecesOfShare;
     std::vector<Piece> pieces;
     for (std::size_t i = 0; i + 1 < layers.size(); ++i) {
@@ -220,12 +177,16 @@ class SweepDraft {
   static int stripFor(const SweepPattern& pattern, int position, int strip,
                       std::vector<int>& stripAt) {
     strip = std::max(strip, stripAt[position]);
+    bool readsAhead = false;
     pattern.forEachRead(position, [&](int other) {
       if (other < position) strip = std::max(strip, stripAt[other]);
+      readsAhead |= other > position;
     });
-    pattern.forEachRead(position, [&](int other) {
-      if (other > position) stripAt[other] = std::max(stripAt[other], strip);
-    });
+    if (readsAhead) {
+      pattern.forEachRead(position, [&](int other) {
+        if (other > position) stripAt[other] = std::max(stripAt[other], strip);
+      });
+    }
     return stripAt[position] = strip;
   }
 
@@ -238,25 +199,6 @@ class SweepDraft {
       if (start < earliest) first = thread, earliest = start;
     }
     return first;
-  }
-
-  /// A layer is about as long as rows usually reach back, and its first row reads no recent one.
-  static std::vector<int> layersOf(const SweepPattern& pattern) {
-    constexpr int sampled = 61;
-    std::vector<int> reaches = {0};
-    for (int position = 0; position < pattern.rows(); position += sampled)
-      reaches.push_back(pattern.reach(position).second);
-    const auto median = reaches.begin() + static_cast<std::ptrdiff_t>(reaches.size() / 2);
-    std::nth_element(reaches.begin(), median, reaches.end());
-    const int shortest = std::max(*median / 4 * 3, packSize);
-    std::vector<int> layers = {0};
-    for (int position = shortest; position < pattern.rows(); ++position) {
-      if (pattern.reach(position).first <= (position - layers.back()) / 2) continue;
-      layers.push_back(position);
-      position += shortest - 1;
-    }
-    layers.push_back(pattern.rows());
-    return layers;
   }
 
   int threads_;

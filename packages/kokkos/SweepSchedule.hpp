@@ -45,12 +45,7 @@ class SweepSchedule {
   SweepSchedule(const SweepPattern& pattern, const Crew& crew)
       : crew_(crew), rows_(pattern.rows()), forward_(pattern.order == RowOrder::Forward) {
     if (crew.size == 1 || pattern.order == RowOrder::Any || rows_ == 0) return;
-    SweepDraft draft = SweepDraft::inStrips(pattern, crew.size);
-    for (const auto make : {SweepDraft::inLayers, SweepDraft::bySlices}) {
-      if (draft.gain(packSize) >= ampleShare * crew.size / SweepDraft::movingRows) break;
-      SweepDraft other = make(pattern, crew.size);
-      if (other.gain(packSize) > draft.gain(packSize)) draft = std::move(other);
-    }
+    const SweepDraft draft = bestDraft(pattern, crew.size);
     while (leastWidth_ > 1 && draft.gain(leastWidth_ / 2) >= leastGain) leastWidth_ /= 2;
     if (shares(packSize)) adopt(pattern, draft);
   }
@@ -139,6 +134,19 @@ class SweepSchedule {
       }
     }
   };
+
+  static SweepDraft bestDraft(const SweepPattern& pattern, int threads) {
+    const std::vector<int> layers = pattern.layers();
+    if (layers.empty()) return SweepDraft::bySlices(pattern, threads);
+    SweepDraft best = SweepDraft::inStrips(pattern, layers, threads);
+    const double ample = ampleShare * threads / SweepDraft::movingRows;
+    const auto consider = [&](SweepDraft other) {
+      if (other.gain(packSize) > best.gain(packSize)) best = std::move(other);
+    };
+    if (best.gain(packSize) < ample) consider(SweepDraft::inLayers(pattern, layers, threads));
+    if (best.gain(packSize) < ample) consider(SweepDraft::bySlices(pattern, threads));
+    return best;
+  }
 
   /// Pieces merge into a run unless a wait begins or ends between them.
   void adopt(const SweepPattern& pattern, const SweepDraft& draft) {

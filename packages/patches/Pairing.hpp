@@ -18,26 +18,32 @@ class Pairing {
   explicit Pairing(const HostMatrix<S>& matrix) : patchOf_(matrix.rows(), none) {
     constexpr double negligible = 1e-3;
     std::vector<double> scales(matrix.rows());
-    for (int row = 0; row < matrix.rows(); ++row) {
-      double largest = 0;
-      double others = 0;
-      for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
-        largest = std::max(largest, sizeOf(matrix.values[k]));
-        others += matrix.columns[k] == row ? 0 : sizeOf(matrix.values[k]);
+    Kernels::inParallel(matrix.rows(), Kernels::rowsAtATime, [&](int first, int end) {
+      for (int row = first; row < end; ++row) {
+        double largest = 0;
+        double others = 0;
+        for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+          largest = std::max(largest, sizeOf(matrix.values[k]));
+          others += matrix.columns[k] == row ? 0 : sizeOf(matrix.values[k]);
+        }
+        if (others > negligible * largest) patchOf_[row] = row;
+        scales[row] = 1 / std::sqrt(largest);
       }
-      if (others > negligible * largest) patchOf_[row] = graph_.cols++;
-      scales[row] = 1 / std::sqrt(largest);
-    }
-    graph_.reserve(matrix.columns.size());
-    for (int row = 0; row < matrix.rows(); ++row) {
-      if (patchOf_[row] == none) continue;
-      for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
-        const int column = matrix.columns[k];
-        if (column < matrix.rows() && column != row && patchOf_[column] != none)
-          graph_.add(patchOf_[column], sizeOf(matrix.values[k]) * scales[row] * scales[column]);
+    });
+    int patches = 0;
+    for (int& patch : patchOf_) patch = patch == none ? none : patches++;
+    graph_ = Kernels::inShares<double>(matrix.rows(), patches, [&](int first, int end, auto& part) {
+      part.reserve(matrix.starts[first == 0 ? matrix.rows() : end] - matrix.starts[first]);
+      for (int row = first; row < end; ++row) {
+        if (patchOf_[row] == none) continue;
+        for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+          const int column = matrix.columns[k];
+          if (column < matrix.rows() && column != row && patchOf_[column] != none)
+            part.add(patchOf_[column], sizeOf(matrix.values[k]) * scales[row] * scales[column]);
+        }
+        part.endRow();
       }
-      graph_.endRow();
-    }
+    });
   }
 
   int count() const { return graph_.rows(); }

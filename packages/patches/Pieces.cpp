@@ -119,10 +119,12 @@ Pieces<S>::Pieces(const Pairing& pairing, const std::vector<std::vector<S>>& vec
   std::tie(first_, order_) = ranks.shareOf(adjoint.rows());
   for (const std::vector<S>& vector : vectors) {
     std::vector<S>& sums = coefficients_.emplace_back(adjoint.rows());
-    for (int row = 0; row < adjoint.rows(); ++row) {
-      for (int k = adjoint.starts[row]; k < adjoint.starts[row + 1]; ++k)
-        sums[row] += adjoint.values[k] * vector[adjoint.columns[k]];
-    }
+    Kernels::inParallel(adjoint.rows(), Kernels::rowsAtATime, [&](int first, int end) {
+      for (int row = first; row < end; ++row) {
+        for (int k = adjoint.starts[row]; k < adjoint.starts[row + 1]; ++k)
+          sums[row] += adjoint.values[k] * vector[adjoint.columns[k]];
+      }
+    });
   }
   pieces_ = Stages::sourceOf(adjoint.adjoint(), adjoint.rows());
   adjoint_ = Stages::sourceOf(std::move(adjoint), pieces_->rows);

@@ -2,6 +2,7 @@
 // in a later solve, so a source owns all that it reads.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <stdexcept>
@@ -122,7 +123,6 @@ struct Operand {
 template <class S, class ForEachEntry>
 Kernels::HostMatrix<S> readRows(const Source<S>& source, const Selection<S>& selection,
                                 const ForEachEntry& forEachEntry) {
-  constexpr int piece = 1024;
   const int owned = source.ownedColumns;
   const unsigned parts = selection.parts;
   const auto wanted = [owned, parts](int row, int column) {
@@ -131,7 +131,7 @@ Kernels::HostMatrix<S> readRows(const Source<S>& source, const Selection<S>& sel
   Kernels::HostMatrix<S> host;
   host.cols = source.columnsOf(parts);
   host.starts.resize(source.rows + 1);
-  Kernels::inParallel(source.rows, piece, [&](int first, int end) {
+  Kernels::inParallel(source.rows, Kernels::rowsAtATime, [&](int first, int end) {
     for (int row = first; row < end; ++row) {
       int count = 0;
       forEachEntry(row, [&](int column, S /*value*/) { count += wanted(row, column); });
@@ -140,7 +140,7 @@ Kernels::HostMatrix<S> readRows(const Source<S>& source, const Selection<S>& sel
   });
   std::partial_sum(host.starts.begin(), host.starts.end(), host.starts.begin());
   host.resize(host.starts.back());
-  Kernels::inParallel(source.rows, piece, [&](int first, int end) {
+  Kernels::inParallel(source.rows, Kernels::rowsAtATime, [&](int first, int end) {
     const S* columnScales = selection.columnScales ? selection.columnScales->data() : nullptr;
     for (int row = first, next = host.starts[first]; row < end; ++row) {
       const S scale = selection.rowScales ? (*selection.rowScales)[row] : S(1);
@@ -183,11 +183,16 @@ template <class S>
 SourcePointer<S> sourceOf(Kernels::HostMatrix<S> matrix, int ownedColumns,
                           std::shared_ptr<const Halo> halo = nullptr) {
   Source<S> shape{matrix.rows(), ownedColumns, matrix.values.size(), std::move(halo), nullptr};
-  shape.heldParts = shape.halo ? unsigned(ghost) : 0;
-  for (int row = 0; row < shape.rows; ++row) {
-    for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
-      shape.heldParts |= partOf(row, matrix.columns[k], ownedColumns);
-  }
+  std::atomic<unsigned> parts = shape.halo ? unsigned(ghost) : 0;
+  Kernels::inParallel(shape.rows, Kernels::rowsAtATime, [&](int first, int end) {
+    unsigned found = 0;
+    for (int row = first; row < end; ++row) {
+      for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
+        found |= partOf(row, matrix.columns[k], ownedColumns);
+    }
+    parts |= found;
+  });
+  shape.heldParts = parts;
   matrix.cols = shape.columnsOf(whole);
   shape.held = std::make_shared<const Kernels::HostMatrix<S>>(std::move(matrix));
   return sourceFrom<S>(shape,
