@@ -2,9 +2,9 @@
 
     /usr/bin/python3 petsc_peer.py MATRIX.mtx SYSTEMS
 
-It needs Debian's python3-petsc4py-real and python3-scipy. Each iterative setting solves a few random
-systems to a true residual of 1e-8. Its time is scaled to SYSTEMS, with the set-up counted once.
-MUMPS gets all the systems in one call.
+It needs Debian's python3-petsc4py-real and python3-scipy. Each iterative setting solves a few
+random systems to a true residual of 1e-8. Its time is scaled to SYSTEMS, with the set-up counted
+once. MUMPS gets all the systems in one call.
 """
 import glob
 import importlib

@@ -24,7 +24,7 @@ def seconds(program: str, node: str, places: str, *arguments: str) -> Times:
 
 
 def one_round(program: str, case: tuple[str, str]) -> list[Times]:
-    """The Serial node, one thread, two threads, and two runs on one thread each at the same time."""
+    """The Serial node, one thread, two threads, and two runs at once on a thread each."""
     cores = [f"{{{core}}}" for core in sorted(os.sched_getaffinity(0))[:2]]
     times = [seconds(program, "serial", cores[0], *case, "deflated"),
              seconds(program, "default", cores[0], *case, *OURS, "belos"),

@@ -130,11 +130,14 @@ template <class S>
 void Cycle<S>::aim(int lane, double needed) {
   // A margin spares one more cycle for the last digit that the recurrence gets wrong, and a cycle
   // that is to show progress must ask for some.
-  needed = std::min(0.9 * needed, 0.5);
+  constexpr double margin = 0.9;
+  constexpr double leastProgress = 0.5;
+  needed = std::min(margin * needed, leastProgress);
   // In single precision the recurrence parts from the true residual well above epsilon, and with
   // a projector rounding leaves a part that the singular operator cannot reduce.
+  constexpr double roughFloor = 500;
   const bool rough = epsilon_ > std::numeric_limits<double>::epsilon() || everyStep();
-  const double allowed = std::max(way().restartDrop, epsilon_ * (rough ? 500 : 1));
+  const double allowed = std::max(way().restartDrop, epsilon_ * (rough ? roughFloor : 1));
   double goal = std::max(needed, allowed);
   if (way().adaptive && needed > backend_.epsilon() && needed < allowed)
     goal = std::pow(needed, 1 / std::ceil(std::log(needed) / std::log(allowed)));

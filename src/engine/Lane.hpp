@@ -32,7 +32,8 @@ class Lane {
     constexpr double nearGoal = 100;
     constexpr double longPause = 1.3;
     constexpr double lateForARise = 1e-4;
-    const double lateForAPause = std::min(nearGoal * goal, single ? 0.02 : 1e-3);
+    const double underWay = single ? 0.02 : 1e-3;
+    const double lateForAPause = std::min(nearGoal * goal, underWay);
     return (best_ < lateForAPause && steps_ > longPause * bestStep_ + fewSteps) ||
            (best_ < lateForARise && steps_ > lastLowStep_ + fewSteps);
   }

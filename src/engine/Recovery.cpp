@@ -32,8 +32,11 @@ bool progresses(const Way& way, const CycleResult& result) {
 bool isDoubtful(const Way& way, const CycleResult& result) {
   if ((way.method == Method::SymmetricBiCG || way.cut()) && result.outcome != Outcome::Reached)
     return true;
-  if (way.precision == Precision::Full) return result.gain > 1.1 * result.promisedGain;
-  return result.outcome != Outcome::Reached || result.gain > 100 * result.promisedGain;
+  // How far rounding alone takes the true residual above that of the recurrence
+  constexpr double fullDrift = 1.1;
+  constexpr double singleDrift = 100;
+  if (way.precision == Precision::Full) return result.gain > fullDrift * result.promisedGain;
+  return result.outcome != Outcome::Reached || result.gain > singleDrift * result.promisedGain;
 }
 
 bool Recovery::overBudget(const Plan& plan, const Standing& now, int maximumIterations) const {

@@ -22,8 +22,9 @@ bool nearlyDefinite(Backend<S>& backend, const RitzVectors& harvest) {
   const Block right =
       orthonormalizeAgainst(backend, {}, backend.clone(harvest.right.leading(count)));
   const Block left = orthonormalizeAgainst(backend, {}, backend.clone(harvest.left.leading(count)));
+  constexpr double nearlyParallel = 0.9;
   return !right.empty() && !left.empty() &&
-         2 * Svd<S>(backend.inner(left, right)).rank(0.9) > count;
+         2 * Svd<S>(backend.inner(left, right)).rank(nearlyParallel) > count;
 }
 
 }  // namespace

@@ -43,7 +43,9 @@ Standing System<S>::standing(double gain, double moreProducts) const {
 
 template <class S>
 bool System<S>::nearRounding() const {
-  return measure_.residual <= 1e6 * backend_.epsilon() * initialResidual_;
+  // The condition number is unknown, and may well be this large.
+  constexpr double likelyCondition = 1e6;
+  return measure_.residual <= likelyCondition * backend_.epsilon() * initialResidual_;
 }
 
 template <class S>

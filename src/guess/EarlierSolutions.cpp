@@ -32,8 +32,9 @@ Matrix<S> EarlierSolutions<S>::combination(Backend<S>& backend, const Block& res
   }
   if (!helped_) return {};
   // The solutions are much alike, and their differences below this share are rounding.
+  const double noise = 1e3 * backend.epsilon();
   const Svd<S> svd(t_);
-  const int rank = svd.rank(1e3 * backend.epsilon() * svd.largest());
+  const int rank = svd.rank(noise * svd.largest());
   return rank == 0 ? Matrix<S>() : svd.right(rank, -1) * (svd.left(rank).adjoint() * inQ);
 }
 

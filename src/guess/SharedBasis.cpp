@@ -28,11 +28,12 @@ Block findRange(Backend<S>& backend, const Block& residuals, const std::vector<d
   const Block range = backend.create(limit + width);
   std::minstd_rand random;  // NOLINT(cert-msc51-cpp): every rank must draw the same
   double negligible = truncationShare * std::sqrt(residuals.cols() * width);
+  constexpr double ofUnitVariance = 1.7;
+  std::uniform_real_distribution<double> uniform(-ofUnitVariance, ofUnitVariance);
   for (int rank = 0; rank < limit;) {
     Matrix<S> mixture(residuals.cols(), width);
     for (int j = 0; j < width; ++j) {
-      for (int i = 0; i < mixture.rows(); ++i)
-        mixture(i, j) = std::uniform_real_distribution<double>(-1.7, 1.7)(random) / targets[i];
+      for (int i = 0; i < mixture.rows(); ++i) mixture(i, j) = uniform(random) / targets[i];
     }
     Block known = range.leading(rank);
     const Block sample = range.columns(rank, width);
@@ -55,8 +56,9 @@ bool SharedBasis<S>::promising(Backend<S>& backend, const Block& residuals, doub
                                int capacity) {
   constexpr int fewestSystems = 4;
   // The directions need a few more digits than the systems do.
+  constexpr double spareDigits = 1e3;
   if (capacity == 0 || residuals.cols() < fewestSystems || backend.rows() < residuals.cols() ||
-      tolerance < 1e3 * backend.epsilon())
+      tolerance < spareDigits * backend.epsilon())
     return false;
   const Matrix<S> gram = backend.sketchedGram(residuals);
   int nonzero = 0;

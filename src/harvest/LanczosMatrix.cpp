@@ -71,7 +71,8 @@ typename LanczosMatrix<S>::Restart LanczosMatrix<S>::restart(const WindowShape& 
   if (shape.leftVectors) {
     // Biorthogonalizes the spans, without the directions in which they are nearly orthogonal.
     const Svd<S> overlap(kept.left.adjoint() * kept.right);
-    const int rank = overlap.rank(1e-8);
+    constexpr double leastCosine = 1e-8;
+    const int rank = overlap.rank(leastCosine);
     kept = {kept.right * overlap.right(rank, -0.5), kept.left * overlap.left(rank, -0.5)};
   } else {
     kept.left = kept.right;

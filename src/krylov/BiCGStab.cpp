@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace EigBiCG {
+namespace {
+
+/// A norm from a difference of squares is uncertain by so many roundings.
+constexpr double roundings = 4;
+
+}  // namespace
 
 template <class S>
 BiCGStab<S>::BiCGStab(LaneOperator<S> op, const Block& residuals, const Block& shadows, Right right,
@@ -97,6 +103,8 @@ bool BiCGStab<S>::mayEndHalfWay() const {
 
 template <class S>
 bool BiCGStab<S>::endsHalfWay(const Lanes<Dots<S>>& dots, const Lanes<S>& alpha) {
+  // One half step cannot reach a goal below this, however exact the preconditioner.
+  constexpr double reachableAtOnce = 1e-12;
   Lanes<double> norms{};
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (!this->running()[lane]) continue;
@@ -104,10 +112,10 @@ bool BiCGStab<S>::endsHalfWay(const Lanes<Dots<S>>& dots, const Lanes<S>& alpha)
     const double sum = dots[lane].xx + std::norm(alpha[lane]) * dots[lane].yy;
     const double square = sum - 2 * std::real(conjugate(alpha[lane]) * dots[lane].yx);
     // With an exact preconditioner the first is all rounding, and the true residual will tell.
-    const bool lost = square < 4 * op_.batch().epsilon() * sum && this->products(lane) == 1 &&
-                      !single_ && this->goal(lane) > 1e-12;
-    norms[lane] =
-        lost ? this->goal(lane) : std::sqrt(std::max(square, 4 * op_.batch().epsilon() * sum));
+    const bool lost = square < roundings * op_.batch().epsilon() * sum &&
+                      this->products(lane) == 1 && !single_ && this->goal(lane) > reachableAtOnce;
+    norms[lane] = lost ? this->goal(lane)
+                       : std::sqrt(std::max(square, roundings * op_.batch().epsilon() * sum));
     if (!(norms[lane] <= this->goal(lane))) return false;
   }
   for (int lane = 0; lane < this->lanes(); ++lane) {
@@ -145,19 +153,23 @@ void BiCGStab<S>::stabilize(int lane, const Dots<S>& dots, S alpha, S& omega, S&
   }
   // Where t is orthogonal to s, the minimizing omega is zero and would end the recurrence.
   // But where a few huge rows make t long, the tiny omega is just what clears them.
-  const bool stiff = std::abs(alpha) * normT > 1e4 * normS;
-  const double leastCosine = stiff ? epsilon * epsilon : 1e-3;
+  constexpr double hugeGrowth = 1e4;
+  constexpr double usualLeastCosine = 1e-3;
+  const bool stiff = std::abs(alpha) * normT > hugeGrowth * normS;
+  const double leastCosine = stiff ? epsilon * epsilon : usualLeastCosine;
   const S cosine = dots.yx / normS / normT;
   const double size = std::abs(cosine);
   const double used = std::max(size, leastCosine);
   omega = (size > 0 ? cosine / size : S(1)) * (used * normS / normT);
   const double left = 1 + used * (used - 2 * size);
-  uncertain_[lane] = left < 100 * epsilon;
-  this->setNorm(lane, normS * std::sqrt(std::max(left, 4 * epsilon)));
+  const double mostlyRounding = 100 * epsilon;
+  uncertain_[lane] = left < mostlyRounding;
+  this->setNorm(lane, normS * std::sqrt(std::max(left, roundings * epsilon)));
 
   const S rho = dots.zx - omega * dots.zy;
   // It often goes on well with a rho far below its rounding error.
-  if (std::abs(rho) > (single_ ? 1e-4 * epsilon * shadowNorms_[lane] * this->norm(lane) : 0) &&
+  const double leastShare = 1e-4 * epsilon;
+  if (std::abs(rho) > (single_ ? leastShare * shadowNorms_[lane] * this->norm(lane) : 0) &&
       isFinite(alpha / omega)) {
     beta = rho / rho_[lane] * (alpha / omega);
     rho_[lane] = rho;

@@ -31,7 +31,8 @@ void Gcro<S>::orthonormalizeImage() {
   constexpr double harmlessCondition = 1e4;
   if (gram.largest() < harmlessCondition * gram.values()[count - 1]) return;
   const Svd<S> again(backend.inner(bases(0), bases(0)));
-  if (again.rank(0.25) < count) return void(toImage_ = {});
+  constexpr double halfLengthSquared = 0.25;
+  if (again.rank(halfLengthSquared) < count) return void(toImage_ = {});
   backend.transform(bases(0), again.right(count, -0.5));
   toImage_ = toImage_ * again.right(count, -0.5);
 }
@@ -97,7 +98,8 @@ void Gcro<S>::improveSpace() {
   Matrix<S> y = Matrix<S>::identity(order);
   if (order > limit_) {
     Spectrum<S> ritz(Lu<S>(solveByRotations(g, overlap)).solve(y), false);
-    y = Svd<S>::orthonormalize(ritz.truncate(limit_, limit_).right(), 1e-10);
+    constexpr double dependent = 1e-10;
+    y = Svd<S>::orthonormalize(ritz.truncate(limit_, limit_).right(), dependent);
   }
 
   // The new U is to be orthonormal. Nearly dependent vectors would amplify the errors of K U.

@@ -124,7 +124,9 @@ void GmresDR<S>::watchForNullVector() {
   const Matrix<S> h = hessenberg();
   Matrix<S> any(h.rows(), 1);
   for (int i = 0; i < any.rows(); ++i) any(i, 0) = std::sin(i * (i + 1.0) + 1);
-  if (solveByRotations(h, any).norm() * h.norm() * negligibleSingularValue() < 1e-3) return;
+  constexpr double safelyRegular = 1e-3;
+  if (solveByRotations(h, any).norm() * h.norm() * negligibleSingularValue() < safelyRegular)
+    return;
   const Svd<S> svd(h);
   if (svd.rank(svd.largest() * negligibleSingularValue()) < filled_)
     this->halt(0, LaneState::Singular);
@@ -192,8 +194,11 @@ void GmresDR<S>::restart() {
   if (!exact) q_ = residual * S(1 / residual.norm());
 
   // The harmonic Ritz vectors and the residual span a Krylov space again.
+  constexpr double dependent = 1e-12;
+  constexpr double allowedDefect = 1e-10;
   Matrix<S> ritz(filled_, 0);
-  if (exact && kept_ > 0) ritz = Svd<S>::orthonormalize(harmonicRitz(filled_ - 1).right(), 1e-12);
+  if (exact && kept_ > 0)
+    ritz = Svd<S>::orthonormalize(harmonicRitz(filled_ - 1).right(), dependent);
   Matrix<S> p = ritz.resized(filled_ + 1, ritz.cols());
   Matrix<S> next = q_;
   for (int pass = 0; pass < 2; ++pass) {
@@ -202,7 +207,7 @@ void GmresDR<S>::restart() {
   }
   p = p.beside(next);
   const Matrix<S> image = h * ritz;
-  if (!((image - p * (p.adjoint() * image)).norm() <= 1e-10 * h.norm())) {
+  if (!((image - p * (p.adjoint() * image)).norm() <= allowedDefect * h.norm())) {
     // Rounding has broken that relation, so this restart is a plain one.
     ritz = Matrix<S>(filled_, 0);
     p = q_;

@@ -88,8 +88,10 @@ double Prices::product(int lanes, Precision precision, bool batched, std::option
 PatchProfile Prices::patches(Cut cut) const {
   if (profile_.of(cut).vectors > 0) return profile_.of(cut);
   const int vectors = vectorsOf(cut);
+  // Patches double until they fit, so they leave a part of their budget unused.
+  constexpr double usedShare = 0.6;
   return {vectors, false, false,
-          0.6 * PatchBudget::allEntries(vectors, profile_.matrixEntriesPerRow),
+          usedShare * PatchBudget::allEntries(vectors, profile_.matrixEntriesPerRow),
           PatchBudget::leastOperations / 2};
 }
 

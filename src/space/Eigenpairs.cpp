@@ -72,8 +72,8 @@ Eigenpairs<S> Eigenpairs<S>::extract(Workspace<S>& workspace, const Block& right
   workspace.applyKrylovOperator(Direction::Forward, right, image);
   const Block test = left.empty() ? right : left;
   RayleighRitz<S> ritz(backend, right, image, test, request.order);
-  const double zero =
-      1e3 * backend.epsilon() * backend.frobeniusNorm(ritz.image()) / backend.frobeniusNorm(right);
+  const double noise = 1e3 * backend.epsilon();
+  const double zero = noise * backend.frobeniusNorm(ritz.image()) / backend.frobeniusNorm(right);
   const Candidates<S> all = candidatesOf(ritz, std::sqrt(backend.epsilon()), zero);
   const int size = static_cast<int>(all.values.size());
   const int limit = request.count > 0 ? std::min(request.count, right.cols()) : right.cols();

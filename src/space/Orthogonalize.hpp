@@ -20,11 +20,13 @@ Block orthonormalizeAgainst(Backend<S>& backend, const Block& basis, Block x) {
   backend.transform(x, normalization);
   // The first pass keeps even tiny remainders, for they are the corrections to the basis. The
   // second drops those that the first could not make orthogonal.
+  constexpr double halfLengthSquared = 0.25;
   for (int pass = 0; pass < 2; ++pass) {
     if (!basis.empty()) backend.combine(basis, backend.inner(basis, x) * S(-1), 1, x);
     const Svd<S> gram(backend.inner(x, x));
     const double noise = 100 * backend.epsilon();
-    const int rank = gram.rank(pass == 0 ? noise * std::max(gram.largest(), noise) : 0.25);
+    const int rank =
+        gram.rank(pass == 0 ? noise * std::max(gram.largest(), noise) : halfLengthSquared);
     if (rank == 0) return {};
     backend.transform(x, gram.right(rank, -0.5));
     x = x.leading(rank);
