@@ -20,7 +20,10 @@ class CallersOperators : public GridTest {
  protected:
   /// The mean products of undeflated solves.
   double productsWith(TpetraRig<double>& solver, const Teuchos::RCP<const OP>& preconditioner) {
-    solver.setParameters(List().set("Deflation", "None").set("Num Stored Solutions", 0));
+    solver.setParameters(List()
+                             .set("Deflation", "None")
+                             .set("Num Stored Solutions", 0)
+                             .set("Inner Precision", precision));
     solver.problem->setRightPrec(preconditioner);
     const Result<double> result = solver.solve(b, zero);
     EXPECT_LE(worstResidual(*solver.problem->getLHS()), 1e-8);
@@ -38,6 +41,9 @@ class CallersOperators : public GridTest {
     for (std::size_t k = 0; k < entries.starts[800]; ++k) entries.entries[k].value *= 30;
     return entries;
   }
+
+  /// Left to choose, a used solver and a fresh one may differ in it, and so in their products.
+  std::string precision = "Full";
 };
 
 TEST_F(CallersOperators, APreconditionerOnTheStackIsNoticedAndNotReadAfterItsLife) {
@@ -64,13 +70,16 @@ TEST_F(CallersOperators, AnEditOfThePreconditionersOwnMatrixIsNoticed) {
   const auto sweep = relaxation("Symmetric Gauss-Seidel").make(other.crs);
   SparseRows weakened = matrix;
   for (SparseRows::Entry& entry : weakened.entries) entry.value *= entry.value.real() < 0 ? 0.1 : 1;
-  other.changeInPlace(weakened);
-  productsWith(rig, sweep);
-  const double weak = productsWith(rig, sweep);
-  other.changeInPlace(matrix);
-  const double fresh = freshProductsWith(sweep);
-  EXPECT_NEAR(productsWith(rig, sweep), fresh, 0.1 * fresh);
-  EXPECT_GT(weak, 1.5 * fresh);
+  for (const char* name : {"Full", "Single"}) {
+    SCOPED_TRACE(precision = name);
+    other.changeInPlace(weakened);
+    productsWith(rig, sweep);
+    const double weak = productsWith(rig, sweep);
+    other.changeInPlace(matrix);
+    const double fresh = freshProductsWith(sweep);
+    EXPECT_NEAR(productsWith(rig, sweep), fresh, 0.1 * fresh);
+    EXPECT_GT(weak, 1.5 * fresh);
+  }
 }
 
 // The matrix times its preconditioner stays exactly the same.
