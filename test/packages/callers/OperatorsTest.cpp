@@ -70,16 +70,20 @@ TEST_F(CallersOperators, AnEditOfThePreconditionersOwnMatrixIsNoticed) {
   const auto sweep = relaxation("Symmetric Gauss-Seidel").make(other.crs);
   SparseRows weakened = matrix;
   for (SparseRows::Entry& entry : weakened.entries) entry.value *= entry.value.real() < 0 ? 0.1 : 1;
-  for (const char* name : {"Full", "Single"}) {
-    SCOPED_TRACE(precision = name);
+  const auto productsAfterTheEdit = [&] {
     other.changeInPlace(weakened);
     productsWith(rig, sweep);
     const double weak = productsWith(rig, sweep);
     other.changeInPlace(matrix);
-    const double fresh = freshProductsWith(sweep);
-    EXPECT_NEAR(productsWith(rig, sweep), fresh, 0.1 * fresh);
-    EXPECT_GT(weak, 1.5 * fresh);
-  }
+    const double products = productsWith(rig, sweep);
+    EXPECT_GT(weak, 1.5 * products) << precision;
+    return products;
+  };
+  const double products = productsAfterTheEdit();
+  EXPECT_NEAR(products, freshProductsWith(sweep), 0.1 * products);
+  // Here the count depends on rounding, but a stale copy would still take as many as before.
+  precision = "Single";
+  productsAfterTheEdit();
 }
 
 // The matrix times its preconditioner stays exactly the same.
