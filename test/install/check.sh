@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds and runs the consumer project outside the checkout.
 #   check.sh installed BUILD   against an installed tree that has then been moved
-#   check.sh deb BUILD         against the unpacked Debian package, and runs its command
+#   check.sh deb BUILD         against the unpacked Debian package, which must be portable, and runs its command
 #   check.sh git BUILD         with FetchContent from a git URL: shared, C++20, portable, real only,
 #                              and without Ifpack2 and MueLu
 #   check.sh git-command       likewise as C++17 and complex, and runs the command; takes minutes
@@ -22,9 +22,15 @@ case $route in
     options=(-DCMAKE_PREFIX_PATH="$scratch/moved" -DFIRST_COMPONENT=MueLu)
     ;;
   deb)
-    cpack --config "$build/CPackConfig.cmake" -B package
+    # The build type None spares the optimizer's time, and still shows the instruction set.
+    cpack --config "$build/CPackConfig.cmake" -C None -B package
     dpkg-deb --field package/*.deb Depends | grep libtrilinos-belos
     dpkg-deb --extract package/*.deb root
+    if [[ $(uname -m) == x86_64 ]]; then
+      # The first x86-64 processors have no instruction whose name starts with a v, as AVX's do.
+      objdump --disassemble --no-show-raw-insn root/usr/bin/eigbicg root/usr/lib/libeigbicg* >code
+      if grep -m 1 -P '^ *[0-9a-f]+:\tv' code; then exit 1; fi
+    fi
     root/usr/bin/eigbicg solve gallery:convdiff2d,l=20 --random-rhs 4
     options=(-DCMAKE_PREFIX_PATH="$scratch/root/usr" -DLAST_COMPONENT=NOX)
     ;;
