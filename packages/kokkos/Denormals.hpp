@@ -5,7 +5,8 @@
 
 #include "eigbicg/kokkos/Pack.hpp"
 
-#if defined(__SSE2__) && !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__)
+#if defined(__SSE2__) && !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__) && \
+    !defined(__SYCL_DEVICE_ONLY__)
 #include <xmmintrin.h>
 #define EIGBICG_HAVE_MXCSR
 #endif
@@ -14,6 +15,9 @@ namespace EigBiCG::Kernels {
 
 /// While it lives, this thread takes single-precision denormals for zero. The response to a point
 /// source decays right through their range, where x86 is a hundred times slower.
+///
+/// None may live when a parallel region starts. A thread that is made for the region would inherit
+/// the mode, and keep it in the caller's code.
 template <class Real>
 class NoDenormals {
  public:

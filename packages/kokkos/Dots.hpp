@@ -1,6 +1,8 @@
 // Inner products of lane vectors, fused with whatever kernel writes them.
 #pragma once
 
+#include <optional>
+
 #include "eigbicg/kokkos/Denormals.hpp"
 #include "eigbicg/kokkos/DeviceDots.hpp"
 
@@ -56,7 +58,9 @@ DotSums updateAndDot(const char* name, const Layout& layout, const Update& updat
   if constexpr (Layout::deviceForm) {
     sumOnDevice(name, layout, update, x.data(), y.data(), z, sums);
   } else {
-    [[maybe_unused]] const NoDenormals<typename Layout::Real> guard;
+    // A lone thread is spared setting the mode for each group.
+    std::optional<NoDenormals<typename Layout::Real>> guard;
+    if (typename Layout::Space().concurrency() == 1) guard.emplace();
     Kokkos::parallel_reduce(
         name,
         typename Layout::Range(0, (layout.chunkCount() + chunksPerGroup - 1) / chunksPerGroup),

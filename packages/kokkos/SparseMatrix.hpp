@@ -104,12 +104,14 @@ class SparseMatrix {
   template <class Kernel>
   void runSweep(const Kernel& rows) const {
     typename Layout::Space().fence();
-    [[maybe_unused]] const NoDenormals<Real> guard;
     const int width = rows.layout.width;
-    if (!schedule_.shares(width)) return rows.onRows(0, rows_);
-    schedule_.template run<Real>(
-        width * Layout::parts * sizeof(Real),
-        [&](int first, int end, int leap) { rows.onRows(first, end, leap); });
+    if (schedule_.shares(width) && schedule_.hasThreads()) {
+      return schedule_.template run<Real>(
+          width * Layout::parts * sizeof(Real),
+          [&](int first, int end, int leap) { rows.onRows(first, end, leap); });
+    }
+    [[maybe_unused]] const NoDenormals<Real> guard;
+    rows.onRows(0, rows_);
   }
 
   int rows_;

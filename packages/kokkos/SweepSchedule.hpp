@@ -4,6 +4,9 @@
 #include <functional>
 #include <thread>
 #include <vector>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
 
 #include "eigbicg/kokkos/Denormals.hpp"
 #include "eigbicg/kokkos/SweepDraft.hpp"
@@ -18,6 +21,17 @@ struct Crew {
 
   int size = 1;
   void (*run)(int threads, const Work& work) = nullptr;
+  /// Whether run() would now get all its threads. Inside the caller's own parallel region it gets
+  /// one, which would wait for the others for ever.
+  bool (*available)() = outsideParallelRegions;
+
+  static bool outsideParallelRegions() {
+#ifdef _OPENMP
+    return omp_in_parallel() == 0;
+#else
+    return true;
+#endif
+  }
 
   template <class Space>
   static Crew of() {
@@ -52,6 +66,8 @@ class SweepSchedule {
 
   /// Whether threads share a sweep of so many lanes.
   bool shares(int width) const { return width >= leastWidth_; }
+
+  bool hasThreads() const { return crew_.available(); }
 
   /// Whether the slice from this row may be stored by these diagonals. They are read whole, also
   /// in their gaps and for a part of the slice, and must not then meet what is yet to be written.

@@ -151,13 +151,13 @@ class Kernels : public testing::Test {
     return made;
   }
 
-  /// No layers, and enough rows between one that is written and one that reads it.
-  HostMatrix<HostValue> scattered() {
+  /// No layers. A row reads others anywhere, but at least `gap` rows away.
+  HostMatrix<HostValue> scattered(int gap) {
     HostMatrix<HostValue> made;
     made.cols = rows;
     for (int row = 0; row < rows; ++row) {
       for (int k = 1; k < 8; ++k)
-        made.add(static_cast<int>((row + 200 + engine() % (rows - 400)) % rows),
+        made.add(static_cast<int>((row + gap + engine() % (rows + 1 - 2 * gap)) % rows),
                  narrow(0.1 * draw()));
       made.endRow();
     }
@@ -332,7 +332,7 @@ TYPED_TEST(Kernels, ThreadsShareASweepAndGetTheResultOfOne) {
   this->layout.rows = this->rows = 20003;
   const decltype(this->narrow(0))* unscaled = nullptr;
   for (const auto& host :
-       {this->grid(false), this->grid(true), this->layers(), this->scattered()}) {
+       {this->grid(false), this->grid(true), this->layers(), this->scattered(200)}) {
     for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
       for (const Crew& crew : {crewOf(2), crewOf(3), Crew::of<typename TypeParam::Space>()}) {
         const SparseMatrix<TypeParam> matrix(host, order, unscaled, crew);
@@ -341,6 +341,69 @@ TYPED_TEST(Kernels, ThreadsShareASweepAndGetTheResultOfOne) {
       }
     }
   }
+}
+
+// Two threads would gain too little. Three share it, and each has to wait at many rows.
+TYPED_TEST(Kernels, RowsThatReadTheirNearNeighboursAreSweptInOrder) {
+  if (TypeParam::deviceForm) GTEST_SKIP() << "a device sweeps by levels";
+  this->layout.rows = this->rows = 20003;
+  const auto host = this->scattered(1);
+  for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
+    for (const int threads : {2, 3}) {
+      const SparseMatrix<TypeParam> matrix(
+          host, order, static_cast<decltype(host.values.data())>(nullptr), crewOf(threads));
+      EXPECT_TRUE(matrix.sharesSweeps(packSize) || threads == 2);
+      this->expectSweeps(matrix, host, order, 4);
+    }
+  }
+}
+
+TYPED_TEST(Kernels, ASweepNeedsNoThreadsThatItCannotHave) {
+  if (TypeParam::deviceForm) GTEST_SKIP() << "a device sweeps by levels";
+  this->layout.rows = this->rows = 20003;
+  const auto host = this->layers();
+  const Crew busy{2, [](int, const Crew::Work&) { FAIL() << "a team of one would wait for ever"; },
+                  [] { return false; }};
+  const SparseMatrix<TypeParam> matrix(host, RowOrder::Forward,
+                                       static_cast<decltype(host.values.data())>(nullptr), busy);
+  ASSERT_TRUE(matrix.sharesSweeps(packSize));
+  this->expectSweeps(matrix, host, RowOrder::Forward, 4);
+#ifdef _OPENMP
+  EXPECT_TRUE(Crew().available());
+#pragma omp parallel num_threads(2)
+  EXPECT_EQ(Crew().available(), omp_get_num_threads() == 1);
+#endif
+}
+
+bool keepsDenormals() {
+  const volatile float smallest = std::numeric_limits<float>::min();
+  const volatile float half = smallest / 2;
+  return half != 0;
+}
+
+TYPED_TEST(Kernels, NewThreadsDoNotInheritTheFlushingOfDenormals) {
+  if (TypeParam::deviceForm) GTEST_SKIP() << "a device has no such mode";
+  this->layout.rows = this->rows = 20003;
+  const auto host = this->layers();
+  const Crew checking{2, [](int threads, const Crew::Work& work) {
+                        crewOf(threads).run(threads, [&](int thread) {
+                          work(thread);
+                          EXPECT_TRUE(keepsDenormals());
+                        });
+                      }};
+  this->expectSweeps(
+      SparseMatrix<TypeParam>(host, RowOrder::Forward,
+                              static_cast<decltype(host.values.data())>(nullptr), checking),
+      host, RowOrder::Forward, 4);
+#ifdef _OPENMP
+  // A small team makes libgomp drop threads, which it makes anew for the dots.
+#pragma omp parallel num_threads(2)
+  keepsDenormals();
+  const auto x = this->layout.allocate(0);
+  dots(this->layout, x, x, {x});
+#pragma omp parallel
+  EXPECT_TRUE(keepsDenormals());
+#endif
 }
 
 TYPED_TEST(Kernels, ThreadsReadNothingThatATriangularSolveHasYetToWrite) {
