@@ -51,9 +51,13 @@ Teuchos::ParameterList settingsFor(const CoarseRows<double>& rows, const RCP<con
   // Otherwise a graph that has fallen apart leaves an empty level, on which MueLu divides by zero.
   list.set("aggregation: preserve Dirichlet points", true);
   const auto nullSpace = Teuchos::rcp(new Vectors(map, block));
-  for (int j = 0; j < block; ++j)
-    std::copy(rows.vectors[j].begin(), rows.vectors[j].end(),
-              nullSpace->getDataNonConst(j).begin());
+  // Where a vector vanishes on an aggregate, MueLu throws on that rank alone, and the others hang.
+  constexpr double negligible = 1e-100;
+  for (int j = 0; j < block; ++j) {
+    std::transform(rows.vectors[j].begin(), rows.vectors[j].end(),
+                   nullSpace->getDataNonConst(j).begin(),
+                   [](double value) { return std::abs(value) < negligible ? negligible : value; });
+  }
   list.sublist("user data").set("Nullspace", nullSpace);
 #ifdef HAVE_MUELU_ZOLTAN2
   // With its number as the place of a patch, ranks hand their rows to those next in order.
@@ -130,7 +134,7 @@ class MultigridMethod : public CoarseMethod<double> {
   }
 
  private:
-  /// Nothing if MueLu cannot coarsen E.
+  /// Nothing if MueLu cannot smooth E, which all ranks learn together from an eigenvalue estimate.
   static std::optional<Reading<double>> cycleFor(const CoarseRows<double>& rows,
                                                  const RCP<const Map>& map) {
     const RCP<Tpetra::Operator<double>> matrix = assemble(rows, map);
@@ -140,6 +144,9 @@ class MultigridMethod : public CoarseMethod<double> {
       CrsSources<Tpetra::CrsMatrix<double>> sources;
       return MueLuReader<Tpetra::CrsMatrix<double>>::read(
           *MueLu::CreateTpetraPreconditioner(matrix, list), sources);
+    } catch (const std::bad_alloc&) {
+      // The other ranks are still inside MueLu, so this one cannot go on with them.
+      throw;
     } catch (const std::exception&) {
       return std::nullopt;
     }
