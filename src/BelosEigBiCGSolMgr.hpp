@@ -8,6 +8,7 @@
 
 #include "BelosDeflatedBiCGStabIter.hpp"
 #include "BelosEigBiCGIter.hpp"
+#include "eigbicg/belos/Inheritance.hpp"
 #include "eigbicg/belos/ReturnType.hpp"
 #include "eigbicg/belos/Subspace.hpp"
 #include "eigbicg/belos/Supervisor.hpp"
@@ -76,7 +77,7 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   /// Problem recomputes the problem's initial residual. RecycleSubspace drops the space.
   void reset(ResetType type) override;
 
-  /// Converged means that the true residual of every column was computed and meets the tolerance.
+  /// Converged means that the true residual of every column was computed, and passes StopTest.
   ReturnType solve() override;
 
   /// The largest scaled true residual of the last solve.
@@ -170,13 +171,8 @@ void EigBiCGSolMgr<Scalar, MV, OP>::reset(ResetType type) {
 
 template <class Scalar, class MV, class OP>
 void EigBiCGSolMgr<Scalar, MV, OP>::prepare() {
-  if (binding_->blank() && !parameters_.state().is_null()) {
-    if (auto kept = EigBiCG::Binding<Scalar, MV, OP>::inherit(*parameters_.state(), problem_)) {
-      binding_ = std::move(kept);
-      binding_->engine().setOptions(parameters_.options());
-    }
-  }
-  binding_->prepare(problem_);
+  if (parameters_.state().is_null()) return binding_->prepare(problem_);
+  EigBiCG::prepareOrInherit(binding_, *parameters_.state(), problem_.getConst());
 }
 
 template <class Scalar, class MV, class OP>
@@ -234,7 +230,7 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveSharedBasis(int columns,
   searched_ = first + count;
   auto& engine = binding_->engine();
   engine.share(binding_->backend().lend(problem_->getInitResVec(), first, count),
-               [&] { return binding_->scales(*problem_, first, count); });
+               [&] { return binding_->scales(*problem_, first, count).plain(); });
   while (const int unsolved = engine.sharing().unsolvedDirections()) {
     const EigBiCG::Plan next = plan(unsolved);
     const Teuchos::TimeMonitor monitor(

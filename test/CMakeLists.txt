@@ -132,6 +132,7 @@ endif()
 foreach(ranks 1 2 3)
   eigbicg_add_test(tpetra_${ranks}_ranks ${ranks} test_tpetra --gtest_brief=1)
 endforeach()
+eigbicg_add_test(tpetra_split_ranks 4 test_tpetra --gtest_brief=1 --gtest_filter=Communicators*)
 
 # Two ranks whose BLAS rounds differently, as on a cluster of mixed processors
 if(MPIEXEC_EXECUTABLE AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)

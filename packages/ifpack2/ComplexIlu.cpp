@@ -25,10 +25,12 @@ Teuchos::RCP<const Tpetra::CrsMatrix<double>> realForm(const Tpetra::CrsMatrix<C
   const auto pivots = diagonal.getData();
   const auto map = Teuchos::rcp(
       new Map(2 * rows.getGlobalNumElements(), 2 * diagonal.getLocalLength(), 0, rows.getComm()));
-  const auto real =
-      Teuchos::rcp(new Tpetra::CrsMatrix<double>(map, map, 2 * matrix.getGlobalMaxNumRowEntries()));
   const auto local = matrix.getLocalMatrixDevice();
   const auto starts = copyToHost<std::size_t>(local.graph.row_map);
+  std::size_t longest = 0;
+  for (int row = 0; row < pivots.size(); ++row)
+    longest = std::max(longest, starts[row + 1] - starts[row]);
+  const auto real = Teuchos::rcp(new Tpetra::CrsMatrix<double>(map, map, 2 * longest));
   const auto indices = copyToHost<int>(local.graph.entries);
   const auto values = copyToHost<Complex>(local.values);
   for (int row = 0; row < pivots.size(); ++row) {

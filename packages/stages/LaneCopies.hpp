@@ -78,6 +78,7 @@ class LaneCopies {
       spares_.emplace(shapes_[i], std::move(matrices_[i].second));
     matrices_.clear();
     shapes_.clear();
+    zeros_.clear();
     scales_.clear();
     halos_.clear();
   }

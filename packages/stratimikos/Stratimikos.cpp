@@ -24,15 +24,13 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
   Factory() { list_.keepIn(state_); }
 
   void setParameterList(const RCP<Teuchos::ParameterList>& list) override {
-    list_ = SolverList(*list);
-    list_.keepIn(state_);
-    setMyParamList(list);
-    Teuchos::readVerboseObjectSublist(list.get(), this);
     // A sublist that Stratimikos hands over keeps its parent alive, and so can show it.
     const auto parent =
         Teuchos::getOptionalEmbeddedObj<Teuchos::ParameterList, RCP<Teuchos::ParameterList>>(list);
-    if (parent.get() == nullptr) return;
-    if (const auto warning = strandedTolerance(**parent, list_)) *getOStream() << *warning << '\n';
+    list_ = SolverList(*list, parent.get() != nullptr ? **parent : Teuchos::ParameterList());
+    list_.keepIn(state_);
+    setMyParamList(list);
+    Teuchos::readVerboseObjectSublist(list.get(), this);
   }
   // Stratimikos checks a user's list against this one, and may write it as XML.
   RCP<const Teuchos::ParameterList> getValidParameters() const override {

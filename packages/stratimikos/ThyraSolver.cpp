@@ -159,8 +159,9 @@ Teuchos::ParameterList ThyraSolver::parametersFor(const Criteria& criteria) cons
     list.set("Convergence Tolerance", criteria->requestedTol);
   }
   if (!criteria->solveMeasureType.useDefault()) {
-    list.set("Implicit Residual Scaling", "Auto").set("Residual Scaling", "Auto");
-    list.set("Explicit Residual Scaling", scalingFor(criteria->solveMeasureType.denominator));
+    const char* scaling = scalingFor(criteria->solveMeasureType.denominator);
+    list.set("Implicit Residual Scaling", scaling).set("Explicit Residual Scaling", scaling);
+    list.set("Residual Scaling", "Auto");
   }
   if (!criteria->extraParameters.is_null() &&
       criteria->extraParameters->isType<int>("Maximum Iterations")) {
@@ -182,6 +183,7 @@ Thyra::SolveStatus<double> ThyraSolver::solveToGeneralCriteria(
   test->setVerbLevel(Teuchos::incrVerbLevel(getVerbLevel(), -1));
   // Any residual that has not grown meets this, so the test alone decides.
   list.set("Convergence Tolerance", 1.0)
+      .set("Implicit Residual Scaling", "Auto")
       .set("Explicit Residual Scaling", "Norm of Initial Residual");
   TwoWaySolver<Vectors, ThyraOp>& solver = managers_->general;
   solver.matrix = managers_->thyra.matrix;

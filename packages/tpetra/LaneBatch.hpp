@@ -118,10 +118,19 @@ class LaneBatch : public Batch<typename Owner::S> {
     twoLevel_->apply(at(x), at(y));
   }
 
+  void applyMatrix(Slot x, Slot y, LaneMask active) override {
+    Plan* plan = unfoldedMatrix();
+    if (plan == nullptr) return Batch<S>::applyMatrix(x, y, active);
+    owner_.countProducts(static_cast<int>(active.count()));
+    plan->apply(at(x), at(y));
+  }
   Lanes<Dots<S>> applyMatrixAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) override {
-    Plan* plan =
-        plans_.unfolded ? &readied(*plans_.unfolded) : planFor(Part::Matrix, Direction::Forward);
-    return multiplyAndDot(*plan, x, y, u, z, active);
+    return multiplyAndDot(*unfoldedMatrix(), x, y, u, z, active);
+  }
+  void rescale(Rescale how, const Block& sizes, Slot x, Slot y, LaneMask /*active*/) override {
+    readied(plans_.rescaling(how, sizes, [&] {
+      return Owner::view(sizes)->getData(0);
+    })).apply(at(x), at(y));
   }
 
   void finishBiCGStabStep(const Lanes<S>& alpha, const Lanes<S>& omega, const Lanes<S>& beta,
@@ -179,6 +188,9 @@ class LaneBatch : public Batch<typename Owner::S> {
   Plan* planFor(Part part, Direction direction) {
     const Stages::Plan<S>* plan = plans_.plan(part, owner_.actual(part, direction));
     return plan ? &readied(*plan) : nullptr;
+  }
+  Plan* unfoldedMatrix() {
+    return plans_.unfolded ? &readied(*plans_.unfolded) : planFor(Part::Matrix, Direction::Forward);
   }
   Plan& readied(const Stages::Plan<S>& plan) {
     return ready_.try_emplace(&plan, plan, copies_.operators, layout_.width).first->second;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
 
@@ -39,6 +40,21 @@ class OperatorPlans {
     return &*route.adjoint;
   }
 
+  /// The plan of Backend::rescale, from a function that reads the sizes.
+  template <class Read>
+  const Stages::Plan<S>& rescaling(Rescale how, const Block& sizes, const Read& read) {
+    auto& [kept, plan] = rescalings_[{&sizes.storage(), how}];
+    if (plan) return *plan;
+    kept = sizes;
+    const auto numbers = read();
+    const auto rows = static_cast<int>(numbers.size());
+    const Stages::Scales<S> factors = Stages::makeScales<S>(rows, [&](int row) {
+      return how == Rescale::Divide ? 1.0 / S(numbers[row]) : S(numbers[row]);
+    });
+    plan.emplace(rows).add({{{Stages::input, 1, factors}}});
+    return *plan;
+  }
+
   /// The ghosts that a work vector of this many rows needs room for.
   int ghosts(int rows) const {
     int most = 0;
@@ -55,6 +71,9 @@ class OperatorPlans {
 
  private:
   std::array<Route, allParts.size()> routes_;
+  /// Each keeps its sizes alive, so that no others can take their address.
+  std::map<std::pair<const Storage*, Rescale>, std::pair<Block, std::optional<Stages::Plan<S>>>>
+      rescalings_;
 };
 
 }  // namespace EigBiCG

@@ -32,7 +32,7 @@ class Profiler {
         !result.opaque || owner.preconditioned() || dynamic_cast<const Assemblable<S>*>(op);
     if (!matrix || !matrix->isFillComplete()) return result;
     result.matrixEntriesPerRow = std::pow(unknownsPerRow(*matrix), 2) *
-                                 static_cast<double>(matrix->getGlobalNumEntries()) /
+                                 owner.matrixEntries(*matrix) /
                                  static_cast<double>(std::max<std::int64_t>(owner.rows(), 1));
     // Tpetra's product takes twice as long as the kernels'. A preconditioner typically adds one
     // and a half of those, and multigrid six.

@@ -10,6 +10,7 @@
 #include "eigbicg/tpetra/CallersObjects.hpp"
 #include "eigbicg/tpetra/FactoredOperator.hpp"
 #include "eigbicg/tpetra/LaneBatch.hpp"
+#include "eigbicg/tpetra/LineSizer.hpp"
 #include "eigbicg/tpetra/PanelBlas.hpp"
 #include "eigbicg/tpetra/Patcher.hpp"
 #include "eigbicg/tpetra/Profiler.hpp"
@@ -34,6 +35,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   using Device = typename MV::device_type;
   using Base = TraitsBackend<Scalar, MV, OP>;
   using S = FieldOf<Scalar>;
+  using Real = typename MV::mag_type;
   using Space = typename Device::execution_space;
   static constexpr bool onHost = OnHost;
 
@@ -58,6 +60,16 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   static auto writeView(const Block& x) {
     return columnsOf(x, Base::owner(x)->getLocalViewDevice(Tpetra::Access::ReadWrite));
   }
+  /// A column of such a view as an array of reals.
+  template <class View>
+  static Real* realsOf(const View& view, int column) {
+    return const_cast<Real*>(reinterpret_cast<const Real*>(view.data() + column * view.stride(1)));
+  }
+  /// Of a matrix that has rows. A matrix need not know that sum itself.
+  double matrixEntries(const typename CrsMatrix::row_matrix_type& matrix) {
+    if (!matrixEntries_) sumOverRanks(&matrixEntries_.emplace(localEntries(matrix)), 1);
+    return *matrixEntries_;
+  }
   static Block copyIn(const Teuchos::RCP<const MV>& x) {
     if (x.is_null()) return {};
     const auto copy = Teuchos::rcp(new MV(owned(x->getMap()), x->getNumVectors(), false));
@@ -69,12 +81,11 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     return x.empty() ? Teuchos::null : Teuchos::rcp(new MV(*Base::constView(x), Teuchos::Copy));
   }
 
-  bool rebind(const Teuchos::RCP<const typename Base::Problem>& problem) override;
+  bool rebind(const Teuchos::RCP<const typename Base::Problem>& problem, bool moved) override;
   void requireApart(const MV& x, const MV& b) override;
   Block borrow(const Teuchos::RCP<const MV>& vectors, int first, int count) override;
   void giveBack(const Block& borrowed, MV& vectors, int first) override;
 
-  Block create(int cols) override;
   void randomize(const Block& x, std::uint64_t seed) override;
   void axpby(S a, const Block& x, S b, const Block& y) override;
   void scale(double factor, const Block& x) override;
@@ -85,6 +96,10 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   bool conjugateEntries(const Block& x) override;
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override;
   void transform(const Block& x, const Matrix<S>& c) override;
+
+  std::optional<LineSizes> lineSizes(Lines lines, const Block& others) override;
+  void rescale(Rescale how, const Block& sizes, const Block& x, const Block& y) override;
+  void dropSmallEntries(double size, const Block& x) override;
 
   bool prefersSingleColumns() const override {
     return knownWidth(Part::Matrix) == 1 && !this->has(Part::LeftPreconditioner) &&
@@ -105,6 +120,11 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   WriteOutcome writeSystems(const Block& b, const std::string& folder, int most) override;
 
  protected:
+  Teuchos::RCP<MV> allocate(int cols) override;
+  Teuchos::RCP<MV> movedTo(const MV& model, const Teuchos::RCP<MV>& x) override {
+    x->replaceMap(owned(model.getMap()));
+    return x;
+  }
   void dropCopies() override;
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override;
   bool applyCopy(Part part, Direction direction, const Block& x, const Block& y) override;
@@ -114,7 +134,6 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   }
 
  private:
-  using Real = typename Base::Magnitude;
   using HostSpace = std::conditional_t<onHost, Space, Kokkos::DefaultHostExecutionSpace>;
   using FullBatch = LaneBatch<TpetraBackend, Real>;
   using SingleBatch = LaneBatch<TpetraBackend, float>;
@@ -137,11 +156,6 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     return Kokkos::subview(whole, std::make_pair(0, static_cast<int>(owner.getLocalLength())),
                            std::make_pair(x.offset(), x.offset() + x.cols()));
   }
-  /// A column as an array of reals.
-  template <class View>
-  static Real* realsOf(const View& view, int column) {
-    return const_cast<Real*>(reinterpret_cast<const Real*>(view.data() + column * view.stride(1)));
-  }
   Kernels::Index localReals() const { return Kernels::Index(localRows()) * (isComplex<S> ? 2 : 1); }
   /// The real parts of the dots.
   std::vector<double> realDots(const Block& x, const Block& y);
@@ -157,6 +171,8 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   Redistributor<MV> redistributor_;
   PanelBlas<Scalar, HostSpace> blas_;
   std::vector<double> summands_;
+  /// In this call.
+  std::optional<double> matrixEntries_;
 };
 
 template <class Scalar, class LO, class GO, class Node>
@@ -175,9 +191,12 @@ TpetraBackend<Scalar, LO, GO, Node, OnHost>::~TpetraBackend() = default;
 
 template <class Scalar, class LO, class GO, class Node, bool OnHost>
 bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::rebind(
-    const Teuchos::RCP<const typename Base::Problem>& problem) {
+    const Teuchos::RCP<const typename Base::Problem>& problem, bool moved) {
+  if (!Base::rebind(problem, moved)) return false;
+  if (moved) redistributor_ = Redistributor<MV>(map());
   redistributor_.forgetLentMaps();
-  return Base::rebind(problem);
+  matrixEntries_.reset();
+  return true;
 }
 
 template <class Scalar, class LO, class GO, class Node, bool OnHost>
@@ -192,7 +211,7 @@ template <class Scalar, class LO, class GO, class Node, bool OnHost>
 Block TpetraBackend<Scalar, LO, GO, Node, OnHost>::borrow(const Teuchos::RCP<const MV>& vectors,
                                                           int first, int count) {
   if (usableInPlace(*vectors)) return Base::wrap(vectors).columns(first, count);
-  Block copy = create(count);
+  Block copy = this->create(count);
   for (int j = 0; j < count; ++j)
     redistributor_.bringHome(*vectors->getVector(first + j), *Base::view(copy.column(j)));
   return copy;
@@ -239,17 +258,17 @@ bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::onAnyRank(bool condition) {
 }
 
 template <class Scalar, class LO, class GO, class Node, bool OnHost>
-Block TpetraBackend<Scalar, LO, GO, Node, OnHost>::create(int cols) {
+auto TpetraBackend<Scalar, LO, GO, Node, OnHost>::allocate(int cols) -> Teuchos::RCP<MV> {
   // The multivector gets a view into a larger allocation, which its extra data keeps alive.
   using Columns = typename MV::dual_view_type::t_dev;
   using Value = typename Columns::value_type;
   const std::size_t size = std::size_t(localRows()) * cols;
   if (!onHost || size * sizeof(Value) < Kernels::hugePage / 2)
-    return Base::wrap(Teuchos::rcp(new MV(map(), cols, false)));
+    return Teuchos::rcp(new MV(map(), cols, false));
   const auto memory = Kernels::uninitialized<Device, Value>(size);
   Teuchos::RCP<MV> vectors(new MV(map(), Columns(memory.data(), localRows(), cols)));
   Teuchos::set_extra_data(memory, "memory", Teuchos::inOutArg(vectors), Teuchos::POST_DESTROY);
-  return Base::wrap(vectors);
+  return vectors;
 }
 
 template <class Scalar, class LO, class GO, class Node, bool OnHost>
@@ -298,6 +317,27 @@ std::vector<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::dots(c
 template <class Scalar, class LO, class GO, class Node, bool OnHost>
 std::vector<double> TpetraBackend<Scalar, LO, GO, Node, OnHost>::squares(const Block& x) {
   return onHost ? realDots(x, x) : Base::squares(x);
+}
+
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+std::optional<LineSizes> TpetraBackend<Scalar, LO, GO, Node, OnHost>::lineSizes(
+    Lines lines, const Block& others) {
+  return LineSizer<TpetraBackend>(*this, redistributor_).find(lines, others);
+}
+
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::rescale(Rescale how, const Block& sizes,
+                                                          const Block& x, const Block& y) {
+  LineSizer<TpetraBackend>::rescale(how, sizes, x, y);
+}
+
+template <class Scalar, class LO, class GO, class Node, bool OnHost>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost>::dropSmallEntries(double size, const Block& x) {
+  const auto view = writeView(x);
+  for (int j = 0; j < x.cols(); ++j) {
+    Kokkos::parallel_for("EigBiCG::dropSmallEntries", Kokkos::RangePolicy<Space>(0, localReals()),
+                         Kernels::DropSmallReals<Real>{static_cast<Real>(size), realsOf(view, j)});
+  }
 }
 
 // On a CPU, Tpetra multiplies real columns faster one after the other than together.

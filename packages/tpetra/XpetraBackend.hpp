@@ -39,9 +39,9 @@ class XpetraBackend : public TraitsBackend<double, MV, Belos::OperatorT<MV>> {
     inner_ = made.get();
     return made;
   }
-  bool rebind(const Teuchos::RCP<const Problem>& problem) override {
-    return wrapsTpetra(*problem) == (inner_ != nullptr) && Base::rebind(problem) &&
-           (!inner_ || inner_->rebind(translated()));
+  bool rebind(const Teuchos::RCP<const Problem>& problem, bool moved) override {
+    return wrapsTpetra(*problem) == (inner_ != nullptr) && Base::rebind(problem, moved) &&
+           (!inner_ || inner_->rebind(translated(), moved));
   }
   void requireApart(const MV& x, const MV& b) override {
     inner_ ? inner_->requireApart(*tpetraOf(x), *tpetraOf(b)) : Base::requireApart(x, b);

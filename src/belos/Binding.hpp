@@ -1,19 +1,28 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <random>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "eigbicg/belos/Scales.hpp"
 #include "eigbicg/belos/Witness.hpp"
+#include "eigbicg/dense/BlasBuffer.hpp"
 #include "eigbicg/dense/Consensus.hpp"
 #include "eigbicg/engine/Engine.hpp"
-#include "eigbicg/options/KeptState.hpp"
 
 namespace EigBiCG {
+
+/// A positive whole number that no other process is likely to draw. No result depends on it.
+inline double newIdentity() {
+  std::random_device source;
+  return static_cast<double>(std::uniform_int_distribution<std::int64_t>(1, 1LL << 52U)(source));
+}
 
 /// Ties an engine to a Belos linear problem.
 template <class Scalar, class MV, class OP>
@@ -34,36 +43,46 @@ class Binding {
 
   /// Checks the problem, and readies the engine for it. The problem is only lent, for the call.
   void prepare(const Teuchos::RCP<const Problem>& problem) {
-    check(problem);
+    const bool fits = moveTo(problem);
     takeTurn();
-    const Teuchos::RCP<const Problem> lent = problem.create_weak();
-    std::unique_ptr<Backend<S>> fresh;
-    if (backend_ == nullptr || !backend_->rebind(lent)) fresh = bindAnew(lent);
+    std::unique_ptr<Backend<S>> fresh = fits ? nullptr : bindAnew(problem.create_weak());
     const Consensus agreed = consensus();
     engine_.prepare(std::move(fresh));
     backend_->requireApart(*problem->getLHS(), *problem->getRHS());
   }
-  /// The one that an earlier solver has left, if on every rank it was for a problem of this size.
-  static std::shared_ptr<Binding> inherit(KeptState& state,
-                                          const Teuchos::RCP<const Problem>& problem) {
+  /// Goes on to a problem whose rows lie on the same ranks as those of the last, or else returns
+  /// false on all ranks. The last problem's communicator may have been freed, and is not touched.
+  bool moveTo(const Teuchos::RCP<const Problem>& problem) {
+    const Communicator ranks = ranksOf(problem);
+    const double mine = ranks.rank == ranks_.rank && ranks.size == ranks_.size ? identity_ : 0;
+    std::array<double, 3> largest = {mine, -mine, ranks.key == ranks_.key ? 0.0 : 1.0};
+    ranks.takeLargest(largest.data(), static_cast<int>(largest.size()));
+    regrouped_ = largest[0] == 0 || largest[0] != -largest[1];
+    const bool moved = largest[2] > 0;
+    if (regrouped_ || !backend_->rebind(problem.create_weak(), moved)) return false;
+    if (!moved) return true;
+    joinRanks(ranks);
+    if (ranks.size > 1) engine_.changeCommunicator();
+    return true;
+  }
+  /// It checks the problem.
+  static Communicator ranksOf(const Teuchos::RCP<const Problem>& problem) {
     check(problem);
-    const std::shared_ptr<Binding> kept = state.take<Binding>();
-    Typed next(problem);
-    return next.onAnyRank(!kept || kept->backend_->rows() != next.rows()) ? nullptr : kept;
+    return Typed::Library::communicatorOf(*problem->getRHS());
   }
   /// Whether nothing has been learned here, or been asked of it.
   bool blank() const { return turn_ == 0 && !claimed_; }
   bool worthKeeping() const { return backend_ != nullptr && !engine_.solvesAdjoints(); }
 
   /// To be held during all work with the engine.
-  Consensus consensus() const { return Consensus(broadcast_); }
+  Consensus consensus() const { return Consensus(broadcast_, denseWork_); }
 
   /// The engine's work vectors serve one run at a time: that of the latest turn.
   std::uint64_t takeTurn() { return ++turn_; }
   std::uint64_t turn() const { return turn_; }
 
-  std::vector<double> scales(const Problem& problem, int first, int count) {
-    return witness_->scales(problem, engine_.options(), first, count);
+  Scales<Scalar, MV, OP> scales(const Problem& problem, int first, int count) {
+    return {problem, first, count, witness_->arithmetic(), *backend_, engine_};
   }
   /// The final check of a run that has stopped, and whose solutions are in X from `first` on.
   void confirm(const Problem& problem, int first, Refinement<S>& run) {
@@ -79,7 +98,10 @@ class Binding {
         delegator_ ? witnessWork_.get(*backend_, 1)
                    : engine_.workspace().block(Workspace<S>::Use::Residuals,
                                                backend_->prefersSingleColumns() ? 1 : run.size());
-    run.confirm(witness_->measure(problem, first, run.size(), withSolutions, work));
+    const auto weigh = [&](const Block& r) {
+      return run.weigh(delegator_ ? backend_->lend(Typed::view(r), 0, r.cols()) : r);
+    };
+    run.confirm(witness_->measure(problem, first, run.size(), withSolutions, work, weigh));
   }
 
  private:
@@ -87,23 +109,26 @@ class Binding {
   std::unique_ptr<Backend<S>> bindAnew(const Teuchos::RCP<const Problem>& problem) {
     std::unique_ptr<Typed> typed =
         std::make_unique<typename BackendFor<Scalar, MV, OP>::Type>(problem);
-    broadcast_ = broadcastIfRanksDiffer(*typed);
+    if (const std::exception_ptr fault = typed->attempt(claimBlasBuffer))
+      std::rethrow_exception(fault);
+    if (backend_ != nullptr && regrouped_) engine_.changeRanks();
     std::unique_ptr<Backend<S>> delegate = typed->makeDelegate();
     backend_ = typed.get();
-    witness_.emplace(*backend_);
-    witnessWork_ = {};
+    denseWork_ = &(delegate ? *delegate : *typed).work().dense;
+    joinRanks(ranksOf(problem));
+    identity_ = ranks_.largest(newIdentity());
     delegator_.reset();
     if (!delegate) return typed;
     delegator_ = std::move(typed);
     return delegate;
   }
 
-  static Broadcast broadcastIfRanksDiffer(Typed& backend) {
-    const Broadcast broadcast = Typed::Library::broadcast(backend.prototype());
-    if (!broadcast) return nullptr;
-    double ofFirstRank = Consensus::fingerprint();
-    broadcast(&ofFirstRank, 1);
-    return backend.onAnyRank(ofFirstRank != Consensus::fingerprint()) ? broadcast : nullptr;
+  void joinRanks(const Communicator& ranks) {
+    ranks_ = ranks;
+    const double rounding = ranks.size > 1 ? Consensus::fingerprint() : 0;
+    broadcast_ = ranks.largest(rounding) == -ranks.largest(-rounding) ? nullptr : ranks.broadcast;
+    witness_.emplace(*backend_);
+    witnessWork_ = {};
   }
 
   static void check(const Teuchos::RCP<const Problem>& problem) {
@@ -128,7 +153,13 @@ class Binding {
   std::unique_ptr<Typed> delegator_;
   Scratch witnessWork_;
   std::optional<Witness<Scalar, MV, OP>> witness_;
+  Communicator ranks_;
+  /// The ranks that were bound together share this number. It is zero before that.
+  double identity_ = 0;
+  /// Whether the ranks of the problem at hand were not bound together.
+  bool regrouped_ = false;
   Broadcast broadcast_;
+  double* denseWork_ = nullptr;
   std::uint64_t turn_ = 0;
   bool claimed_ = false;
 };

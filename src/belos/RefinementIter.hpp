@@ -58,8 +58,11 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
     select(first, plan.width);
     Typed& backend = binding_->backend();
     x_ = backend.lend(problem_->getLHS(), first, blockSize_);
-    run_ = binding_->engine().start(plan, backend.lend(problem_->getRHS(), first, blockSize_), x_,
-                                    binding_->scales(*problem_, first, blockSize_), heldOpen);
+    auto scales = binding_->scales(*problem_, first, blockSize_);
+    const Block b = backend.lend(problem_->getRHS(), first, blockSize_);
+    // Both communicate, so their order is not left to the compiler.
+    const std::vector<double> plain = scales.plain();
+    run_ = binding_->engine().start(plan, b, x_, plain, heldOpen, scales.weighted());
   }
 
   /// Likewise on the next directions of the engine's shared basis, which stand in for as many

@@ -10,6 +10,7 @@
 
 #include "eigbicg/belos/ResidualTest.hpp"
 #include "eigbicg/options/ForeignLists.hpp"
+#include "eigbicg/options/NestedLists.hpp"
 
 namespace EigBiCG {
 
@@ -23,6 +24,7 @@ struct UserTests {
 
   /// With the convergence test that a list describes as for Belos' GMRES, if it describes one.
   UserTests changedBy(const Teuchos::ParameterList& list) const {
+    if (isNested(list)) return changedBy(flattened(list));
     if (!list.isSublist(userTestsKey) || list.sublist(userTestsKey).numParams() == 0) return *this;
     using Factory = Belos::StatusTestFactory<Scalar, MV, OP>;
     Teuchos::ParameterList copy = list;

@@ -32,10 +32,16 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   TraitsBackend(const Teuchos::RCP<const Problem>& problem, const MV& model)
       : problem_(problem), prototype_(Traits::Clone(model, 1)) {}
 
-  /// Moves on to another problem. False if its vectors are distributed differently.
-  virtual bool rebind(const Teuchos::RCP<const Problem>& problem) {
+  /// Moves on to another problem on the same ranks. False if its vectors are distributed
+  /// differently. If it has `moved` to another communicator, so do all the vectors made here.
+  virtual bool rebind(const Teuchos::RCP<const Problem>& problem, bool moved) {
     if (!Library::sameDistribution(*problem->getRHS(), *prototype_)) return false;
     problem_ = problem;
+    if (!moved) return true;
+    prototype_ = movedTo(*problem->getRHS(), prototype_);
+    for (const std::weak_ptr<Holder>& weak : made_) {
+      if (const auto holder = weak.lock()) holder->vectors = movedTo(*prototype_, holder->vectors);
+    }
     return true;
   }
   /// Throws if writing to a column of x would change another, or b, as far as that can be seen.
@@ -93,13 +99,20 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   int problemColumns() const override { return Traits::GetNumberVecs(*problem_->getRHS()); }
   // The traits show no communicator, but a norm is a reduction.
   double meanOverRanks(double value) override {
+    if (rows() == 0) return value;
     Traits::MvInit(*prototype_, static_cast<Scalar>(static_cast<Magnitude>(value)));
     return this->norms(wrap(prototype_))[0] / std::sqrt(static_cast<double>(rows()));
   }
 
-  Block create(int cols) override { return wrap(Traits::Clone(*prototype_, cols)); }
+  Block create(int cols) final {
+    const auto gone = [](const std::weak_ptr<Holder>& weak) { return weak.expired(); };
+    made_.erase(std::remove_if(made_.begin(), made_.end(), gone), made_.end());
+    const auto holder = std::make_shared<Holder>(allocate(cols), false);
+    made_.push_back(holder);
+    return {holder, cols};
+  }
   bool accepts(const Block& x) const override {
-    return holds(x) && Library::sameDistribution(*owner(x), *prototype_);
+    return holds(x) && Library::sameDistribution(*prototype_, *owner(x));
   }
   void zero(const Block& x) override { Traits::MvInit(*view(x), Scalar(0)); }
   void randomize(const Block& x, std::uint64_t /*seed*/) override { Traits::MvRandom(*view(x)); }
@@ -162,6 +175,14 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   static const Teuchos::RCP<MV>& owner(const Block& x) { return holderOf(x).vectors; }
   const Problem& problem() const { return *problem_; }
+
+  virtual Teuchos::RCP<MV> allocate(int cols) { return Traits::Clone(*prototype_, cols); }
+  /// The entries of x on the communicator of the model, without a call on that of x.
+  virtual Teuchos::RCP<MV> movedTo(const MV& model, const Teuchos::RCP<MV>& x) {
+    Teuchos::RCP<MV> moved = Traits::Clone(model, Traits::GetNumberVecs(*x));
+    Traits::Assign(*x, *moved);
+    return moved;
+  }
 
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override {
     applyTo(part, direction, *constView(x), *view(y));
@@ -226,6 +247,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   Teuchos::RCP<const Problem> problem_;
   Teuchos::RCP<MV> prototype_;
+  std::vector<std::weak_ptr<Holder>> made_;
   std::optional<bool> dotConjugatesFirst_;
 };
 

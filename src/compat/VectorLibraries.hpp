@@ -2,8 +2,6 @@
 #pragma once
 
 #include <BelosMultiVecTraits.hpp>
-#include <Teuchos_CommHelpers.hpp>
-#include <functional>
 #include <utility>
 #include <vector>
 #if __has_include(<Thyra_SpmdVectorSpaceBase.hpp>)
@@ -11,6 +9,9 @@
 #include <Thyra_SpmdVectorSpaceBase.hpp>
 #define EIGBICG_HAVE_THYRA
 #endif
+
+#include "eigbicg/compat/Communicator.hpp"
+#include "eigbicg/compat/Versions.hpp"
 
 namespace EigBiCG {
 
@@ -25,20 +26,13 @@ struct UnknownLibrary {
   static Teuchos::RCP<const MV> column(const MV& x, int j) {
     return Traits::CloneView(x, std::vector<int>{j});
   }
+  /// Collective on the communicator of x. It does not touch that of y, which may have been freed.
   static bool sameDistribution(const MV& x, const MV& y) {
     return Traits::GetGlobalLength(x) == Traits::GetGlobalLength(y);
   }
-  /// From the first rank to the others that share the rows. Empty if none are known.
-  static std::function<void(double*, int)> broadcast(const MV& /*x*/) { return nullptr; }
+  /// The traits show none.
+  static Communicator communicatorOf(const MV& /*x*/) { return {}; }
 };
-
-template <class Ordinal>
-std::function<void(double*, int)> broadcastOn(Teuchos::RCP<const Teuchos::Comm<Ordinal>> comm) {
-  if (comm.is_null() || comm->getSize() == 1) return nullptr;
-  return [comm](double* numbers, int count) {
-    Teuchos::broadcast<Ordinal, double>(*comm, 0, count, numbers);
-  };
-}
 
 template <class Scalar, class MV, class = void>
 struct VectorLibrary : UnknownLibrary<Scalar, MV> {};
@@ -49,11 +43,20 @@ template <class Scalar, class MV>
 struct VectorLibrary<Scalar, MV, decltype(void(&MV::getVectorNonConst))> {
   static Teuchos::RCP<MV> column(MV& x, int j) { return x.getVectorNonConst(j); }
   static Teuchos::RCP<const MV> column(const MV& x, int j) { return x.getVector(j); }
+  // Map::isSameAs would give both communicators to MPI.
   static bool sameDistribution(const MV& x, const MV& y) {
-    return x.getMap()->isSameAs(*y.getMap());
+    if (x.getMap().get() == y.getMap().get()) return true;
+    const auto& map = *x.getMap();
+    const auto& other = *y.getMap();
+    const int rows = localSize(map);
+    bool same =
+        rows == localSize(other) && map.getGlobalNumElements() == other.getGlobalNumElements();
+    for (int row = 0; row < rows && same; ++row)
+      same = map.getGlobalElement(row) == other.getGlobalElement(row);
+    return communicatorOf(x).largest(same ? 0 : 1) == 0;
   }
-  static std::function<void(double*, int)> broadcast(const MV& x) {
-    return x.getMap()->isDistributed() ? broadcastOn(x.getMap()->getComm()) : nullptr;
+  static Communicator communicatorOf(const MV& x) {
+    return Communicator::of(x.getMap()->getComm(), x.getMap()->isDistributed());
   }
 };
 
@@ -62,9 +65,21 @@ template <class Scalar, class MV>
 struct VectorLibrary<Scalar, MV, decltype(void(std::declval<MV>().DistributedGlobal()))>
     : UnknownLibrary<Scalar, MV> {
   static bool sameDistribution(const MV& x, const MV& y) { return x.Map().SameAs(y.Map()); }
-  static std::function<void(double*, int)> broadcast(const MV& x) {
-    if (!x.DistributedGlobal()) return nullptr;
-    return [map = x.Map()](double* numbers, int count) { map.Comm().Broadcast(numbers, count, 0); };
+  static Communicator communicatorOf(const MV& x) {
+    // The copies of a map share its data, and with that its communicator.
+    const auto map = x.Map();
+    Communicator result{{map.DataPtr(), [map](const void*) {}}};
+    if (!x.DistributedGlobal()) return result;
+    result.rank = map.Comm().MyPID();
+    result.size = map.Comm().NumProc();
+    result.broadcast = [map](double* numbers, int count) {
+      map.Comm().Broadcast(numbers, count, 0);
+    };
+    result.takeLargest = [map](double* numbers, int count) {
+      std::vector<double> mine(numbers, numbers + count);
+      map.Comm().MaxAll(mine.data(), numbers, count);
+    };
+    return result;
   }
 };
 
@@ -78,20 +93,17 @@ struct VectorLibrary<Scalar, Thyra::MultiVectorBase<Scalar>> {
   static bool sameDistribution(const MV& x, const MV& y) {
     return x.range()->isCompatible(*y.range());
   }
-  static std::function<void(double*, int)> broadcast(const MV& x) {
-    return broadcastIn(*x.range());
-  }
+  static Communicator communicatorOf(const MV& x) { return communicatorIn(*x.range()); }
 
  private:
-  static std::function<void(double*, int)> broadcastIn(
-      const Thyra::VectorSpaceBase<Scalar>& space) {
-    if (const auto* product = dynamic_cast<const Thyra::ProductVectorSpaceBase<Scalar>*>(&space)) {
-      for (int block = 0; block < product->numBlocks(); ++block) {
-        if (auto found = broadcastIn(*product->getBlock(block))) return found;
-      }
-    }
-    const auto* spmd = dynamic_cast<const Thyra::SpmdVectorSpaceBase<Scalar>*>(&space);
-    return spmd && !spmd->isLocallyReplicated() ? broadcastOn(spmd->getComm()) : nullptr;
+  static Communicator communicatorIn(const Thyra::VectorSpaceBase<Scalar>& space) {
+    if (const auto* spmd = dynamic_cast<const Thyra::SpmdVectorSpaceBase<Scalar>*>(&space))
+      return Communicator::of(spmd->getComm(), !spmd->isLocallyReplicated());
+    const auto* product = dynamic_cast<const Thyra::ProductVectorSpaceBase<Scalar>*>(&space);
+    Communicator found;
+    for (int block = 0; product && block < product->numBlocks() && found.size == 1; ++block)
+      found = communicatorIn(*product->getBlock(block));
+    return found;
   }
 };
 #endif

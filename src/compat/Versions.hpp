@@ -36,6 +36,16 @@ int localSize(const Map& map) {
 #endif
 }
 
+/// The entries of a Tpetra matrix on this rank.
+template <class RowMatrix>
+double localEntries(const RowMatrix& matrix) {
+#if TRILINOS_MAJOR_MINOR_VERSION >= 130400
+  return static_cast<double>(matrix.getLocalNumEntries());
+#else
+  return static_cast<double>(matrix.getNodeNumEntries());
+#endif
+}
+
 template <class Behavior>
 bool mpiTakesDeviceMemory() {
 #if TRILINOS_MAJOR_VERSION >= 14

@@ -26,9 +26,11 @@ std::optional<Cut> Cycle<S>::cutOf(const CycleSettings<S>& settings) {
 }
 
 template <class S>
-bool Cycle<S>::seesLeftPreconditioner(Backend<S>& backend, const CycleSettings<S>& settings) {
-  return backend.inKrylovOperator(Part::LeftPreconditioner) && !flexible(backend, settings) &&
-         !cutOf(settings) && !rough(settings);
+std::optional<Weight> Cycle<S>::weightOf(Backend<S>& backend, const CycleSettings<S>& settings) {
+  if (settings.scaled) return byRows;
+  const bool left = backend.inKrylovOperator(Part::LeftPreconditioner) &&
+                    !flexible(backend, settings) && !cutOf(settings) && !rough(settings);
+  return left ? std::optional(byLeft) : std::nullopt;
 }
 
 template <class S>
@@ -59,7 +61,8 @@ std::unique_ptr<Recurrence<S>> Cycle<S>::startGmres(RecycleSpace<S>& space, cons
   }
   if (!way().usesSpace() && !way().harvest)
     return std::make_unique<Gmres<S>>(workspace_, residual, shape.size,
-                                      flexible(backend_, settings_), way().preconditioning);
+                                      flexible(backend_, settings_), way().preconditioning,
+                                      settings_.scaled);
   const int limit = way().harvest ? shape.wanted : 0;
   const int columns = std::max({shape.wanted, space.dimension()}) + shape.size + 1;
   workspace_.release(Workspace<S>::Use::Directions);
@@ -73,7 +76,7 @@ std::unique_ptr<Recurrence<S>> Cycle<S>::startShortRecurrence(const Block& resid
       way().bare ? *(bareBatch_ = std::make_unique<ColumnBatch<S>>(backend_, residuals.cols()))
                  : workspace_.batch(residuals.cols(), way().precision);
   const LaneOperator<S> op(batch, everyStep() ? &*deflator_ : nullptr, cutOf(settings_),
-                           rough(settings_));
+                           rough(settings_), settings_.scaled);
   epsilon_ = batch.epsilon();
   // A cycle in single precision is short, and full precision makes up for one that fails. But a
   // symmetric one can miss its goal narrowly on a singular system, and then diverges.
@@ -221,7 +224,7 @@ void Cycle<S>::preconditionedCorrection(const Block& x) {
   int most = 0;
   for (int lane = 0; lane < x.cols(); ++lane) most = std::max(most, products(lane));
   const int fresh = most - std::exchange(countedProducts_, most);
-  backend_.work().cycles.push_back({fresh + (outside || seesLeftPreconditioner() ? 1 : 0), x.cols(),
+  backend_.work().cycles.push_back({fresh + (outside || weight() == byLeft ? 1 : 0), x.cols(),
                                     way().precision, !way().minimizes(), cutOf(settings_),
                                     rough(settings_)});
 }

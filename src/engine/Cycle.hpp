@@ -6,6 +6,7 @@
 
 #include "eigbicg/engine/Checkpoints.hpp"
 #include "eigbicg/engine/Lane.hpp"
+#include "eigbicg/engine/Measure.hpp"
 #include "eigbicg/engine/Recovery.hpp"
 #include "eigbicg/harvest/RitzWindow.hpp"
 #include "eigbicg/krylov/LaneOperator.hpp"
@@ -25,6 +26,8 @@ struct CycleSettings {
   double needed = 1;
   /// If not zero, it draws random shadow vectors.
   std::uint64_t shadowSeed = 0;
+  /// For a way on the scaled system.
+  std::optional<ScaledSystem> scaled = std::nullopt;
 };
 
 /// The inner solve: one deflated run of a recurrence on K y = r, for residuals of norm one. Each
@@ -32,9 +35,9 @@ struct CycleSettings {
 template <class S>
 class Cycle {
  public:
-  /// Whether the residuals must have been through the left preconditioner.
-  static bool seesLeftPreconditioner(Backend<S>& backend, const CycleSettings<S>& settings);
-  bool seesLeftPreconditioner() const { return seesLeftPreconditioner(backend_, settings_); }
+  /// The weight that the residuals must have been given, if any.
+  static std::optional<Weight> weightOf(Backend<S>& backend, const CycleSettings<S>& settings);
+  std::optional<Weight> weight() const { return weightOf(backend_, settings_); }
 
   /// Overwrites the residuals.
   Cycle(Workspace<S>& workspace, RecycleSpace<S>& space, const CycleSettings<S>& settings,

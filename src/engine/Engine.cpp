@@ -19,7 +19,7 @@ void Engine<S>::setOptions(const Options& options) {
   wroteAll_ = wroteAll_ && options.writtenSystems == options_.writtenSystems &&
               options.systemsFolder == options_.systemsFolder;
   options_ = options;
-  for (const Remark& remark : options.remarks) journal_.tell(remark.text, remark.changesMeaning);
+  for (const Remark& remark : options.remarks) journal_.tell(remark.text, remark.notice);
 }
 
 template <class S>
@@ -41,6 +41,27 @@ void Engine<S>::shareSpaceWith(const Engine& other) {
 }
 
 template <class S>
+void Engine<S>::changeRanks() {
+  if (!experience_.keeper.space().empty())
+    journal_.log("the space is dropped, because the problem has other ranks");
+  experience_.keeper.drop();
+}
+
+template <class S>
+void Engine<S>::changeCommunicator() {
+  survey_.forget(*workspace_, options_, survey_.signature());
+  experience_.accounts.operatorChanged();
+}
+
+template <class S>
+typename MatrixHistory<S>::Distances Engine<S>::compareMatrix() {
+  const std::int64_t before = backend_->products();
+  const auto distances = history_.compare(*backend_);
+  if (history_.started()) earlyProducts_ += static_cast<int>(backend_->products() - before);
+  return distances;
+}
+
+template <class S>
 void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
   reportedTime_ = std::chrono::steady_clock::now();
   if (backend) {
@@ -48,6 +69,8 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
     workspace_ = std::make_unique<Workspace<S>>(*backend);
     backend_ = std::move(backend);
     survey_ = {};
+    history_ = {};
+    wroteAll_ = false;
     if (experience_.keeper.space().empty()) experience_.accounts = {};
     experience_.earlier = {};
   }
@@ -56,11 +79,11 @@ void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
     journal_.log("the space is dropped, because the vectors have another size or distribution");
   }
   sharing_ = {};
-  reportedProducts_ = backend_->products();
+  reportedProducts_ = backend_->products() - std::exchange(earlyProducts_, 0);
   backend_->takeWork();
   backend_->setHermitian(options_.hermitian);
   backend_->beginCall({options_.blockSize > 1, options_.operatorCost == automatic});
-  survey_.beginCall(*workspace_, options_);
+  survey_.beginCall(*workspace_, options_, adjoint_);
   experience_.accounts.beginCall();
 
   // From so many columns on, a signature costs little and shows whether solves are short.
@@ -128,18 +151,39 @@ Plan Engine<S>::plan(int columnsAtHand, std::optional<Phase> phase) {
 
 template <class S>
 std::unique_ptr<Refinement<S>> Engine<S>::start(const Plan& plan, const Block& b, const Block& x,
-                                                std::vector<double> scales, bool heldOpen) {
+                                                const std::vector<double>& scales, bool heldOpen,
+                                                const std::vector<ByWeight>& weighted) {
   const double norm =
       options_.criterion == Criterion::BackwardError ? survey_.matrixNorm(*workspace_) : 0;
-  return begin(plan, {b,
-                      x,
-                      std::move(scales),
-                      {options_.tolerance, options_.maximumIterations, norm, heldOpen},
-                      options_.recordHistory});
+  constexpr double slack = Equilibration<S>::slack;
+  // The scaled matrix has entries of size 1, and at least the matrix's norm over its largest entry.
+  const double scaledNorm =
+      norm > 0 && testsRows() ? std::max(norm / equilibration()->rows().largest, 1.0) : 0;
+  std::vector<StopTest> tests;
+  for (std::size_t j = 0; j < scales.size(); ++j) {
+    StopTest test{options_.tolerance, options_.maximumIterations, {scales[j], norm}, {}, heldOpen};
+    if (!weighted.empty()) {
+      test.weighted[byLeft] = {weighted[j][byLeft]};
+      test.weighted[byRows] = {slack * weighted[j][byRows], slack * scaledNorm};
+    }
+    tests.push_back(test);
+  }
+  return begin(plan, {b, x, std::move(tests), equilibration(), options_.recordHistory});
 }
 
 template <class S>
-std::unique_ptr<Refinement<S>> Engine<S>::begin(const Plan& plan, const Systems& systems) {
+std::vector<double> Engine<S>::weightedNorms(Weight weight, const Block& columns) {
+  const Block weighted = workspace_->block(Workspace<S>::Use::Residuals, columns.cols());
+  if (weight == byLeft) {
+    backend_->apply(Part::LeftPreconditioner, Direction::Forward, columns, weighted);
+  } else {
+    backend_->rescale(Rescale::Divide, equilibration()->rows().sizes, columns, weighted);
+  }
+  return backend_->norms(weighted);
+}
+
+template <class S>
+std::unique_ptr<Refinement<S>> Engine<S>::begin(const Plan& plan, const Systems<S>& systems) {
   // GMRES and the window take turns with their memory.
   const Way& way = plan.way();
   if (!way.harvest || way.minimizes()) {
@@ -176,6 +220,8 @@ void Engine<S>::share(const Block& residuals, const std::function<std::vector<do
   if (options_.maximumIterations == 0 || options_.harvestSolves > 0 ||
       !SharedBasis<S>::promising(*backend_, residuals, options_.tolerance, capacity))
     return;
+  // Columns that agree in the large rows may still differ in all the others.
+  if (equilibration()->rowsDifferWidely() || survey_.scaled()) return;
   std::vector<double> targets = scales();
   for (double& target : targets) target = options_.tolerance * (target == 0 ? 1 : target);
   sharing_ = Sharing<S>(SharedBasis<S>(*backend_, residuals, targets, capacity));
@@ -190,12 +236,11 @@ template <class S>
 std::unique_ptr<Refinement<S>> Engine<S>::startDirections(const Plan& plan) {
   const Block x = backend_->create(plan.width);
   backend_->zero(x);
-  std::vector<double> scales = sharing_.basis().accuracies(plan.width);
-  for (double& scale : scales) scale /= options_.tolerance;
-  return begin(plan, {sharing_.basis().unsolved().leading(plan.width),
-                      x,
-                      scales,
-                      {options_.tolerance, options_.maximumIterations}});
+  std::vector<StopTest> tests;
+  for (const double accuracy : sharing_.basis().accuracies(plan.width))
+    tests.push_back(
+        {options_.tolerance, options_.maximumIterations, {accuracy / options_.tolerance}});
+  return begin(plan, {sharing_.basis().unsolved().leading(plan.width), x, tests, equilibration()});
 }
 
 template <class S>
@@ -286,6 +331,7 @@ std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
   const double cost = planner().takeCost();
   if (!sharing_.checking())
     book(experience_.accounts, options_, planned_, run.plan(), evidenceOf(run), cost);
+  if (neededScaling(run)) planner().chooseScaling(true);
   storeSolutions(run);
   journal_.logRoutes(backend_->takeNotes());
 

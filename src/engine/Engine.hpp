@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "eigbicg/engine/MatrixHistory.hpp"
 #include "eigbicg/engine/Planner.hpp"
 #include "eigbicg/engine/Refinement.hpp"
 #include "eigbicg/engine/Sharing.hpp"
@@ -25,14 +26,27 @@ class Engine {
 
   /// Starts a call. A null backend keeps the current one.
   void prepare(std::unique_ptr<Backend<S>> backend);
+  /// Before prepare(): the problem has other ranks than the last, so nothing that is known holds.
+  void changeRanks();
+  /// Before prepare(): it has the same ranks in a new communicator. The copies hold the old one.
+  void changeCommunicator();
+  /// Before or after prepare(), for the kept state: as in MatrixHistory.
+  typename MatrixHistory<S>::Distances compareMatrix();
+  void recordMatrix() { history_.record(); }
   /// Whether "Write Systems" asks for the columns of this call, and writing them.
   bool writesSystems() const { return options_.writtenSystems > 0 && !wroteAll_ && !adjoint_; }
   void writeSystems(const Block& b);
   /// How to solve the next of the columns at hand. A given phase overrules the policy.
   Plan plan(int columnsAtHand, std::optional<Phase> phase = std::nullopt);
-  /// `scales` are the divisors of the residuals; for the backward error, the norms of b.
+  /// `scales` are the divisors of the residuals; for the backward error, the norms of b. Without
+  /// `weighted` ones, only the plain residual is tested.
   std::unique_ptr<Refinement<S>> start(const Plan& plan, const Block& b, const Block& x,
-                                       std::vector<double> scales, bool heldOpen);
+                                       const std::vector<double>& scales, bool heldOpen,
+                                       const std::vector<ByWeight>& weighted = {});
+  /// Whether the residual with scaled rows needs a test of its own in this call.
+  bool testsRows() { return options_.testsScaledRows && equilibration()->rowsDiffer(); }
+  /// The norm of each column with a weight, which must apply.
+  std::vector<double> weightedNorms(Weight weight, const Block& columns);
   /// Adds the run's harvest to the space, learns from the run, and reports its systems.
   std::vector<SystemReport> finish(const Refinement<S>& run);
 
@@ -74,7 +88,10 @@ class Engine {
     return {*workspace_, survey_, experience_, journal_, options_, adjoint_, columnsAtHand};
   }
   Sizes sizes() { return Sizes::choose(options_, planner().situation()); }
-  std::unique_ptr<Refinement<S>> begin(const Plan& plan, const Systems& systems);
+  std::unique_ptr<Refinement<S>> begin(const Plan& plan, const Systems<S>& systems);
+  const std::shared_ptr<Equilibration<S>>& equilibration() {
+    return survey_.equilibration(*backend_);
+  }
   std::vector<SystemReport> learnFrom(const Refinement<S>& run);
   void storeSolutions(const Refinement<S>& run);
   void harvestRandomSystems(const std::string& why);
@@ -89,12 +106,15 @@ class Engine {
   Experience<S> experience_;
   Journal journal_;
   Sharing<S> sharing_;
+  MatrixHistory<S> history_;
   /// The one that the latest plan was made for.
   Situation planned_;
 
   /// Where the last report ended.
   std::chrono::steady_clock::time_point reportedTime_;
   std::int64_t reportedProducts_ = 0;
+  /// The products before prepare() that belong to its call.
+  int earlyProducts_ = 0;
 };
 
 }  // namespace EigBiCG

@@ -28,7 +28,7 @@ Evidence evidenceOf(const Refinement<S>& run) {
     samples.front().rescued += std::min(system.rescuedDigits, digitsOf(0));
     const int last = system.recovery.attempt();
     if (reason == StopReason::Converged && !samples[last].way.batches() &&
-        samples[last].way.key() != plan.way().key() &&
+        !samples[last].way.scaled && samples[last].way.key() != plan.way().key() &&
         system.recovery.start().digits > system.outset.digits / 2)
       add(samples[last], system.recovery.start());
   }
@@ -36,6 +36,15 @@ Evidence evidenceOf(const Refinement<S>& run) {
   std::copy_if(samples.begin() + 1, samples.end(), std::back_inserter(evidence.rescues),
                [](const Sample& sample) { return sample.systems > 0; });
   return evidence;
+}
+
+/// Whether a way on the scaled system has had to gain most of the digits of some system.
+template <class S>
+bool neededScaling(const Refinement<S>& run) {
+  return std::any_of(run.systems().begin(), run.systems().end(), [&](const System<S>& system) {
+    return system.report.converged() && run.plan().attempts[system.recovery.attempt()].way.scaled &&
+           system.rescuedDigits > system.outset.digits / 2;
+  });
 }
 
 }  // namespace EigBiCG

@@ -12,6 +12,8 @@ Situation Planner<S>::situation() const {
   Situation now = survey_.situation(backend);
   now.flexible = options_.flexible && backend.inKrylovOperator(Part::RightPreconditioner) &&
                  !now.profile.copiesRight;
+  // The scaled ways have no use for a space, so they are left to the recovery if one is asked for.
+  now.scaled = survey_.scaled() && !options_.shapesHarvest();
   now.changing = accounts().changing();
   now.spaceDimension = experience_.keeper.space().dimension();
   now.oblique = experience_.keeper.oblique();
@@ -38,6 +40,14 @@ void Planner<S>::verify() {
   if (!survey_.verify(workspace_, options_)) return;
   accounts().operatorChanged();
   experience_.earlier.operatorChanged(workspace_.backend());
+}
+
+template <class S>
+bool Planner<S>::chooseScaling(bool needed) {
+  if (!survey_.chooseScaling(workspace_.backend(), needed)) return false;
+  // The records are those of other ways.
+  if (!options_.shapesHarvest()) accounts() = {};
+  return true;
 }
 
 template <class S>
@@ -84,19 +94,33 @@ void Planner<S>::refreshSpace() {
   accounts().charge(Investment::Refreshes, takeCost());
 }
 
+// The space's vectors are those of the Krylov operator, and the pieces are parts of x.
+template <class S>
+Block Planner<S>::vectorsToCut() {
+  Backend<S>& backend = workspace_.backend();
+  const RecycleSpace<S>& space = experience_.keeper.space();
+  // A transposed solve may have been given only the right vectors of the forward one. It then cuts
+  // what that one cuts, with the preconditioners back on their sides.
+  const bool forward = adjoint_ && accounts().harvests.all == 0 && !space.hasLeft();
+  const auto through = [&](Part part, const Block& x) {
+    if (!backend.inKrylovOperator(part)) return x;
+    Block y = backend.clone(x);
+    forward ? backend.applyOriginal(part, Direction::Forward, x, y)
+            : backend.apply(part, Direction::Forward, x, y);
+    return y;
+  };
+  const Part right = forward ? Part::LeftPreconditioner : Part::RightPreconditioner;
+  const Block image = forward ? through(Part::RightPreconditioner,
+                                        through(Part::Matrix, through(right, space.right())))
+                              : space.image();
+  return through(right, space.lowest(backend, vectorsOf(Cut::Space), image));
+}
+
 template <class S>
 void Planner<S>::preparePatches(Cut cut) {
   Backend<S>& backend = workspace_.backend();
   const bool renewed = backend.profile().of(cut).vectors > 0;
-  Block vectors;
-  if (cut == Cut::Space && !renewed) {
-    vectors = experience_.keeper.space().lowest(backend, vectorsOf(cut));
-    // The space's vectors are those of the Krylov operator, and the pieces are parts of x.
-    if (backend.inKrylovOperator(Part::RightPreconditioner)) {
-      const Block lowest = backend.clone(vectors);
-      backend.apply(Part::RightPreconditioner, Direction::Forward, lowest, vectors);
-    }
-  }
+  const Block vectors = cut == Cut::Space && !renewed ? vectorsToCut() : Block();
   backend.preparePatches(
       cut, vectors,
       {options_.coarseSolving, PatchBudget::operations(accounts().systemsAheadOnOperator(
@@ -104,6 +128,8 @@ void Planner<S>::preparePatches(Cut cut) {
   const Prices prices(options_, situation());
   accounts().charge(renewed ? Investment::Refreshes : Investment::Patches,
                     takeCost() + prices.coarseSolve(cut) + (renewed ? 0 : prices.cutting(cut)));
+  // Pieces that were cut for a matrix with another graph may not fit, where new ones would.
+  if (renewed && backend.profile().of(cut).failed) preparePatches(cut);
 }
 
 // A signature takes a product, which is much for a short solve.
@@ -148,7 +174,7 @@ Plan Planner<S>::plan(const Question& question) {
     survey_.timeOperator(workspace_.backend(), options_, journal_);
   invest(false);
   Plan plan = question(policy());
-  while (findOutFor(plan)) plan = question(policy());
+  while (findOutFor(plan) || chooseScaling(false)) plan = question(policy());
   // What a projector needs is made once, so it is no part of any one solve.
   RecycleSpace<S>& space = experience_.keeper.space();
   if (plan.way().projects() && plan.way().method != Method::Gmres) {

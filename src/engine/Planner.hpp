@@ -39,6 +39,8 @@ class Planner {
   Policy policy() const { return {options_, situation(), accounts()}; }
   /// Makes sure that all that is known holds for the present operator.
   void verify();
+  /// As Survey::chooseScaling.
+  bool chooseScaling(bool needed);
   /// Also probes and copies it, whatever that costs.
   void examine();
   /// Makes the space that of the present operator.
@@ -55,6 +57,7 @@ class Planner {
   Accounts& accounts() const { return experience_.accounts; }
   bool wantsToInvest() const;
   void invest(bool regardless);
+  Block vectorsToCut();
   void preparePatches(Cut cut);
   std::optional<Plan> tryPatches(const Plan& begun);
   bool restsOnKnowledge(const Plan& plan) const;

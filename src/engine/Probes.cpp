@@ -70,8 +70,11 @@ bool Probes<S>::linear() {
 }
 
 template <class S>
-std::optional<std::string> Probes<S>::hermitianFault() {
-  if (mismatch(partMap(Part::Matrix), Direction::Forward)) return nameOf(Part::Matrix);
+std::optional<std::string> Probes<S>::hermitianFault(const Equilibration<S>& sizes) {
+  if (mismatch(partMap(Part::Matrix), Direction::Forward) ||
+      scaledRowsRefute(OperatorSymmetry::Hermitian, sizes))
+    return nameOf(Part::Matrix);
+  backend_.copy(backend_.signature().probe(), vectors_.column(0));
   const Map preconditioner = [this](Direction, const Block& x, const Block& y) {
     backend_.precondition(x, y);
   };
@@ -93,7 +96,7 @@ bool Probes<S>::mirrors(OperatorSymmetry symmetry, const Block& inputs, const Bl
 }
 
 template <class S>
-OperatorSymmetry Probes<S>::symmetry() {
+OperatorSymmetry Probes<S>::symmetry(const Equilibration<S>& sizes) {
   const bool left = backend_.has(Part::LeftPreconditioner);
   if (left && backend_.has(Part::RightPreconditioner)) return OperatorSymmetry::None;
   std::vector<Part> parts = {Part::Matrix};
@@ -120,10 +123,23 @@ OperatorSymmetry Probes<S>::symmetry() {
     if (part != Part::Matrix) backend_.copy(images, inputs);
   }
   const auto found = hermitian ? OperatorSymmetry::Hermitian : OperatorSymmetry::ComplexSymmetric;
-  return rightHandSideRefutes(found) ? OperatorSymmetry::None : found;
+  return scaledRowsRefute(found, sizes) || rightHandSideRefutes(found) ? OperatorSymmetry::None
+                                                                       : found;
 }
 
-// Penalty rows drown the others in a random vector's image, but b is often zero in those rows.
+// Penalty rows drown the others in a random vector's image. If the vector is first divided by the
+// rows' sizes, all rows count alike.
+template <class S>
+bool Probes<S>::scaledRowsRefute(OperatorSymmetry symmetry, const Equilibration<S>& sizes) {
+  if (!sizes.rowsDiffer()) return false;
+  backend_.rescale(Rescale::Divide, sizes.rows().sizes, backend_.signature().probe(),
+                   vectors_.column(0));
+  backend_.applyOriginal(Part::Matrix, Direction::Forward, vectors_.column(0), vectors_.column(2));
+  constexpr double halfTheDigits = 0.45;
+  return !mirrors(symmetry, vectors_.leading(2), vectors_.columns(2, 2), halfTheDigits);
+}
+
+// This also serves a matrix that shows no entries, since b is often zero in its penalty rows.
 template <class S>
 bool Probes<S>::rightHandSideRefutes(OperatorSymmetry symmetry) {
   const Block b = backend_.firstRightHandSide();

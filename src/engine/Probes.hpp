@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "eigbicg/vectors/Equilibration.hpp"
 #include "eigbicg/vectors/Workspace.hpp"
 
 namespace EigBiCG {
@@ -20,9 +21,9 @@ class Probes {
   /// Whether the Krylov operator is linear, but for moderate rounding.
   bool linear();
   /// Which operator is not Hermitian, if any.
-  std::optional<std::string> hermitianFault();
+  std::optional<std::string> hermitianFault(const Equilibration<S>& sizes);
   /// Of the matrix and its one preconditioner. It makes no copy of either.
-  OperatorSymmetry symmetry();
+  OperatorSymmetry symmetry(const Equilibration<S>& sizes);
   /// A lower bound of |A|, from a few steps of Lanczos on A^H A.
   double matrixNorm();
 
@@ -34,7 +35,9 @@ class Probes {
   /// Whether two vectors and their images under some operator show this symmetry, to a share of
   /// the digits.
   bool mirrors(OperatorSymmetry symmetry, const Block& inputs, const Block& images, double digits);
-  /// For use right after a probe of the matrix, whose second vector and image it takes over.
+  // These are for use right after a probe of the matrix, whose second vector and image they take
+  // over.
+  bool scaledRowsRefute(OperatorSymmetry symmetry, const Equilibration<S>& sizes);
   bool rightHandSideRefutes(OperatorSymmetry symmetry);
   Map partMap(Part part);
 

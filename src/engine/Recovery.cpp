@@ -29,6 +29,11 @@ bool progresses(const Way& way, const CycleResult& result) {
 
 }  // namespace
 
+bool isStuck(StopReason reason) {
+  return reason == StopReason::Stagnation || reason == StopReason::Breakdown ||
+         reason == StopReason::MaximumIterations || reason == StopReason::LossOfAccuracy;
+}
+
 bool isDoubtful(const Way& way, const CycleResult& result) {
   if ((way.method == Method::SymmetricBiCG || way.cut()) && result.outcome != Outcome::Reached)
     return true;
@@ -44,10 +49,12 @@ bool Recovery::overBudget(const Plan& plan, const Standing& now, int maximumIter
   if (now.iterations >= attempt.lastIteration) return true;
   if (!(start_.digits > 0) || !isFinite(start_.digits) || attempt.way.bare) return false;
   const double done = std::max(1 - now.digits / start_.digits, 0.0);
-  // GMRES may gain nothing until its last step.
-  if (!attempt.way.minimizes() &&
-      now.iterations - start_.iterations >
-          (maximumIterations - start_.iterations) * (advanceOfIterations + done))
+  const int steps = now.iterations - start_.iterations;
+  // GMRES may gain nothing until its last step. On the scaled system it has that long, and must
+  // then leave time for the rest of the list.
+  const bool patient = attempt.way.minimizes() && (!attempt.way.scaled || attempt.way.flexible ||
+                                                   steps <= attempt.way.window.size);
+  if (!patient && steps > (maximumIterations - start_.iterations) * (advanceOfIterations + done))
     return true;
   const double needed = now.iterations + attempt.reserve * std::min(now.digits, start_.digits);
   if (needed > std::max<double>(maximumIterations, attempt.reserve * start_.digits + fewIterations))
@@ -56,25 +63,31 @@ bool Recovery::overBudget(const Plan& plan, const Standing& now, int maximumIter
   return budget > 0 && now.products - start_.products > fewProducts + budget;
 }
 
-int Recovery::nextAttempt(const Plan& plan, const CycleResult& result, const Standing& now) const {
+int Recovery::nextAttempt(const Plan& plan, const CycleResult& result, const Standing& now,
+                          bool scalingAtFault) const {
   const Way& failed = plan.attempts[attempt_].way;
   // To GMRES, rows of very different scale look like a null vector too.
   const bool nullVector =
       result.outcome == Outcome::Singular && !failed.deflates() && !failed.minimizes();
   const auto useless = [&](const Attempt& next) {
+    if (next.way.scaled) return !scalingAtFault || now.iterations >= next.lastIteration;
     if (next.way.bare || next.way.method == Method::GmresDR) return false;
     // Only GMRES-DR copes with a null vector, and a way that was too slow is no faster again.
-    const bool same = next.way.key() == failed.key() ||
+    const bool same = (next.way.key() == failed.key() && !failed.scaled) ||
                       (plan.trial && failed.cut() && next.way.use == failed.use);
     return nullVector || now.iterations >= next.lastIteration || (result.overBudget && same);
   };
   const auto first = plan.attempts.begin();
-  return static_cast<int>(std::find_if_not(first + attempt_ + 1, plan.attempts.end(), useless) -
-                          first);
+  const auto end = plan.attempts.end();
+  const auto scaled = std::find_if(first, end, [](const Attempt& next) { return next.way.scaled; });
+  const auto from =
+      std::max(scalingAtFault && scaled != end ? scaled : first, first + attempt_ + 1);
+  return static_cast<int>(std::find_if_not(from, end, useless) - first);
 }
 
 std::optional<StopReason> Recovery::judge(const Plan& plan, const CycleResult& result,
-                                          const Standing& now) {
+                                          const Standing& now,
+                                          const std::function<bool()>& scalingAtFault) {
   const Way& way = plan.attempts[attempt_].way;
   const bool plain = way.precision == Precision::Full && way.use != SpaceUse::EveryStep;
   if (result.outcome == Outcome::Indefinite && plain) return StopReason::NotPositiveDefinite;
@@ -87,25 +100,24 @@ std::optional<StopReason> Recovery::judge(const Plan& plan, const CycleResult& r
       result.outcome == Outcome::Singular && way.minimizes() && (progress || !way.usesSpace());
   if (progress && !way.bare) futileCycles_ = 0, singular_ = false;
   singular_ = singular_ || atLeastSquares;
-  if (progress && !result.overBudget && !atLeastSquares) return std::nullopt;
+  if (progress && !result.lagging && !result.overBudget && !atLeastSquares) return std::nullopt;
 
-  if (reached && !progress && way.precision == Precision::Full) ++futileCycles_;
-  const int next = nextAttempt(plan, result, now);
+  if (reached && !progress && !result.lagging && !way.scaled && way.precision == Precision::Full)
+    ++futileCycles_;
+  const int next = nextAttempt(plan, result, now, way.scaled || scalingAtFault());
   if (next < static_cast<int>(plan.attempts.size()) &&
       !(result.nearRounding && futileCycles_ > 1)) {
     begin(next, now);
     return std::nullopt;
   }
+  if (progress && result.lagging) return std::nullopt;
   if (result.outcome == Outcome::NotFinite) return StopReason::NotFinite;
   if (futileCycles_ > 0) return StopReason::LossOfAccuracy;
   return result.outcome == Outcome::Breakdown ? StopReason::Breakdown : StopReason::Stagnation;
 }
 
 StopReason Recovery::explain(StopReason reason) const {
-  const bool stuck = reason == StopReason::Stagnation || reason == StopReason::Breakdown ||
-                     reason == StopReason::MaximumIterations ||
-                     reason == StopReason::LossOfAccuracy;
-  return stuck && singular_ ? StopReason::Singular : reason;
+  return isStuck(reason) && singular_ ? StopReason::Singular : reason;
 }
 
 }  // namespace EigBiCG

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
+#include "eigbicg/engine/Measure.hpp"
 #include "eigbicg/policy/Plan.hpp"
 
 namespace EigBiCG {
@@ -27,7 +29,12 @@ struct CycleResult {
   bool overBudget;
   /// Whether the residual is so small that no method could be expected to gain much more.
   bool nearRounding;
+  /// A weighted residual that has not followed the one that the cycle worked on.
+  std::optional<Weight> lagging = std::nullopt;
 };
+
+/// Whether a system has stopped only because no method got further.
+bool isStuck(StopReason reason);
 
 /// Whether a correction has fallen so far short of its promise that it may have added a huge
 /// multiple of a null vector. Rounding would then hide every further gain.
@@ -44,13 +51,16 @@ class Recovery {
   bool overBudget(const Plan& plan, const Standing& now, int maximumIterations) const;
   /// Takes in a cycle that has not finished the system, and moves down the list if it has gained
   /// too little. It returns the reason to give up, if any.
-  std::optional<StopReason> judge(const Plan& plan, const CycleResult& result, const Standing& now);
+  /// The ways on the scaled system are skipped unless `scalingAtFault`, and then they come next.
+  std::optional<StopReason> judge(const Plan& plan, const CycleResult& result, const Standing& now,
+                                  const std::function<bool()>& scalingAtFault);
   bool needsNewShadow() const { return newShadow_; }
   /// The reason to report, given the one for which the system was stopped.
   StopReason explain(StopReason reason) const;
 
  private:
-  int nextAttempt(const Plan& plan, const CycleResult& result, const Standing& now) const;
+  int nextAttempt(const Plan& plan, const CycleResult& result, const Standing& now,
+                  bool scalingAtFault) const;
 
   int attempt_ = 0;
   Standing start_;

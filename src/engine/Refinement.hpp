@@ -1,22 +1,27 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "eigbicg/engine/Cycle.hpp"
+#include "eigbicg/engine/Residuals.hpp"
 #include "eigbicg/engine/System.hpp"
 #include "eigbicg/guess/EarlierSolutions.hpp"
+#include "eigbicg/vectors/Equilibration.hpp"
 
 namespace EigBiCG {
 
 /// Some systems A x = b.
+template <class S>
 struct Systems {
   Block b;
   /// The initial guesses, improved in place.
   Block x;
-  std::vector<double> scales;
-  StopTest test;
+  /// One for each. They may differ only in their fixed scales.
+  std::vector<StopTest> tests;
+  std::shared_ptr<Equilibration<S>> equilibration;
   bool recordHistory = false;
 };
 
@@ -34,7 +39,7 @@ class Refinement {
 
   /// A window watches the first cycle, and may be null.
   Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, Plan plan, RitzWindow<S>* window,
-             Review review, const Systems& systems);
+             Review review, const Systems<S>& systems);
 
   /// Starts each system from its best combination with earlier solutions, where that gains.
   void improveGuesses(EarlierSolutions<S>& earlier);
@@ -50,6 +55,8 @@ class Refinement {
   void stop(StopReason reason, bool mayConverge = true);
   /// Once all have stopped: takes a measure of each system from the caller's own vectors.
   void confirm(const std::vector<Measure>& measures);
+  /// The weighted norms that such a measure needs of its residuals.
+  std::vector<ByWeight> weigh(const Block& residuals) { return residuals_.weigh(residuals); }
 
   int size() const { return static_cast<int>(systems_.size()); }
   const std::vector<System<S>>& systems() const { return systems_; }
@@ -77,10 +84,15 @@ class Refinement {
   bool overBudget(int lane) const;
   void review();
   Block trialSolutions();
+  void showIterates();
   std::vector<int> memberColumns() const;
   /// Of an iterate for each member.
   std::vector<Measure> measure(const Block& x);
-  Block memberResiduals(bool left);
+  /// Adds the level of rounding, if only a weighted residual keeps this iterate from passing. It
+  /// returns the products that this has taken.
+  int findRounding(const StopTest& test, const Block& x, Measure& measure);
+  bool onlyLargeRowsLeft(const System<S>& system) const;
+  Block memberResiduals(std::optional<Weight> weight);
   CycleResult resultOf(int lane, const Measure& now);
   void recover(System<S>& system, const CycleResult& result);
 
@@ -91,7 +103,9 @@ class Refinement {
   Review review_;
   Block b_;
   Block x_;
+  /// For what all the systems share.
   StopTest test_;
+  std::shared_ptr<Equilibration<S>> equilibration_;
   bool recordHistory_;
   std::vector<System<S>> systems_;
   Residuals<S> residuals_;
@@ -110,6 +124,8 @@ class Refinement {
   int attempt_ = 0;
   std::vector<System<S>*> members_;
   std::vector<double> givenNorms_;
+  /// The x that the cycle began with, once the caller's x has been brought up to date within it.
+  Block starts_;
 };
 
 }  // namespace EigBiCG

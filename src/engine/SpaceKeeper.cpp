@@ -46,11 +46,16 @@ void SpaceKeeper<S>::plant(Workspace<S>& workspace, const Survey<S>& survey) {
 }
 
 template <class S>
-bool SpaceKeeper<S>::dropIfUnfit(Backend<S>& backend) {
-  if (space_->empty() || backend.accepts(space_->right())) return false;
+void SpaceKeeper<S>::drop() {
   SpaceKeeper empty;
   empty.seed_ = seed_;
   *this = empty;
+}
+
+template <class S>
+bool SpaceKeeper<S>::dropIfUnfit(Backend<S>& backend) {
+  if (space_->empty() || backend.accepts(space_->right())) return false;
+  drop();
   return true;
 }
 

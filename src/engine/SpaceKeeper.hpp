@@ -33,6 +33,8 @@ class SpaceKeeper {
   /// Replaces the space by the span of the seed.
   void plant(Workspace<S>& workspace, const Survey<S>& survey);
   void share(const SpaceKeeper& other) { space_ = other.space_; }
+  /// Drops the space, and keeps any seed.
+  void drop();
   /// Drops a space whose vectors do not fit the backend's, and says if it has.
   bool dropIfUnfit(Backend<S>& backend);
 

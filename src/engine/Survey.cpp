@@ -29,8 +29,10 @@ double secondsForSum(Backend<S>& backend) {
 }  // namespace
 
 template <class S>
-void Survey<S>::beginCall(Workspace<S>& workspace, const Options& options) {
+void Survey<S>::beginCall(Workspace<S>& workspace, const Options& options, bool adjoint) {
   verified_ = false;
+  adjoint_ = adjoint;
+  equilibration_.reset();
   if (!known_.signature) forget(workspace, options, nullptr);
   workspace.backend().setCopiesAside(true);
   // Another object that does the same may have taken the operator's place, and lack its adjoint.
@@ -75,10 +77,28 @@ void Survey<S>::forget(Workspace<S>& workspace, const Options& options,
 }
 
 template <class S>
+auto Survey<S>::equilibration(Backend<S>& backend) -> const std::shared_ptr<Equilibration<S>>& {
+  if (!equilibration_ && verified_) equilibration_ = known_.equilibration;
+  if (!equilibration_) equilibration_ = std::make_shared<Equilibration<S>>(backend, adjoint_);
+  if (verified_) known_.equilibration = equilibration_;
+  return equilibration_;
+}
+
+template <class S>
+bool Survey<S>::chooseScaling(Backend<S>& backend, bool needed) {
+  Equilibration<S>& sizes = *equilibration(backend);
+  // A preconditioner often makes up for the scaling. Without one, there is no use in trying.
+  const bool certain = !backend.preconditioned() && sizes.rowsDifferWidely();
+  const bool scaled = certain || ((needed || scaled_) && (sizes.rowsDiffer() || sizes.poor()));
+  return std::exchange(scaled_, scaled) != scaled;
+}
+
+template <class S>
 void Survey<S>::probeSymmetry(Workspace<S>& workspace, const Options& options) {
   if (!known_.probed && options.deflation == Deflation::Auto && !options.hermitian &&
       !options.flexible)
-    workspace.backend().setSymmetry(Probes<S>(workspace).symmetry());
+    workspace.backend().setSymmetry(
+        Probes<S>(workspace).symmetry(*equilibration(workspace.backend())));
   known_.probed = true;
 }
 
@@ -109,7 +129,8 @@ void Survey<S>::reverseOperators(Workspace<S>& workspace, Journal& journal) {
 template <class S>
 void Survey<S>::requireHermitian(Workspace<S>& workspace) {
   if (known_.hermitian) return;
-  if (const auto culprit = Probes<S>(workspace).hermitianFault()) {
+  if (const auto culprit =
+          Probes<S>(workspace).hermitianFault(*equilibration(workspace.backend()))) {
     throw std::invalid_argument("EigBiCG: \"Hermitian\" is true, but " + *culprit +
                                 " is not Hermitian");
   }

@@ -6,6 +6,7 @@
 #include "eigbicg/engine/Journal.hpp"
 #include "eigbicg/options/Options.hpp"
 #include "eigbicg/policy/Situation.hpp"
+#include "eigbicg/vectors/Equilibration.hpp"
 #include "eigbicg/vectors/Signature.hpp"
 #include "eigbicg/vectors/Workspace.hpp"
 
@@ -16,7 +17,7 @@ template <class S>
 class Survey {
  public:
   /// Starts a call, in which the operator may be another. Until verify(), its copies are set aside.
-  void beginCall(Workspace<S>& workspace, const Options& options);
+  void beginCall(Workspace<S>& workspace, const Options& options, bool adjoint);
   /// Takes the operator's signature, once in a call. True if that shows a change.
   bool verify(Workspace<S>& workspace, const Options& options);
   bool verified() const { return verified_; }
@@ -24,6 +25,13 @@ class Survey {
   /// `signature` may be null.
   void forget(Workspace<S>& workspace, const Options& options,
               typename Signature<S>::Pointer signature);
+
+  /// That of this call's matrix. It is found anew in each call, unless that has been verified.
+  const std::shared_ptr<Equilibration<S>>& equilibration(Backend<S>& backend);
+  /// Settles whether the solves are to start on the scaled system, given whether one has just
+  /// needed it. True if the answer has changed.
+  bool chooseScaling(Backend<S>& backend, bool needed);
+  bool scaled() const { return scaled_; }
 
   // These need a verified operator.
   void probeSymmetry(Workspace<S>& workspace, const Options& options);
@@ -63,8 +71,13 @@ class Survey {
     bool hermitian = false;
     std::optional<bool> hasAdjoint;
     std::optional<double> matrixNorm;
+    std::shared_ptr<Equilibration<S>> equilibration;
   } known_;
   bool verified_ = false;
+  bool adjoint_ = false;
+  std::shared_ptr<Equilibration<S>> equilibration_;
+  /// It outlasts the operator, since the next is likely to be scaled alike.
+  bool scaled_ = false;
   /// What an opaque operator was found to cost, or 0 if it was too small to tell. No answer rests
   /// on it, so it lasts until a change is seen.
   std::optional<double> timedCost_;

@@ -12,54 +12,43 @@ constexpr double clearly = 2;
 }  // namespace
 
 template <class S>
-System<S>::System(Backend<S>& backend, const StopTest& test, int column, Block x, double scale,
+System<S>::System(Backend<S>& backend, const StopTest& test, int column, Block x,
                   const Measure& guess)
-    : estimate(guess.residual),
+    : estimate(test.worstResidual(guess)),
       backend_(backend),
       test_(test),
       column_(column),
       x_(std::move(x)),
-      scale_(scale),
       measure_(guess),
-      initialResidual_(guess.residual) {}
-
-template <class S>
-double System<S>::scale(double solutionNorm) const {
-  const double sum = scale_ + (test_.operatorNorm > 0 ? test_.operatorNorm * solutionNorm : 0);
-  // As in Belos, a zero scale makes the tolerance absolute.
-  return sum == 0 ? 1 : sum;
-}
-
-template <class S>
-bool System<S>::meetsTolerance() const {
-  return measure_.finite() && isFinite(scale()) && measure_.residual / scale() <= test_.tolerance;
-}
+      guess_(guess) {}
 
 template <class S>
 Standing System<S>::standing(double gain, double moreProducts) const {
   return {report.iterations, cycleProducts + moreProducts,
-          std::log10(gain * measure_.residual / target(measure_.solution))};
+          std::log10(gain * residual() / target(measure_.solution))};
 }
 
 template <class S>
 bool System<S>::nearRounding() const {
   // The condition number is unknown, and may well be this large.
   constexpr double likelyCondition = 1e6;
-  return measure_.residual <= likelyCondition * backend_.epsilon() * initialResidual_;
+  return residual() <= likelyCondition * backend_.epsilon() * test_.worstResidual(guess_);
 }
 
 template <class S>
 void System<S>::accept(const Block& x, const Measure& measure, bool doubtful) {
   if (doubtful && !trusted_ && measure.solution > clearly * measure_.solution)
     trusted_ = {backend_.clone(x_), measure_};
+  if (measure.residual > guess_.residual && measure_.residual <= guess_.residual)
+    withinGuess_ = {backend_.clone(x_), measure_};
   backend_.copy(x, x_);
   measure_ = measure;
-  estimate = measure.residual;
+  estimate = residual();
 }
 
 template <class S>
 void System<S>::keepBetter() {
-  if (aside_ && measure_.residual > margin_ * aside_->measure.residual)
+  if (aside_ && residual() > margin_ * test_.worstResidual(aside_->measure))
     accept(aside_->x, aside_->measure, false);
 }
 
@@ -82,9 +71,17 @@ bool System<S>::goBackToTrusted() {
 template <class S>
 void System<S>::goBackToZero(const Measure& ofZero) {
   setAside(1 / clearly);
-  backend_.zero(x_);
-  measure_ = ofZero;
-  estimate = ofZero.residual;
+  const Block zero = backend_.create(1);
+  backend_.zero(zero);
+  accept(zero, ofZero, false);
+}
+
+template <class S>
+bool System<S>::takeDetour() {
+  constexpr int mostDetours = 4;
+  if (++detours_ > mostDetours) return false;
+  setAside(1);
+  return true;
 }
 
 template <class S>
@@ -101,21 +98,33 @@ void System<S>::closeIfDone() {
 }
 
 template <class S>
+StopReason System<S>::blameWeights(StopReason reason) const {
+  if (!isStuck(reason) || !test_.meetsCriterion(measure_) || meetsTolerance()) return reason;
+  return test_.laggard(measure_) == byLeft ? StopReason::PreconditionedResidual
+                                           : StopReason::ScaledResidual;
+}
+
+template <class S>
 void System<S>::close(StopReason reason) {
-  if (reason != StopReason::Converged) keepBetter();
+  if (reason != StopReason::Converged) {
+    keepBetter();
+    if (measure_.residual > guess_.residual) accept(withinGuess_->x, withinGuess_->measure, false);
+  }
   open_ = false;
-  report.reason = recovery.explain(reason);
+  report.reason = recovery.explain(blameWeights(reason));
   report.residual = measure_.residual / scale();
 }
 
 template <class S>
-void System<S>::confirm(const Measure& last) {
+void System<S>::confirm(Measure last) {
   report.products += last.multiplied ? 1 : 0;
   if (!report.converged()) return;
+  last.rounding = measure_.rounding;
   measure_ = last;
   report.residual = last.residual / scale();
   if (!meetsTolerance())
-    report.reason = last.finite() ? StopReason::LossOfAccuracy : StopReason::NotFinite;
+    report.reason =
+        last.finite() ? blameWeights(StopReason::LossOfAccuracy) : StopReason::NotFinite;
 }
 
 EIGBICG_INSTANTIATE(System)

@@ -3,36 +3,29 @@
 #include <optional>
 
 #include "eigbicg/engine/Recovery.hpp"
-#include "eigbicg/engine/Residuals.hpp"
+#include "eigbicg/engine/StopTest.hpp"
+#include "eigbicg/vectors/Backend.hpp"
 
 namespace EigBiCG {
-
-/// When a system counts as solved: |b - A x| <= tolerance * scale.
-struct StopTest {
-  double tolerance = 0;
-  int maximumIterations = 0;
-  /// If positive, this times |x| is added to each scale.
-  double operatorNorm = 0;
-  /// Go on past the tolerance until the system is stopped from outside.
-  bool heldOpen = false;
-};
 
 /// One system on its way to an answer. Its x stays finite, and never ends worse than it began.
 template <class S>
 class System {
  public:
   /// `x` holds the guess, and is improved in place.
-  System(Backend<S>& backend, const StopTest& test, int column, Block x, double scale,
-         const Measure& guess);
+  System(Backend<S>& backend, const StopTest& test, int column, Block x, const Measure& guess);
 
   int column() const { return column_; }
   bool open() const { return open_; }
   const Block& x() const { return x_; }
   const Measure& measure() const { return measure_; }
-  double scale() const { return scale(measure_.solution); }
+  const StopTest& test() const { return test_; }
+  /// As StopTest::worstResidual.
+  double residual() const { return test_.worstResidual(measure_); }
+  double scale() const { return test_.scale(measure_.solution); }
   /// The residual that an x of this norm must reach.
-  double target(double solutionNorm) const { return test_.tolerance * scale(solutionNorm); }
-  bool meetsTolerance() const;
+  double target(double solutionNorm) const { return test_.tolerance * test_.scale(solutionNorm); }
+  bool meetsTolerance() const { return test_.passes(measure_); }
   /// If its residual fell by `gain` in so many more products.
   Standing standing(double gain = 1, double moreProducts = 0) const;
   bool nearRounding() const;
@@ -43,16 +36,18 @@ class System {
   /// false if there has been no doubtful iterate.
   bool goBackToTrusted();
   void goBackToZero(const Measure& ofZero);
+  /// Likewise before a worse iterate is accepted. False if that has been done too often.
+  bool takeDetour();
 
   /// The stop test.
   void closeIfDone();
   void close(StopReason reason);
   /// Takes a measure from the caller's own vectors as the last word.
-  void confirm(const Measure& last);
+  void confirm(Measure last);
 
   SystemReport report;
   Recovery recovery;
-  /// The norm of the residual: by the recurrence in a cycle, and true outside one.
+  /// What residual() is: by the recurrence in a cycle, and true outside one.
   double estimate;
   double cycleProducts = 0;
   /// Those that were left to gain at its first recovery.
@@ -66,7 +61,8 @@ class System {
     Measure measure;
   };
 
-  double scale(double solutionNorm) const;
+  /// The reason to give if a weighted residual is all that fails, and otherwise `reason`.
+  StopReason blameWeights(StopReason reason) const;
   /// Takes up the iterate that was set aside, if the present one has not beaten it.
   void keepBetter();
   void setAside(double margin);
@@ -75,12 +71,15 @@ class System {
   StopTest test_;
   int column_;
   Block x_;
-  double scale_;
   Measure measure_;
-  double initialResidual_;
+  Measure guess_;
   bool open_ = true;
+  int detours_ = 0;
   std::optional<Iterate> trusted_;
   std::optional<Iterate> aside_;
+  /// A cycle on a weighted residual can raise |b - A x| above that of the guess. This is the last
+  /// iterate before that.
+  std::optional<Iterate> withinGuess_;
   /// A later iterate stands if its residual is within this factor of the one set aside.
   double margin_ = 1;
 };

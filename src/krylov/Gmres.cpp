@@ -6,12 +6,13 @@ namespace EigBiCG {
 
 template <class S>
 Gmres<S>::Gmres(Workspace<S>& workspace, const Block& residual, int size, bool flexible,
-                Precision preconditioning)
+                Precision preconditioning, std::optional<ScaledSystem> scaled)
     : GmresDR<S>(workspace.backend(), size),
       workspace_(workspace),
       size_(size),
-      flexible_(flexible),
-      preconditioning_(preconditioning) {
+      flexible_(flexible || scaled),
+      preconditioning_(preconditioning),
+      scaled_(std::move(scaled)) {
   // Epetra and Thyra fill all that they allocate.
   constexpr int firstSteps = 16;
   reserve(std::min(size, firstSteps), 0);
@@ -32,14 +33,27 @@ void Gmres<S>::multiply(int j) {
   if (j + 1 == vectors_.cols()) reserve(std::min(size_, 2 * j), j);
   if (!flexible_) return GmresDR<S>::multiply(j);
   Backend<S>& backend = this->backend();
-  // An inner iteration may start from what its output holds.
-  backend.zero(directions_.column(j));
-  if (preconditioning_ == Precision::Single) {
-    backend.preconditionRoughly(vectors_.column(j), directions_.column(j));
+  const Block z = directions_.column(j);
+  const Block w = vectors_.column(j + 1);
+  if (!scaled_) {
+    precondition(vectors_.column(j), z);
+  } else if (scaled_->preconditioned()) {
+    backend.rescale(Rescale::Multiply, scaled_->rowSizes, vectors_.column(j), w);
+    precondition(w, z);
   } else {
-    backend.precondition(vectors_.column(j), directions_.column(j));
+    backend.rescale(Rescale::Divide, scaled_->columnSizes, vectors_.column(j), z);
   }
-  backend.apply(Part::Matrix, Direction::Forward, directions_.column(j), vectors_.column(j + 1));
+  backend.apply(Part::Matrix, Direction::Forward, z, w);
+  if (scaled_) backend.rescale(Rescale::Divide, scaled_->rowSizes, w, w);
+}
+
+template <class S>
+void Gmres<S>::precondition(const Block& v, const Block& z) {
+  Backend<S>& backend = this->backend();
+  // An inner iteration may start from what its output holds.
+  backend.zero(z);
+  preconditioning_ == Precision::Single ? backend.preconditionRoughly(v, z)
+                                        : backend.precondition(v, z);
 }
 
 template <class S>

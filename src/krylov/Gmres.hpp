@@ -12,8 +12,9 @@ class Gmres : public GmresDR<S> {
   /// If `flexible`, the residual is b - A x itself. Both preconditioners then stand on the right,
   /// and what they give is stored (Saad, 1993). So they may vary, and are applied only once a step.
   /// Then it also bears the rounding of preconditioners that run in a lower precision.
+  /// A scaled system is always solved in that form.
   Gmres(Workspace<S>& workspace, const Block& residual, int size, bool flexible,
-        Precision preconditioning = Precision::Full);
+        Precision preconditioning = Precision::Full, std::optional<ScaledSystem> scaled = {});
 
   bool preconditionsCorrection() const override { return flexible_; }
 
@@ -23,6 +24,7 @@ class Gmres : public GmresDR<S> {
     return this->orthogonalizeWithDelay(vectors_.leading(j + 2));
   }
   void addDirections(const Matrix<S>& c, const Block& y) override;
+  void precondition(const Block& v, const Block& z);
   /// Makes room for this many steps, and keeps those that have been made.
   void reserve(int steps, int made);
 
@@ -30,6 +32,7 @@ class Gmres : public GmresDR<S> {
   int size_;
   bool flexible_;
   Precision preconditioning_;
+  std::optional<ScaledSystem> scaled_;
   Block vectors_;
   /// The preconditioned basis, if flexible.
   Block directions_;

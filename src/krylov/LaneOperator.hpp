@@ -7,30 +7,44 @@ namespace EigBiCG {
 /// The operator that a recurrence iterates with: K, or P K when deflation runs at every step, or
 /// A B for a *joint* preconditioner B. That is the two-level one of a cut, which only BiCGStab
 /// takes, or else both preconditioners in single precision. It needs a recurrence that sums B's
-/// results.
+/// results, and so does a scaled system, in which the scalings count as part of B and of A.
 template <class S>
 class LaneOperator {
  public:
   /// The projector may be null.
   LaneOperator(Batch<S>& batch, const Deflator<S>* projector, std::optional<Cut> cut = {},
-               bool rough = false)
-      : batch_(batch), projector_(projector), cut_(cut), joint_(cut || rough) {}
+               bool rough = false, std::optional<ScaledSystem> scaled = {})
+      : batch_(batch),
+        projector_(projector),
+        cut_(cut),
+        rough_(rough),
+        scaled_(std::move(scaled)) {}
 
   Batch<S>& batch() const { return batch_; }
   bool projects() const { return projector_ != nullptr; }
 
-  bool joint() const { return joint_; }
+  bool joint() const { return cut_ || rough_ || scaled_; }
   /// Whether the operator starts with a preconditioner of its own pass: R or B.
-  bool separatesRight() const { return joint_ || batch_.separatesRight(); }
+  bool separatesRight() const { return joint() || batch_.separatesRight(); }
   void applyRight(Slot x, Slot y, LaneMask active) const {
+    if (scaled_) {
+      if (!scaled_->preconditioned())
+        return batch_.rescale(Rescale::Divide, scaled_->columnSizes, x, y, active);
+      batch_.rescale(Rescale::Multiply, scaled_->rowSizes, x, Slot::unscaled, active);
+      x = Slot::unscaled;
+    }
     if (cut_) return batch_.applyTwoLevel(*cut_, x, y, active);
-    if (joint_) return batch_.preconditionRoughly(x, y, active);
+    if (rough_) return batch_.preconditionRoughly(x, y, active);
+    if (scaled_) return batch_.precondition(x, y, active);
     batch_.applyPart(Part::RightPreconditioner, Direction::Forward, x, y, active);
   }
   /// Without a projector: y is the product without that preconditioner, then dots(u, y, z)
   Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) const {
-    return joint_ ? batch_.applyMatrixAndDot(x, y, u, z, active)
-                  : batch_.applyRestAndDot(x, y, u, z, active);
+    if (!joint()) return batch_.applyRestAndDot(x, y, u, z, active);
+    if (!scaled_) return batch_.applyMatrixAndDot(x, y, u, z, active);
+    batch_.applyMatrix(x, Slot::unscaled, active);
+    batch_.rescale(Rescale::Divide, scaled_->rowSizes, Slot::unscaled, y, active);
+    return batch_.dots(u, y, z);
   }
 
   /// x = P x
@@ -61,7 +75,8 @@ class LaneOperator {
   Batch<S>& batch_;
   const Deflator<S>* projector_;
   std::optional<Cut> cut_;
-  bool joint_;
+  bool rough_;
+  std::optional<ScaledSystem> scaled_;
 };
 
 }  // namespace EigBiCG

@@ -1,15 +1,21 @@
 #include "eigbicg/options/ForeignLists.hpp"
 
+#include <BelosTypes.hpp>
 #include <algorithm>
 #include <cctype>
+#include <regex>
+
+#include "eigbicg/options/Refusal.hpp"
 
 namespace EigBiCG {
 namespace {
 
-double numberIn(const Teuchos::ParameterList& list, const std::string& key) {
-  if (list.isType<double>(key)) return list.get<double>(key);
-  if (list.isType<float>(key)) return list.get<float>(key);
-  return list.isType<int>(key) ? list.get<int>(key) : 0;
+template <class... Types>
+std::optional<double> firstOf(const Teuchos::ParameterEntry& entry) {
+  std::optional<double> value;
+  ((entry.isType<Types>() ? value = static_cast<double>(Teuchos::getValue<Types>(entry)) : value),
+   ...);
+  return value;
 }
 
 }  // namespace
@@ -18,14 +24,15 @@ const std::vector<std::string>& foreignKeys() {
   // clang-format off
   static const std::vector<std::string> keys = {
       "Adaptive Block Size", "Add Roots", "Assert Positive Definiteness", "Compute Ritz Values",
-      "Compute Ritz Values on Fly", "Condition Limit", "Damp Poly", "Damped Poly",
+      "Compute Ritz Values on Fly", "Condition Limit", "Convergence Test Frequency", "Damp Poly",
+      "Damped Poly", "Left Preconditioner If Unspecified",
       "Deflation Quorum", "Estimate Condition Number", "Explicit Residual Test",
       "Fold Convergence Detection Into Allreduce", "Implicit Tolerance Scale Factor",
       "Initialize Diagonal", "Keep Diagonal", "Keep Hessenberg", "Lambda",
       "Max Orthogonalization Passes", "Max Size For Condest", "Maximum Degree",
       "Maximum Restarts", "Num Deflated Blocks", "Num Saved Blocks", "Orthogonalization",
       "Orthogonalization Constant", "Orthogonalization Parameters", "Outer Solver",
-      "Outer Solver Params", "Polynomial Tolerance", "Polynomial Type", "Random RHS",
+      "Polynomial Tolerance", "Polynomial Type", "Random RHS",
       "Recycle Method", "Rel Mat Err", "Rel RHS Err", "Reorthogonalize Blocks", "Residual Norm",
       "Solver Type", "Step Size", "Term Iter Max", "Use Single Reduction",
       "User Defined Residual Scaling", "User Status Tests", "User Status Tests Combo Type",
@@ -59,24 +66,56 @@ bool isForeignDefault(const Teuchos::ParameterList& list, const std::string& key
   // The defaults are 300 in GMRES, 50 and 5 in GCRODR, and 25 and 3 in RCG.
   const bool recycles = list.isParameter("Num Recycled Blocks");
   const bool rcg =
-      recycles && !list.isParameter("Orthogonalization") && numberIn(list, "Num Blocks") == 25;
+      recycles && !list.isParameter("Orthogonalization") && numberIn(list, "Num Blocks") == 25.0;
   if (key == "Num Blocks") return value == (!recycles ? 300 : rcg ? 25 : 50);
   if (key == "Num Recycled Blocks") return value == (rcg ? 3 : 5);
   return value == 1;
 }
 
-std::optional<Remark> warningFor(const Teuchos::ParameterList& list, const std::string& key) {
-  const auto ignored = [&](const char* instead) {
-    return Remark{"\"" + key + "\" is ignored: " + instead, true};
+void refuseOtherProblems(const Teuchos::ParameterList& list) {
+  const auto differs = [&](const char* key, bool isUsual) {
+    return list.isParameter(key) && !isUsual;
   };
-  if (key == "Residual Norm" && list.isType<std::string>(key) &&
-      list.get<std::string>(key) != "TwoNorm")
-    return ignored("the residual is always measured in the 2-norm");
-  if (key == "Lambda" && numberIn(list, key) != 0)
-    return ignored("this solver solves A x = b without damping");
-  if (key == "Rel RHS Err" || key == "Rel Mat Err")
-    return ignored("only \"Convergence Tolerance\" says when a system is solved");
+  if (differs("Residual Norm", list.isType<std::string>("Residual Norm") &&
+                                   list.get<std::string>("Residual Norm") == "TwoNorm"))
+    refuse(R"("Residual Norm" must be "TwoNorm", which is the only norm that this solver has)");
+  if (differs("Lambda", numberIn(list, "Lambda") == 0.0))
+    refuse(R"("Lambda" must be 0, since this solver cannot damp. Keep LSQR for that problem)");
+}
+
+std::optional<double> numberIn(const Teuchos::ParameterEntry& entry) {
+  return firstOf<int, long, long long, unsigned, unsigned long, double, float, Belos::MsgType,
+                 Belos::OutputType>(entry);
+}
+
+std::optional<double> numberIn(const Teuchos::ParameterList& list, const std::string& key) {
+  return list.isParameter(key) ? numberIn(list.getEntry(key)) : std::nullopt;
+}
+
+// LSQR stops at |r| <= (Rel RHS Err) |b| + (Rel Mat Err) |A| |x|, which the first term alone meets.
+std::optional<double> leastSquaresTolerance(const Teuchos::ParameterList& list) {
+  for (const char* key : {"Rel RHS Err", "Rel Mat Err"}) {
+    if (numberIn(list, key) > 0.0) return numberIn(list, key);
+  }
   return std::nullopt;
+}
+
+bool namesTolerance(const Teuchos::ParameterList& list) {
+  if (!list.isParameter(toleranceKey)) return leastSquaresTolerance(list).has_value();
+  return !list.getEntry(toleranceKey).isDefault() ||
+         numberIn(list, toleranceKey) != defaultTolerance;
+}
+
+bool holdsTolerance(const std::string& name, const Teuchos::ParameterEntry& entry) {
+  if (entry.isList()) {
+    const auto& list = Teuchos::getValue<Teuchos::ParameterList>(entry);
+    return std::any_of(list.begin(), list.end(),
+                       [](const auto& item) { return holdsTolerance(item.first, item.second); });
+  }
+  static const std::regex tolerance(
+      "((conv|convergence|r|rel|relative|res|residual|linear|solver|ksp)[ _.-]*){0,3}tol(erance)?",
+      std::regex::icase);
+  return std::regex_match(name, tolerance);
 }
 
 }  // namespace EigBiCG

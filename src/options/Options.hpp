@@ -19,6 +19,8 @@ enum class Replaced { Unknown, Gmres, CG };
 /// The value of a number that the solver is to choose.
 inline constexpr int automatic = -1;
 
+inline constexpr double defaultTolerance = 1e-8;
+
 template <class T>
 T orElse(T value, std::common_type_t<T> choice) {
   return value == automatic ? choice : value;
@@ -27,8 +29,8 @@ T orElse(T value, std::common_type_t<T> choice) {
 /// What the user should hear about a key of another solver.
 struct Remark {
   std::string text;
-  /// Whether the solve is not what the key asks for.
-  bool changesMeaning = false;
+  /// Whether it goes to the output stream, and not only among the decisions.
+  bool notice = false;
 };
 
 /// The parameters, typed. ParameterTable.cpp has the name, default and meaning of each.
@@ -39,6 +41,7 @@ struct Options {
   Scaling implicitScaling{};
   Scaling explicitScaling{};
   Scaling scaling{};
+  bool testsScaledRows{};
 
   Deflation deflation{};
   CoarseSolving coarseSolving{};

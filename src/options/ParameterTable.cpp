@@ -43,7 +43,7 @@ std::vector<Parameter> makeTable() {
                                              "Norm of Preconditioned Initial Residual",
                                              "Norm of RHS", "None"};
   return {
-      number("Convergence Tolerance", &Options::tolerance, 1e-8, 0, unbounded,
+      number("Convergence Tolerance", &Options::tolerance, defaultTolerance, 0, unbounded,
              "The scaled norm of the true residual at which a system has converged."),
       number("Maximum Iterations", &Options::maximumIterations, 1000, 0, unbounded,
              "The most iterations for one system."),
@@ -54,10 +54,14 @@ std::vector<Parameter> makeTable() {
              "What the residual is divided by. If several scalings are named, the strictest "
              "holds; if none is, the norm of the initial residual."),
       choice("Implicit Residual Scaling", &Options::implicitScaling, scalings,
-             "Likewise. The test is never on a preconditioned residual, so the preconditioned "
-             "initial residual stands for the plain one here."),
+             "Likewise, with the plain initial residual in place of the preconditioned one. As in "
+             "Belos, it also scales the residual after a left preconditioner, by default by its "
+             "initial norm."),
       choice("Residual Scaling", &Options::scaling, scalings,
              "Another name for Implicit Residual Scaling."),
+      plain("Scaled Residual Test", &Options::testsScaledRows, true,
+            "The residual with each row divided by its largest entry must meet 10 times the "
+            "tolerance too."),
 
       choice("Deflation", &Options::deflation,
              {"Auto", "Initial Guess", "Projected", "Galerkin", "Patches", "None"},
@@ -135,10 +139,9 @@ std::vector<Parameter> makeTable() {
       plain("Record History", &Options::recordHistory, false,
             "Keep each system's residual at every iteration in its report."),
       number("Write Systems", &Options::writtenSystems, 0, 0, 999999,
-             "Write the systems that are given into a folder for eigbicg compare, until it holds "
-             "this many."),
+             "Write the first so many systems of this run into a folder, for eigbicg compare."),
       plain("Systems Folder", &Options::systemsFolder, std::string("eigbicg-systems"),
-            "That folder."),
+            "The folder in which each run gets its own."),
   };
 }
 

@@ -1,17 +1,17 @@
 #include "eigbicg/options/Parameters.hpp"
 
-#include <BelosTypes.hpp>
 #include <algorithm>
 #include <cctype>
 #include <cmath>
 #include <iostream>
 #include <numeric>
 #include <optional>
-#include <sstream>
 
 #include "eigbicg/compat/Versions.hpp"
 #include "eigbicg/options/ForeignLists.hpp"
+#include "eigbicg/options/NestedLists.hpp"
 #include "eigbicg/options/ParameterTable.hpp"
+#include "eigbicg/options/Refusal.hpp"
 
 #ifdef EIGBICG_HAVE_VALIDATORS
 #include <Teuchos_StandardParameterEntryValidators.hpp>
@@ -25,13 +25,6 @@ using Teuchos::ParameterList;
 using Stream = Teuchos::RCP<std::ostream>;
 
 constexpr const char* outputStreamKey = "Output Stream";
-
-template <class Error = Teuchos::Exceptions::InvalidParameterValue, class... Parts>
-[[noreturn]] void refuse(const Parts&... parts) {
-  std::ostringstream message;
-  ((message << "EigBiCG: ") << ... << parts);
-  throw Error(message.str());
-}
 
 std::size_t editDistance(const std::string& a, const std::string& b) {
   const auto lower = [](unsigned char letter) { return std::tolower(letter); };
@@ -49,10 +42,11 @@ std::size_t editDistance(const std::string& a, const std::string& b) {
 }
 
 /// Belos passes over keys that it does not know, and applications rely on that. But a slip in one
-/// of this solver's own would give another solve than the one that was meant.
-Remark remarkOnUnknown(const std::string& key) {
+/// of this solver's own would give another solve than the one that was meant, and so would a
+/// tolerance in the wrong place.
+Remark remarkOnUnknown(const ParameterList& list, const std::string& key) {
   constexpr std::size_t slip = 2;
-  std::vector<std::string> own = {outputStreamKey};
+  std::vector<std::string> own = {outputStreamKey, solverTypeKey, solverTypesKey};
   for (const Parameter& parameter : parameterTable()) own.push_back(parameter.name);
   const auto nearest = std::min_element(own.begin(), own.end(), [&](auto& a, auto& b) {
     return editDistance(key, a) < editDistance(key, b);
@@ -61,15 +55,12 @@ Remark remarkOnUnknown(const std::string& key) {
     refuse<Teuchos::Exceptions::InvalidParameterName>("unknown parameter \"", key,
                                                       "\". Did you mean \"", *nearest, "\"?");
   }
+  if (!namesTolerance(list) && holdsTolerance(key, list.getEntry(key))) {
+    refuse<Teuchos::Exceptions::InvalidParameterName>(
+        "\"", key, "\" is unknown, but seems to give a tolerance. Give that as \"", toleranceKey,
+        "\" in the solver's own list");
+  }
   return {"the unknown parameter \"" + key + "\" is ignored", true};
-}
-
-template <class... Types>
-std::optional<double> firstOf(const ParameterEntry& entry) {
-  std::optional<double> value;
-  ((entry.isType<Types>() ? value = static_cast<double>(Teuchos::getValue<Types>(entry)) : value),
-   ...);
-  return value;
 }
 
 [[noreturn]] void refuseType(const Parameter& parameter, const ParameterEntry& entry,
@@ -79,8 +70,7 @@ std::optional<double> firstOf(const ParameterEntry& entry) {
 }
 
 double checkedNumber(const Parameter& parameter, const ParameterEntry& entry) {
-  const auto value = firstOf<int, long, long long, unsigned, unsigned long, double, float,
-                             Belos::MsgType, Belos::OutputType>(entry);
+  const auto value = numberIn(entry);
   if (!value) refuseType(parameter, entry, "a number");
   const bool whole = std::holds_alternative<int>(parameter.fallback);
   const bool mayChoose =
@@ -161,6 +151,8 @@ Parameters::Parameters(bool floatMagnitudes) : floatMagnitudes_(floatMagnitudes)
 }
 
 void Parameters::change(const ParameterList& changes) {
+  if (isNested(changes)) return change(flattened(changes));
+  refuseOtherProblems(changes);
   const auto list = Teuchos::rcp(new ParameterList(*current_));
   Options options = options_;
   Teuchos::RCP<KeptState> state = state_;
@@ -190,10 +182,15 @@ void Parameters::change(const ParameterList& changes) {
       // A stream does not survive an XML file, where it becomes a string.
       if (entry.isType<Stream>()) list->set(key, Teuchos::getValue<Stream>(entry));
     } else if (std::count(foreignKeys().begin(), foreignKeys().end(), key) == 0) {
-      options.remarks.push_back(remarkOnUnknown(key));
-    } else if (const std::optional<Remark> warning = warningFor(changes, key)) {
-      options.remarks.push_back(*warning);
+      options.remarks.push_back(remarkOnUnknown(changes, key));
     }
+  }
+  if (const auto tolerance = leastSquaresTolerance(changes);
+      tolerance && *tolerance < options.tolerance)
+    put(*list, parameterTable().front(), options.tolerance = *tolerance, floatMagnitudes_);
+  if (changes.isType<bool>(keptStateKey)) {
+    const Teuchos::RCP<KeptState> attached = attachedState(changes.getEntry(keptStateKey));
+    if (!attached.is_null()) state = attached;
   }
   checkTogether(options);
   state_ = !options.keepsState ? Teuchos::null : state.is_null() ? keptState() : state;
@@ -202,7 +199,8 @@ void Parameters::change(const ParameterList& changes) {
 }
 
 void Parameters::fillIn(ParameterList& list) const {
-  if (list.isType<bool>(keptStateKey) && options_.keepsState) list.set(keptStateKey, state_);
+  if (list.isType<bool>(keptStateKey) && options_.keepsState)
+    attachState(list.getEntry(keptStateKey), state_);
   // The others would mislead a Belos solver that is given the same list.
   for (const char* key : {"Convergence Tolerance", "Maximum Iterations", "Verbosity",
                           "Output Style", "Output Frequency", "Timer Label"}) {

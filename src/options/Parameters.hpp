@@ -19,7 +19,7 @@ class Parameters {
   /// Teuchos::Exceptions::InvalidParameter and changes nothing.
   void change(const Teuchos::ParameterList& changes);
   /// Adds the defaults of the keys that all Belos solvers share. change() passes over those
-  /// entries. It also puts the kept state in place of a `true`.
+  /// entries. It also attaches the kept state to a `true`.
   void fillIn(Teuchos::ParameterList& list) const;
 
   const Options& options() const { return options_; }

@@ -48,7 +48,7 @@ Way Outlook::way(const Way::Key& key) const {
   way.shortCycles = products(way) < shortSolve;
   // A solve in full precision must have been measured to be short.
   const bool certain = way.precision == Precision::Single || !accounts_.records().empty();
-  if (way.shortCycles && certain && way.batches() && !way.deflates() &&
+  if (way.shortCycles && certain && way.batches() && !way.deflates() && !way.scaled &&
       options_.deflation != Deflation::InitialGuess)
     way.preconditioning = leastPreconditioning(options_, situation_);
   return way;

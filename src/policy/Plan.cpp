@@ -16,6 +16,12 @@ int lastIterationOf(const Way& way, const Outlook& outlook) {
   if (way.method == Method::GmresDR || way.flexible || way.bare) return limit;
   // On a small problem GMRES-DR needs no restart, and so no more steps than the order.
   const bool certain = Sizes::gmresCycle(rows) == rows && limit >= 3 * rows;
+  if (way.scaled && certain) {
+    // Each GMRES that may follow needs about two runs, if the other residuals are to follow too.
+    const int later = (way.minimizes() ? 0 : 1) +
+                      (outlook.situation().preconditioned && !way.unpreconditioned ? 1 : 0);
+    return std::max(limit - later * static_cast<int>(5 * rows / 2), limit / (1 + later));
+  }
   const int last = certain ? limit - static_cast<int>(3 * rows / 2) : limit;
   // Late in a solve, only GMRES is sure to gain from the iterations that are left.
   if (way.method == Method::BiCG && !way.harvest) return std::min(last, limit / 4 * 3);
@@ -42,10 +48,22 @@ Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
   const auto plainly = [&](Method method) {
     Way plain = outlook.way({method, SpaceUse::None, Precision::Full});
     plain.preconditioning = Precision::Full;
+    plain.scaled = false;
     return plain;
   };
+  const auto addScaled = [&](Method method, bool unpreconditioned) {
+    Way scaled = plainly(method);
+    scaled.scaled = true;
+    scaled.unpreconditioned = unpreconditioned;
+    if (scaled.minimizes() && !way.flexible)
+      scaled.window.size = Sizes::gmresCycle(outlook.situation().rows);
+    add(scaled);
+  };
   add(way);
-  if (way.flexible) return plan;
+  if (way.flexible) {
+    addScaled(Method::Gmres, false);
+    return plan;
+  }
 
   const std::optional<Way> rival = outlook.cheapest([&](const Way& other) {
     const Accounts::Record* record = outlook.record(other);
@@ -71,10 +89,17 @@ Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
   if (way.method == Method::SymmetricBiCG &&
       (way.key() != plainly(way.method).key() || way.preconditionsRoughly()))
     add(plainly(way.method));
+  addScaled(Method::BiCGStab, false);
+  addScaled(Method::Gmres, false);
+  // The preconditioner may be one that does not suit the scaling.
+  if (outlook.situation().preconditioned) addScaled(Method::Gmres, true);
   add(plainly(Method::BiCGStab));
   if (!outlook.options().hermitian && outlook.options().replaced != Replaced::Gmres)
     add(plainly(Method::BiCG));
   add(plainly(Method::GmresDR));
+  const Situation& situation = outlook.situation();
+  if (situation.preconditioned && Sizes::gmresCycle(situation.rows) == situation.rows)
+    addScaled(Method::Gmres, true);
   Way bare = plainly(Method::BiCGStab);
   bare.bare = true;
   add(bare);

@@ -50,7 +50,7 @@ double Policy::costAheadOnOperator() const {
 }
 
 bool Policy::probes() const {
-  if (situation().probed || situation().symmetric || situation().flexible ||
+  if (situation().probed || situation().symmetric || situation().flexible || situation().scaled ||
       options_.deflation != Deflation::Auto)
     return false;
   const Way symmetric = now_.way({Method::SymmetricBiCG, SpaceUse::None, Precision::Full});
@@ -147,7 +147,8 @@ bool Policy::harvestCovered(const Way& harvest) const {
 const char* Policy::harvestReason(const Way& harvest, const std::optional<Way>& tried) const {
   const Accounts::Harvests& made = accounts_.harvests;
   const Sizes sizes = Sizes::choose(options_, situation());
-  if (sizes.space == 0 || !situation().linear || options_.harvestSolves == 0) return nullptr;
+  if (sizes.space == 0 || !situation().linear || situation().scaled || options_.harvestSolves == 0)
+    return nullptr;
   if (made.all < options_.harvestSolves) return "Num Harvest Solves says so";
   if (options_.harvestSolves != automatic && made.recent == made.all) return nullptr;
   if (made.spaceGiven && made.all == 0 &&

@@ -22,6 +22,10 @@ const char* toString(StopReason reason) {
     case StopReason::NotPositiveDefinite: return "not positive definite";
     case StopReason::Singular:
       return "the system may be singular and inconsistent, or its preconditioner unstable";
+    case StopReason::PreconditionedResidual:
+      return "the residual meets the tolerance, but the preconditioned residual does not";
+    case StopReason::ScaledResidual:
+      return "the residual meets the tolerance, but not with each row divided by its size";
     case StopReason::StatusTest: break;
   }
   return "stopped by a status test";

@@ -9,7 +9,7 @@ enum class Phase { Harvest, Deflated, Plain };
 
 /// Why a system was given up. Only Converged is a success.
 enum class StopReason {
-  /// The true residual b - A x was computed and meets the tolerance.
+  /// The true residual b - A x was computed and passes every test.
   Converged,
   MaximumIterations,
   /// A recurrence divided by almost zero, and no other method got further.
@@ -28,6 +28,10 @@ enum class StopReason {
   /// range, or the preconditioner is nearly singular. x is then of moderate size, and its residual
   /// near the least possible.
   Singular,
+  /// b - A x meets the tolerance, but no method got it to after the left preconditioner.
+  PreconditionedResidual,
+  /// Likewise with each row divided by its largest entry. So the small rows are not solved.
+  ScaledResidual,
 };
 
 const char* toString(Phase phase);

@@ -29,6 +29,8 @@ struct Situation {
   bool linear = true;
   /// Whether the right preconditioner may vary, so that only flexible GMRES can use it.
   bool flexible = false;
+  /// Whether the matrix is so badly scaled that the iteration must work on the equilibrated system.
+  bool scaled = false;
   /// Whether the operator has ever changed.
   bool changing = false;
 

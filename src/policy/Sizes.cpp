@@ -139,7 +139,8 @@ int Sizes::gmresBasis(const Options& options, const Situation& situation) {
 // Long cycles are what makes GMRES sturdy, and a small problem can afford them.
 int Sizes::gmresCycle(std::int64_t rows) {
   constexpr std::int64_t entries = 1 << 22;
-  return static_cast<int>(std::min(rows, std::clamp<std::int64_t>(entries / rows, 60, 300)));
+  return static_cast<int>(
+      std::min(rows, std::clamp<std::int64_t>(entries / std::max<std::int64_t>(rows, 1), 60, 300)));
 }
 
 double Sizes::bytes(const Situation& situation) const {

@@ -46,6 +46,7 @@ std::string describe(const Way& way) {
       text << " but for the preconditioner";
   }
   if (way.method == Method::SymmetricBiCG) text << ", by symmetry with one product a step";
+  if (way.scaled) text << ", on the scaled system";
   return text.str();
 }
 

@@ -45,6 +45,9 @@ struct Way {
   bool shortCycles = false;
   /// The method as in a textbook: from zero, on the caller's own operators, with no guard.
   bool bare = false;
+  /// Whether it iterates on the equilibrated system, and whether then without the preconditioners.
+  bool scaled = false;
+  bool unpreconditioned = false;
 
   static Way of(const Key& key) { return {std::get<0>(key), std::get<1>(key), std::get<2>(key)}; }
   Key key() const { return {method, use, precision}; }

@@ -85,6 +85,8 @@ Way wayFor(const Way::Key& key, const Options& options, const Situation& situati
   way.guardsCorrection = options.deflation != Deflation::InitialGuess;
   way.adaptive = options.restartTolerance == automatic;
   way.flexible = situation.flexible;
+  way.scaled =
+      situation.scaled && !way.projects() && (way.method == Method::BiCGStab || way.flexible);
   if (way.batches()) {
     way.width = std::min(situation.columnsAtHand, Sizes::choose(options, situation).width);
     if (way.projects())
@@ -114,6 +116,13 @@ std::vector<Way> openWays(const Options& options, const Situation& situation,
   };
   if (situation.flexible) {
     add({Method::Gmres, SpaceUse::None, Precision::Full}, true);
+    return ways;
+  }
+  if (situation.scaled) {
+    add({Method::BiCGStab, SpaceUse::None, Precision::Full}, true);
+    // Patches rest on a preconditioner that makes up for the scaling.
+    for (const SpaceUse use : patchesFor(options, situation))
+      if (situation.preconditioned) add({Method::BiCGStab, use, Precision::Full}, true);
     return ways;
   }
   const bool symmetric = choosesMethod(options) && situation.symmetric;

@@ -1,8 +1,11 @@
 #include "eigbicg/space/Eigenpairs.hpp"
 
 #include <algorithm>
+#include <optional>
 
+#include "eigbicg/space/Leftmost.hpp"
 #include "eigbicg/space/RayleighRitz.hpp"
+#include "eigbicg/space/RefinedVectors.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -61,6 +64,98 @@ double yardstickOf(Complex value, const std::vector<Complex>& values, double zer
   return std::abs(value) > zero || !isFinite(smallest) ? std::abs(value) : smallest;
 }
 
+/// How many of the values cannot be told from the last.
+int copiesOfLast(const std::vector<Eigenvalue>& values, double noise) {
+  const Eigenvalue& last = values.back();
+  return static_cast<int>(std::count_if(values.begin(), values.end(), [&](const Eigenvalue& other) {
+    return std::abs(other.value - last.value) <= noise + std::max(other.residual, last.residual);
+  }));
+}
+
+/// Forms the vectors of a space's Ritz values, and tests them as EigenRequest::tolerance says.
+template <class S>
+class Verifier {
+ public:
+  Verifier(Workspace<S>& workspace, const Block& right, const Block& left,
+           const EigenRequest& request)
+      : workspace_(workspace),
+        backend_(workspace.backend()),
+        right_(right),
+        left_(left),
+        tolerance_(request.tolerance),
+        ritz_(backend_, right, imageOf(workspace, right), testVectors(), request.order),
+        zero_(1e3 * backend_.epsilon() * backend_.frobeniusNorm(ritz_.image()) /
+              backend_.frobeniusNorm(right)),
+        all_(candidatesOf(ritz_, std::sqrt(backend_.epsilon()), zero_)),
+        residuals_(backend_.create(2)) {}
+
+  const std::vector<Complex>& values() const { return all_.values; }
+  double yardstick(int j) const { return yardstickOf(all_.values[j], all_.values, zero_); }
+
+  /// Writes the unit vectors of value j to u and q, and fills in `found`. Without left vectors, q
+  /// is empty.
+  bool verify(int j, const Block& u, const Block& q, Eigenvalue& found) {
+    const double allowed = tolerance_ * yardstick(j);
+    const double roughlyAllowed = std::max(allowed, allowed / std::sqrt(tolerance_));
+    Matrix<S> y = all_.right.block(0, j, right_.cols(), u.cols());
+    found = {all_.values[j]};
+    for (const bool refined : {false, true}) {
+      if (refined) {
+        if (!refiner_) refiner_.emplace(backend_, right_, ritz_.image());
+        y = refiner_->refine(found.value, found.residual, y);
+      }
+      found.residual = formRight(found.value, y, u);
+      if (!(found.residual <= roughlyAllowed)) return false;
+      formLeft(j, u, q, found);
+      const double bound = found.condition * found.residual;
+      const double leftBound = found.condition * found.leftResidual;
+      if (q.empty() ? bound <= (backend_.hermitian() ? allowed : allowed * tolerance_)
+                    : std::min(bound, leftBound) <= allowed && bound + leftBound <= roughlyAllowed)
+        return true;
+    }
+    return false;
+  }
+
+ private:
+  static Block imageOf(Workspace<S>& workspace, const Block& x) {
+    Block image = workspace.backend().create(x.cols());
+    workspace.applyKrylovOperator(Direction::Forward, x, image);
+    return image;
+  }
+  const Block& testVectors() const { return left_.empty() ? right_ : left_; }
+
+  /// Returns the residual.
+  double formRight(Complex value, const Matrix<S>& y, const Block& u) {
+    const Block r = residuals_.leading(u.cols());
+    backend_.combine(ritz_.image(), y * S(formUnitVector(backend_, right_, y, u)), 0, r);
+    backend_.combine(u, eigenBlock<S>(value) * S(-1), 1, r);
+    return backend_.frobeniusNorm(r);
+  }
+  void formLeft(int j, const Block& u, const Block& kept, Eigenvalue& found) {
+    const Block r = residuals_.leading(u.cols());
+    const Block& q = kept.empty() ? r : kept;
+    formUnitVector(backend_, testVectors(), all_.left.block(0, j, testVectors().cols(), u.cols()),
+                   q);
+    if (!backend_.hermitian()) found.condition = 1 / overlapOf(backend_, q, u);
+    if (kept.empty()) return;
+    workspace_.applyKrylovOperator(Direction::Adjoint, q, r);
+    backend_.combine(q, eigenBlock<S>(found.value).adjoint() * S(-1), 1, r);
+    found.leftResidual = backend_.frobeniusNorm(r);
+  }
+
+  Workspace<S>& workspace_;
+  Backend<S>& backend_;
+  Block right_;
+  Block left_;
+  double tolerance_;
+  RayleighRitz<S> ritz_;
+  /// A smaller value is zero but for rounding.
+  double zero_;
+  Candidates<S> all_;
+  Block residuals_;
+  std::optional<RefinedVectors<S>> refiner_;
+};
+
 }  // namespace
 
 template <class S>
@@ -68,54 +163,32 @@ Eigenpairs<S> Eigenpairs<S>::extract(Workspace<S>& workspace, const Block& right
                                      const EigenRequest& request) {
   if (right.empty()) return {};
   Backend<S>& backend = workspace.backend();
-  const Block image = backend.create(right.cols());
-  workspace.applyKrylovOperator(Direction::Forward, right, image);
-  const Block test = left.empty() ? right : left;
-  RayleighRitz<S> ritz(backend, right, image, test, request.order);
-  const double noise = 1e3 * backend.epsilon();
-  const double zero = noise * backend.frobeniusNorm(ritz.image()) / backend.frobeniusNorm(right);
-  const Candidates<S> all = candidatesOf(ritz, std::sqrt(backend.epsilon()), zero);
-  const int size = static_cast<int>(all.values.size());
+  Verifier<S> verifier(workspace, right, left, request);
+  const std::vector<Complex>& values = verifier.values();
   const int limit = request.count > 0 ? std::min(request.count, right.cols()) : right.cols();
-
   Eigenpairs pairs{
       {}, backend.create(limit + 2), left.empty() ? Block() : backend.create(limit + 2)};
-  const Block residuals = backend.create(2);
   int found = 0;
-  for (int j = 0; j < size && found < limit; j += columnsOf<S>(all.values[j])) {
-    Eigenvalue candidate{all.values[j]};
-    const Matrix<S> block = eigenBlock<S>(candidate.value);
-    const int width = block.cols();
-    const double allowed = request.tolerance * yardstickOf(candidate.value, all.values, zero);
-    const double roughlyAllowed = std::max(allowed, allowed / std::sqrt(request.tolerance));
-    const Block u = pairs.right.columns(found, width);
-    const Block r = residuals.leading(width);
-    const Matrix<S> y = all.right.block(0, j, right.cols(), width);
-    backend.combine(ritz.image(), y * S(formUnitVector(backend, right, y, u)), 0, r);
-    backend.combine(u, block * S(-1), 1, r);
-    candidate.residual = backend.frobeniusNorm(r);
-    if (!(candidate.residual <= roughlyAllowed)) continue;
-
-    const Block q = left.empty() ? r : pairs.left.columns(found, width);
-    formUnitVector(backend, test, all.left.block(0, j, test.cols(), width), q);
-    if (!backend.hermitian()) candidate.condition = 1 / overlapOf(backend, q, u);
-    if (!left.empty()) {
-      workspace.applyKrylovOperator(Direction::Adjoint, q, r);
-      backend.combine(q, block.adjoint() * S(-1), 1, r);
-      candidate.leftResidual = backend.frobeniusNorm(r);
+  for (int j = 0; j < static_cast<int>(values.size()) && found < limit;
+       j += columnsOf<S>(values[j])) {
+    const int width = columnsOf<S>(values[j]);
+    Eigenvalue candidate;
+    if (!verifier.verify(j, pairs.right.columns(found, width),
+                         left.empty() ? Block() : pairs.left.columns(found, width), candidate)) {
+      // A spurious Ritz value has a residual of its own size or more.
+      constexpr double likelyEigenvalue = 0.5;
+      if (request.starts > 0 && candidate.residual < likelyEigenvalue * verifier.yardstick(j))
+        break;
+      continue;
     }
-    const double bound = candidate.condition * candidate.residual;
-    const double leftBound = candidate.condition * candidate.leftResidual;
-    const double allowedAlone = backend.hermitian() ? allowed : allowed * request.tolerance;
-    const bool verified =
-        left.empty() ? bound <= allowedAlone
-                     : std::min(bound, leftBound) <= allowed && bound + leftBound <= roughlyAllowed;
-    if (!verified) continue;
     for (int member = 0; member < width; ++member, ++found) {
       pairs.values.push_back(candidate);
       candidate.value = std::conj(candidate.value);
     }
+    const double noise = std::sqrt(backend.epsilon()) * verifier.yardstick(j);
+    if (request.starts > 0 && copiesOfLast(pairs.values, noise) >= request.starts) break;
   }
+  if (request.order == Order::SmallestRealPart) found = keepLeftmost(workspace, pairs.values);
   pairs.right = pairs.right.leading(found);
   if (!left.empty()) pairs.left = pairs.left.leading(found);
   return pairs;

@@ -27,6 +27,10 @@ struct EigenRequest {
   /// Without left vectors the condition is uncertain, and the bound must meet the square.
   /// A value that is zero but for rounding is measured against the smallest that is not.
   double tolerance = 1e-3;
+  /// If positive, the space is from so many random right-hand sides, and the list is to have no
+  /// gaps. It then ends before a likely eigenvalue that fails that test. It also ends after a value
+  /// that has come as often as that, since each right-hand side shows one copy of a multiple one.
+  int starts = 0;
 };
 
 /// Verified eigenpairs of the Krylov operator, with vectors of norm one stored as in columnsOf.

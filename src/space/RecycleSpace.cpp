@@ -146,13 +146,12 @@ void RecycleSpace<S>::recombine(Backend<S>& backend, const Matrix<S>& a, const B
 }
 
 template <class S>
-Block RecycleSpace<S>::lowest(Backend<S>& backend, int count) const {
+Block RecycleSpace<S>::lowest(Backend<S>& backend, int count, const Block& image) const {
   // Harmonic Ritz values choose best. With no choice to make, plain ones put a null vector first,
   // so that it has pieces of its own, whose pivot then shows it.
   const bool all = dimension_ <= count;
   count = std::min(count, dimension_);
-  RayleighRitz<S> ritz(backend, right(), image(), all ? right() : image(),
-                       Order::SmallestMagnitude);
+  RayleighRitz<S> ritz(backend, right(), image, all ? right() : image, Order::SmallestMagnitude);
   if (ritz.spectrum().size() == 0) return backend.clone(right().leading(count));
   Block vectors = backend.create(count);
   backend.combine(right(), ritz.spectrum().right().resized(dimension_, count), 0, vectors);

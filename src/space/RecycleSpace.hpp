@@ -52,7 +52,8 @@ class RecycleSpace {
   void recombine(Backend<S>& backend, const Matrix<S>& a, const Block& v, const Matrix<S>& b,
                  const Block& q, const Matrix<S>& c);
   /// A copy of its `count` Ritz vectors of smallest magnitude, or of all its vectors if no more.
-  Block lowest(Backend<S>& backend, int count) const;
+  /// They are those of the operator that takes right() to `image`.
+  Block lowest(Backend<S>& backend, int count, const Block& image) const;
   /// Shrinks the space to its `size` Ritz vectors of smallest magnitude.
   void compress(Backend<S>& backend, int size);
   /// Recomputes the image for another operator. False, with nothing changed, if that fails.

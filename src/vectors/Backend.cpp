@@ -4,7 +4,6 @@
 #include <limits>
 #include <stdexcept>
 
-#include "eigbicg/dense/Effort.hpp"
 #include "eigbicg/vectors/ColumnBatch.hpp"
 #include "eigbicg/vectors/Signature.hpp"
 #include "eigbicg/vectors/Timing.hpp"
@@ -56,6 +55,12 @@ void Backend<S>::transform(const Block& x, const Matrix<S>& c) {
   const Block result = c.cols() <= mostKept ? transformed_.get(*this, c.cols()) : create(c.cols());
   combine(x, c, 0, result);
   copy(result, x.leading(c.cols()));
+}
+
+template <class S>
+void Backend<S>::rescale(Rescale /*how*/, const Block& /*sizes*/, const Block& /*x*/,
+                         const Block& /*y*/) {
+  throw std::logic_error("EigBiCG: a scaling was planned for a matrix that shows no entries");
 }
 
 template <class S>
@@ -131,12 +136,6 @@ void Backend<S>::applyOriginal(Part part, Direction direction, const Block& x, c
   const WidthRules rules{widthRules_.wide || worthWidening(part), widthRules_.timed};
   widths.apply(*this, map, x, y, rules, direction == Direction::Forward);
   if (const auto finding = widths.takeFinding()) note(nameOf(part) + " " + *finding);
-}
-
-template <class S>
-Work Backend<S>::takeWork() {
-  work_.dense = denseWork - std::exchange(denseWorkTaken_, denseWork);
-  return std::exchange(work_, {});
 }
 
 template <class S>

@@ -5,11 +5,13 @@
 #include <exception>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "eigbicg/dense/Matrix.hpp"
 #include "eigbicg/vectors/Block.hpp"
+#include "eigbicg/vectors/LineSizes.hpp"
 #include "eigbicg/vectors/Profile.hpp"
 #include "eigbicg/vectors/Widths.hpp"
 #include "eigbicg/vectors/Work.hpp"
@@ -32,7 +34,7 @@ inline constexpr std::array preconditionerParts = {Part::LeftPreconditioner,
 std::string nameOf(Part part);
 
 struct WriteOutcome {
-  /// Whether no more systems will be written, for a fault or because the folder is full.
+  /// Whether no more systems will be written, for a fault or because there are enough.
   bool last = false;
   std::string fault;
 };
@@ -84,6 +86,16 @@ class Backend {
   virtual void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) = 0;
   /// Overwrites the leading columns of x with x c.
   virtual void transform(const Block& x, const Matrix<S>& c);
+
+  /// Of the caller's matrix, after its other lines have been divided by `others` unless that is
+  /// empty. Nothing if it does not show its entries, or if they are all zero or not all finite.
+  virtual std::optional<LineSizes> lineSizes(Lines /*lines*/, const Block& /*others*/) {
+    return std::nullopt;
+  }
+  /// y is x with each row multiplied or divided by its size from lineSizes(). The two may be one.
+  virtual void rescale(Rescale how, const Block& sizes, const Block& x, const Block& y);
+  /// Sets to zero the entries of x below this size, as far as these vectors offer a way to.
+  virtual void dropSmallEntries(double /*size*/, const Block& /*x*/) {}
 
   virtual bool has(Part part) const = 0;
   /// Whether residuals are best found one column after the other, each while it is in the cache.
@@ -165,7 +177,7 @@ class Backend {
   void countProducts(int count) { products_ += count; }
   /// What has been done since the last takeWork().
   Work& work() { return work_; }
-  Work takeWork();
+  Work takeWork() { return std::exchange(work_, {}); }
   /// What the caller's operators have lately taken for one column on this rank.
   double secondsForProduct() const;
 
@@ -206,7 +218,6 @@ class Backend {
   bool copiesAside_ = false;
   std::int64_t products_ = 0;
   Work work_;
-  double denseWorkTaken_ = 0;
   /// For each part, the last two times that it took for one column.
   std::array<std::array<double, 2>, allParts.size()> seconds_{};
   Scratch between_;

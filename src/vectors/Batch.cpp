@@ -34,8 +34,15 @@ Lanes<Dots<S>> Batch<S>::applyRestAndDot(Slot x, Slot y, Slot u, Against z, Lane
 
 template <class S>
 Lanes<Dots<S>> Batch<S>::applyMatrixAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) {
-  applyPart(Part::Matrix, Direction::Forward, x, y, active);
+  applyMatrix(x, y, active);
   return dots(u, y, z);
+}
+
+template <class S>
+void Batch<S>::rescale(Rescale how, const Block& sizes, Slot x, Slot y, LaneMask active) {
+  throughColumns(x, y, active, [&](const Block& input, const Block& output) {
+    backend_.rescale(how, sizes, input, output);
+  });
 }
 
 template <class S>

@@ -25,9 +25,14 @@ Lanes<T> inEveryLane(T value) {
 
 /// The work vectors: correction y, residual r, direction p, their shadows, the products v and t,
 /// p and r after the right preconditioner, what lies between two parts of the operator, an earlier
-/// y to go back to, and two that a two-level plan lends to the preconditioner.
-enum class Slot { y, r, p, rHat, pHat, v, t, rightP, rightR, between, best, lentIn, lentOut };
-inline constexpr int slotCount = 13;
+/// y to go back to, two that a two-level plan lends to the preconditioner, and a vector before or
+/// after its rows are scaled.
+// clang-format off
+enum class Slot {
+  y, r, p, rHat, pHat, v, t, rightP, rightR, between, best, lentIn, lentOut, unscaled
+};
+// clang-format on
+inline constexpr int slotCount = 14;
 
 /// The inner products of three vectors, conjugating the first letter. One reduction gives all.
 template <class S>
@@ -80,6 +85,12 @@ class Batch {
   }
   /// y = L A x, which is K without its right preconditioner, then dots(u, y, z)
   virtual Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active);
+  /// y = A x, with no preconditioner folded in
+  virtual void applyMatrix(Slot x, Slot y, LaneMask active) {
+    applyPart(Part::Matrix, Direction::Forward, x, y, active);
+  }
+  /// As Backend::rescale, for distinct x and y.
+  virtual void rescale(Rescale how, const Block& sizes, Slot x, Slot y, LaneMask active);
   /// y = A x, then dots(u, y, z)
   virtual Lanes<Dots<S>> applyMatrixAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active);
   /// y = B x, where B joins both preconditioners with the coarse solve of a cut that is ready.

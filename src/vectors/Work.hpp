@@ -29,7 +29,7 @@ struct Work {
   /// columns that met.
   double passes = 0;
   double pairs = 0;
-  /// As denseWork.
+  /// On small matrices, in operations of a matrix product.
   double dense = 0;
 
   /// What taking a lane out of a batch and putting it back is worth.

@@ -13,7 +13,7 @@ template <class S>
 class Workspace {
  public:
   /// What a work block is for. No two uses that overlap in time share one.
-  enum class Use { Residuals, Update, Trial, Basis, Directions };
+  enum class Use { Residuals, Preconditioned, Update, Trial, Basis, Directions };
 
   explicit Workspace(Backend<S>& backend) : backend_(backend) {}
 

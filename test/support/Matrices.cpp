@@ -5,6 +5,7 @@
 #include <random>
 #include <stdexcept>
 
+#include "eigbicg/dense/Factorizations.hpp"
 #include "eigbicg/gallery/Gallery.hpp"
 
 namespace EigBiCG::Test {
@@ -58,6 +59,20 @@ SparseRows neumannMatrix(int side, double wind) {
     if (i != j) return -coupling(i, j);
     return coupling(i, i - side) + coupling(i, i - 1) + coupling(i, i + 1) + coupling(i, i + side);
   });
+}
+
+bool onEdge(int row, int order) {
+  const auto side = static_cast<int>(std::lround(std::sqrt(order)));
+  return row % side == 0 || row % side == side - 1 || row < side || row >= order - side;
+}
+
+SparseRows withPenalty(SparseRows grid, double penalty) {
+  const auto order = static_cast<int>(grid.shape.rows);
+  for (int row = 0; row < order; ++row) {
+    for (std::size_t k = grid.starts[row]; k < grid.starts[row + 1]; ++k)
+      grid.entries[k].value += grid.entries[k].column == row && onEdge(row, order) ? penalty : 0;
+  }
+  return grid;
 }
 
 Complex entryOf(const SparseRows& matrix, int row, int column) {
@@ -170,5 +185,56 @@ double trueResidual(const SparseRows& matrix, const Matrix<S>& b, const Matrix<S
 // NOLINTEND(bugprone-macro-parentheses)
 EIGBICG_TEST_MATRICES(double)
 EIGBICG_TEST_MATRICES(Complex)
+
+template <class S>
+DenseEquilibrated<S>::DenseEquilibrated(const SparseRows& matrix)
+    : scaled_(times(matrix, Matrix<S>::identity(static_cast<int>(matrix.shape.rows)))),
+      rows_(matrix.shape.rows),
+      columns_(matrix.shape.rows) {
+  const int n = scaled_.rows();
+  for (const bool byRow : {true, false}) {
+    for (int line = 0; line < n; ++line) {
+      const auto entry = [&](int k) -> S& { return byRow ? scaled_(line, k) : scaled_(k, line); };
+      double& size = (byRow ? rows_ : columns_)[line];
+      for (int k = 0; k < n; ++k) size = std::max(size, std::abs(entry(k)));
+      for (int k = 0; k < n && size > 0; ++k) entry(k) /= size;
+    }
+  }
+}
+
+template <class S>
+double DenseEquilibrated<S>::condition() const {
+  const Matrix<S> inverse = Lu<S>(scaled_).solve(Matrix<S>::identity(scaled_.rows()));
+  return inverse.finite() && inverse.norm() < 1e100
+             ? Svd<S>(scaled_).largest() * Svd<S>(inverse).largest()
+             : HUGE_VAL;
+}
+
+template <class S>
+Matrix<S> DenseEquilibrated<S>::solve(Matrix<S> b) const {
+  for (std::size_t k = 0; k < b.size(); ++k) b.data()[k] /= rows_[k % b.rows()];
+  Matrix<S> x = Lu<S>(scaled_).solve(b);
+  for (std::size_t k = 0; k < x.size(); ++k) x.data()[k] /= columns_[k % x.rows()];
+  return x;
+}
+
+template <class S>
+double DenseEquilibrated<S>::error(const Matrix<S>& b, const Matrix<S>& x) const {
+  Matrix<S> exact = solve(b);
+  Matrix<S> errors = x - exact;
+  for (std::size_t k = 0; k < x.size(); ++k) {
+    exact.data()[k] *= columns_[k % x.rows()];
+    errors.data()[k] *= columns_[k % x.rows()];
+  }
+  double worst = 0;
+  for (int j = 0; j < x.cols(); ++j) {
+    const double error = errors.columns({j}).norm() / exact.columns({j}).norm();
+    if (!(error <= worst)) worst = error;
+  }
+  return worst;
+}
+
+template class DenseEquilibrated<double>;
+template class DenseEquilibrated<Complex>;
 
 }  // namespace EigBiCG::Test

@@ -18,6 +18,9 @@ SparseRows adjointOf(const SparseRows& matrix);
 SparseRows rotationBlocks(int count);
 /// Diffusion and a wind on a square with no flux through its edges. Every row sums to zero.
 SparseRows neumannMatrix(int side, double wind);
+/// A grid's matrix with this added to the diagonal of each row on its edge.
+SparseRows withPenalty(SparseRows grid, double penalty);
+bool onEdge(int row, int order);
 Complex entryOf(const SparseRows& matrix, int row, int column);
 
 /// What makes a real test matrix a complex one, with the same eigenvectors.
@@ -44,5 +47,23 @@ Matrix<S> times(const SparseRows& matrix, const Matrix<S>& x);
 /// |b - A x| / |b| of one column, in long double. It is absolute if b is zero.
 template <class S>
 double trueResidual(const SparseRows& matrix, const Matrix<S>& b, const Matrix<S>& x, int column);
+
+/// A system after each row, and then each column, has been divided by its largest entry.
+template <class S>
+class DenseEquilibrated {
+ public:
+  explicit DenseEquilibrated(const SparseRows& matrix);
+
+  double condition() const;
+  /// By dense LAPACK.
+  Matrix<S> solve(Matrix<S> b) const;
+  /// The relative error in the scaled unknowns of the worst column of x.
+  double error(const Matrix<S>& b, const Matrix<S>& x) const;
+
+ private:
+  Matrix<S> scaled_;
+  std::vector<double> rows_;
+  std::vector<double> columns_;
+};
 
 }  // namespace EigBiCG::Test

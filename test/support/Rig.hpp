@@ -141,6 +141,7 @@ class RigTest : public testing::Test {
     rig->setOperators(op, left, right, layout);
   }
   int order() const { return static_cast<int>(matrix.shape.rows); }
+  bool seesEntries() { return rig->backend(false)->lineSizes(Lines::Rows, {}).has_value(); }
   /// Other columns at each call.
   Matrix<S> randomColumns(int count) { return randomMatrix<S>(order(), count, ++seed); }
   Result<S> solve(const Matrix<S>& b) { return rig->solve(b, Matrix<S>(b.rows(), b.cols())); }

@@ -84,11 +84,12 @@ class TpetraRig : public BelosRig<Scalar, Tpetra::MultiVector<Scalar>, Tpetra::O
     forEachRow(matrix, [&](Global row, auto& columns, auto& values) {
       made->insertGlobalValues(row, columns, values);
     });
-    made->fillComplete(domain_, range_);
+    made->fillComplete(domain_, range_, fillParameters);
     return made;
   }
 
   Teuchos::RCP<const Teuchos::Comm<int>> comm = Tpetra::getDefaultComm();
+  Teuchos::RCP<Teuchos::ParameterList> fillParameters;
   /// The entries of the matrix.
   Teuchos::RCP<Tpetra::CrsMatrix<Scalar>> crs;
 

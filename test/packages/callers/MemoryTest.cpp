@@ -1,4 +1,6 @@
-// The memory bound against what Kokkos really allocates, and the choice of a memory for messages.
+// The memory bound against what is really allocated, and the choice of a memory for messages.
+#include <malloc.h>
+
 #include "support/Preconditioners.hpp"
 #include "support/TpetraRig.hpp"
 
@@ -33,26 +35,58 @@ TEST(Memory, UnifiedMemoryIsNeverGivenToTheDistributor) {
 }
 
 /// A large allocation has room for two more huge pages, which is never touched.
-double usedOf(std::uint64_t bytes) {
-  return static_cast<double>(bytes > 2 * Kernels::hugePage ? bytes - 2 * Kernels::hugePage : bytes);
+double paddingOf(std::uint64_t bytes) {
+  return bytes > 2 * Kernels::hugePage ? 2.0 * Kernels::hugePage : 0;
 }
 
-/// The most bytes that this rank's views hold at once during some work, beyond those before it.
-double peakOf(const std::function<void()>& work) {
-  static double held = 0;
-  static double peak = 0;
-  held = peak = 0;
-  namespace Tools = Kokkos::Tools::Experimental;
-  Tools::set_allocate_data_callback(
-      [](auto /*space*/, auto /*label*/, auto /*data*/, std::uint64_t bytes) {
-        peak = std::max(peak, held += usedOf(bytes));
-      });
-  Tools::set_deallocate_data_callback([](auto /*space*/, auto /*label*/, auto /*data*/,
-                                         std::uint64_t bytes) { held -= usedOf(bytes); });
-  work();
-  Tools::set_allocate_data_callback(nullptr);
-  Tools::set_deallocate_data_callback(nullptr);
-  return peak;
+/// The most bytes that a rank holds at once during some work, beyond those before it.
+class Peaks {
+ public:
+  /// All of the heap, with the host's copies and the factors. It is read at each kernel.
+  static inline double heap = 0;
+  static inline double views = 0;
+  static inline double viewsNow = 0;
+
+  static void measure(const std::function<void()>& work) {
+    namespace Hooks = Kokkos::Tools::Experimental;
+    heap = views = viewsNow = padding_ = 0;
+    start_ = heapNow();
+    Hooks::set_allocate_data_callback(
+        [](auto, auto, auto, std::uint64_t bytes) { change(bytes, 1); });
+    Hooks::set_deallocate_data_callback(
+        [](auto, auto, auto, std::uint64_t bytes) { change(bytes, -1); });
+    Hooks::set_begin_parallel_for_callback(
+        [](auto, auto, auto) { heap = std::max(heap, heapNow() - start_ - padding_); });
+    work();
+    Hooks::set_allocate_data_callback(nullptr);
+    Hooks::set_deallocate_data_callback(nullptr);
+    Hooks::set_begin_parallel_for_callback(nullptr);
+  }
+
+ private:
+  static double heapNow() {
+    const struct mallinfo2 now = mallinfo2();
+    return static_cast<double>(now.uordblks + now.hblkhd);
+  }
+  static void change(std::uint64_t bytes, double sign) {
+    padding_ += sign * paddingOf(bytes);
+    views = std::max(views, viewsNow += sign * (static_cast<double>(bytes) - paddingOf(bytes)));
+  }
+
+  static inline double start_ = 0;
+  static inline double padding_ = 0;
+};
+
+TEST(Memory, CopiesOfLevelsThatChangeTheirSizeDoNotPileUp) {
+  Stages::LaneCopies<Kernels::LaneLayout<double, false, Tpetra::Map<>::device_type>> copies;
+  Peaks::measure([&] {
+    for (int rows = 1000; rows < 1010; ++rows) {
+      copies.zeros(rows);
+      copies.retire();
+    }
+  });
+  EXPECT_GT(Peaks::views, 0);
+  EXPECT_EQ(Peaks::viewsNow, 0);
 }
 
 TEST(Memory, TheBoundHoldsWhatIsAllocated) {
@@ -68,13 +102,16 @@ TEST(Memory, TheBoundHoldsWhatIsAllocated) {
     rig.setParameters(list);
     rig.pose(randomMatrix<double>(2500, 32), Matrix<double>(2500, 32));
     double bound = 0;
-    const double peak = peakOf([&] {
+    Peaks::measure([&] {
       bound = rig.manager.getMemoryBound() / rig.comm->getSize();
       EXPECT_EQ(rig.manager.solve(), Belos::Converged);
     });
-    EXPECT_LE(peak, bound);
-    // The count is real: a batch alone holds more than X.
-    EXPECT_GT(peak, 2500.0 * 32 * sizeof(double) / rig.comm->getSize());
+    EXPECT_LE(std::max(Peaks::heap, Peaks::views), bound);
+    // The counts are real: a batch alone holds more than X, and the host has the matrix's values.
+    const double bytesPerEntry = sizeof(double) / static_cast<double>(rig.comm->getSize());
+    EXPECT_GT(Peaks::views, 2500 * 32 * bytesPerEntry);
+    EXPECT_GT(Peaks::heap,
+              Peaks::views + static_cast<double>(matrix.entries.size()) * bytesPerEntry);
   }
 }
 

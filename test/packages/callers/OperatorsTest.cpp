@@ -70,20 +70,24 @@ TEST_F(CallersOperators, AnEditOfThePreconditionersOwnMatrixIsNoticed) {
   const auto sweep = relaxation("Symmetric Gauss-Seidel").make(other.crs);
   SparseRows weakened = matrix;
   for (SparseRows::Entry& entry : weakened.entries) entry.value *= entry.value.real() < 0 ? 0.1 : 1;
-  const auto productsAfterTheEdit = [&] {
+  for (const char* name : {"Full", "Single"}) {
+    SCOPED_TRACE(precision = name);
+    TpetraRig<double> used;
+    TpetraRig<double> fresh;
+    // Both have solved twice before, so that they go the same way.
+    const auto afterTwoCalls = [&](TpetraRig<double>& solver) {
+      solver.setOperators(matrix, {}, {}, Layout::Contiguous);
+      productsWith(solver, sweep);
+      return productsWith(solver, sweep);
+    };
     other.changeInPlace(weakened);
-    productsWith(rig, sweep);
-    const double weak = productsWith(rig, sweep);
+    const double weak = afterTwoCalls(used);
     other.changeInPlace(matrix);
-    const double products = productsWith(rig, sweep);
-    EXPECT_GT(weak, 1.5 * products) << precision;
-    return products;
-  };
-  const double products = productsAfterTheEdit();
-  EXPECT_NEAR(products, freshProductsWith(sweep), 0.1 * products);
-  // Here the count depends on rounding, but a stale copy would still take as many as before.
-  precision = "Single";
-  productsAfterTheEdit();
+    afterTwoCalls(fresh);
+    const double products = productsWith(fresh, sweep);
+    EXPECT_NEAR(productsWith(used, sweep), products, 0.02 * products);
+    EXPECT_GT(weak, 1.5 * products);
+  }
 }
 
 // The matrix times its preconditioner stays exactly the same.
@@ -101,6 +105,36 @@ TEST_F(CallersOperators, TheBackwardErrorFollowsAMatrixThatIsScaledInPlace) {
   // No row or column of the grid's matrix sums to more than 8 in size.
   EXPECT_LE((other - times(matrix, result.x * factor)).norm(),
             1e-8 * (8 * factor * result.x.norm() + other.norm()));
+}
+
+TEST_F(CallersOperators, AMatrixNeedsNoGlobalConstants) {
+  rig.fillParameters = Teuchos::parameterList(List().set("compute global constants", false));
+  rig.setOperators(matrix, {}, {}, Layout::Contiguous);
+  ASSERT_FALSE(rig.crs->getCrsGraph()->haveGlobalConstants());
+  EXPECT_TRUE(rig.solve(b, zero).converged);
+  EXPECT_LE(worstResidual(*rig.problem->getLHS()), 1e-8);
+}
+
+// Such a test asks for the current iterate at every step.
+TEST_F(CallersOperators, AnExplicitStatusTestDoesNotRestartTheScaledIteration) {
+  const SparseRows penalized = withPenalty(pdMatrix<double>(16, 3), 1e30);
+  Matrix<double> loads = randomMatrix<double>(256, 1);
+  for (int i = 0; i < 256; ++i) loads(i, 0) *= onEdge(i, 256) ? 1e30 : 1;
+  std::vector<int> iterations;
+  for (const bool watched : {false, true}) {
+    TpetraRig<double> own;
+    own.setOperators(penalized, {}, {}, Layout::Contiguous);
+    own.problem->setRightPrec(relaxation("Jacobi").make(own.crs));
+    using Explicit = Belos::StatusTestGenResNorm<double, MV, OP>;
+    const auto test = Teuchos::rcp(new Explicit(1e-8));
+    test->defineResForm(Explicit::Explicit, Belos::TwoNorm);
+    if (watched) own.manager.setUserConvStatusTest(test);
+    const Result<double> result = own.solve(loads, loads * 0.0);
+    EXPECT_TRUE(result.converged);
+    EXPECT_LT(DenseEquilibrated<double>(penalized).error(loads, result.x), 1e-5);
+    iterations.push_back(result.reports[0].iterations);
+  }
+  EXPECT_LT(iterations[1], 2 * iterations[0]);
 }
 
 class ShiftedMatrix : public Crs {

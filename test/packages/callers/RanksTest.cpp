@@ -1,6 +1,7 @@
 // Faults that only one rank sees. A wrong answer here is a hang.
 #include <gmock/gmock.h>
 
+#include <Teuchos_DefaultSerialComm.hpp>
 #include <climits>
 
 #include "support/GridTest.hpp"
@@ -63,6 +64,27 @@ TEST_F(OneRank, FactorsBeyond32BitsGoThroughApply) {
   EXPECT_THAT(rig.solve(b, zero).decisions,
               Contains(HasSubstr(onLastRank() ? "32 bits" : "another rank")));
   EXPECT_LE(worstResidual(*rig.problem->getLHS()), 1e-8);
+}
+
+TEST_F(OneRank, ASolverInsideThePreconditionerLeavesTheAccountsAlike) {
+  const auto decisionsWith = [&](bool nested) {
+    Operator sweep(lowerSweep());
+    sweep.watcher = [&, calls = 0](int /*columns*/) mutable {
+      if (!nested || !onLastRank() || ++calls % 50 != 0) return true;
+      TpetraRig<double> inner;
+      inner.comm = Teuchos::rcp(new Teuchos::SerialComm<int>);
+      inner.setOperators(pdMatrix<double>(12), {}, {}, Layout::Contiguous);
+      inner.setParameters(Teuchos::ParameterList().set("Num Harvest Solves", 1));
+      return inner.solve(randomMatrix<double>(144, 1), Matrix<double>(144, 1)).converged;
+    };
+    TpetraRig<double> outer;
+    outer.setOperators(matrix, {}, sweep, Layout::Contiguous);
+    outer.setParameters(Teuchos::ParameterList().set("Operator Cost", 20));
+    return outer.solve(b, zero).decisions;
+  };
+  const std::vector<std::string> alone = decisionsWith(false);
+  EXPECT_THAT(alone, Contains(HasSubstr("have cost")));
+  EXPECT_EQ(decisionsWith(true), alone);
 }
 
 TEST_F(OneRank, AWidthThatItRefusesIsDroppedByAll) {

@@ -36,7 +36,7 @@ TYPED_TEST(WriteSystems, TheFilesHoldTheSystemWhateverItsMap) {
   using S = TypeParam;
   const Result<S> result = this->solve(this->matrix, Layout::Cyclic);
   if (this->rig.comm->getRank() != 0) return;
-  const SystemFolder written(this->folder);
+  const SystemFolder written = SystemFolder::ofLatestRun(this->folder);
   ASSERT_EQ(written.systems(), 2);
   const SparseRows a = readMatrix(written.matrices().at(0).file, {}).matrix;
   const DenseRows sides = readColumns(written.matrices()[0].rightHandSides.at(0), 49, {});
@@ -57,7 +57,7 @@ TYPED_TEST(WriteSystems, AnOperatorWithoutEntriesIsSolvedAndSaysSo) {
   const auto result = this->solve(matrixFree(this->matrix, Adjoint::Throws), Layout::Contiguous);
   EXPECT_TRUE(result.converged);
   EXPECT_THAT(result.decisions, testing::Contains(testing::HasSubstr("no systems are written")));
-  EXPECT_EQ(SystemFolder(this->folder).systems(), 0);
+  EXPECT_EQ(SystemFolder::ofLatestRun(this->folder).systems(), 0);
 }
 
 }  // namespace

@@ -1,9 +1,9 @@
-// The backend in its form for a device, run on the host. Kokkos' profiling interface shows each way
-// that a vector could take to the host.
+// The backend in its form for a device, run on the host.
 #include <gmock/gmock.h>
 
 #include "support/GridTest.hpp"
 #include "support/Preconditioners.hpp"
+#include "support/PretendDevice.hpp"
 
 namespace EigBiCG::Test {
 namespace {
@@ -15,7 +15,7 @@ class DeviceForm : public GridTest {
  protected:
   static constexpr int steps = 3;
 
-  /// Solves, and returns how often a vector was copied or left the lanes in three of the steps.
+  /// Solves, and returns how often a vector went to the host in three of the steps.
   int departuresWith(const PreconditionerKind& kind, const char* deflation) {
     using Map = Tpetra::Map<>;
     rig.problem->setRightPrec(kind.make(rig.crs));
@@ -36,37 +36,31 @@ class DeviceForm : public GridTest {
                                                        : engine.plan(b.cols());
     const auto run = engine.start(plan, sides, x, engine.workspace().backend().norms(sides), false);
     run->step();
-    watch(true);
-    for (int step = 0; step < steps; ++step) run->step();
-    watch(false);
+    // The sums of the dots must come back, and so must the halo unless MPI can reach the device.
+    const int departures = device.departuresIn(sizeof(Kernels::DotSums), [&] {
+      for (int step = 0; step < steps; ++step) run->step();
+    });
     EXPECT_FALSE(run->finished());
     while (!run->finished()) run->step();
     EXPECT_LE(worstResidual(*TpetraRig<double>::Generic::view(x)), 1.001e-8);
     decisions = engine.decisions();
-    return std::exchange(departures, 0);
+    return departures;
   }
 
   std::vector<std::string> decisions;
-
- private:
-  static void watch(bool on) {
-    namespace Tools = Kokkos::Tools::Experimental;
-    if (!on) {
-      Tools::set_begin_deep_copy_callback(nullptr);
-      return Tools::set_begin_parallel_for_callback(nullptr);
-    }
-    // The sums of the dots must come back, and so must the halo unless MPI can reach the device.
-    Tools::set_begin_deep_copy_callback(
-        [](auto, auto, auto, auto, auto, auto, std::uint64_t bytes) {
-          departures += bytes > sizeof(Kernels::DotSums) ? 1 : 0;
-        });
-    Tools::set_begin_parallel_for_callback([](const char* name, auto, auto) {
-      departures += std::string_view(name) == "EigBiCG::deinterleave" ? 1 : 0;
-    });
-  }
-
-  static inline int departures = 0;
+  /// Any vector of six lanes is larger than this.
+  PretendDevice device{6 * sizeof(double) * 1600 / Tpetra::getDefaultComm()->getSize()};
 };
+
+TEST_F(DeviceForm, AMirrorThatTheHostReadsIsCounted) {
+  const Kokkos::View<double*, Kokkos::HostSpace> vector("vector", 16 * 1600);
+  volatile double entry = 1;
+  const auto read = [&] {
+    entry = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), vector)(8 * 1600);
+  };
+  EXPECT_EQ(device.departuresIn(0, read), 1);
+  EXPECT_EQ(entry, 0);
+}
 
 TEST_F(DeviceForm, NoVectorLeavesTheDeviceInAStep) {
   const PreconditionerKind chebyshev =

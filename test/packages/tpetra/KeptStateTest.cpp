@@ -1,6 +1,9 @@
 // What one solver has learned passes to the next, and only where that was asked for.
 #include <gmock/gmock.h>
 
+#include <Teuchos_XMLParameterListCoreHelpers.hpp>
+#include <Teuchos_YamlParameterListCoreHelpers.hpp>
+
 #include "support/TpetraRig.hpp"
 
 #ifdef EIGBICG_TEST_STRATIMIKOS
@@ -70,6 +73,58 @@ TEST_F(KeptStates, TrueServesTheVeryListAndAStateServesItsCopies) {
   EXPECT_FALSE(newSolverHarvests(List(list)));
   list.get<Teuchos::RCP<KeptState>>("Kept State")->clear();
   EXPECT_TRUE(newSolverHarvests(List(list)));
+}
+
+TEST_F(KeptStates, AUsedListIsStillTheOneThatWasWritten) {
+  List list = oneHarvest().set("Kept State", true);
+  newSolverHarvests(list);
+  EXPECT_FALSE(newSolverHarvests(List(list)));
+  EXPECT_TRUE(list.get<bool>("Kept State"));
+  list.validateParameters(*Manager().getValidParameters());
+  std::ostringstream xml;
+  std::ostringstream yaml;
+  Teuchos::writeParameterListToXmlOStream(list, xml);
+  Teuchos::writeParameterListToYamlOStream(list, yaml);
+  for (const auto& loaded : {Teuchos::getParametersFromXmlString(xml.str()),
+                             Teuchos::getParametersFromYamlString(yaml.str())}) {
+    EXPECT_TRUE(Teuchos::haveSameValues(*loaded, list));
+    EXPECT_TRUE(newSolverHarvests(*loaded));
+    EXPECT_FALSE(newSolverHarvests(*loaded));
+  }
+}
+
+TEST_F(KeptStates, MatricesThatTakeTurnsEachKeepTheirOwn) {
+  const SparseRows pressure = pdMatrix<double>(30, 0);
+  for (const int side : {30, 24}) {
+    List list = oneHarvest().set("Kept State", true);
+    for (int step = 0; step < 5; ++step) {
+      // The velocity's matrix changes from step to step.
+      for (const SparseRows& block : {pdMatrix<double>(side, 20 + step), pressure}) {
+        use(block);
+        Manager manager(Teuchos::null, Teuchos::rcpFromRef(list));
+        const bool harvested = harvests(manager);
+        if (step < 2) continue;
+        EXPECT_FALSE(harvested) << side;
+        if (block.entries[1].value != pressure.entries[1].value) continue;
+        // A space that had been the other's would have had to be refreshed.
+        EXPECT_THAT(manager.getDecisions(),
+                    testing::Not(testing::Contains(testing::StartsWith("refresh"))));
+        const double smallest = manager.getEigenpairs({1}).values.at(0).value.real();
+        EXPECT_NEAR(smallest, pdEigenvalues<double>(30, 0)[0].real(), 1e-5);
+      }
+    }
+  }
+}
+
+TEST_F(KeptStates, OnlyAFewAreKept) {
+  List list = oneHarvest().set("Kept State", true);
+  const int first = 20;
+  const int last = first + static_cast<int>(KeptState::most);
+  for (int side = first; side <= last; ++side) use(pdMatrix<double>(side)), newSolverHarvests(list);
+  for (const int side : {first + 1, first}) {
+    use(pdMatrix<double>(side));
+    EXPECT_EQ(newSolverHarvests(list), side == first);
+  }
 }
 
 TEST_F(KeptStates, AnotherMatrixIsStillSolved) {

@@ -2,6 +2,8 @@
 #include <gmock/gmock.h>
 
 #include <Tpetra_Core.hpp>
+#include <numeric>
+#include <random>
 
 #include "eigbicg/vectors/Batch.hpp"
 #include "support/Packages.hpp"
@@ -240,6 +242,35 @@ TYPED_TEST(Patched, TheDefaultsLoseLittleToThemOnWaves) {
   const Result<TypeParam> result = this->expectSolved(this->randomColumns(64));
   EXPECT_LT(meanProducts(result.reports, 64),
             1.25 * static_cast<double>(result.reports[0].products));
+}
+
+TYPED_TEST(Patched, ARenumberedGridIsCutAnew) {
+  constexpr int order = 80 * 80;
+  this->set("Num Harvest Solves", 0);
+  this->use(pdMatrix<TypeParam>(80));
+  const double before = this->later();
+  // Each rank keeps its rows, whichever of up to three it is.
+  const int ranks = Tpetra::getDefaultComm()->getSize();
+  std::vector<int> places(order);
+  std::iota(places.begin(), places.end(), 0);
+  std::mt19937 engine(1);  // NOLINT(cert-msc51-cpp): the same on all ranks
+  const auto firstOf = [&](int rank) {
+    return places.begin() + (rank * order + ranks - 1) / ranks;
+  };
+  for (int rank = 0; rank < ranks; ++rank) std::shuffle(firstOf(rank), firstOf(rank + 1), engine);
+  std::vector<int> numbers(order);
+  for (int row = 0; row < order; ++row) numbers[places[row]] = row;
+  SparseRows renumbered{this->matrix.shape, {0}, {}};
+  for (const int row : places) {
+    for (std::size_t k = this->matrix.starts[row]; k < this->matrix.starts[row + 1]; ++k)
+      renumbered.entries.push_back(
+          {numbers[this->matrix.entries[k].column], this->matrix.entries[k].value});
+    renumbered.closeRow();
+  }
+  this->use(renumbered);
+  const Result<TypeParam> result = this->expectSolved(this->randomColumns(4));
+  EXPECT_THAT(result.decisions, Contains(HasSubstr("a vector of ones is cut")).Times(2));
+  EXPECT_LT(meanProducts(result.reports, 2), 2 * before);
 }
 
 class CoarseMultigrid : public Patched<double> {

@@ -158,17 +158,66 @@ TEST_F(ThroughThyra, ARenamedBelosListKeepsItsToleranceKeysAndVerbosity) {
   EXPECT_EQ(testing::Value(printed->str(), HasSubstr("EigBiCG: system 5")), onRoot());
 }
 
-TEST_F(ThroughThyra, AToleranceLeftUnderBelosIsNotDroppedInSilence) {
-  stratimikos.sublist("Linear Solver Types")
-      .sublist("Belos")
-      .sublist("Solver Types")
-      .sublist("Pseudo Block GMRES")
-      .set("Convergence Tolerance", 1e-12);
-  const auto usual = Teuchos::VerboseObjectBase::getDefaultOStream();
-  Teuchos::VerboseObjectBase::setDefaultOStream(Teuchos::fancyOStream(printed));
-  solverFor(wrap(rig.crs));
-  Teuchos::VerboseObjectBase::setDefaultOStream(usual);
-  EXPECT_THAT(printed->str(), HasSubstr("Rename that sublist"));
+TEST_F(ThroughThyra, AToleranceIsHonouredWhereverItHasBeenLeft) {
+  using Path = std::vector<const char*>;
+  const auto listWith = [&](const Path& path, const char* type) {
+    stratimikos = List();
+    List* list = &stratimikos.sublist("Linear Solver Types");
+    for (std::size_t k = 0; k + 1 < path.size(); ++k) list = &list->sublist(path[k]);
+    list->set(path.back(), 1e-12);
+    if (type != nullptr) own().set("Solver Type", type);
+  };
+  const char* key = "Convergence Tolerance";
+  for (const auto& [path, type] : std::vector<std::pair<Path, const char*>>{
+           {{"Belos", "Solver Types", "Pseudo Block GMRES", key}, nullptr},
+           {{"AztecOO", "Forward Solve", "Tolerance"}, nullptr},
+           {{"EigBiCG", "Solver Types", "GCRODR", key}, "EigBiCG"},
+           {{"EigBiCG", "Solver Types", "EigBiCG", key}, nullptr},
+           {{"EigBiCG", "Outer Solver Params", key}, nullptr}}) {
+    listWith(path, type);
+    solve(solverFor(wrap(rig.crs)));
+    EXPECT_LE(worstResidual(*x), 1.01e-12) << stratimikos;
+  }
+  for (const auto& [sublist, type] : {std::pair("GCRODR", "GCRORD"), {"GCRORD", "GCRODR"}}) {
+    listWith({"EigBiCG", "Solver Types", sublist, key}, type);
+    EXPECT_THAT([&] { solverFor(wrap(rig.crs)); },
+                testing::ThrowsMessage<std::logic_error>(HasSubstr("GCRORD")));
+  }
+}
+
+TEST_F(ThroughThyra, PenaltyRowsAreSolvedInBothDirectionsAndInBlocks) {
+  constexpr int order = 16 * 16;
+  const SparseRows grid = pdMatrix<double>(16, 3);
+  const SparseRows penalized = withPenalty(grid, 1e30);
+  // These rows are all alike in size, but the columns are not.
+  const auto unit = [](int i) { return i % 2 == 0 ? 1e-12 : 1; };
+  const SparseRows mixedUnits =
+      tabulate(order, [&](int i, int j) { return entryOf(grid, i, j) * unit(j); });
+  for (const bool transposed : {false, true}) {
+    const SparseRows& entries = transposed ? mixedUnits : penalized;
+    rig.setOperators(entries, {}, {}, Layout::Contiguous);
+    Matrix<double> loads = randomMatrix<double>(order, 1);
+    for (int i = 0; i < order; ++i)
+      loads(i, 0) *= transposed ? unit(i) : onEdge(i, order) ? 1e30 : 1;
+    const DenseEquilibrated<double> dense(transposed ? adjointOf(entries) : entries);
+    const ThyraOp op = wrap(rig.crs);
+    const ThyraOp ilu = wrap(makeIfpack2("RILUK", {}, rig.crs));
+    const auto expectAccurate = [&](const Solver& solver, const auto& thyraOf) {
+      x = rig.scatter(loads * 0.0, true);
+      productsOf(solver->solve(transposed ? Thyra::TRANS : Thyra::NOTRANS,
+                               *thyraOf(rig.scatter(loads, false)), thyraOf(x).ptr()));
+      EXPECT_LT(dense.error(loads, rig.gather(*x)), 1e-5) << transposed;
+    };
+    const auto plainly = [](const RCP<MV>& vectors) { return Thyra::createMultiVector(vectors); };
+    expectAccurate(solverFor(op, ilu, {}), plainly);
+    expectAccurate(solverFor(op, {}, ilu), plainly);
+    const ThyraOp blocked = Thyra::block1x1(op);
+    expectAccurate(solverFor(blocked), [&](const RCP<MV>& vectors) {
+      const auto space = Teuchos::rcp_dynamic_cast<const Thyra::DefaultProductVectorSpace<double>>(
+          blocked->range());
+      return Thyra::defaultProductMultiVector<double>(space, Teuchos::tuple(plainly(vectors))());
+    });
+  }
 }
 
 TEST_F(ThroughThyra, ItSaysWhatItSupportsAndMeetsGeneralCriteria) {
@@ -206,7 +255,7 @@ TEST_F(ThroughThyra, TransposedSolvesGainAsMuchFromPatches) {
       return static_cast<double>(productsOf(solve(solver, mode)));
     };
     const double forward = second(Thyra::NOTRANS);
-    EXPECT_LT(second(Thyra::TRANS), 1.5 * forward) << left.is_null() << right.is_null();
+    EXPECT_LT(second(Thyra::TRANS), 1.25 * forward) << left.is_null() << right.is_null();
     EXPECT_LE(worstResidual(*x, true), 1e-8);
   }
 }

@@ -92,17 +92,16 @@ TEST_F(Manager, BuildsTheStatusTestsOfAList) {
   EXPECT_EQ(manager.getSystemReports()[0].iterations, 3);
 }
 
-TEST_F(Manager, SaysOnceWhichKeysItCannotHonour) {
+TEST_F(Manager, RefusesWhatItCannotHonourAndSaysOnceWhatItDoesNotKnow) {
   const auto said = Teuchos::rcp(new std::ostringstream);
-  const List list =
-      List().set("Output Stream", Teuchos::RCP<std::ostream>(said)).set("Lambda", 0.0);
-  for (const char* norm : {"TwoNorm", "InfNorm", "InfNorm"}) {
-    rig.setParameters(List(list).set("Residual Norm", norm));
+  List list = List().set("Output Stream", Teuchos::RCP<std::ostream>(said)).set("Lambda", 0.0);
+  EXPECT_THROW(rig.setParameters(List(list).set("Residual Norm", "InfNorm")),
+               Teuchos::Exceptions::InvalidParameter);
+  for (int call = 0; call < 2; ++call) {
+    rig.setParameters(list.set("Residual Norm", "TwoNorm").set("Colour", "red"));
     manager.solve();
   }
-  EXPECT_EQ(
-      said->str(),
-      "EigBiCG: \"Residual Norm\" is ignored: the residual is always measured in the 2-norm\n");
+  EXPECT_EQ(said->str(), "EigBiCG: the unknown parameter \"Colour\" is ignored\n");
 }
 
 TEST_F(Manager, ReportsItsLastSolve) {

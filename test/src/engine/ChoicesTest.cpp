@@ -134,7 +134,10 @@ TEST_F(RealChoices, BiCGTakesOverWhereBiCGStabIsHopeless) {
     EXPECT_LT(result.reports[j].iterations, 6 * result.reports[0].iterations);
   // The operator that the harvest saw had an adjoint, but this one has none.
   this->use(matrixFree(scaled(this->matrix, 2), Adjoint::Throws));
-  this->expectSolved(this->randomColumns(1));
+  const SystemReport fallback = this->expectSolved(this->randomColumns(1)).reports[0];
+  EXPECT_GT(fallback.recoveries, 0);
+  // Of the methods that are left, only GMRES takes under two products an iteration.
+  EXPECT_LT(static_cast<double>(fallback.products), 1.8 * fallback.iterations);
 }
 
 TYPED_TEST(Choices, ShortSolvesAreNotHarvestedUntilEigenpairsAreAskedFor) {

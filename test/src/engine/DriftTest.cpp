@@ -136,17 +136,19 @@ TYPED_TEST(Drift, TheSpaceIsLeftAsideForAnEasyMatrixAndServesAHardOneAgain) {
   for (const SparseRows& kind : {hard, easy, hard}) {
     this->use(kind);
     const double plain = this->plainProducts(this->randomColumns(1));
-    // Any one of the last eight may be a harvest or a trial.
-    std::vector<SystemReport> usual;
+    std::vector<SystemReport> reports;
+    int asExpected = 0;
     for (int step = 0; step < 16; ++step) {
       this->use(scaled(kind, 1 + 0.01 * step));
       const Result<TypeParam> result = this->expectSolved(this->randomColumns(1));
       const bool deflated = result.reports[0].phase != Phase::Plain;
       if (step >= 8 && (plain > 100 ? deflated : !deflated || endsOnPatches(result.decisions)))
-        usual.push_back(result.reports[0]);
+        ++asExpected;
+      reports.push_back(result.reports[0]);
     }
-    ASSERT_GE(usual.size(), 5) << plain;
-    EXPECT_LT(meanProducts(usual, 5), plain > 100 ? 0.8 * plain : plain + 8);
+    // Any one of the last eight may be a harvest or a trial, but their products count too.
+    EXPECT_GE(asExpected, 5) << plain;
+    EXPECT_LT(meanProducts(reports, 8), plain > 100 ? 0.8 * plain : plain + 8);
   }
 }
 

@@ -77,6 +77,88 @@ class Properties : public RigTest<S> {
     keepsColumns = left;
   }
 
+  /// Factors of up to 1e30: none, one for each line, or two that go by kind of unknown or by
+  /// region.
+  std::vector<double> drawScales(int n) {
+    const double digits = oneOf({0, 0, 2, 5, 12, 30});
+    const int pattern = below(3);
+    std::vector<double> scales(n);
+    for (int i = 0; i < n; ++i) {
+      const double share = pattern == 0 ? below(101) / 100.0 : pattern == 1 ? i % 2 : 2 * i / n;
+      scales[i] = std::pow(10, digits * share);
+    }
+    return scales;
+  }
+
+  /// Jacobi, the first two terms of its series, or one that knows nothing of the matrix.
+  std::optional<Operator> drawPreconditionerFor(const SparseRows& entries) {
+    const auto n = static_cast<int>(entries.shape.rows);
+    const int kind = below(3);
+    if (kind == 0) return drawPreconditioner(n);
+    const SparseRows inverse = tabulate(n, [&](int i, int j) {
+      const Complex pivot = entryOf(entries, i, i);
+      return i == j      ? 1.0 / pivot
+             : kind == 1 ? 0
+                         : -0.5 * entryOf(entries, i, j) / pivot / entryOf(entries, j, j);
+    });
+    return below(2) == 0 ? Operator(inverse) : matrixFree(inverse);
+  }
+
+  /// A matrix with scaled rows and columns and perhaps with penalty rows, and right-hand sides in
+  /// the same units.
+  Matrix<S> drawScaledSystem() {
+    const int n = oneOf({1, 2, 3, 5, 12, 17, 33, 60});
+    const Matrix<S> noise = randomMatrix<S>(n, n, engine());
+    const double shift = oneOf({0.5, 3.0, 6.0});
+    const double mirror = oneOf({0.0, 0.0, 1.0, -1.0});
+    const int band = oneOf({1, 2, 5});
+    const std::vector<double> rows = drawScales(n);
+    const std::vector<double> columns = drawScales(n);
+    const double penalty = oneOf({0.0, 0.0, 1e4, 1e16, 1e30});
+    const double prescribed = oneOf({0.0, 1.0});
+    const auto held = [&](int i) { return penalty > 0 && i % 4 == 1; };
+    const SparseRows entries = tabulate(n, [&](int i, int j) -> Complex {
+      if (std::abs(i - j) > band) return 0;
+      const Complex value =
+          i == j && held(i) ? penalty : noise(i, j) + (i == j ? shift : mirror * noise(j, i));
+      return rows[i] * value * columns[j];
+    });
+    const int sides = below(4);
+    const std::optional<Operator> left =
+        sides % 2 == 1 ? drawPreconditionerFor(entries) : std::nullopt;
+    const std::optional<Operator> right = sides == 3   ? drawPreconditioner(n)
+                                          : sides == 2 ? drawPreconditionerFor(entries)
+                                                       : std::nullopt;
+    this->use(entries, left, right, static_cast<Layout>(below(4)));
+    Matrix<S> b = randomMatrix<S>(n, oneOf({1, 2, 5, 18}), engine());
+    for (std::size_t k = 0; k < b.size(); ++k)
+      b.data()[k] *= rows[k % n] * (held(static_cast<int>(k) % n) ? prescribed * penalty : 1);
+    return b;
+  }
+
+  void solveScaledAndCheck(const Matrix<S>& b) {
+    const DenseEquilibrated<S> dense(this->matrix);
+    const double condition = dense.condition();
+    const Result<S> result = this->solve(b);
+    ASSERT_TRUE(result.x.finite());
+    for (int j = 0; j < b.cols(); ++j) {
+      const Matrix<S> column = b.columns({j});
+      // No x in double precision can meet a tolerance below the rounding of its residual.
+      const bool attainable = 10 * roundingOfResidual(column, dense.solve(column), 0) < tolerance;
+      if (condition < wellConditioned && attainable) {
+        EXPECT_STREQ(toString(result.reports[j].reason), "converged")
+            << "column " << j << ", condition " << condition;
+      }
+      if (!result.reports[j].converged()) {
+        EXPECT_LE(trueResidual(this->matrix, b, result.x, j),
+                  1 + roundingOfResidual(b, result.x, j));
+      } else if (100 * condition * tolerance < 1) {
+        ++successes;
+        EXPECT_LE(dense.error(column, result.x.columns({j})), 100 * condition * tolerance);
+      }
+    }
+  }
+
   /// Perhaps in the range of the matrix, and perhaps dependent.
   Matrix<S> drawColumns(int columns) {
     const int rank = below(3) == 0 ? 1 + below(2) : columns;
@@ -229,6 +311,8 @@ class Properties : public RigTest<S> {
     this->expectSolved(this->randomColumns(2));
   }
 
+  static constexpr double wellConditioned = 1e4;
+
   std::mt19937 engine;  // NOLINT(cert-msc51-cpp): seeded for each case
   /// Makes new objects for the present matrix.
   std::function<void()> makeOperators;
@@ -250,6 +334,18 @@ TYPED_TEST(Properties, NoFalseSuccess) {
       this->solveAndCheck();
     }
     this->expectUsable();
+  });
+}
+
+TYPED_TEST(Properties, WhatEquilibrationMakesWellConditionedIsSolvedAccurately) {
+  this->use(diagonal({1}));
+  if (!this->seesEntries()) GTEST_SKIP() << "these operators show no entries";
+  this->forEachSeed([&] {
+    this->tolerance = this->oneOf({1e-6, 1e-8, 1e-10});
+    this->set("Convergence Tolerance", this->tolerance);
+    this->set("Output Stream", Teuchos::RCP<std::ostream>(new std::ostringstream));
+    for (int call = 0, calls = 1 + this->below(2); call < calls; ++call)
+      this->solveScaledAndCheck(this->drawScaledSystem());
   });
 }
 

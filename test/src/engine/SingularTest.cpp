@@ -75,17 +75,12 @@ TYPED_TEST(Singular, AnInconsistentSystemEndsNearItsLeastResidualWithABoundedSol
 }
 
 TYPED_TEST(Singular, PenaltyRowsNeedNoPreconditioner) {
-  const auto edge = [](int i) {
-    return i % side == 0 || i % side == side - 1 || i < side || i >= points - side;
-  };
   for (const SparseRows& grid : {pdMatrix<TypeParam>(side), pdMatrix<double>(side, 0)}) {
     this->rig = makeRig<TypeParam>();
-    this->use(tabulate(points, [&](int i, int j) {
-      return entryOf(grid, i, j) + (i == j && edge(i) ? 1e16 : 0);
-    }));
+    this->use(withPenalty(grid, 1e16));
     Matrix<TypeParam> b = this->randomColumns(6);
     for (int i = 0; i < points; ++i) {
-      if (edge(i)) b.setBlock(i, 0, Matrix<TypeParam>(1, b.cols()));
+      if (onEdge(i, points)) b.setBlock(i, 0, Matrix<TypeParam>(1, b.cols()));
     }
     this->set("Maximum Iterations", 20000);
     this->expectSolved(b);

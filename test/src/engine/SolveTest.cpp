@@ -62,8 +62,9 @@ TYPED_TEST(Solve, LeftRightAndSplitPreconditioning) {
     const double plain = meanProducts(this->expectSolved(this->randomColumns(3)).reports, 3);
     this->set("Deflation", "Auto");
     this->set("Num Harvest Solves", 3);
-    this->expectSolved(this->randomColumns(6));
-    // Auto may find that on so few rows the products saved are not worth the time.
+    // Auto minimizes time, which on so few rows means fewer products only if those are dear.
+    this->set("Operator Cost", 10000);
+    EXPECT_LT(meanProducts(this->expectSolved(this->randomColumns(6)).reports, 3), 0.8 * plain);
     this->set("Deflation", "Initial Guess");
     EXPECT_LT(meanProducts(this->expectSolved(this->randomColumns(3)).reports, 3), 0.8 * plain);
   }

@@ -92,12 +92,16 @@ TYPED_TEST(Symmetric, AHugeEntryDoesNotHideThatTheOthersAreUnsymmetric) {
   this->set("Maximum Iterations", 20000);
   EXPECT_FALSE(this->used(this->expectSolved(b)));
 
-  // A first b of zero tells the probe nothing, so it is left to the solves.
-  this->rig = makeRig<TypeParam>();
-  this->use(penalized);
-  this->set("Maximum Iterations", 20000);
+  // Without entries, a first b of zero tells the probe nothing, so it is left to the solves.
   b.setBlock(0, 0, Matrix<TypeParam>(400, 1));
-  EXPECT_TRUE(this->used(this->expectSolved(b)));
+  for (const Operator& op : {matrixFree(penalized), Operator(penalized)}) {
+    this->rig = makeRig<TypeParam>();
+    this->use(op);
+    this->set("Maximum Iterations", 20000);
+    this->set("Num Harvest Solves", 1);
+    const bool hidden = !this->seesEntries();
+    EXPECT_EQ(this->used(this->expectSolved(b)), hidden);
+  }
 }
 
 }  // namespace

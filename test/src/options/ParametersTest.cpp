@@ -93,6 +93,54 @@ TEST(Parameters, AnUnknownKeyDrawsAWarningUnlessItIsASlipInOneOfOurs) {
   EXPECT_THAT(refusal(List().set("Num Block", 3)), HasSubstr("Did you mean \"Num Blocks\""));
 }
 
+double toleranceOf(const List& list) {
+  Parameters parameters;
+  parameters.change(list);
+  EXPECT_EQ(parameters.current()->get<double>("Convergence Tolerance"),
+            parameters.options().tolerance);
+  return parameters.options().tolerance;
+}
+
+List nested(const char* name, const List& inner) { return List().set(name, inner); }
+
+TEST(Parameters, AToleranceIsFoundWhereAnotherSolverHasIt) {
+  const List strict = List().set("Convergence Tolerance", 1e-13);
+  EXPECT_EQ(toleranceOf(nested("Outer Solver Params", strict)), 1e-13);
+  EXPECT_EQ(toleranceOf(nested("Outer Solver Params", strict).set("Convergence Tolerance", 1e-3)),
+            1e-13);
+  EXPECT_EQ(toleranceOf(List().set("Rel RHS Err", 1e-13).set("Lambda", 0.0)), 1e-13);
+  const List belos = nested("Solver Types", nested("GCRODR", strict)).set("Solver Type", "GCRODR");
+  EXPECT_EQ(toleranceOf(belos), 1e-13);
+  EXPECT_EQ(toleranceOf(List(belos).set("Solver Type", "EigBiCG")), 1e-13);
+  EXPECT_EQ(toleranceOf(List(belos).set("Convergence Tolerance", 1e-3)), 1e-3);
+  // As in Belos, the sublist of a solver that is not chosen does not count.
+  EXPECT_EQ(toleranceOf(List(belos).set("Solver Type", "MINRES")), 1e-8);
+  for (const char* chosen : {"Belos", "EigBiCG"}) {
+    EXPECT_EQ(toleranceOf(nested("Linear Solver Types", nested("Belos", belos))
+                              .set("Linear Solver Type", chosen)),
+              1e-13);
+  }
+}
+
+TEST(Parameters, WhatCannotBeDoneOrIsInDoubtIsRefused) {
+  const List strict = List().set("Convergence Tolerance", 1e-13);
+  EXPECT_THAT(refusal(List().set("Lambda", 0.1)), HasSubstr("cannot damp"));
+  EXPECT_THAT(refusal(List().set("Residual Norm", "OneNorm")), HasSubstr("TwoNorm"));
+  EXPECT_THAT(refusal(nested("Outer Solver Params", List().set("Residual Norm", "InfNorm"))),
+              HasSubstr("TwoNorm"));
+  for (const List& stray :
+       {List().set("Tolerance", 1e-13), List().set("rel tol", 1e-13), nested("GMRES", strict),
+        nested("Linear Solver Types", nested("Belso", strict))}) {
+    EXPECT_THAT(refusal(stray), HasSubstr("seems to give a tolerance"));
+    EXPECT_EQ(refusal(List(stray).setParameters(strict)), "accepted");
+  }
+  EXPECT_EQ(refusal(nested("ILUT", List().set("fact: drop tolerance", 0.1))), "accepted");
+  const List two = nested("Solver Types", nested("GCRODR", strict).set("MINRES", strict));
+  EXPECT_THAT(refusal(List(two).set("Solver Type", "EigBiCG")), HasSubstr("Rename the sublist"));
+  EXPECT_THAT(refusal(List(two).set("Solver Tpye", "MINRES")),
+              HasSubstr("Did you mean \"Solver Type\""));
+}
+
 TEST(Parameters, WhatIsUnsetFitsWhatIsSet) {
   const auto sizes = [](const List& list) {
     Parameters parameters;
