@@ -11,8 +11,8 @@
 namespace EigBiCG::Cli {
 namespace {
 
-/// Enough harvests for some dozens of eigenvalues.
-constexpr int defaultEigsSystems = 10;
+/// A harvest verifies one or two more eigenvalues, and the first few improve each other.
+int harvestsFor(const EigenRequest& request) { return std::clamp(request.count, 10, 1000); }
 
 void printEigenvalues(const Arguments& arguments, const std::vector<Eigenvalue>& values) {
   const int count = arguments.eigenRequest.count;
@@ -31,6 +31,18 @@ void printEigenvalues(const Arguments& arguments, const std::vector<Eigenvalue>&
   }
 }
 
+bool foundAll(const Arguments& arguments, const Problem& problem,
+              const std::vector<Eigenvalue>& values) {
+  const auto wanted = std::min<std::int64_t>(arguments.eigenRequest.count, problem.shape().rows);
+  if (static_cast<std::int64_t>(values.size()) >= wanted) return true;
+  World::err() << "eigbicg: eigenvalue " << values.size() + 1
+               << " could not be verified; more starts by --random-rhs may find it"
+               << (arguments.eigenRequest.order == Order::SmallestRealPart
+                       ? ", unless it lies far from zero. Then shift the matrix\n"
+                       : "\n");
+  return false;
+}
+
 /// With the eigenvalue 0, a random right-hand side has no solution, and is not meant to have one.
 bool failsOnlyAsSingular(const Run& run) {
   return std::all_of(run.systems.begin(), run.systems.end(), [](const SystemReport& system) {
@@ -46,7 +58,7 @@ ExitStatus solveCommand(const Arguments& arguments) {
       !(arguments.saveSpace.empty() && arguments.loadSpace.empty())) {
     throw InputError("--save-space and --load-space need --solver eigbicg");
   }
-  auto [problem, job] = prepare(arguments, eigs ? defaultEigsSystems : 1);
+  auto [problem, job] = prepare(arguments, eigs ? harvestsFor(arguments.eigenRequest) : 1);
   // What comes before a fault is solved and written first.
   std::string fault;
   double setUpSeconds = 0;
@@ -58,8 +70,13 @@ ExitStatus solveCommand(const Arguments& arguments) {
     job.systems = unsuitable.systemsBefore;
     setUpSeconds = unsuitable.secondsBefore;
   }
+  EigenRequest request = arguments.eigenRequest;
   if (eigs) {
-    job.parameters.get("Num Harvest Solves", job.systems);
+    const int harvests =
+        std::min(job.parameters.get("Num Harvest Solves", job.systems), job.systems);
+    // A loaded space is from an unknown number of starts.
+    request.starts =
+        arguments.loadSpace.empty() ? std::max(harvests, 1) : std::numeric_limits<int>::max();
     job.parameters.get("Left Vectors", "Yes");
   }
   const Run run = problem->solve(job);
@@ -72,9 +89,9 @@ ExitStatus solveCommand(const Arguments& arguments) {
   if (!fault.empty()) report["converged"] = false;
   bool achieved = run.converged();
   if (fault.empty() && (eigs || (!arguments.html.empty() && arguments.solver == "eigbicg"))) {
-    const std::vector<Eigenvalue> values = problem->findEigenpairs(arguments.eigenRequest);
+    const std::vector<Eigenvalue> values = problem->findEigenpairs(request);
     if (eigs) printEigenvalues(arguments, values);
-    achieved = achieved || (eigs && !values.empty() && failsOnlyAsSingular(run));
+    if (eigs) achieved = foundAll(arguments, *problem, values) && failsOnlyAsSingular(run);
     report["eigenvalues"] = toJson(values);
   }
 

@@ -8,6 +8,7 @@
 
 #include "eigbicg/cli/Commands.hpp"
 #include "eigbicg/cli/World.hpp"
+#include "eigbicg/dense/BlasBuffer.hpp"
 #include "eigbicg/io/InputError.hpp"
 
 namespace {
@@ -30,7 +31,9 @@ ExitStatus run(int argc, char** argv) {
       {"paper", paperCommand}};
   try {
     const std::optional<Arguments> arguments = parseArguments(argc, argv);
-    return arguments ? commands.at(arguments->command)(*arguments) : success;
+    if (!arguments) return success;
+    EigBiCG::claimBlasBuffer();
+    return commands.at(arguments->command)(*arguments);
   } catch (const EigBiCG::InputError& error) {
     World::err() << "eigbicg: " << error.what() << '\n';
   } catch (const std::invalid_argument& error) {

@@ -16,9 +16,9 @@ namespace {
 
 /// A file's items, or else its text.
 struct Contents {
-  Contents(const FileArgument& file, std::optional<std::int64_t> rows) {
+  Contents(const FileArgument& file, std::optional<std::int64_t> rows, const Hints& hints) {
     ByteSource source(file.path);
-    if ((items = binaryItems(source))) return;
+    if ((items = binaryItems(source, hints))) return;
     if (source.peek(1).empty()) throw InputError(file.path, 1, "the file is empty");
     if ((items = dumpedItems(text.emplace(std::move(source))))) return;
     if (!file.item.empty())
@@ -32,16 +32,20 @@ struct Contents {
 };
 
 /// Gives the matrix to the sink, and returns all else.
-MatrixFile parseFile(const FileArgument& file, const Partition& partition, EntrySink& matrix) {
-  auto [items, text] = Contents(file, std::nullopt);
+MatrixFile parseFile(const FileArgument& file, const Partition& partition, const Hints& hints,
+                     EntrySink& matrix) {
+  auto [items, text] = Contents(file, std::nullopt, hints);
   if (items) {
     const Item& chosen = pickMatrix(file, *items);
     chosen.parse(matrix);
-    const Item* beside = rightHandSidesOf(chosen, *items);
-    if (beside == nullptr) return {{}, std::nullopt, namesOfColumns(*items, chosen.shape.rows)};
+    const Beside beside = rightHandSidesOf(chosen, *items);
     DenseSink rightHandSides(partition, chosen.shape.rows);
-    beside->parse(rightHandSides);
-    return {{}, std::move(rightHandSides.columns), {}};
+    if (beside.rightHandSides != nullptr) beside.rightHandSides->parse(rightHandSides);
+    return {{},
+            std::move(rightHandSides.columns),
+            beside.inDoubt,
+            beside.candidates,
+            chosen.assumption};
   }
   LineReader& reader = *text;
   DenseSink rightHandSides(partition, std::nullopt);
@@ -52,14 +56,15 @@ MatrixFile parseFile(const FileArgument& file, const Partition& partition, Entry
   } else {
     parseTriplets(reader, matrix);
   }
-  return {{}, std::move(rightHandSides.columns), {}};
+  return {{}, std::move(rightHandSides.columns)};
 }
 
 }  // namespace
 
-MatrixFile readMatrix(const std::string& path, const Partition& partition, Symmetry symmetry) {
+MatrixFile readMatrix(const std::string& path, const Partition& partition, Symmetry symmetry,
+                      const Hints& hints) {
   SparseSink matrix(partition, symmetry);
-  MatrixFile file = parseFile(FileArgument(path), partition, matrix);
+  MatrixFile file = parseFile(FileArgument(path), partition, hints, matrix);
   const Triangle& triangle = matrix.triangle();
   if (symmetry == Symmetry::General) {
     file.oneTriangle = triangle.oneSided();
@@ -72,12 +77,15 @@ MatrixFile readMatrix(const std::string& path, const Partition& partition, Symme
   return file;
 }
 
-DenseRows readColumns(const std::string& path, std::int64_t rows, const Partition& partition) {
+DenseRows readColumns(const std::string& path, std::int64_t rows, const Partition& partition,
+                      const Hints& hints, std::string* assumption) {
   const FileArgument file(path);
-  auto [items, text] = Contents(file, rows);
+  auto [items, text] = Contents(file, rows, hints);
   DenseSink sink(partition, rows);
   if (items) {
-    pickColumns(file, *items, rows).parse(sink);
+    const Item& chosen = pickColumns(file, *items, rows);
+    chosen.parse(sink);
+    if (assumption != nullptr) *assumption = chosen.assumption;
     return std::move(*sink.columns);
   }
   LineReader& reader = *text;
@@ -88,7 +96,7 @@ DenseRows readColumns(const std::string& path, std::int64_t rows, const Partitio
     parseHarwellBoeing(reader, matrix, &sink);
     if (!sink.columns) throw InputError(path, "this Harwell-Boeing file has no right-hand sides");
   } else {
-    parseColumns(reader, rows, sink);
+    parseColumns(reader, rows, hints.firstColumn, sink);
   }
   return std::move(*sink.columns);
 }

@@ -4,9 +4,9 @@
 
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "eigbicg/io/distribution/LocalRows.hpp"
+#include "eigbicg/io/formats/Hints.hpp"
 
 namespace EigBiCG {
 
@@ -14,8 +14,11 @@ struct MatrixFile {
   SparseRows matrix;
   /// Those that the file carries.
   std::optional<DenseRows> rightHandSides;
-  /// If it has none, what else in it could serve as such.
-  std::vector<std::string> otherColumns;
+  /// If it has none: whether it seems meant to, and the names and sizes of what might serve.
+  bool rightHandSidesInDoubt = false;
+  std::string candidates = {};
+  /// How it was read, if the file leaves that open.
+  std::string assumption = {};
   /// Whether the matrix is triangular, and so perhaps half of a symmetric one.
   bool oneTriangle = false;
 };
@@ -23,9 +26,10 @@ struct MatrixFile {
 /// A square matrix, in a format that docs/files.md lists. FILE:NAME picks one of several. With a
 /// symmetry, the file must hold one triangle, which is mirrored.
 MatrixFile readMatrix(const std::string& path, const Partition& partition,
-                      Symmetry symmetry = Symmetry::General);
+                      Symmetry symmetry = Symmetry::General, const Hints& hints = {});
 
-/// Columns of this many rows, likewise.
-DenseRows readColumns(const std::string& path, std::int64_t rows, const Partition& partition);
+/// Columns of this many rows, likewise. `assumption` gets that of MatrixFile, if it is not null.
+DenseRows readColumns(const std::string& path, std::int64_t rows, const Partition& partition,
+                      const Hints& hints = {}, std::string* assumption = nullptr);
 
 }  // namespace EigBiCG

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <limits>
+#include <map>
 
 #include "eigbicg/Config.hpp"
 #include "eigbicg/cli/World.hpp"
@@ -19,6 +20,15 @@ CLI::Validator positive() {
             return good ? "" : excerpt(text) + " is not a positive number in range";
           },
           "POSITIVE"};
+}
+
+template <class Enum>
+void addChoice(CLI::App& command, const std::string& flag, Enum& target,
+               const std::map<std::string, Enum>& choices, const std::string& help) {
+  command
+      .add_option_function<std::string>(
+          flag, [&target, choices](const std::string& name) { target = choices.at(name); }, help)
+      ->check(CLI::IsMember(choices));
 }
 
 void addInputOptions(CLI::App& command, Arguments& arguments) {
@@ -44,7 +54,16 @@ void addInputOptions(CLI::App& command, Arguments& arguments) {
                    "Divide each row of A and b by the size of its largest entry in A");
   command.add_flag("--mirror{symmetric}",
                    "The matrix file holds one triangle of a symmetric matrix; or say "
-                   "--mirror=hermitian or --mirror=skew");
+                   "--mirror=hermitian, --mirror=skew or --mirror=triangular");
+  addChoice(command, "--first-column", arguments.hints.firstColumn,
+            {{"index", FirstColumn::Index}, {"data", FirstColumn::Data}},
+            "Whether the first column of a text table of right-hand sides holds the rows' numbers");
+  addChoice(command, "--petsc-scalar", arguments.hints.petscScalar,
+            {{"real", PetscScalar::DoubleReal},
+             {"complex", PetscScalar::DoubleComplex},
+             {"single-real", PetscScalar::SingleReal},
+             {"single-complex", PetscScalar::SingleComplex}},
+            "The numbers of a binary PETSc file [real or complex, in double precision]");
 }
 
 void addProblemOptions(CLI::App& command, Arguments& arguments) {
@@ -102,19 +121,16 @@ void addEigs(CLI::App& app, Arguments& arguments) {
   EigenRequest& request = arguments.eigenRequest;
   eigs.add_option("--solver", arguments.solver, "Only this solver finds eigenvalues")
       ->check(CLI::IsMember({"eigbicg"}));
-  eigs.add_option("--count", request.count, "The most eigenvalues to report")
+  eigs.add_option("--count", request.count, "How many eigenvalues to find")
       ->check(positive())
       ->capture_default_str();
   eigs.add_option("--eig-tol", request.tolerance,
                   "The relative error bound that an eigenvalue must meet")
       ->check(positive())
       ->capture_default_str();
-  const auto setOrder = [&request](const std::string& name) {
-    request.order = name == "real" ? Order::SmallestRealPart : Order::SmallestMagnitude;
-  };
-  eigs.add_option_function<std::string>("--order", setOrder,
-                                        "Smallest magnitude or smallest real part first")
-      ->check(CLI::IsMember({"magnitude", "real"}));
+  addChoice(eigs, "--order", request.order,
+            {{"magnitude", Order::SmallestMagnitude}, {"real", Order::SmallestRealPart}},
+            "Smallest magnitude or smallest real part first");
   eigs.add_option("--out", arguments.out,
                   "Write the right eigenvectors, as solve writes solutions");
   eigs.add_option("--left-out", arguments.leftOut, "Write the left eigenvectors");
@@ -183,7 +199,18 @@ Symmetry symmetryNamed(const std::string& name) {
   if (name == "symmetric") return Symmetry::Symmetric;
   if (name == "hermitian") return Symmetry::Hermitian;
   if (name == "skew") return Symmetry::SkewSymmetric;
-  throw InputError("--mirror takes symmetric, hermitian or skew, not " + excerpt(name));
+  if (name == "triangular") return Symmetry::General;
+  throw InputError("--mirror takes symmetric, hermitian, skew or triangular, not " + excerpt(name));
+}
+
+void checkEigs(const Arguments& arguments) {
+  if (arguments.matrices.size() > 1) throw InputError("eigs takes one matrix");
+  if (arguments.scaleRows)
+    throw InputError("eigs does not take --scale-rows, which would change the eigenvalues");
+  if (!arguments.rhs.empty())
+    throw InputError(
+        "eigs does not take --rhs, since it would miss the eigenvectors that those columns lack; "
+        "it starts from random vectors, and --random-rhs says how many");
 }
 
 }  // namespace
@@ -218,8 +245,7 @@ std::optional<Arguments> parseArguments(int argc, char** argv) {
     arguments.mirror = symmetryNamed(mirror->results().back());
   if (arguments.preconditioners.size() > 1 && arguments.command != "compare")
     throw InputError("only compare takes a list for --prec");
-  if (arguments.matrices.size() > 1 && arguments.command == "eigs")
-    throw InputError("eigs takes one matrix");
+  if (arguments.command == "eigs") checkEigs(arguments);
   if (arguments.rhs.size() > 1 && arguments.rhs.size() != arguments.matrices.size()) {
     throw InputError("--rhs names " + std::to_string(arguments.rhs.size()) + " files for " +
                      std::to_string(arguments.matrices.size()) +

@@ -7,6 +7,7 @@
 
 #include "eigbicg/cli/input/PreconditionerChoice.hpp"
 #include "eigbicg/io/distribution/LocalRows.hpp"
+#include "eigbicg/io/formats/Hints.hpp"
 #include "eigbicg/space/Eigenpairs.hpp"
 
 namespace EigBiCG::Cli {
@@ -30,8 +31,9 @@ struct Arguments {
   bool oneAtATime = false;
   bool fromPrevious = false;
   bool scaleRows = false;
-  /// How the triangle in a matrix file is to be mirrored.
-  Symmetry mirror = Symmetry::General;
+  /// How the triangle in a matrix file is to be mirrored. General leaves it as it is.
+  std::optional<Symmetry> mirror;
+  Hints hints;
   std::string out;
   std::string report;
   std::string html;

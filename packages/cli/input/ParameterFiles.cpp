@@ -8,6 +8,8 @@
 #include "eigbicg/cli/input/Yaml.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/bytes/Fields.hpp"
+#include "eigbicg/options/ForeignLists.hpp"
+#include "eigbicg/options/NestedLists.hpp"
 #include "eigbicg/options/Parameters.hpp"
 
 namespace EigBiCG::Cli {
@@ -58,11 +60,26 @@ void applySetting(const std::string& setting, ParameterList& list) {
 }
 
 /// Refuses unknown keys and bad values, for the peers too, and gives each value its proper type.
+/// The list then has the tolerance that it stands for.
 void fitTypes(ParameterList& list) {
   Parameters checked;
   checked.change(list);
   for (const auto& entry : *checked.current()) {
-    if (list.isParameter(entry.first)) list.setEntry(entry.first, entry.second);
+    if (list.isParameter(entry.first) || entry.first == toleranceKey)
+      list.setEntry(entry.first, entry.second);
+  }
+}
+
+/// The tolerance is relative to b, whatever the guess. Only one that is not from --tol may be
+/// absolute.
+void scaleByB(const Arguments& arguments, ParameterList& list) {
+  if (arguments.fromPrevious) list.get("Explicit Residual Scaling", "Auto");
+  for (const char* key :
+       {"Explicit Residual Scaling", "Implicit Residual Scaling", "Residual Scaling"}) {
+    if (!list.isParameter(key)) continue;
+    const bool absolute = list.get<std::string>(key) == "None";
+    if (absolute ? arguments.tolerance.has_value() : arguments.fromPrevious)
+      list.set(key, "Norm of RHS");
   }
 }
 
@@ -85,23 +102,29 @@ ParameterList readParameterFile(const std::string& path) {
 
 ParameterList solverParameters(const Arguments& arguments) {
   ParameterList list("EigBiCG");
-  // Longer runs give better eigenvectors.
-  list.set("Convergence Tolerance", arguments.command == "eigs" ? 1e-10 : 1e-8);
-  list.set("Output Stream", Teuchos::RCP<std::ostream>(&std::cerr, false));
-  if (arguments.fromPrevious) list.set("Explicit Residual Scaling", "Norm of RHS");
-  if (!arguments.html.empty()) list.set("Record History", true);
-  list.set("Maximum Iterations", 20000);
-  if (!arguments.parameterFile.empty())
-    list.setParameters(readParameterFile(arguments.parameterFile));
-  for (const std::string& setting : arguments.settings) applySetting(setting, list);
-  if (arguments.tolerance) list.set("Convergence Tolerance", *arguments.tolerance);
-  if (arguments.maximumIterations) list.set("Maximum Iterations", *arguments.maximumIterations);
   try {
+    if (!arguments.parameterFile.empty())
+      list.setParameters(flattened(readParameterFile(arguments.parameterFile)));
+    for (const std::string& setting : arguments.settings) applySetting(setting, list);
+    if (arguments.tolerance) {
+      for (const char* key : {"Rel RHS Err", "Rel Mat Err"}) list.remove(key, false);
+      list.set(toleranceKey, *arguments.tolerance);
+    }
+    if (arguments.maximumIterations) list.set("Maximum Iterations", *arguments.maximumIterations);
+    const bool named = namesTolerance(list);
     fitTypes(list);
+    // Longer runs give better eigenvectors.
+    if (arguments.command == "eigs" && !named) list.set(toleranceKey, 1e-10);
   } catch (const Teuchos::Exceptions::InvalidParameter& error) {
     const bool onlyFile = !arguments.parameterFile.empty() && arguments.settings.empty();
     throw InputError((onlyFile ? arguments.parameterFile + ": " : "") + error.what());
   }
+  ParameterList defaults;
+  defaults.set("Maximum Iterations", 20000)
+      .set("Output Stream", Teuchos::RCP<std::ostream>(&std::cerr, false));
+  if (!arguments.html.empty()) defaults.set("Record History", true);
+  list.setParametersNotAlreadySet(defaults);
+  scaleByB(arguments, list);
   return list;
 }
 

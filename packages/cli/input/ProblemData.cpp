@@ -31,45 +31,57 @@ SparseRows withWholeDiagonal(const SparseRows& matrix) {
   return result;
 }
 
-/// Says where a file may mean another system than the one that is solved.
-void warnOfDoubts(const Arguments& arguments, const std::string& name, const MatrixFile& file) {
-  const std::string warning = "eigbicg: warning: " + name;
-  if (file.oneTriangle) {
-    World::err() << warning
-                 << " has entries in one triangle only, and is solved as a triangular matrix. If "
-                    "it is half of a symmetric one, add --mirror.\n";
-  }
-  if (file.otherColumns.empty() || arguments.randomRhs || !arguments.rhs.empty()) return;
-  World::err() << warning << " also holds " << excerpt(file.otherColumns.front())
-               << (file.otherColumns.size() > 1 ? " and more" : "")
-               << ", but the right-hand sides are random. To use it, add --rhs "
-               << FileArgument(name).path << ":NAME.\n";
+struct Files : SystemFolder::Matrix {
+  /// Whether "Write Systems" has written them, so that the matrix is whole.
+  bool written;
+};
+
+/// A file's own columns may lack some of the eigenvectors that eigs is to find.
+bool wantsRandom(const Arguments& arguments) {
+  return arguments.randomRhs || arguments.command == "eigs";
 }
 
-/// A folder that "Write Systems" has filled stands for the sequence in it.
-std::vector<SystemFolder::Matrix> filesOf(const Arguments& arguments) {
-  std::vector<SystemFolder::Matrix> files;
+/// A folder that "Write Systems" has filled stands for the sequence of its latest run.
+std::vector<Files> filesOf(const Arguments& arguments, std::vector<std::string>& notes) {
+  std::vector<Files> files;
   for (std::size_t i = 0; i < arguments.matrices.size(); ++i) {
     const std::string& name = arguments.matrices[i];
     std::error_code error;
     std::vector<SystemFolder::Matrix> found = {{name, {}}};
-    if (std::filesystem::is_directory(name, error)) found = SystemFolder(name).matrices();
-    if (found.empty()) throw InputError(name, "is a directory that Write Systems has not filled");
+    const bool written = std::filesystem::is_directory(name, error);
+    if (written) {
+      const SystemFolder folder = SystemFolder::ofLatestRun(name);
+      found = folder.matrices();
+      if (found.empty())
+        throw InputError(folder.path(), "is a directory that Write Systems has not filled");
+      if (folder.path() != name)
+        notes.push_back(name + ": the latest run is " + folder.path().string());
+    }
     if (found.size() > 1 && arguments.command == "eigs") throw InputError("eigs takes one matrix");
     for (SystemFolder::Matrix& matrix : found) {
-      if (arguments.randomRhs) matrix.rightHandSides.clear();
+      if (wantsRandom(arguments)) matrix.rightHandSides.clear();
       if (!arguments.rhs.empty())
         matrix.rightHandSides = {arguments.rhs[std::min(i, arguments.rhs.size() - 1)]};
-      files.push_back(std::move(matrix));
+      files.push_back({std::move(matrix), written});
     }
   }
   return files;
 }
 
-DenseRows readSideBySide(const std::vector<std::string>& files, std::int64_t rows) {
+void noteAssumption(const std::string& file, const std::string& assumption,
+                    std::vector<std::string>& notes) {
+  const std::string note = file + ": " + assumption;
+  if (!assumption.empty() && std::count(notes.begin(), notes.end(), note) == 0)
+    notes.push_back(note);
+}
+
+DenseRows readSideBySide(const std::vector<std::string>& files, std::int64_t rows,
+                         const Hints& hints, std::vector<std::string>& notes) {
   DenseRows all{{rows, 0}, {}};
   for (const std::string& file : files) {
-    DenseRows more = readColumns(file, rows, World::partition());
+    std::string assumption;
+    DenseRows more = readColumns(file, rows, World::partition(), hints, &assumption);
+    noteAssumption(file, assumption, notes);
     if (files.size() == 1) return more;
     all.shape = {rows, all.shape.cols + more.shape.cols, all.shape.complex || more.shape.complex};
     all.values.insert(all.values.end(), more.values.begin(), more.values.end());
@@ -77,25 +89,59 @@ DenseRows readSideBySide(const std::vector<std::string>& files, std::int64_t row
   return all;
 }
 
-MatrixData readOne(const Arguments& arguments, const SystemFolder::Matrix& files) {
+/// Random right-hand sides stand in for missing ones only where nobody can take them for a file's.
+void refuseMissingColumns(const Arguments& arguments, const std::string& name,
+                          const MatrixFile& file) {
+  const std::string remedy =
+      file.candidates.empty()
+          ? "; give them by --rhs FILE"
+          : "; name them by --rhs " + FileArgument(name).path + ":NAME or --rhs FILE";
+  const std::string choices = remedy + ", or ask for random ones by --random-rhs";
+  if (file.rightHandSidesInDoubt) {
+    throw InputError(name, "its right-hand sides must be one array with a column of " +
+                               std::to_string(file.matrix.shape.rows) +
+                               " rows for each system, but it holds " + file.candidates + choices);
+  }
+  if (arguments.out.empty()) return;
+  throw InputError(name, "it has no right-hand sides whose solutions --out could write" +
+                             (file.candidates.empty() ? "" : ", but holds " + file.candidates) +
+                             choices);
+}
+
+MatrixData readOne(const Arguments& arguments, const Files& files,
+                   std::vector<std::string>& notes) {
   const Partition partition = World::partition();
   const auto& choices = arguments.preconditioners;
   const bool preconditioned = std::any_of(choices.begin(), choices.end(),
                                           [](auto& choice) { return choice.name != "none"; });
+  const Symmetry mirror = arguments.mirror.value_or(Symmetry::General);
   MatrixData data;
   data.name = files.file;
-  if (const auto spec = gallerySpec(files.file)) {
-    if (arguments.mirror != Symmetry::General)
-      throw InputError("--mirror is for files, not for the gallery");
+  MatrixFile file;
+  const std::optional<std::string> spec = gallerySpec(files.file);
+  if (spec && mirror != Symmetry::General)
+    throw InputError("--mirror is for files, not for the gallery");
+  if (!spec) file = readMatrix(files.file, partition, mirror, arguments.hints);
+  noteAssumption(files.file, file.assumption, notes);
+  if (file.oneTriangle && !arguments.mirror && !files.written) {
+    throw InputError(files.file,
+                     "it has entries in one triangle only. If that is half of a symmetric matrix, "
+                     "add --mirror, or else --mirror=hermitian or --mirror=skew; if the matrix is "
+                     "triangular, add --mirror=triangular");
+  }
+  if (!wantsRandom(arguments) && files.rightHandSides.empty()) {
+    if (!file.rightHandSides) refuseMissingColumns(arguments, files.file, file);
+    data.rhs = std::move(file.rightHandSides);
+  }
+  if (spec) {
     data.matrix = makeModelProblem(*spec, partition, preconditioned || arguments.scaleRows);
   } else {
-    MatrixFile file = readMatrix(files.file, partition, arguments.mirror);
-    warnOfDoubts(arguments, files.file, file);
     data.matrix.outer = preconditioned ? withWholeDiagonal(file.matrix) : std::move(file.matrix);
-    if (!arguments.randomRhs) data.rhs = std::move(file.rightHandSides);
   }
   if (!files.rightHandSides.empty())
-    data.rhs = readSideBySide(files.rightHandSides, data.matrix.outer.shape.rows);
+    data.rhs =
+        readSideBySide(files.rightHandSides, data.matrix.outer.shape.rows, arguments.hints, notes);
+  if (arguments.scaleRows) scaleRows(data);
   return data;
 }
 
@@ -114,10 +160,11 @@ std::optional<std::string> gallerySpec(const std::string& matrix) {
 }
 
 ProblemData readProblemData(const Arguments& arguments, int defaultSystems) {
-  ProblemData problem{{}, arguments.randomRhs.value_or(defaultSystems)};
+  ProblemData problem{{}, arguments.randomRhs.value_or(defaultSystems), {}};
   World::agree([&] {
-    for (const SystemFolder::Matrix& files : filesOf(arguments)) {
-      const MatrixData& data = problem.sequence.emplace_back(readOne(arguments, files));
+    for (const Files& files : filesOf(arguments, problem.notes)) {
+      const MatrixData& data =
+          problem.sequence.emplace_back(readOne(arguments, files, problem.notes));
       const std::int64_t rows = data.matrix.outer.shape.rows;
       const std::int64_t order = problem.sequence.front().matrix.outer.shape.rows;
       if (rows != order)
@@ -130,14 +177,6 @@ ProblemData readProblemData(const Arguments& arguments, int defaultSystems) {
         throw InputError("--random-rhs " + std::to_string(problem.randomColumns) + " " + *shortage);
     }
   });
-  bool warned = false;
-  for (MatrixData& data : problem.sequence) {
-    if (arguments.scaleRows) {
-      scaleRows(data);
-    } else if (!warned) {
-      warned = warnOfDominantRows(data);
-    }
-  }
   return problem;
 }
 

@@ -12,6 +12,8 @@ struct MatrixData {
   std::string name;
   ModelProblem matrix;
   std::optional<DenseRows> rhs;
+  /// The powers of two that --scale-rows has divided the rows by. Empty without it.
+  std::vector<int> rowExponents;
 };
 
 struct ProblemData {
@@ -19,6 +21,8 @@ struct ProblemData {
   std::vector<MatrixData> sequence;
   /// For each matrix that has no `rhs`.
   int randomColumns = 0;
+  /// How the files were read, where they leave that open.
+  std::vector<std::string> notes;
 
   bool complex() const;
 };

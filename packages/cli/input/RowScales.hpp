@@ -8,8 +8,4 @@ namespace EigBiCG::Cli {
 /// Divides each row of A and b by a power of two near its largest entry in A. That keeps x.
 void scaleRows(MatrixData& data);
 
-/// Warns if huge rows hold so much of some b that the tolerance says little about the other rows.
-/// It returns whether it did, and is collective.
-bool warnOfDominantRows(const MatrixData& data);
-
 }  // namespace EigBiCG::Cli

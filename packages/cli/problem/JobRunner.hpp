@@ -36,7 +36,9 @@ class JobRunner {
         while (first == system_.endColumn) system_ = *++next;
         end = std::min({first + job_.columnsPerCall, job_.systems, system_.endColumn});
         const Teuchos::Range1D columns(first, end - 1);
-        if (job_.fromPrevious && first > 0 && job_.solver != "direct")
+        // From any other guess, the solution of a zero column would only come near to zero.
+        if (job_.fromPrevious && first > 0 && job_.solver != "direct" &&
+            b.getVector(first)->normInf() > 0)
           x.getVectorNonConst(first)->assign(*x.getVector(first - 1));
         call(b.subView(columns), x.subViewNonConst(columns));
         if (job_.enough && (abandoned_ || job_.enough(run_))) break;
@@ -120,12 +122,33 @@ class JobRunner {
     return reports;
   }
 
+  /// A peer looks at the norm of b - A x alone, which a wrong x can meet if the rows differ in
+  /// size. This solver, with no iterations allowed, only tests what it is given.
+  void holdToOurTest(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x,
+                     std::vector<SystemReport>& reports) {
+    Teuchos::ParameterList list;
+    list.set("Maximum Iterations", 0).set("Deflation", "None").set("Inner Precision", "Full");
+    list.set("Explicit Residual Scaling", "Norm of RHS");
+    for (const char* key : {"Convergence Tolerance", "Scaled Residual Test"}) {
+      if (job_.parameters.isParameter(key)) list.setEntry(key, job_.parameters.getEntry(key));
+    }
+    Manager judge(System<Scalar>{system_.matrix, Teuchos::null}.pose(b, x, true),
+                  Teuchos::parameterList(list));
+    judge.solve();
+    for (std::size_t j = 0; j < reports.size(); ++j) {
+      if (reports[j].converged() &&
+          judge.getSystemReports()[j].reason == StopReason::ScaledResidual)
+        reports[j].reason = StopReason::ScaledResidual;
+    }
+  }
+
   void call(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) {
     const auto start = std::chrono::steady_clock::now();
     std::vector<SystemReport> reports = solve(b, x);
     double unassigned =
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     for (const SystemReport& report : reports) unassigned -= report.seconds;
+    if (peer_) holdToOurTest(b, x, reports);
     for (std::size_t j = 0; j < reports.size(); ++j) {
       reports[j].seconds += unassigned / static_cast<double>(reports.size());
       reports[j].residual = system_.relativeResidual(*b->getVector(j), *x->getVector(j));

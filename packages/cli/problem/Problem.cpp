@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "eigbicg/cli/World.hpp"
 #include "eigbicg/cli/problem/TpetraProblem.hpp"
 
 namespace EigBiCG::Cli {
@@ -33,6 +34,7 @@ double Run::worstResidual() const {
 
 std::unique_ptr<Problem> loadProblem(const Arguments& arguments, int defaultSystems) {
   const ProblemData data = readProblemData(arguments, defaultSystems);
+  for (const std::string& note : data.notes) World::out() << note << '\n';
   return data.complex() ? makeTpetraProblem<Complex>(data, arguments)
                         : makeTpetraProblem<double>(data, arguments);
 }

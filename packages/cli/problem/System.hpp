@@ -5,7 +5,7 @@
 #include <Tpetra_Operator.hpp>
 #include <Tpetra_Vector.hpp>
 
-#include "eigbicg/tpetra/RandomVectors.hpp"
+#include "eigbicg/tpetra/TpetraBackend.hpp"
 
 namespace EigBiCG::Cli {
 
@@ -29,13 +29,23 @@ struct System {
     return problem;
   }
 
-  /// Whether the matrix is its transpose or its adjoint, to rounding and by a random vector.
+  /// Whether the matrix is its transpose or its adjoint, to rounding and by a random vector. Each
+  /// row counts alike, or a few penalty rows would hide all the others.
   bool equalsItsMirrorImage(Teuchos::ETransp mode) const {
-    Tpetra::Vector<Scalar> x(matrix->getDomainMap(), false);
-    Tpetra::Vector<Scalar> image(matrix->getRangeMap());
-    fillRandom(x, 1);
-    matrix->apply(x, image, mode);
-    return relativeResidual(image, x) <= 1e-14;
+    using Vectors = Tpetra::MultiVector<Scalar>;
+    using Tuned = typename BackendFor<Scalar, Vectors, Tpetra::Operator<Scalar>>::Type;
+    const auto x = Teuchos::rcp(new Vectors(matrix->getDomainMap(), 1));
+    fillRandom(*x, 1);
+    Tuned backend(System{matrix, Teuchos::null}.pose(x, x, true));
+    const Block images = backend.create(2);
+    backend.zero(images);
+    matrix->apply(*x, *Tuned::view(images.column(0)));
+    matrix->apply(*x, *Tuned::view(images.column(1)), mode);
+    backend.axpby(-1, images.column(0), 1, images.column(1));
+    if (const auto rows = backend.lineSizes(Lines::Rows, {}))
+      backend.rescale(Rescale::Divide, rows->sizes, images, images);
+    const std::vector<double> norms = backend.norms(images);
+    return norms[1] <= 1e-14 * norms[0];
   }
 
   /// |b - A x| / |b|, by Tpetra alone. It is absolute if b is zero.

@@ -19,7 +19,7 @@ class TpetraProblem : public Problem {
     const MapPointer map =
         makeMap(data.sequence[0].matrix.outer.shape.rows, Tpetra::getDefaultComm());
     int columns = 0;
-    for (const auto& [name, matrix, rhs] : data.sequence) {
+    for (const auto& [name, matrix, rhs, rowExponents] : data.sequence) {
       names_.push_back(name);
       const int left = std::max(arguments.systems.value_or(INT_MAX) - columns, 0);
       if (!rhs) randomSystems_ += std::min(data.randomColumns, left);
@@ -32,6 +32,7 @@ class TpetraProblem : public Problem {
           Teuchos::Range1D(i > 0 ? systems_[i - 1].endColumn : 0, systems_[i].endColumn - 1));
       const std::optional<DenseRows>& rhs = data.sequence[i].rhs;
       rhs ? b->assign(*toTpetra<Scalar>(*rhs, map)) : fillRandom(*b, arguments.seed + i);
+      if (!rhs) divideRows(*b, data.sequence[i].rowExponents);
     }
     if (arguments.systems && *arguments.systems < static_cast<int>(b_->getNumVectors()))
       b_ = b_->subCopy(Teuchos::Range1D(0, *arguments.systems - 1));
@@ -133,6 +134,14 @@ class TpetraProblem : public Problem {
 
  private:
   using MV = Tpetra::MultiVector<Scalar>;
+
+  static void divideRows(MV& b, const std::vector<int>& exponents) {
+    for (std::size_t j = 0; !exponents.empty() && j < b.getNumVectors(); ++j) {
+      const auto values = b.getDataNonConst(j);
+      for (int row = 0; row < values.size(); ++row)
+        values[row] *= std::scalbn(1.0, -exponents[row]);
+    }
+  }
 
   static void writeColumns(const std::string& path, const Shape& shape,
                            const std::function<std::vector<Complex>(int)>& gather) {

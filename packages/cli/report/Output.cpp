@@ -8,34 +8,59 @@
 #include "eigbicg/cli/report/Html.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/bytes/AtomicFile.hpp"
+#include "eigbicg/io/formats/Hypre.hpp"
 #include "eigbicg/io/formats/MatrixWriter.hpp"
 #include "eigbicg/io/formats/Selection.hpp"
+#include "eigbicg/tpetra/SystemFolder.hpp"
 
 namespace EigBiCG::Cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path resolved(const fs::path& path) {
+  std::error_code error;
+  return fs::weakly_canonical(fs::absolute(path, error), error);
+}
+
+/// Every file that the command may read, but for a loaded space.
+std::set<fs::path> inputsOf(const Arguments& arguments) {
+  std::vector<std::string> names = {arguments.parameterFile};
+  for (const auto& choice : arguments.preconditioners) names.push_back(choice.file);
+  for (const auto& inputs : {arguments.matrices, arguments.rhs}) {
+    for (const std::string& input : inputs) {
+      const std::string path = FileArgument(input).path;
+      names.push_back(path);
+      for (const std::string& part : hypreFilesBeside(path)) names.push_back(part);
+      std::error_code error;
+      for (fs::recursive_directory_iterator file(path, error), end; file != end;
+           file.increment(error)) {
+        if (SystemFolder::holdsSystems(file->path())) names.push_back(file->path());
+      }
+    }
+  }
+  std::set<fs::path> paths;
+  for (const std::string& name : names) paths.insert(resolved(name));
+  return paths;
+}
+
+}  // namespace
 
 void checkOutputs(const Arguments& arguments) {
   World::onRoot([&] {
-    const auto resolved = [](const std::string& path) {
-      std::error_code error;
-      return std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
-    };
-    std::set<std::filesystem::path> taken = {resolved(arguments.parameterFile)};
-    for (const auto& inputs : {arguments.matrices, arguments.rhs}) {
-      for (const std::string& input : inputs) taken.insert(resolved(FileArgument(input).path));
-    }
+    std::set<fs::path> taken = inputsOf(arguments);
     for (const std::string& path : {arguments.out, arguments.leftOut})
       ColumnWriter::checkFormat(path);
-    for (const auto& choice : arguments.preconditioners) taken.insert(resolved(choice.file));
-    for (const std::string& path :
-         {arguments.saveSpace, arguments.out, arguments.leftOut, arguments.report, arguments.html,
-          arguments.belosXml, arguments.stratimikosXml}) {
+    for (const std::string* path :
+         {&arguments.saveSpace, &arguments.out, &arguments.leftOut, &arguments.report,
+          &arguments.html, &arguments.belosXml, &arguments.stratimikosXml}) {
       // Only the saved space may replace the loaded one.
-      if (path != arguments.saveSpace) taken.insert(resolved(arguments.loadSpace));
-      if (path.empty()) continue;
-      AtomicFile::check(path);
-      if (!taken.insert(resolved(path)).second && path.rfind("/dev/", 0) != 0) {
-        throw InputError(path, "is named twice, so one file would overwrite another");
-      }
+      if (path != &arguments.saveSpace) taken.insert(resolved(arguments.loadSpace));
+      if (path->empty()) continue;
+      AtomicFile::check(*path);
+      if (!taken.insert(resolved(*path)).second && !AtomicFile::isStream(*path))
+        throw InputError(*path,
+                         "is an input, or is named twice, so one file would overwrite another");
     }
   });
 }

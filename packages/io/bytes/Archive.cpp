@@ -5,6 +5,7 @@
 #include <archive_entry.h>
 #endif
 
+#include <clocale>
 #include <memory>
 
 #include "eigbicg/io/bytes/ByteSource.hpp"
@@ -13,8 +14,30 @@
 namespace EigBiCG {
 
 #ifdef EIGBICG_HAVE_LIBARCHIVE
+namespace {
+
+/// libarchive converts names to the thread's locale, and gives none where that cannot hold them.
+class Utf8Names {
+ public:
+  Utf8Names() = default;
+  Utf8Names(const Utf8Names&) = delete;
+  Utf8Names& operator=(const Utf8Names&) = delete;
+  ~Utf8Names() { uselocale(before_); }
+
+ private:
+  static locale_t utf8() {
+    static const auto locale = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+    return locale;
+  }
+
+  locale_t before_ = uselocale(utf8());
+};
+
+}  // namespace
+
 std::vector<std::pair<std::string, std::string>> unpack(const Origin& origin,
                                                         const std::string& archive) {
+  const Utf8Names names;
   const std::unique_ptr<::archive, int (*)(::archive*)> reader(archive_read_new(),
                                                                archive_read_free);
   const auto check = [&](la_ssize_t status) {
@@ -35,7 +58,9 @@ std::vector<std::pair<std::string, std::string>> unpack(const Origin& origin,
     // A name in another encoding is only a warning.
     check(status == ARCHIVE_WARN ? 0 : status);
     const char* name = archive_entry_pathname(entry);
-    if (archive_entry_filetype(entry) != AE_IFREG || name == nullptr) continue;
+    if (archive_entry_filetype(entry) != AE_IFREG) continue;
+    if (name == nullptr)
+      origin.fail("the name of a file in this archive cannot be read; unpack it first");
     std::string& content = files.emplace_back(name, "").second;
     while (const la_ssize_t count =
                check(archive_read_data(reader.get(), chunk.data(), chunk.size()))) {

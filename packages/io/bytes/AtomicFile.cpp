@@ -10,16 +10,13 @@
 #include "eigbicg/io/InputError.hpp"
 
 namespace EigBiCG {
-namespace {
 
 namespace fs = std::filesystem;
 
-bool isStream(const std::string& path) {
+bool AtomicFile::isStream(const std::string& path) {
   std::error_code error;
   return fs::is_other(path, error) || path == "/dev/stdout" || path == "/dev/stderr";
 }
-
-}  // namespace
 
 AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
   std::error_code error;

@@ -23,6 +23,8 @@ class AtomicFile {
   const std::string& temporaryPath(std::int64_t bytes);
   void commit();
 
+  /// Whether a path is a device or a pipe, where nothing can be overwritten.
+  static bool isStream(const std::string& path);
   /// Throws if the path could not be written, and changes nothing.
   static void check(const std::string& path);
   static void writeWhole(const std::string& path, std::string_view bytes);

@@ -108,14 +108,14 @@ Items archiveItems(const NamedOrigin& origin, const std::string& archive) {
 
 }  // namespace
 
-std::optional<Items> binaryItems(ByteSource& source) {
+std::optional<Items> binaryItems(ByteSource& source, const Hints& hints) {
   const NamedOrigin origin(source.name());
   const std::string start(source.peek(bytesSniffed).substr(0, bytesSniffed));
   constexpr std::size_t tarMagicAt = 257;
   if (startsWith(start, "PK\3\4") ||
       startsWith(start.substr(std::min(tarMagicAt, start.size())), "ustar"))
     return archiveItems(origin, source.readAll());
-  if (isPetsc(start)) return petscItems(origin, source.readAll());
+  if (isPetsc(start)) return petscItems(origin, source.readAll(), hints.petscScalar);
   if (startsWith(start, numPyMagic)) {
     const auto item = denseItem(origin, "array", NumPyArray(origin, source.readAll()));
     if (item) return Items{*item};

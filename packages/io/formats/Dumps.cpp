@@ -80,9 +80,14 @@ class PetscView {
     };
     while (const auto heading = dump_.nextObject()) {
       rows_.reset();
+      lines_.reset();
       forMatlab_ = heading->front() == '%';
       TextTable table = dump_.table([this](auto line, auto& plain) { translate(line, plain); });
       if (open_) reader_.fail("a list of numbers lacks its \"];\"; the file may be truncated");
+      if (lines_ && *lines_ != table.shape.rows) {
+        reader_.fail("the header claims " + std::to_string(*lines_) + " entries, but " +
+                     std::to_string(table.shape.rows) + " follow; the file may be truncated");
+      }
       const bool vector = lowerCase(*heading).find("vec object:") <= 1;
       if (!vector || (!columns.empty() && columns[0].shape.rows != table.shape.rows)) endColumns();
       if (vector) {
@@ -114,9 +119,15 @@ class PetscView {
     }
   }
 
-  /// "% Size = 16 16", which a dense matrix has too, and then "% Nonzeros = 64"
+  /// "% Size = 16 16", which a dense matrix has too, and then "% Nonzeros = 64". In
+  /// "zzz = zeros(65,3);" there is one more line if PETSc adds a zero in the last corner.
   void takeSize(std::string_view line) {
-    if (startsWithAnyCase(line, "% nonzeros")) rows_ = claimedRows_;
+    const auto numberAfter = [&](char mark) {
+      const std::string_view rest = line.substr(line.find(mark) + 1);
+      return parseInteger(reader_, trimmed(rest.substr(0, rest.find(','))), "number of entries");
+    };
+    if (startsWithAnyCase(line, "% nonzeros")) rows_ = claimedRows_, lines_ = numberAfter('=');
+    if (lines_ && startsWithAnyCase(line, "zzz = zeros(")) lines_ = numberAfter('(');
     if (!startsWithAnyCase(line, "% size =")) return;
     Words words(line.substr(line.find('=') + 1));
     claimedRows_ = parseInteger(reader_, words.next(), "number of rows");
@@ -147,6 +158,8 @@ class PetscView {
   std::optional<std::int64_t> rows_;
   std::int64_t cols_ = 0;
   std::int64_t claimedRows_ = 0;
+  /// Those of its entries that the header claims.
+  std::optional<std::int64_t> lines_;
 };
 
 bool startsOctaveVariable(std::string_view line) { return startsWithAnyCase(line, "# name:"); }

@@ -21,8 +21,9 @@ Numbers wholeNumbers(std::string_view line) {
   return numbers;
 }
 
-/// Empty unless the name ends in a rank's number, and perhaps in ".gz".
-std::vector<std::string> partsBeside(const std::string& path) {
+}  // namespace
+
+std::vector<std::string> hypreFilesBeside(const std::string& path) {
   constexpr std::size_t digits = 5;
   const std::string packed = std::filesystem::path(path).extension() == ".gz" ? ".gz" : "";
   const std::string name = path.substr(0, path.size() - packed.size());
@@ -39,6 +40,8 @@ std::vector<std::string> partsBeside(const std::string& path) {
   if (std::find(parts.begin(), parts.end(), path) == parts.end()) return {path};
   return parts;
 }
+
+namespace {
 
 /// Joins the files of the ranks.
 class HypreParts {
@@ -98,7 +101,7 @@ class HypreParts {
 std::optional<Item> hypreItem(LineReader& reader, std::optional<std::int64_t> rows) {
   const Numbers range = wholeNumbers(firstText(reader, 0));
   if (range.size() != 2 && range.size() != 4) return std::nullopt;
-  const std::vector<std::string> paths = partsBeside(reader.name());
+  const std::vector<std::string> paths = hypreFilesBeside(reader.name());
   const std::vector<std::string> next = splitLine(firstText(reader, 1));
   const bool matrix = range.size() == 4;
   const bool goesOn = !next.empty() && toInteger(next[0]) == range[0];

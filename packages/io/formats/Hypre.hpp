@@ -10,4 +10,7 @@ namespace EigBiCG {
 /// The reader has then not moved. A lone vector under another name must have `rows`.
 std::optional<Item> hypreItem(LineReader& reader, std::optional<std::int64_t> rows);
 
+/// The files of all ranks. Empty unless the name ends in a rank's number, and perhaps in ".gz".
+std::vector<std::string> hypreFilesBeside(const std::string& path);
+
 }  // namespace EigBiCG

@@ -19,6 +19,8 @@ struct Item {
   std::optional<std::string> rightHandSides = std::nullopt;
   /// What it is, if it cannot be read. It then has no shape.
   std::string obstacle = {};
+  /// How it is read, if the file leaves that open.
+  std::string assumption = {};
 };
 
 using Items = std::vector<Item>;

@@ -94,6 +94,11 @@ void parse(const Origin& origin, mat_t& file, matvar_t& variable, const Shape& s
     }
     return;
   }
+  // matio gives the imaginary parts the type of the real ones, whatever that cuts off.
+  if (shape.complex && variable.data_type != MAT_T_DOUBLE)
+    origin.fail(
+        "the real parts of this complex sparse matrix are stored in a short type, which cannot be "
+        "read safely; load it in MATLAB, Octave or SciPy, and save it again");
   const auto& matrix = *static_cast<const mat_sparse_t*>(variable.data);
   require(origin, matrix.jc != nullptr && matrix.njc == shape.cols + 1);
   const std::int64_t count = matrix.ir == nullptr ? 0 : std::min(matrix.nir, matrix.ndata);

@@ -121,20 +121,35 @@ void parse(const Origin& origin, const Object& object, EntrySink& sink) {
 
 bool isPetsc(std::string_view start) { return indexWidth(start) > 0; }
 
-Items petscItems(const NamedOrigin& origin, std::string file) {
+Items petscItems(const NamedOrigin& origin, std::string file, PetscScalar scalar) {
+  // In the order of PetscScalar
+  const std::array<std::pair<BinaryNumbers, const char*>, 5> types = {
+      {{{'f', 8, true, {}}, "numbers in double precision"},
+       {{'f', 8, true, {}}, "real numbers in double precision"},
+       {{'c', 16, true, {}}, "complex numbers in double precision"},
+       {{'f', 4, true, {}}, "real numbers in single precision"},
+       {{'c', 8, true, {}}, "complex numbers in single precision"}}};
+  const auto& [type, words] = types.at(static_cast<std::size_t>(scalar));
   const auto bytes = std::make_shared<const std::string>(std::move(file));
+  auto objects = Splitter(*bytes, type).split();
+  // Complex numbers in single precision are as long as PETSc's default, so that is an assumption.
+  const bool assumed = objects && scalar == PetscScalar::Double;
   // Single precision is not tried: a truncated file of doubles could pass for it.
-  auto objects = Splitter(*bytes, {'f', 8, true, {}}).split();
-  if (!objects) objects = Splitter(*bytes, {'c', 16, true, {}}).split();
+  if (!objects && scalar == PetscScalar::Double)
+    objects = Splitter(*bytes, {'c', 16, true, {}}).split();
   if (!objects)
     origin.fail(
-        "this PETSc file is truncated, or holds more than matrices and vectors in double "
-        "precision");
+        std::string("this PETSc file is truncated, or holds more than matrices and vectors of ") +
+        words + "; --petsc-scalar names another type");
   Items items;
   std::vector<bool> vectors;
   for (const Object& object : *objects) {
     items.push_back({"", object.shape, object.sparse(),
                      [origin, object, bytes](EntrySink& sink) { parse(origin, object, sink); }});
+    if (assumed)
+      items.back().assumption =
+          "read as real numbers in double precision, PETSc's default; --petsc-scalar names another "
+          "type";
     vectors.push_back(object.vector);
   }
   namePetscItems(items, vectors);

@@ -1,6 +1,7 @@
 #include "eigbicg/io/formats/Selection.hpp"
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include "eigbicg/io/bytes/Fields.hpp"
@@ -26,6 +27,12 @@ std::string listed(const Candidates& candidates) {
                                           : text;
 }
 
+Candidates everyOne(const Items& items) {
+  Candidates all;
+  for (const Item& item : items) all.push_back(&item);
+  return all;
+}
+
 Candidates where(Candidates candidates, const Condition& condition) {
   candidates.erase(std::remove_if(candidates.begin(), candidates.end(),
                                   [&](const Item* item) { return !condition(*item); }),
@@ -36,8 +43,7 @@ Candidates where(Candidates candidates, const Condition& condition) {
 /// The one item that meets the need. Each preference narrows the choice if any item meets it.
 const Item& pick(const FileArgument& file, const Items& items, const std::string& what,
                  const Condition& need, const std::vector<Condition>& preferences) {
-  Candidates all;
-  for (const Item& item : items) all.push_back(&item);
+  const Candidates all = everyOne(items);
   // A lone item is left to the reader, which says best what is wrong with it.
   if (file.item.empty() && all.size() == 1) return *all.front();
   const auto named = [&](const Item& item) {
@@ -64,19 +70,40 @@ bool fits(const Item& item, std::int64_t rows) {
   return item.shape.rows == rows || (item.shape.rows == 1 && item.shape.cols == rows);
 }
 
-/// What a matrix's right-hand sides may be called, the likeliest first.
-std::vector<std::string> namesBeside(const Item& matrix) {
-  if (matrix.rightHandSides) return {*matrix.rightHandSides};
+constexpr std::array rightHandSideNames = {"b", "B", "f", "F", "rhs", "RHS"};
+
+/// What a matrix's right-hand sides may be called. A later group counts only if no earlier one
+/// does.
+std::vector<std::vector<std::string>> namesBeside(const Item& matrix) {
+  if (matrix.rightHandSides) return {{*matrix.rightHandSides}};
   const std::size_t dot = matrix.name.rfind('.');
   const std::string prefix = dot == std::string::npos ? "" : matrix.name.substr(0, dot + 1);
   const std::size_t mark = matrix.name.find_first_of("_0123456789", prefix.size());
-  std::vector<std::string> names = {matrix.name.substr(0, dot) + "_b.mtx"};
+  std::vector<std::vector<std::string>> groups = {{matrix.name.substr(0, dot) + "_b.mtx"}};
   for (const std::string& suffix :
        {mark == std::string::npos ? "" : matrix.name.substr(mark), std::string()}) {
-    for (const char* stem : {"b", "B", "f", "F", "rhs", "RHS"})
-      names.push_back(std::string(prefix).append(stem).append(suffix));
+    groups.emplace_back();
+    for (const char* stem : rightHandSideNames)
+      groups.back().push_back(std::string(prefix).append(stem).append(suffix));
   }
-  return names;
+  return groups;
+}
+
+/// Whether an item's name is, or starts as, a usual one for right-hand sides.
+bool namedAsRightHandSides(const Item& item) {
+  const std::string name = item.name.substr(item.name.rfind('.') + 1);
+  const std::string stem = name.substr(0, name.find_first_of("_0123456789"));
+  return endsWith(item.name, "_b.mtx") ||
+         std::count(rightHandSideNames.begin(), rightHandSideNames.end(), stem) > 0;
+}
+
+/// Whatever its name, a scalar, a sparse matrix of another size or a square B or F is more likely
+/// something else.
+bool mayBeMeant(const Item& item, std::int64_t rows) {
+  if (rows > 1 && item.shape.rows == 1 && item.shape.cols == 1) return false;
+  if (!fits(item, rows)) return !item.sparse;
+  return item.shape.cols != item.shape.rows || item.name[item.name.rfind('.') + 1] == 'b' ||
+         endsWith(item.name, "_b.mtx");
 }
 
 }  // namespace
@@ -103,43 +130,33 @@ const Item& pickMatrix(const FileArgument& file, const Items& items) {
       {principal, [](const Item& item) { return item.sparse; }});
 }
 
-const Item* rightHandSidesOf(const Item& matrix, const Items& items) {
-  for (const std::string& name : namesBeside(matrix)) {
-    // A square B or F is more likely another matrix.
-    const bool mayBeSquare =
-        matrix.rightHandSides || name[name.rfind('.') + 1] == 'b' || endsWith(name, "_b.mtx");
-    for (const Item& item : items) {
-      const bool square = item.shape.cols == item.shape.rows && !mayBeSquare;
-      if (item.name == name && &item != &matrix && fits(item, matrix.shape.rows) && !square)
-        return &item;
-    }
+Beside rightHandSidesOf(const Item& matrix, const Items& items) {
+  const std::int64_t rows = matrix.shape.rows;
+  const Candidates others =
+      where(everyOne(items), [&](const Item& item) { return &item != &matrix; });
+  for (const std::vector<std::string>& names : namesBeside(matrix)) {
+    const Candidates named = where(others, [&](const Item& item) {
+      return std::count(names.begin(), names.end(), item.name) > 0 &&
+             (matrix.rightHandSides || mayBeMeant(item, rows));
+    });
+    if (named.size() == 1 && fits(*named[0], rows)) return {named[0], false, ""};
+    if (!named.empty()) return {nullptr, true, listed(named)};
   }
-  return nullptr;
-}
-
-std::vector<std::string> namesOfColumns(const Items& items, std::int64_t rows) {
-  std::vector<std::string> names;
-  for (const Item& item : items) {
-    if (fits(item, rows) && item.shape.rows != item.shape.cols) names.push_back(item.name);
-  }
-  return names;
+  return {nullptr, false, others.empty() ? "" : listed(others)};
 }
 
 const Item& pickColumns(const FileArgument& file, const Items& items, std::int64_t rows) {
-  const auto namedB = [](const Item& item) {
-    const std::string name = "." + lowerCase(item.name);
-    return endsWith(name, ".b") || endsWith(name, "_b.mtx");
+  const auto serves = [&](const Item& item) {
+    return fits(item, rows) && !(item.sparse && item.shape.cols == rows);
   };
-  const bool otherSystems = std::any_of(items.begin(), items.end(), [&](const Item& item) {
-    const bool matrix = item.shape.rows == rows && item.shape.cols == rows;
-    const Item* beside = matrix ? rightHandSidesOf(item, items) : nullptr;
-    return beside != nullptr && !namedB(*beside);
+  const Candidates named = where(everyOne(items), [&](const Item& item) {
+    return namedAsRightHandSides(item) && mayBeMeant(item, rows);
   });
-  return pick(file, items, "columns of " + std::to_string(rows) + " rows",
-              [&](const Item& item) {
-                return fits(item, rows) && !(item.sparse && item.shape.cols == rows);
-              },
-              {[&](const Item& item) { return namedB(item) && !otherSystems; }});
+  // Another array that happens to fit, such as the solution, is not taken for a b that does not.
+  const bool misfit = !named.empty() && where(named, serves).empty();
+  return pick(file, items,
+              (misfit ? "right-hand sides of " : "columns of ") + std::to_string(rows) + " rows",
+              [&](const Item& item) { return !misfit && serves(item); }, {namedAsRightHandSides});
 }
 
 }  // namespace EigBiCG

@@ -17,14 +17,22 @@ struct FileArgument {
 /// The named item, or else the only square one. Sparse ones go before dense ones.
 const Item& pickMatrix(const FileArgument& file, const Items& items);
 
-/// The right-hand sides that a file has for its matrix, by their place or their name: b, f or rhs
-/// beside it in the same struct, b2 beside A2, or NAME_b.mtx beside NAME.mtx. Null if none fit.
-const Item* rightHandSidesOf(const Item& matrix, const Items& items);
+/// What a file has beside its matrix.
+struct Beside {
+  /// Null unless it is plain which they are.
+  const Item* rightHandSides;
+  /// Whether several have the name or the place of right-hand sides, or one that does not fit.
+  bool inDoubt;
+  /// Without right-hand sides: those in doubt, or else all the other items, with their sizes.
+  std::string candidates;
+};
 
-/// The names of all that could serve as right-hand sides of this many rows.
-std::vector<std::string> namesOfColumns(const Items& items, std::int64_t rows);
+/// It goes by their place or their name: b, f or rhs beside the matrix in the same struct, b2
+/// beside A2, or NAME_b.mtx beside NAME.mtx.
+Beside rightHandSidesOf(const Item& matrix, const Items& items);
 
-/// The named item, or else the only one that has this many rows, or the b of a file's only system.
+/// The named item, or else the only one that has this many rows, or the only such one with a name
+/// like b.
 const Item& pickColumns(const FileArgument& file, const Items& items, std::int64_t rows);
 
 }  // namespace EigBiCG

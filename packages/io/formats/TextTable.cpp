@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <regex>
 
 #include "eigbicg/io/bytes/Fields.hpp"
 #include "eigbicg/io/bytes/Memory.hpp"
@@ -111,6 +112,7 @@ class TableParser {
           "these may be two columns, or one with decimal commas; add a header row that names the "
           "columns, or write decimal points");
     }
+    table_.hadRowNames = rowNames_;
     return std::move(table_);
   }
 
@@ -190,6 +192,29 @@ class TableParser {
   bool signedSecond_ = false;
 };
 
+FirstColumn kindOfFirstColumn(const LineReader& reader, const TextTable& table) {
+  const Complex start = table.at(0, 0);
+  bool counts = table.shape.rows > 1 && (start == 0.0 || start == 1.0);
+  for (std::int64_t i = 0; counts && i < table.shape.rows; ++i)
+    counts = table.at(i, 0) == start + static_cast<double>(i);
+  if (!counts) return FirstColumn::Data;
+  static const std::regex index("i|n|no[.]?|nr[.]?|id|idx|index|row|node|dof|unnamed: 0");
+  static const std::regex data("(b|f|rhs|load|source)[ _]?[0-9]*");
+  for (const std::vector<std::string>& names : table.headers) {
+    // Matching is recursive, and no such name is long.
+    constexpr std::size_t longestName = 20;
+    if (static_cast<std::int64_t>(names.size()) != table.shape.cols ||
+        names[0].size() > longestName)
+      continue;
+    if (std::regex_match(lowerCase(names[0]), index)) return FirstColumn::Index;
+    if (std::regex_match(lowerCase(names[0]), data)) return FirstColumn::Data;
+  }
+  throw InputError(
+      reader.name(),
+      "the first column counts the rows, and so may be an index or a right-hand side; add "
+      "--first-column index or --first-column data, or a header that calls it index or b");
+}
+
 }  // namespace
 
 std::vector<std::string> splitLine(std::string_view line) {
@@ -216,16 +241,22 @@ Item tableItem(const std::string& path, std::vector<TextTable> tables) {
           }};
 }
 
-void parseColumns(LineReader& reader, std::int64_t rows, EntrySink& sink) {
+void parseColumns(LineReader& reader, std::int64_t rows, FirstColumn firstColumn, EntrySink& sink) {
   const TextTable table = readTable(reader);
   // pandas numbers the columns in a header of its own.
   bool numbered = table.shape.rows == rows + 1;
   for (std::int64_t j = 0; j < table.shape.cols; ++j)
     numbered = numbered && table.at(0, j) == static_cast<double>(j);
-  const Shape shape{numbered ? rows : table.shape.rows, table.shape.cols, table.shape.complex};
+  const std::int64_t top = numbered ? 1 : 0;
+  const bool several = table.shape.cols > 1 && table.shape.rows == rows + top;
+  if (firstColumn == FirstColumn::Unknown && several && !numbered && !table.hadRowNames)
+    firstColumn = kindOfFirstColumn(reader, table);
+  const std::int64_t left =
+      several && !table.hadRowNames && firstColumn == FirstColumn::Index ? 1 : 0;
+  const Shape shape{table.shape.rows - top, table.shape.cols - left, table.shape.complex};
   sink.begin(reader, shape, static_cast<double>(table.values.size()));
   for (std::int64_t i = 0; i < shape.rows; ++i) {
-    for (std::int64_t j = 0; j < shape.cols; ++j) sink.add(i, j, table.at(numbered ? i + 1 : i, j));
+    for (std::int64_t j = 0; j < shape.cols; ++j) sink.add(i, j, table.at(top + i, left + j));
   }
 }
 

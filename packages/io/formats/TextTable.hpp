@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "eigbicg/io/formats/Hints.hpp"
 #include "eigbicg/io/formats/Item.hpp"
 
 namespace EigBiCG {
@@ -15,6 +16,8 @@ struct TextTable {
   std::vector<Complex> values;
   /// The cells of each line above the numbers, such as a title, names and units.
   std::vector<std::vector<std::string>> headers;
+  /// Whether the header has shown a first column of names, which is not among the values.
+  bool hadRowNames = false;
 
   Complex at(std::int64_t row, std::int64_t column) const {
     return values[row * shape.cols + column];
@@ -31,7 +34,8 @@ TextTable readTable(LineReader& reader, const NextLine& nextLine = nullptr);
 /// Tables of as many rows, side by side.
 Item tableItem(const std::string& path, std::vector<TextTable> tables);
 
-/// A table as columns of this many rows.
-void parseColumns(LineReader& reader, std::int64_t rows, EntrySink& sink);
+/// A table as columns of this many rows. If the first of several counts the rows, `firstColumn` or
+/// a header must say whether it is an index.
+void parseColumns(LineReader& reader, std::int64_t rows, FirstColumn firstColumn, EntrySink& sink);
 
 }  // namespace EigBiCG

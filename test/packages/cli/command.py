@@ -36,6 +36,20 @@ def read_matrix(path):
     return dense
 
 
+def petsc_bytes(a, columns, index=">i4", scalar=">f8"):
+    a = a.tocsr()
+    head = numpy.r_[1211216, a.shape, a.nnz, numpy.diff(a.indptr), a.indices]
+    return b"".join([head.astype(index).tobytes(), a.data.astype(scalar).tobytes()] + [
+        numpy.array([1211214, len(b)], index).tobytes() + b.astype(scalar).tobytes()
+        for b in columns.T])
+
+
+def grid(side, drift=0.0):
+    """The five-point Laplacian, with convection."""
+    line = scipy.sparse.diags([-1 - drift, 2, -1 + drift], [-1, 0, 1], (side, side))
+    return scipy.sparse.kronsum(line, line, "csr")
+
+
 def later_products(report):
     later = [s["products"] for s in report["systems"] if s["phase"] != "harvest"]
     return sum(later) / len(later)
@@ -52,11 +66,14 @@ class CommandTest(unittest.TestCase):
             self.skipTest("EIGBICG_DATA_DIR is not set")
         return pathlib.Path(os.environ["EIGBICG_DATA_DIR"]).resolve() / name
 
-    def eigbicg(self, *arguments, ranks=1, status=0, **options):
+    def run_eigbicg(self, *arguments, ranks=1, **options):
         launcher = [os.environ["MPIEXEC"], "-n", str(ranks)] if ranks > 1 else []
-        result = subprocess.run(
+        return subprocess.run(
             launcher + [os.environ["EIGBICG"], *map(str, arguments)], cwd=self.folder,
             capture_output=True, text=True, errors="replace", timeout=600, **options)
+
+    def eigbicg(self, *arguments, status=0, **options):
+        result = self.run_eigbicg(*arguments, **options)
         self.assertEqual(result.returncode, status, result.stdout + result.stderr)
         return result
 

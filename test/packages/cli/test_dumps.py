@@ -68,7 +68,9 @@ class Dumps(SystemTest):
         self.assert_solves("system.m", ranks=2)
         self.assert_solves("complex.m", "--rhs", "system.m:b", a=1j * self.a)
         self.write("cut.m", matrix(triplets(self.a, 1)).split("\n9 6 ")[0])
-        self.refuses("may be truncated", "solve", "cut.m")
+        self.write("short.m", matrix(triplets(self.a, 1).split("\n", 1)[1]))
+        for name, ranks in [("cut.m", 1), ("short.m", 1), ("short.m", 2)]:
+            self.refuses("may be truncated", "solve", name, ranks=ranks)
 
     def test_petscs_default_view(self):
         def matrix(a, show):
@@ -163,11 +165,15 @@ class Dumps(SystemTest):
         scipy.io.mmwrite(self.path("C.mtx"), self.a * 3, precision=17)
         exact = numpy.linalg.solve(self.a.toarray(), self.b)
         writing = ["--set", "Write Systems=8", "--set", "Systems Folder=dump"]
-        self.eigbicg("solve", "A.mtx", "--rhs", "B.mtx", "--one-at-a-time", *writing, ranks=2)
-        # Another solver goes on where the first has stopped, and the last column is one too many.
-        self.eigbicg("solve", "C.mtx", "A.mtx", "--rhs", "B.mtx", *writing)
-        self.assertEqual(sorted(path.name for path in self.folder.glob("dump/A*")),
-                         ["A000001.mtx", "A000006.mtx", "A000008.mtx"])
+        self.eigbicg("solve", "C.mtx", "--random-rhs", 8, *writing)
+        # This run has a folder of its own, and its last column is one too many.
+        self.eigbicg("solve", "A.mtx", "C.mtx", "A.mtx", "--rhs", "B.mtx", "--one-at-a-time",
+                     *writing, ranks=2)
+        self.assertEqual(sorted(f"{path.parent.name}/{path.name}"
+                                for path in self.folder.glob("dump/*/A*")),
+                         ["run-1/A000008.mtx", "run-2/A000001.mtx", "run-2/A000004.mtx",
+                          "run-2/A000007.mtx"])
+        self.assertEqual(len(self.report("solve", "dump/run-1")["systems"]), 8)
         report = self.report("compare", "dump", "--peers", "direct", "--tol", 1e-12,
                              "--out", "x.npy")
         self.assertTrue(all(run["converged"] for run in report["runs"]))

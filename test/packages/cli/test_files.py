@@ -13,15 +13,7 @@ import numpy
 import scipy.io
 import scipy.sparse
 
-from command import ORDER, SystemTest, read_matrix
-
-
-def petsc_bytes(a, columns, index=">i4", scalar=">f8"):
-    a = a.tocsr()
-    head = numpy.r_[1211216, a.shape, a.nnz, numpy.diff(a.indptr), a.indices]
-    return b"".join([head.astype(index).tobytes(), a.data.astype(scalar).tobytes()] + [
-        numpy.array([1211214, len(b)], index).tobytes() + b.astype(scalar).tobytes()
-        for b in columns.T])
+from command import ORDER, SystemTest, petsc_bytes, read_matrix
 
 
 def big_endian_mat(a):
@@ -81,7 +73,7 @@ class Files(SystemTest):
         self.assert_solves("m.tar.gz", ranks=2)
         solutions = []
         for name in ["workloads/cdde1.mat", "matrices/cdde1.mtx.gz"]:
-            self.eigbicg("solve", self.data(name), "--out", "x.mtx")
+            self.eigbicg("solve", self.data(name), "--random-rhs", 1, "--out", "x.mtx")
             solutions.append(read_matrix(self.folder / "x.mtx"))
         numpy.testing.assert_allclose(*solutions, atol=1e-6)
 
@@ -125,14 +117,13 @@ class Files(SystemTest):
         for ranks in [1, 2]:
             self.assert_solves("two.mat:A2", b=square, ranks=ranks)
 
-    def test_a_load_is_used_or_named_and_random_sides_are_called_random(self):
+    def test_a_load_is_used_and_random_sides_are_called_random(self):
         scipy.io.savemat(self.path("usual.mat"), {"K": self.a, "f": self.b})
         scipy.io.savemat(self.path("odd.mat"), {"K": self.a, "wind": self.b})
         for ranks in [1, 2]:
             self.assert_solves("usual.mat", ranks=ranks)
             result = self.eigbicg("solve", "odd.mat", "--html", "r.html", ranks=ranks)
             self.assertIn("right-hand sides: 1 random,", result.stdout)
-            self.assertEqual(result.stderr.count('also holds "wind"'), 1)
             self.assertIn("random right-hand sides", (self.folder / "r.html").read_text())
             for arguments, count in [(["usual.mat"], 0), (["usual.mat", "--random-rhs", 2], 2),
                                      (["usual.mat", "odd.mat"], 1),
@@ -154,7 +145,7 @@ class Files(SystemTest):
                 self.refuses(name + ":2: a value is missing in column 1", "solve", "A.mtx",
                              "--rhs", name, ranks=ranks)
 
-    def test_one_triangle_gets_a_warning_or_is_mirrored(self):
+    def test_one_triangle_is_refused_or_mirrored(self):
         whole = self.a + self.a.T
         upper = scipy.sparse.triu(whole).tocoo()
         numpy.savetxt(self.path("upper"), numpy.c_[upper.row, upper.col, upper.data])
@@ -163,14 +154,12 @@ class Files(SystemTest):
         self.save("sbaij", petsc_bytes(scipy.sparse.csr_matrix(whole.toarray() * blocks), self.b))
         for ranks in [1, 2]:
             for name in ["upper", "sbaij"]:
-                warnings = self.eigbicg("solve", name, ranks=ranks).stderr
-                self.assertEqual(warnings.count("add --mirror"), 1)
+                self.refuses("add --mirror", "solve", name, ranks=ranks)
                 self.assert_solves("--mirror", name, "--rhs", "B.mtx", a=whole, ranks=ranks)
-            self.assertNotIn("warning", self.eigbicg("solve", "A.mtx", ranks=ranks).stderr)
         self.assert_solves("upper", "--mirror=skew", "--rhs", "B.mtx",
                            a=upper - scipy.sparse.triu(upper, 1).T)
         self.refuses("both triangles", "solve", "A.mtx", "--mirror", ranks=2)
-        self.refuses("symmetric, hermitian or skew", "solve", "upper", "--mirror=upper")
+        self.refuses("symmetric, hermitian, skew or triangular", "solve", "upper", "--mirror=upper")
 
     def test_what_cannot_be_read_is_named(self):
         with zipfile.ZipFile(self.path("sheet"), "w") as archive:

@@ -66,17 +66,6 @@ class Solve(CommandTest):
         self.save(a=numpy.block([[velocity, gradient], [gradient.T, numpy.zeros((10, 10))]]))
         self.assertTrue(self.report("solve", "a.npy", "--prec", "ilu0")["converged"])
 
-    def test_penalty_rows_get_a_warning_and_row_scaling_mends_them(self):
-        a = 2 * numpy.eye(40) - numpy.eye(40, k=1) - numpy.eye(40, k=-1)
-        b = numpy.ones(40)
-        a[0, 0] = a[-1, -1] = b[0] = 1e30
-        self.save(a=a, b=b)
-        problem = ["solve", "a.npy", "--rhs", "b.npy", "--prec", "jacobi", "--out", "x.npy"]
-        self.assertIn("2 rows are far larger", self.eigbicg(*problem, ranks=2).stderr)
-        self.assertNotIn("eigbicg:", self.eigbicg(*problem, "--scale-rows", ranks=2).stderr)
-        numpy.testing.assert_allclose(numpy.load(self.folder / "x.npy")[:, 0],
-                                      numpy.linalg.solve(a, b), atol=1e-4)
-
     def test_a_peer_that_breaks_down_writes_finite_numbers(self):
         self.save(a=numpy.array([[0., 1], [-1, 0]]), b=numpy.array([1., 0]))
         self.eigbicg("solve", "a.npy", "--rhs", "b.npy", "--solver", "bicgstab", "--out", "x.mtx",
@@ -144,11 +133,12 @@ class Solve(CommandTest):
         self.refuses("--frobnicate", "solve", GRID, "--frobnicate")
         self.refuses("a command is missing")
         self.refuses("named twice", "solve", "swap.mtx", "--out", "./swap.mtx")
-        early = self.eigbicg("solve", GRID, "--out", "absent/x.mtx", status=2)
+        early = self.eigbicg("solve", GRID, "--report", "absent/r.json", status=2)
         self.assertEqual(early.stdout, "")
 
     def test_a_full_disk_is_an_error_and_spares_the_other_outputs(self):
-        self.refuses("No space", "solve", GRID, "--out", "/dev/full", "--report", "r.json")
+        self.refuses("No space", "solve", GRID, "--random-rhs", 1, "--out", "/dev/full",
+                     "--report", "r.json")
         self.assertTrue(json.loads((self.folder / "r.json").read_text())["converged"])
 
     def test_progress_on_a_terminal_and_an_interrupt(self):

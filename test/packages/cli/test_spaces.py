@@ -28,7 +28,7 @@ class Spaces(CommandTest):
 
     def test_a_file_of_format_version_1_opens_whole(self):
         report = self.report("eigs", "gallery:convdiff2d,l=6,beta=1", "--random-rhs", 1,
-                             "--set", "Num Harvest Solves=0", "--load-space",
+                             "--count", 4, "--set", "Num Harvest Solves=0", "--load-space",
                              pathlib.Path(__file__).resolve().parent / "space-version-1.h5")
         self.assertEqual(report["space_dim"], 4)
         self.assertAlmostEqual(report["eigenvalues"][0]["re"],

@@ -8,7 +8,7 @@ import numpy
 import scipy.io
 import scipy.sparse
 
-from command import GRID, PATIENT, CommandTest, read_matrix
+from command import GRID, PATIENT, CommandTest, grid, read_matrix
 
 
 def values_of(report):
@@ -56,6 +56,21 @@ class Eigs(CommandTest):
                 printed = [float(line.split()[1]) for line in output.splitlines()[-6:]]
                 numpy.testing.assert_allclose(printed, exact + shift, rtol=1e-3, atol=1e-7)
 
+    def test_the_eigenvalues_are_those_asked_for_or_the_status_says_not(self):
+        wave = numpy.sin(2 * numpy.pi * numpy.arange(1, 31) / 31).repeat(30)
+        scipy.io.savemat(self.folder / "own.mat", {"A": grid(30), "b": wave[:, None]})
+        exact = numpy.linalg.eigvalsh(grid(30).toarray())
+        scipy.io.mmwrite(self.folder / "shifted.mtx", grid(30) - 0.5 * scipy.sparse.eye(900))
+        for ranks in [1, 2]:
+            found = values_of(self.report("eigs", "own.mat", "--count", 3, ranks=ranks))
+            numpy.testing.assert_allclose(found, exact[:3], rtol=1e-3)
+            leftmost = self.report("eigs", "shifted.mtx", "--count", 3, "--order", "real",
+                                   ranks=ranks, status=1)
+            self.assertEqual(leftmost.get("eigenvalues", []), [])
+            self.eigbicg("eigs", "own.mat", "--count", 3, "--eig-tol", 1e-30, ranks=ranks, status=1)
+            for flag in [["--scale-rows"], ["--rhs", "own.mat"]]:
+                self.refuses("eigs does not take", "eigs", "own.mat", *flag, ranks=ranks)
+
     def test_orsreg_is_solved_and_nothing_false_is_reported(self):
         path = self.data("matrices/orsreg_1.mtx.gz")
         report = self.report("eigs", path)
@@ -80,8 +95,8 @@ class Reports(CommandTest):
     def test_user_text_stays_text(self):
         name = '<script>"&\'\\\u00e9.mtx'
         self.eigbicg("gallery", GRID, "--out", name)
-        for command in ["solve", "eigs"]:
-            report = self.report(command, name, "--random-rhs", 4, "--html", "r.html")
+        for command in [["solve"], ["eigs", "--count", 4]]:
+            report = self.report(*command, name, "--random-rhs", 4, "--html", "r.html")
             page = Page(self.folder / "r.html")
             self.assertEqual(report["matrix"], name)
             self.assertIn(name, page.text)
@@ -169,10 +184,10 @@ class Reports(CommandTest):
                 report = self.report("compare", "diagonal.mtx", "--prec", choices, "--systems", 2,
                                      "--peers", "gmres", ranks=ranks)
                 self.assertRegex(report["verdict"], "^Use .*muelu, which fails on this matrix")
-        grid = "gallery:convdiff2d,l=50"
-        self.eigbicg("solve", grid, "--prec", "muelu", "--out", "alone.npy")
-        self.refuses("only the first 1 systems were solved", "solve", grid, "diagonal.mtx",
-                     "--prec", "muelu", "--out", "x.npy")
+        mesh = "gallery:convdiff2d,l=50"
+        self.eigbicg("solve", mesh, "--prec", "muelu", "--random-rhs", 1, "--out", "alone.npy")
+        self.refuses("only the first 1 systems were solved", "solve", mesh, "diagonal.mtx",
+                     "--prec", "muelu", "--random-rhs", 1, "--out", "x.npy")
         numpy.testing.assert_allclose(*(numpy.load(self.folder / name)
                                         for name in ["x.npy", "alone.npy"]), rtol=1e-5)
 
