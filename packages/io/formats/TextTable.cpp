@@ -1,6 +1,7 @@
 #include "eigbicg/io/formats/TextTable.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <regex>
 
@@ -192,23 +193,34 @@ class TableParser {
   bool signedSecond_ = false;
 };
 
+bool isCalled(const TextTable& table, std::int64_t column, const std::regex& name) {
+  // Matching is recursive, and no such name is long.
+  constexpr std::size_t longestName = 20;
+  return std::any_of(table.headers.begin(), table.headers.end(), [&](const auto& names) {
+    return static_cast<std::int64_t>(names.size()) == table.shape.cols &&
+           names[column].size() <= longestName && std::regex_match(lowerCase(names[column]), name);
+  });
+}
+
 FirstColumn kindOfFirstColumn(const LineReader& reader, const TextTable& table) {
+  static const std::regex index("i|n|no[.]?|nr[.]?|id|idx|index|row|node|dof|unnamed: 0");
+  static const std::regex data("(b|f|rhs|load|source)[ _]?[0-9]*");
   const Complex start = table.at(0, 0);
   bool counts = table.shape.rows > 1 && (start == 0.0 || start == 1.0);
   for (std::int64_t i = 0; counts && i < table.shape.rows; ++i)
     counts = table.at(i, 0) == start + static_cast<double>(i);
-  if (!counts) return FirstColumn::Data;
-  static const std::regex index("i|n|no[.]?|nr[.]?|id|idx|index|row|node|dof|unnamed: 0");
-  static const std::regex data("(b|f|rhs|load|source)[ _]?[0-9]*");
-  for (const std::vector<std::string>& names : table.headers) {
-    // Matching is recursive, and no such name is long.
-    constexpr std::size_t longestName = 20;
-    if (static_cast<std::int64_t>(names.size()) != table.shape.cols ||
-        names[0].size() > longestName)
-      continue;
-    if (std::regex_match(lowerCase(names[0]), index)) return FirstColumn::Index;
-    if (std::regex_match(lowerCase(names[0]), data)) return FirstColumn::Data;
+  for (std::int64_t j = counts ? 1 : 0; j < table.shape.cols; ++j) {
+    bool labels = isCalled(table, j, index);
+    for (std::int64_t i = 0; labels && i < table.shape.rows; ++i)
+      labels = table.at(i, j) == std::round(table.at(i, j).real());
+    if (!labels) continue;
+    throw InputError(reader.name(),
+                     "by its name, column " + std::to_string(j + 1) +
+                         " numbers the rows; put the rows in the matrix's order and remove that "
+                         "column, or rename it if it is a right-hand side");
   }
+  if (!counts || isCalled(table, 0, data)) return FirstColumn::Data;
+  if (isCalled(table, 0, index)) return FirstColumn::Index;
   throw InputError(
       reader.name(),
       "the first column counts the rows, and so may be an index or a right-hand side; add "

@@ -50,6 +50,10 @@ class RightHandSides(SystemTest):
             self.assert_solves(*problem, "index", ranks=ranks)
             self.assert_solves(*problem, "pandas", ranks=ranks)
             self.assert_solves(*problem, "data", b=table, ranks=ranks)
+        for header, other, cause in [("x,y,z,node", table[:, ::-1], "column 4 numbers"),
+                                     ("node,x,y,z", table[::-1], "column 1 numbers")]:
+            numpy.savetxt(self.path("other"), other, delimiter=",", header=header, comments="")
+            self.refuses(cause, "solve", *problem, "other")
         numpy.savetxt(self.path("single"), table[:, 0])
         self.assert_solves(*problem, "single", b=table[:, :1])
 
