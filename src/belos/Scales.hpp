@@ -36,8 +36,8 @@ class Scales {
   std::vector<ByWeight> weighted() {
     const Numbers left = problem_.isLeftPrec() ? afterLeft() : Numbers(count_);
     const Numbers rows = engine_.testsRows() ? withScaledRows() : Numbers(count_);
-    std::vector<ByWeight> both;
-    for (int j = 0; j < count_; ++j) both.push_back({left[j], rows[j]});
+    std::vector<ByWeight> both(count_);
+    for (int j = 0; j < count_; ++j) both[j] = {left[j], rows[j]};
     return both;
   }
 
@@ -56,9 +56,8 @@ class Scales {
   /// Belos' divisor, and at least the reduction that this asks of b - A x.
   Numbers afterLeft() {
     // The problem has applied the preconditioner, but never its adjoint.
-    const Numbers initial = engine_.solvesAdjoints()
-                                ? weightedNormsOf(byLeft, Scaling::InitialResidual)
-                                : normsOf(Scaling::PreconditionedInitialResidual);
+    Numbers initial = engine_.solvesAdjoints() ? weightedNormsOf(byLeft, Scaling::InitialResidual)
+                                               : normsOf(Scaling::PreconditionedInitialResidual);
     if (options_.implicitScaling == Scaling::Auto && options_.scaling == Scaling::Auto)
       return initial;
     Numbers strictest(count_, HUGE_VAL);

@@ -67,7 +67,7 @@ struct VectorLibrary<Scalar, MV, decltype(void(std::declval<MV>().DistributedGlo
   static bool sameDistribution(const MV& x, const MV& y) { return x.Map().SameAs(y.Map()); }
   static Communicator communicatorOf(const MV& x) {
     // The copies of a map share its data, and with that its communicator.
-    const auto map = x.Map();
+    const auto& map = x.Map();
     Communicator result{{map.DataPtr(), [map](const void*) {}}};
     if (!x.DistributedGlobal()) return result;
     result.rank = map.Comm().MyPID();

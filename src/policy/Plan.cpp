@@ -29,6 +29,40 @@ int lastIterationOf(const Way& way, const Outlook& outlook) {
   return way.precision == Precision::Single ? std::min(last, limit / 3) : last;
 }
 
+Way plainWay(Method method, const Outlook& outlook) {
+  Way plain = outlook.way({method, SpaceUse::None, Precision::Full});
+  plain.preconditioning = Precision::Full;
+  plain.scaled = false;
+  return plain;
+}
+
+Way scaledWay(Method method, const Outlook& outlook) {
+  Way scaled = plainWay(method, outlook);
+  scaled.scaled = true;
+  if (scaled.minimizes() && !scaled.flexible)
+    scaled.window.size = Sizes::gmresCycle(outlook.situation().rows);
+  return scaled;
+}
+
+/// The end of the recovery list, which is the same for every planned way.
+std::vector<Way> lastResorts(const Outlook& outlook) {
+  const Situation& situation = outlook.situation();
+  std::vector<Way> ways = {scaledWay(Method::BiCGStab, outlook), scaledWay(Method::Gmres, outlook)};
+  // The preconditioner may be one that does not suit the scaling.
+  Way alone = ways.back();
+  alone.unpreconditioned = true;
+  if (situation.preconditioned) ways.push_back(alone);
+  ways.push_back(plainWay(Method::BiCGStab, outlook));
+  if (!outlook.options().hermitian && outlook.options().replaced != Replaced::Gmres)
+    ways.push_back(plainWay(Method::BiCG, outlook));
+  ways.push_back(plainWay(Method::GmresDR, outlook));
+  if (situation.preconditioned && Sizes::gmresCycle(situation.rows) == situation.rows)
+    ways.push_back(alone);
+  ways.push_back(plainWay(Method::BiCGStab, outlook));
+  ways.back().bare = true;
+  return ways;
+}
+
 }  // namespace
 
 double advanceOfTrial(const Way& way, const Outlook& outlook) {
@@ -45,23 +79,9 @@ Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
         pastTheOrder * static_cast<double>(outlook.situation().rows) / outlook.digits();
     plan.attempts.push_back({next, lastIterationOf(next, outlook), unproved ? products : 0});
   };
-  const auto plainly = [&](Method method) {
-    Way plain = outlook.way({method, SpaceUse::None, Precision::Full});
-    plain.preconditioning = Precision::Full;
-    plain.scaled = false;
-    return plain;
-  };
-  const auto addScaled = [&](Method method, bool unpreconditioned) {
-    Way scaled = plainly(method);
-    scaled.scaled = true;
-    scaled.unpreconditioned = unpreconditioned;
-    if (scaled.minimizes() && !way.flexible)
-      scaled.window.size = Sizes::gmresCycle(outlook.situation().rows);
-    add(scaled);
-  };
   add(way);
   if (way.flexible) {
-    addScaled(Method::Gmres, false);
+    add(scaledWay(Method::Gmres, outlook));
     return plan;
   }
 
@@ -75,7 +95,7 @@ Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
   if (rival) {
     const double share = outlook.cost(*rival) / outlook.cost(way);
     // What a space only promises is no measure for a way, except on trial.
-    const Way usual = trial || outlook.record(way) ? way : plainly(way.method);
+    const Way usual = trial || outlook.record(way) ? way : plainWay(way.method, outlook);
     for (Attempt& attempt : plan.attempts) {
       attempt.products =
           outlook.products(usual) / outlook.digits() * (trial ? share : std::max(share, leeway));
@@ -87,22 +107,9 @@ Plan planWith(const Way& way, int width, bool trial, const Outlook& outlook) {
     if (trial || rival->precision == Precision::Full) add(*rival);
   }
   if (way.method == Method::SymmetricBiCG &&
-      (way.key() != plainly(way.method).key() || way.preconditionsRoughly()))
-    add(plainly(way.method));
-  addScaled(Method::BiCGStab, false);
-  addScaled(Method::Gmres, false);
-  // The preconditioner may be one that does not suit the scaling.
-  if (outlook.situation().preconditioned) addScaled(Method::Gmres, true);
-  add(plainly(Method::BiCGStab));
-  if (!outlook.options().hermitian && outlook.options().replaced != Replaced::Gmres)
-    add(plainly(Method::BiCG));
-  add(plainly(Method::GmresDR));
-  const Situation& situation = outlook.situation();
-  if (situation.preconditioned && Sizes::gmresCycle(situation.rows) == situation.rows)
-    addScaled(Method::Gmres, true);
-  Way bare = plainly(Method::BiCGStab);
-  bare.bare = true;
-  add(bare);
+      (way.key() != plainWay(way.method, outlook).key() || way.preconditionsRoughly()))
+    add(plainWay(way.method, outlook));
+  for (const Way& next : lastResorts(outlook)) add(next);
   return plan;
 }
 
