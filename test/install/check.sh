@@ -28,7 +28,8 @@ case $route in
     dpkg-deb --extract package/*.deb root
     if [[ $(uname -m) == x86_64 ]]; then
       # The first x86-64 processors have no instruction whose name starts with a v, as AVX's do.
-      objdump --disassemble --no-show-raw-insn root/usr/bin/eigbicg root/usr/lib/libeigbicg* >code
+      # The command has the libraries linked in.
+      objdump --disassemble --no-show-raw-insn root/usr/bin/eigbicg >code
       if grep -m 1 -P '^ *[0-9a-f]+:\tv' code; then exit 1; fi
     fi
     root/usr/bin/eigbicg solve gallery:convdiff2d,l=20 --random-rhs 4

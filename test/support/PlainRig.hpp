@@ -54,7 +54,7 @@ class PlainRig : public BelosRig<Scalar, Belos::MultiVec<Scalar>, Belos::Operato
   }
   Matrix<S> gather(const MV& columns) override {
     Matrix<S> result(static_cast<int>(columns.GetGlobalLength()), columns.GetNumberVecs());
-    for (int j = 0; j < result.cols(); ++j) {
+    for (int j = 0; j < result.cols() && result.rows() > 0; ++j) {
       std::copy_n(PlainVectors<Scalar>::column(columns, j).begin(), result.rows(), &result(0, j));
     }
     return result;

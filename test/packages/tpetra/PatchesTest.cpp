@@ -248,7 +248,7 @@ TYPED_TEST(Patched, ARenumberedGridIsCutAnew) {
   constexpr int order = 80 * 80;
   this->set("Num Harvest Solves", 0);
   this->use(pdMatrix<TypeParam>(80));
-  const double before = this->later();
+  this->later();
   // Each rank keeps its rows, whichever of up to three it is.
   const int ranks = Tpetra::getDefaultComm()->getSize();
   std::vector<int> places(order);
@@ -268,9 +268,13 @@ TYPED_TEST(Patched, ARenumberedGridIsCutAnew) {
     renumbered.closeRow();
   }
   this->use(renumbered);
-  const Result<TypeParam> result = this->expectSolved(this->randomColumns(4));
+  const Matrix<TypeParam> b = this->randomColumns(4);
+  const Result<TypeParam> result = this->expectSolved(b);
   EXPECT_THAT(result.decisions, Contains(HasSubstr("a vector of ones is cut")).Times(2));
-  EXPECT_LT(meanProducts(result.reports, 2), 2 * before);
+  this->restart();
+  this->set("Num Harvest Solves", 0);
+  this->use(renumbered);
+  EXPECT_LT(meanProducts(result.reports, 2), 1.2 * meanProducts(this->expectSolved(b).reports, 2));
 }
 
 class CoarseMultigrid : public Patched<double> {

@@ -285,12 +285,17 @@ TEST_F(ThroughThyra, TransposedSolvesReuseTheSpaceAndLeaveItFit) {
     EXPECT_THAT(status.extraParameters->get<std::string>("Decisions"),
                 HasSubstr("a space was given"));
     // Any one call may hold a further harvest or a trial.
-    const auto usual = [&](Thyra::EOpTransp mode) {
-      const long long first = productsOf(solve(solver, mode));
-      return std::min(first, productsOf(solve(solver, mode)));
-    };
-    EXPECT_LT(usual(Thyra::TRANS), 1.25 * static_cast<double>(forward));
-    EXPECT_LT(usual(Thyra::NOTRANS), 1.1 * static_cast<double>(forward));
+    const long long second = productsOf(solve(solver, Thyra::TRANS));
+    EXPECT_LT(std::min(second, productsOf(solve(solver, Thyra::TRANS))),
+              1.25 * static_cast<double>(forward));
+    // The forward solves go on exactly as those of a solver that has never transposed.
+    const Solver twin = solverFor(a, left, right);
+    for (const long long products : {harvesting, forward})
+      EXPECT_EQ(productsOf(solve(twin)), products);
+    for (int call = 0; call < 2; ++call) {
+      const long long expected = productsOf(solve(twin));
+      EXPECT_EQ(productsOf(solve(solver)), expected);
+    }
     EXPECT_LE(worstResidual(*x), 1e-8);
   }
 }

@@ -61,10 +61,14 @@ TYPED_TEST(Recoveries, UnitRowsMayStandBesideHugeOnes) {
 TYPED_TEST(Recoveries, ASingularPreconditionerIsNamedAsAPossibleCause) {
   std::vector<Complex> jacobi(100, 0.25);
   jacobi[45] = 0;
-  this->use(pdMatrix<TypeParam>(10), {}, diagonal(jacobi));
+  this->use(matrixFree(pdMatrix<TypeParam>(10)), {}, diagonal(jacobi));
   const auto result = this->solve(this->randomColumns(1));
   EXPECT_EQ(result.reports[0].reason, StopReason::Singular);
   EXPECT_THAT(toString(result.reports[0].reason), testing::HasSubstr("preconditioner"));
+  // With the entries, the recovery can scale the matrix and do without the preconditioner.
+  this->rig = makeRig<TypeParam>();
+  this->use(pdMatrix<TypeParam>(10), {}, diagonal(jacobi));
+  if (this->seesEntries()) this->expectSolved(this->randomColumns(1));
 }
 
 TEST_F(ComplexRecoveries, ARightHandSideThatDefeatsSymmetryDoesNotEndItsUse) {
