@@ -31,7 +31,8 @@ class RightHandSides(SystemTest):
         for ranks in RANKS:
             for matrix, cause in [("odd.mat", '"wind" (12 x 3)'), ("A.mtx", "--rhs FILE"),
                                   (GRID, "--random-rhs")]:
-                self.refuses(cause, "solve", matrix, "--out", "x.npy", ranks=ranks)
+                result = self.eigbicg("solve", matrix, "--out", "x.npy", ranks=ranks, status=2)
+                self.assertEqual(result.stderr.count(cause), 1)
         self.assertFalse((self.folder / "x.npy").exists())
         self.eigbicg("solve", "odd.mat", "--random-rhs", 2, "--out", "x.npy")
         self.assertEqual(numpy.load(self.path("x.npy")).shape, (ORDER, 2))

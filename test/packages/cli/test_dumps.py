@@ -165,7 +165,7 @@ class Dumps(SystemTest):
         scipy.io.mmwrite(self.path("C.mtx"), self.a * 3, precision=17)
         exact = numpy.linalg.solve(self.a.toarray(), self.b)
         writing = ["--set", "Write Systems=8", "--set", "Systems Folder=dump"]
-        self.eigbicg("solve", "C.mtx", "--random-rhs", 8, *writing)
+        self.eigbicg("solve", "C.mtx", "--random-rhs", 9, *writing)
         # This run has a folder of its own, and its last column is one too many.
         self.eigbicg("solve", "A.mtx", "C.mtx", "A.mtx", "--rhs", "B.mtx", "--one-at-a-time",
                      *writing, ranks=2)

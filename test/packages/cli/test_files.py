@@ -154,8 +154,10 @@ class Files(SystemTest):
         self.save("sbaij", petsc_bytes(scipy.sparse.csr_matrix(whole.toarray() * blocks), self.b))
         for ranks in [1, 2]:
             for name in ["upper", "sbaij"]:
-                self.refuses("add --mirror", "solve", name, ranks=ranks)
+                message = self.eigbicg("solve", name, ranks=ranks, status=2).stderr
+                self.assertEqual(message.count("add --mirror,"), 1)
                 self.assert_solves("--mirror", name, "--rhs", "B.mtx", a=whole, ranks=ranks)
+            self.assertNotIn("warning", self.eigbicg("solve", "A.mtx", ranks=ranks).stderr)
         self.assert_solves("upper", "--mirror=skew", "--rhs", "B.mtx",
                            a=upper - scipy.sparse.triu(upper, 1).T)
         self.refuses("both triangles", "solve", "A.mtx", "--mirror", ranks=2)

@@ -43,6 +43,17 @@ class Scaling(CommandTest):
         self.assert_right("--scale-rows")
         self.assertGreater(self.error("--prec", "ilu0", "--set", "Scaled Residual Test=false"), 0.1)
 
+    def test_scale_rows_gets_every_entry_right_and_says_nothing(self):
+        a = 2 * numpy.eye(40) - numpy.eye(40, k=1) - numpy.eye(40, k=-1)
+        b = numpy.ones(40)
+        a[0, 0] = a[-1, -1] = b[0] = 1e30
+        self.write(scipy.sparse.csr_matrix(a), b)
+        result = self.eigbicg("solve", "A.mtx", "--rhs", "B.npy", "--prec", "jacobi",
+                              "--scale-rows", "--out", "x.npy", ranks=2)
+        self.assertNotIn("eigbicg:", result.stderr)
+        numpy.testing.assert_allclose(numpy.load(self.folder / "x.npy")[:, 0],
+                                      numpy.linalg.solve(a, b), atol=1e-4)
+
     def test_a_mild_penalty(self):
         self.write(*penalized(1e6))
         self.assert_right()
