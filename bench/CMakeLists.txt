@@ -5,7 +5,8 @@ foreach(name bandwidth reading)
 endforeach()
 
 # It compares a node for threads with the Serial one.
-file(STRINGS "${EIGBICG_TPETRA_CONFIG}" has_threads REGEX "^#define HAVE_TPETRA_INST_OPENMP")
+eigbicg_header_defines(has_threads HAVE_TPETRA_INST_OPENMP TpetraCore_config.h
+                       ${EIGBICG_TRILINOS_INCLUDE_DIR})
 if(has_threads AND TARGET EigBiCG::ifpack2)
   add_executable(bench_threads threads.cpp)
   eigbicg_configure(bench_threads)
@@ -23,8 +24,7 @@ foreach(name programs applications)
   target_link_libraries(bench_${name} PRIVATE eigbicg_cli)
 endforeach()
 
-get_filename_component(trilinos_headers "${EIGBICG_TPETRA_CONFIG}" DIRECTORY)
-if(TARGET EigBiCG::Epetra AND EXISTS "${trilinos_headers}/Thyra_EpetraLinearOp.hpp")
+if(TARGET EigBiCG::Epetra AND EXISTS "${EIGBICG_TRILINOS_INCLUDE_DIR}/Thyra_EpetraLinearOp.hpp")
   add_executable(bench_other_vectors other_vectors.cpp)
   eigbicg_configure(bench_other_vectors)
   target_link_libraries(bench_other_vectors PRIVATE EigBiCG::gallery EigBiCG::Stratimikos)

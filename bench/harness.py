@@ -3,6 +3,7 @@ import json
 import math
 import os
 import pathlib
+import shlex
 import subprocess
 import tempfile
 from typing import Any, Iterable, Optional
@@ -11,6 +12,7 @@ Report = dict[str, Any]
 
 COMMAND = pathlib.Path(
     os.environ.get("EIGBICG", pathlib.Path(__file__).resolve().parent.parent / "build/bin/eigbicg"))
+MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
 
 
 def data_folders() -> list[pathlib.Path]:
@@ -41,7 +43,7 @@ def eigbicg(arguments: list[str], ranks: int = 1, check: bool = True,
     """The command's report. Without `check`, a refusal gives only its message as "error"."""
     with tempfile.TemporaryDirectory() as folder:
         file = pathlib.Path(folder) / "report.json"
-        launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+        launcher = [*MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
         result = subprocess.run([*launcher, str(COMMAND), *arguments, "--report", str(file)],
                                 stdout=subprocess.DEVNULL, text=True, check=check,
                                 stderr=None if check else subprocess.PIPE, timeout=timeout)

@@ -18,6 +18,51 @@ function(eigbicg_locate_trilinos)
   unset(EigBiCGBelos_DIR CACHE)
 endfunction()
 
+# Sets a variable to whether a header in one of some folders defines a macro. No other folder is
+# searched, since CMAKE_PREFIX_PATH may hold a second Trilinos.
+function(eigbicg_header_defines variable macro header)
+  find_file(eigbicg_header ${header} PATHS ${ARGN} PATH_SUFFIXES kokkos
+            NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH NO_CACHE REQUIRED)
+  file(STRINGS "${eigbicg_header}" lines REGEX "^ *#define ${macro}( |$)")
+  string(COMPARE NOTEQUAL "${lines}" "" defined)
+  set(${variable} ${defined} PARENT_SCOPE)
+endfunction()
+
+# Finds the MPI that Belos was built with, unless the application has chosen one.
+function(eigbicg_find_mpi)
+  if(NOT DEFINED MPI_CXX_COMPILER AND NOT TARGET MPI::MPI_CXX)
+    if(EXISTS "${Belos_CXX_COMPILER}" AND Belos_CXX_COMPILER MATCHES "/mpi[^/]*$")
+      set(MPI_CXX_COMPILER "${Belos_CXX_COMPILER}" CACHE FILEPATH "MPI's compiler for C++")
+    endif()
+    if(EXISTS "${Belos_MPI_EXEC}")
+      set(MPIEXEC_EXECUTABLE "${Belos_MPI_EXEC}" CACHE FILEPATH "The program that starts ranks")
+    endif()
+  endif()
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+endfunction()
+
+# Open MPI and MPICH have different types of communicator. So with the wrong one, this function of
+# Teuchos is not found, and the build would fail in the same way at its very end.
+function(eigbicg_require_trilinos_mpi)
+  if(EIGBICG_CHECKED_MPI STREQUAL "${Trilinos_DIR} ${MPI_CXX_COMPILER}")
+    return()
+  endif()
+  set(folder "${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/EigBiCG")
+  file(WRITE "${folder}/mpi.cpp" "#include <mpi.h>
+    namespace Teuchos { namespace details { void safeCommFree(MPI_Comm*); } }
+    int main() { Teuchos::details::safeCommFree(nullptr); }")
+  try_compile(links "${folder}" "${folder}/mpi.cpp" LINK_LIBRARIES EigBiCG::Belos
+              OUTPUT_VARIABLE output)
+  unset(links CACHE)
+  if(output MATCHES "undefined[^\n]*safeCommFree")
+    message(FATAL_ERROR "Trilinos was built with another MPI than that of ${MPI_CXX_COMPILER}. "
+                        "Start with an empty build folder, and set MPI_CXX_COMPILER to the "
+                        "mpicxx of Trilinos' own MPI.")
+  endif()
+  set(EIGBICG_CHECKED_MPI "${Trilinos_DIR} ${MPI_CXX_COMPILER}" CACHE INTERNAL "")
+endfunction()
+
 # A function, so that the application's own Trilinos variables stay as its search has left them.
 function(eigbicg_find_trilinos)
   get_filename_component(folder "${Trilinos_DIR}/.." ABSOLUTE)
@@ -37,26 +82,21 @@ function(eigbicg_find_trilinos)
   endforeach()
 
   set(includes ${Belos_INCLUDE_DIRS})
-  if(TARGET Belos::belos)
-    get_target_property(includes Belos::belos INTERFACE_INCLUDE_DIRECTORIES)
+  if(TARGET Belos::all_libs)
+    get_target_property(includes Belos::all_libs INTERFACE_INCLUDE_DIRECTORIES)
   endif()
-  find_file(EIGBICG_TEUCHOS_CONFIG Teuchos_config.h HINTS ${includes} REQUIRED)
-  file(STRINGS "${EIGBICG_TEUCHOS_CONFIG}" EIGBICG_TRILINOS_HAS_MPI
-       REGEX "^#define HAVE_TEUCHOS_MPI")
-  file(STRINGS "${EIGBICG_TEUCHOS_CONFIG}" EIGBICG_TEUCHOS_HAS_COMPLEX
-       REGEX "^#define HAVE_TEUCHOS_COMPLEX")
-  find_file(EIGBICG_TPETRA_CONFIG TpetraCore_config.h HINTS ${includes} REQUIRED)
-  file(STRINGS "${EIGBICG_TPETRA_CONFIG}" EIGBICG_TPETRA_HAS_COMPLEX
-       REGEX "^#define HAVE_TPETRA_INST_COMPLEX_DOUBLE")
-  if(EIGBICG_TRILINOS_HAS_MPI)
-    set(MPI_CXX_SKIP_MPICXX ON)
-    find_package(MPI REQUIRED COMPONENTS CXX)
+  set(kokkos_includes ${includes})
+  if(TARGET Kokkos::kokkoscore)
+    get_target_property(kokkos_includes Kokkos::kokkoscore INTERFACE_INCLUDE_DIRECTORIES)
   endif()
+  eigbicg_header_defines(uses_mpi HAVE_TEUCHOS_MPI Teuchos_config.h ${includes})
+  eigbicg_header_defines(teuchos_complex HAVE_TEUCHOS_COMPLEX Teuchos_config.h ${includes})
+  eigbicg_header_defines(tpetra_complex HAVE_TPETRA_INST_COMPLEX_DOUBLE TpetraCore_config.h
+                         ${includes})
   # Trilinos 13 keeps -fopenmp among its compiler flags, and Kokkos stops without it.
-  find_file(EIGBICG_KOKKOS_CONFIG KokkosCore_config.h HINTS ${includes}
-            PATH_SUFFIXES kokkos)
-  if(EIGBICG_KOKKOS_CONFIG)
-    file(STRINGS "${EIGBICG_KOKKOS_CONFIG}" uses_openmp REGEX "^#define KOKKOS_ENABLE_OPENMP$")
+  eigbicg_header_defines(uses_openmp KOKKOS_ENABLE_OPENMP KokkosCore_config.h ${kokkos_includes})
+  if(uses_mpi)
+    eigbicg_find_mpi()
   endif()
   if(uses_openmp)
     find_package(OpenMP REQUIRED COMPONENTS CXX)
@@ -75,16 +115,20 @@ function(eigbicg_find_trilinos)
       target_link_libraries(EigBiCG::${package} INTERFACE ${${package}_LIBRARIES}
                                                           ${${package}_TPL_LIBRARIES})
     endif()
-    if(EIGBICG_TRILINOS_HAS_MPI)
+    if(uses_mpi)
       target_link_libraries(EigBiCG::${package} INTERFACE MPI::MPI_CXX)
     endif()
     if(uses_openmp)
       target_link_libraries(EigBiCG::${package} INTERFACE OpenMP::OpenMP_CXX)
     endif()
   endforeach()
-  set(EIGBICG_TEUCHOS_HAS_COMPLEX "${EIGBICG_TEUCHOS_HAS_COMPLEX}" PARENT_SCOPE)
-  set(EIGBICG_TPETRA_HAS_COMPLEX "${EIGBICG_TPETRA_HAS_COMPLEX}" PARENT_SCOPE)
-  set(EIGBICG_TRILINOS_INCLUDE_DIR "${includes}" PARENT_SCOPE)
+  if(uses_mpi)
+    eigbicg_require_trilinos_mpi()
+  endif()
+  set(EIGBICG_TEUCHOS_HAS_COMPLEX ${teuchos_complex} PARENT_SCOPE)
+  set(EIGBICG_TPETRA_HAS_COMPLEX ${tpetra_complex} PARENT_SCOPE)
+  list(GET includes 0 headers)
+  set(EIGBICG_TRILINOS_INCLUDE_DIR "${headers}" PARENT_SCOPE)
   set(EIGBICG_TPL_INCLUDE_DIRS "${tpl_includes}" PARENT_SCOPE)
   set(EIGBICG_TPL_LIBRARIES "${tpl_libraries}" PARENT_SCOPE)
 endfunction()

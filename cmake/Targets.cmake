@@ -44,7 +44,7 @@ function(eigbicg_compile_by_folder target)
   endforeach()
 endfunction()
 
-# packages/readers/Members.hpp says why.
+# src/compat/Members.hpp says why.
 check_cxx_compiler_flag(-fno-access-control EIGBICG_HAVE_NO_ACCESS_CONTROL)
 function(eigbicg_read_private_members target)
   if(EIGBICG_HAVE_NO_ACCESS_CONTROL)

@@ -12,7 +12,7 @@ int main(int argc, char** argv) {
   const Teuchos::RCP<const OP> a = modelMatrix(80);
 
   Stratimikos::DefaultLinearSolverBuilder builder;
-  Stratimikos::enableMueLu<MV::local_ordinal_type, MV::global_ordinal_type, MV::node_type>(builder);
+  Stratimikos::enableMueLu(builder);
   EigBiCG::enableEigBiCG(builder);
   builder.setParameterList(Teuchos::getParametersFromYamlFile("stratimikos_muelu.yaml"));
   const auto solver = Thyra::linearOpWithSolve(*builder.createLinearSolveStrategy(""),

@@ -18,14 +18,17 @@ namespace Belos {
 /// Incremental eigBiCG. The first systems run EigBiCGIter and add their Ritz vectors to a space;
 /// the later ones run DeflatedBiCGStabIter with it. The space persists across calls to solve().
 ///
+/// DM is the dense matrix of Belos' own templates, in the versions where they have one.
+///
 /// With Tpetra, include BelosEigBiCGTpetra.hpp instead, which spares compiling the manager.
-template <class Scalar, class MV, class OP>
-class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
+template <class Scalar, class MV, class OP, class DM = EigBiCG::DefaultDense<Scalar>>
+class EigBiCGSolMgr : public EigBiCG::WithDense<SolverManager, Scalar, MV, OP, DM> {
  public:
   using Magnitude = typename Teuchos::ScalarTraits<Scalar>::magnitudeType;
-  using Problem = LinearProblem<Scalar, MV, OP>;
-  using Test = StatusTest<Scalar, MV, OP>;
-  using ComboType = typename StatusTestCombo<Scalar, MV, OP>::ComboType;
+  using Problem = EigBiCG::WithDense<LinearProblem, Scalar, MV, OP, DM>;
+  using Test = EigBiCG::WithDense<StatusTest, Scalar, MV, OP, DM>;
+  using Combo = EigBiCG::WithDense<StatusTestCombo, Scalar, MV, OP, DM>;
+  using ComboType = typename Combo::ComboType;
   using Progress = std::function<void(int column, const EigBiCG::SystemReport&)>;
 
   EigBiCGSolMgr() : EigBiCGSolMgr(Teuchos::null, Teuchos::null) {}
@@ -40,7 +43,7 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   }
 
   /// A new manager with default parameters and no problem or space, as the factory expects.
-  Teuchos::RCP<SolverManager<Scalar, MV, OP>> clone() const override {
+  Teuchos::RCP<EigBiCG::WithDense<SolverManager, Scalar, MV, OP, DM>> clone() const override {
     return Teuchos::rcp(new EigBiCGSolMgr);
   }
   std::string description() const override;
@@ -60,11 +63,10 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
 
   /// With SEQ or AND, a system converges when this test passes as well. With OR, the test ends the
   /// iteration, but the system has converged only if its true residual meets the tolerance.
-  void setUserConvStatusTest(
-      const Teuchos::RCP<Test>& test,
-      const ComboType& combo = StatusTestCombo<Scalar, MV, OP>::SEQ) override {
+  void setUserConvStatusTest(const Teuchos::RCP<Test>& test,
+                             const ComboType& combo = Combo::SEQ) override {
     userTests_.convergence = test;
-    userTests_.required = !test.is_null() && combo != StatusTestCombo<Scalar, MV, OP>::OR;
+    userTests_.required = !test.is_null() && combo != Combo::OR;
   }
   /// A test that is consulted at every iteration, and stops the current systems when it passes.
   void setDebugStatusTest(const Teuchos::RCP<Test>& test) override { userTests_.debug = test; }
@@ -108,8 +110,8 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   }
 
  private:
-  using Supervisor = EigBiCG::Supervisor<Scalar, MV, OP>;
-  using Backend = typename EigBiCG::BackendFor<Scalar, MV, OP>::Type;
+  using Supervisor = EigBiCG::Supervisor<Scalar, MV, OP, DM>;
+  using Backend = typename EigBiCG::BackendFor<Scalar, MV, OP, DM>::Type;
 
   void prepare();
   Teuchos::Time& timer(const std::string& name) const;
@@ -122,8 +124,8 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
 
   Teuchos::RCP<Problem> problem_;
   EigBiCG::Parameters parameters_{std::is_same_v<Magnitude, float>};
-  std::shared_ptr<EigBiCG::Binding<Scalar, MV, OP>> binding_;
-  EigBiCG::UserTests<Scalar, MV, OP> userTests_;
+  std::shared_ptr<EigBiCG::Binding<Scalar, MV, OP, DM>> binding_;
+  EigBiCG::UserTests<Scalar, MV, OP, DM> userTests_;
   Progress progress_;
   std::vector<EigBiCG::SystemReport> reports_;
   /// The columns that have been searched for a shared basis, and the iterations of those found.
@@ -131,27 +133,27 @@ class EigBiCGSolMgr : public SolverManager<Scalar, MV, OP> {
   int sharedIterations_ = 0;
 };
 
-template <class Scalar, class MV, class OP>
-EigBiCGSolMgr<Scalar, MV, OP>::EigBiCGSolMgr(const Teuchos::RCP<Problem>& problem,
-                                             const Teuchos::RCP<Teuchos::ParameterList>& parameters)
-    : problem_(problem), binding_(std::make_shared<EigBiCG::Binding<Scalar, MV, OP>>()) {
+template <class Scalar, class MV, class OP, class DM>
+EigBiCGSolMgr<Scalar, MV, OP, DM>::EigBiCGSolMgr(
+    const Teuchos::RCP<Problem>& problem, const Teuchos::RCP<Teuchos::ParameterList>& parameters)
+    : problem_(problem), binding_(std::make_shared<EigBiCG::Binding<Scalar, MV, OP, DM>>()) {
   EigBiCGSolMgr::setParameters(parameters);
 }
 
-template <class Scalar, class MV, class OP>
-std::string EigBiCGSolMgr<Scalar, MV, OP>::description() const {
+template <class Scalar, class MV, class OP, class DM>
+std::string EigBiCGSolMgr<Scalar, MV, OP, DM>::description() const {
   return "Belos::EigBiCGSolMgr<" + Teuchos::ScalarTraits<Scalar>::name() +
          ">{Space Dimension: " + std::to_string(getSpaceDimension()) + "}";
 }
 
-template <class Scalar, class MV, class OP>
-const LinearProblem<Scalar, MV, OP>& EigBiCGSolMgr<Scalar, MV, OP>::getProblem() const {
+template <class Scalar, class MV, class OP, class DM>
+auto EigBiCGSolMgr<Scalar, MV, OP, DM>::getProblem() const -> const Problem& {
   if (problem_.is_null()) throw std::logic_error("EigBiCG: no linear problem has been set");
   return *problem_;
 }
 
-template <class Scalar, class MV, class OP>
-void EigBiCGSolMgr<Scalar, MV, OP>::setParameters(
+template <class Scalar, class MV, class OP, class DM>
+void EigBiCGSolMgr<Scalar, MV, OP, DM>::setParameters(
     const Teuchos::RCP<Teuchos::ParameterList>& parameters) {
   if (!parameters.is_null()) {
     // The tests are built first, so that a bad list changes nothing.
@@ -163,26 +165,26 @@ void EigBiCGSolMgr<Scalar, MV, OP>::setParameters(
   binding_->engine().setOptions(parameters_.options());
 }
 
-template <class Scalar, class MV, class OP>
-void EigBiCGSolMgr<Scalar, MV, OP>::reset(ResetType type) {
+template <class Scalar, class MV, class OP, class DM>
+void EigBiCGSolMgr<Scalar, MV, OP, DM>::reset(ResetType type) {
   if ((type & Belos::Problem) != 0 && !problem_.is_null()) problem_->setProblem();
   if ((type & Belos::RecycleSubspace) != 0) binding_->claimEngine().forget();
 }
 
-template <class Scalar, class MV, class OP>
-void EigBiCGSolMgr<Scalar, MV, OP>::prepare() {
+template <class Scalar, class MV, class OP, class DM>
+void EigBiCGSolMgr<Scalar, MV, OP, DM>::prepare() {
   if (parameters_.state().is_null()) return binding_->prepare(problem_);
   EigBiCG::prepareOrInherit(binding_, *parameters_.state(), problem_.getConst());
 }
 
-template <class Scalar, class MV, class OP>
-Teuchos::Time& EigBiCGSolMgr<Scalar, MV, OP>::timer(const std::string& name) const {
+template <class Scalar, class MV, class OP, class DM>
+Teuchos::Time& EigBiCGSolMgr<Scalar, MV, OP, DM>::timer(const std::string& name) const {
   return *Teuchos::TimeMonitor::getNewCounter(parameters_.options().timerLabel +
                                               ": EigBiCGSolMgr " + name + " time");
 }
 
-template <class Scalar, class MV, class OP>
-ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
+template <class Scalar, class MV, class OP, class DM>
+ReturnType EigBiCGSolMgr<Scalar, MV, OP, DM>::solve() {
   const EigBiCG::Options& options = parameters_.options();
   const auto printer =
       Teuchos::rcp(new OutputManager<Scalar>(options.verbosity, parameters_.outputStream()));
@@ -192,7 +194,7 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
     const Teuchos::TimeMonitor monitor(timer("total solve"));
     prepare();
     const EigBiCG::Consensus agreed = binding_->consensus();
-    const int columns = MultiVecTraits<Scalar, MV>::GetNumberVecs(*problem_->getRHS());
+    const int columns = Backend::Traits::GetNumberVecs(*problem_->getRHS());
     if (binding_->engine().writesSystems())
       binding_->engine().writeSystems(binding_->backend().lend(problem_->getRHS(), 0, columns));
     const auto supervisor = Teuchos::rcp(new Supervisor(options, printer, userTests_, columns));
@@ -208,8 +210,8 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP>::solve() {
   return EigBiCG::returnTypeOf<ReturnType>(reports_);
 }
 
-template <class Scalar, class MV, class OP>
-EigBiCG::Plan EigBiCGSolMgr<Scalar, MV, OP>::plan(int columnsAtHand) {
+template <class Scalar, class MV, class OP, class DM>
+EigBiCG::Plan EigBiCGSolMgr<Scalar, MV, OP, DM>::plan(int columnsAtHand) {
   EigBiCG::Plan next = binding_->engine().plan(columnsAtHand);
   for (const std::string& notice : binding_->engine().takeNotices()) {
     // Belos' stream for errors is silent at every verbosity, and a notice is not to be.
@@ -219,9 +221,9 @@ EigBiCG::Plan EigBiCGSolMgr<Scalar, MV, OP>::plan(int columnsAtHand) {
   return next;
 }
 
-template <class Scalar, class MV, class OP>
-void EigBiCGSolMgr<Scalar, MV, OP>::solveSharedBasis(int columns,
-                                                     const Teuchos::RCP<Supervisor>& supervisor) {
+template <class Scalar, class MV, class OP, class DM>
+void EigBiCGSolMgr<Scalar, MV, OP, DM>::solveSharedBasis(
+    int columns, const Teuchos::RCP<Supervisor>& supervisor) {
   const int first = static_cast<int>(reports_.size());
   // A user's convergence test is about the columns themselves.
   if (first < searched_ || !userTests_.convergence.is_null()) return;
@@ -235,7 +237,7 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveSharedBasis(int columns,
     const EigBiCG::Plan next = plan(unsolved);
     const Teuchos::TimeMonitor monitor(
         timer(next.way().phase() == EigBiCG::Phase::Harvest ? "harvest" : "deflated solve"));
-    DeflatedBiCGStabIter<Scalar, MV, OP> iteration(problem_, supervisor, binding_);
+    DeflatedBiCGStabIter<Scalar, MV, OP, DM> iteration(problem_, supervisor, binding_);
     iteration.startDirections(next, first);
     supervisor->drive(iteration);
     engine.finishDirections(iteration.run());
@@ -243,20 +245,20 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveSharedBasis(int columns,
   sharedIterations_ += engine.sharing().iterations();
 }
 
-template <class Scalar, class MV, class OP>
-void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
-                                              const Teuchos::RCP<Supervisor>& supervisor,
-                                              OutputManager<Scalar>& printer) {
+template <class Scalar, class MV, class OP, class DM>
+void EigBiCGSolMgr<Scalar, MV, OP, DM>::solveNext(int columns,
+                                                  const Teuchos::RCP<Supervisor>& supervisor,
+                                                  OutputManager<Scalar>& printer) {
   const int first = static_cast<int>(reports_.size());
   const EigBiCG::Plan next = plan(columns - first);
   const bool harvest = next.way().phase() == EigBiCG::Phase::Harvest;
   const Teuchos::TimeMonitor monitor(timer(harvest ? "harvest" : "deflated solve"));
-  std::unique_ptr<EigBiCG::RefinementIter<Scalar, MV, OP>> iteration;
+  std::unique_ptr<EigBiCG::RefinementIter<Scalar, MV, OP, DM>> iteration;
   if (harvest) {
-    iteration = std::make_unique<EigBiCGIter<Scalar, MV, OP>>(problem_, supervisor, binding_);
+    iteration = std::make_unique<EigBiCGIter<Scalar, MV, OP, DM>>(problem_, supervisor, binding_);
   } else {
     iteration =
-        std::make_unique<DeflatedBiCGStabIter<Scalar, MV, OP>>(problem_, supervisor, binding_);
+        std::make_unique<DeflatedBiCGStabIter<Scalar, MV, OP, DM>>(problem_, supervisor, binding_);
   }
   iteration->start(next, first, userTests_.required);
   supervisor->drive(*iteration);
@@ -271,9 +273,9 @@ void EigBiCGSolMgr<Scalar, MV, OP>::solveNext(int columns,
   }
 }
 
-template <class Scalar, class MV, class OP>
-typename EigBiCGSolMgr<Scalar, MV, OP>::Magnitude EigBiCGSolMgr<Scalar, MV, OP>::achievedTol()
-    const {
+template <class Scalar, class MV, class OP, class DM>
+typename EigBiCGSolMgr<Scalar, MV, OP, DM>::Magnitude
+EigBiCGSolMgr<Scalar, MV, OP, DM>::achievedTol() const {
   double worst = 0;
   for (const EigBiCG::SystemReport& report : reports_) {
     // std::max would lose a NaN.
@@ -282,28 +284,28 @@ typename EigBiCGSolMgr<Scalar, MV, OP>::Magnitude EigBiCGSolMgr<Scalar, MV, OP>:
   return static_cast<Magnitude>(worst);
 }
 
-template <class Scalar, class MV, class OP>
-int EigBiCGSolMgr<Scalar, MV, OP>::getNumIters() const {
+template <class Scalar, class MV, class OP, class DM>
+int EigBiCGSolMgr<Scalar, MV, OP, DM>::getNumIters() const {
   int total = sharedIterations_;
   for (const EigBiCG::SystemReport& report : reports_) total += report.iterations;
   return total;
 }
 
-template <class Scalar, class MV, class OP>
-bool EigBiCGSolMgr<Scalar, MV, OP>::isLOADetected() const {
+template <class Scalar, class MV, class OP, class DM>
+bool EigBiCGSolMgr<Scalar, MV, OP, DM>::isLOADetected() const {
   return std::any_of(reports_.begin(), reports_.end(), [](const EigBiCG::SystemReport& report) {
     return report.reason == EigBiCG::StopReason::LossOfAccuracy;
   });
 }
 
-template <class Scalar, class MV, class OP>
-double EigBiCGSolMgr<Scalar, MV, OP>::getMemoryBound() {
+template <class Scalar, class MV, class OP, class DM>
+double EigBiCGSolMgr<Scalar, MV, OP, DM>::getMemoryBound() {
   prepare();
   return binding_->engine().memoryBound(Backend::Traits::GetNumberVecs(*problem_->getRHS()));
 }
 
-template <class Scalar, class MV, class OP>
-EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
+template <class Scalar, class MV, class OP, class DM>
+EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP, DM>::getEigenpairs(
     const EigBiCG::EigenRequest& request, EigBiCG::Source source) {
   prepare();
   const EigBiCG::Consensus agreed = binding_->consensus();
@@ -316,8 +318,8 @@ EigBiCG::Eigenbasis<MV> EigBiCGSolMgr<Scalar, MV, OP>::getEigenpairs(
   return {{Backend::copyOut(pairs.right), Backend::copyOut(pairs.left)}, pairs.values};
 }
 
-template <class Scalar, class MV, class OP>
-EigBiCG::Subspace<MV> EigBiCGSolMgr<Scalar, MV, OP>::getSpace() const {
+template <class Scalar, class MV, class OP, class DM>
+EigBiCG::Subspace<MV> EigBiCGSolMgr<Scalar, MV, OP, DM>::getSpace() const {
   if (binding_->engine().owesHarvest() && !problem_.is_null() && problem_->isProblemSet()) {
     binding_->prepare(problem_);
     const EigBiCG::Consensus agreed = binding_->consensus();
@@ -327,8 +329,8 @@ EigBiCG::Subspace<MV> EigBiCGSolMgr<Scalar, MV, OP>::getSpace() const {
   return {Backend::copyOut(bases.right), Backend::copyOut(bases.left)};
 }
 
-template <class Scalar, class MV, class OP>
-void EigBiCGSolMgr<Scalar, MV, OP>::setSpace(const EigBiCG::Subspace<MV>& space) {
+template <class Scalar, class MV, class OP, class DM>
+void EigBiCGSolMgr<Scalar, MV, OP, DM>::setSpace(const EigBiCG::Subspace<MV>& space) {
   const EigBiCG::Block right = Backend::copyIn(space.right);
   const EigBiCG::Block left = Backend::copyIn(space.left);
   if (!left.empty() && left.cols() != right.cols()) {

@@ -5,15 +5,23 @@ find_package(ZLIB REQUIRED)
 find_program(EIGBICG_PYTHON python3 HINTS /usr/bin)
 
 set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-                     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
-                     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OPENBLAS_NUM_THREADS=1)
+                     OMPI_MCA_mpi_yield_when_idle=1 OPENBLAS_NUM_THREADS=1)
+
+# Open MPI starts more ranks than there are cores only with a flag, which MPICH refuses.
+set(launcher ${MPIEXEC_EXECUTABLE})
+if(launcher)
+  execute_process(COMMAND ${launcher} --version OUTPUT_VARIABLE version ERROR_QUIET)
+  if(version MATCHES "Open MPI|OpenRTE")
+    list(APPEND launcher --oversubscribe)
+  endif()
+endif()
 
 # Adds a test that runs a program on some ranks.
 function(eigbicg_add_test name ranks program)
   if(ranks EQUAL 1)
     add_test(NAME ${name} COMMAND ${program} ${ARGN})
-  elseif(MPIEXEC_EXECUTABLE)
-    add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+  elseif(launcher)
+    add_test(NAME ${name} COMMAND ${launcher} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
                                   $<TARGET_FILE:${program}> ${ARGN})
   else()
     return()
@@ -135,11 +143,11 @@ endforeach()
 eigbicg_add_test(tpetra_split_ranks 4 test_tpetra --gtest_brief=1 --gtest_filter=Communicators*)
 
 # Two ranks whose BLAS rounds differently, as on a cluster of mixed processors
-if(MPIEXEC_EXECUTABLE AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+if(launcher AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   set(run $<TARGET_FILE:test_tpetra> --gtest_brief=1
           --gtest_filter=Solve*:Faults*:Eigen*:Integration.*Deflate*:Integration.AGaussSeidel*)
   set(one_rank ${MPIEXEC_NUMPROC_FLAG} 1 env)
-  eigbicg_add_test(tpetra_mixed_processors 1 ${MPIEXEC_EXECUTABLE} ${one_rank} ${run} :
+  eigbicg_add_test(tpetra_mixed_processors 1 ${launcher} ${one_rank} ${run} :
                    ${one_rank} OPENBLAS_CORETYPE=Nehalem ${run})
   set_tests_properties(tpetra_mixed_processors PROPERTIES PROCESSORS 2)
 endif()
@@ -155,19 +163,20 @@ if(NOT available)
   return()
 endif()
 
+list(JOIN launcher " " launcher_line)
 file(GLOB command_tests CONFIGURE_DEPENDS packages/cli/test_*.py)
 foreach(script ${command_tests})
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE test_ command_ name ${name})
   eigbicg_add_test(${name} 1 ${EIGBICG_PYTHON} -B ${script} -v)
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT EIGBICG=$<TARGET_FILE:eigbicg_command>
-               MPIEXEC=${MPIEXEC_EXECUTABLE})
+               "MPIEXEC=${launcher_line}")
 endforeach()
 
 eigbicg_add_test(other_trilinos 1 ${EIGBICG_PYTHON} -B
                  ${CMAKE_CURRENT_SOURCE_DIR}/install/test_other_trilinos.py -v)
 set_property(TEST other_trilinos APPEND PROPERTY ENVIRONMENT TRILINOS_DIR=${Trilinos_DIR}
-             TEUCHOS_CONFIG=${EIGBICG_TEUCHOS_CONFIG} CXX=${CMAKE_CXX_COMPILER})
+             TRILINOS_HEADERS=${EIGBICG_TRILINOS_INCLUDE_DIR} CXX=${CMAKE_CXX_COMPILER})
 
 foreach(route installed deb git)
   eigbicg_add_test(consumer_${route} 1 ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh ${route}

@@ -1,12 +1,10 @@
 #include <Ifpack2_AdditiveSchwarz.hpp>
 #include <Ifpack2_Chebyshev.hpp>
 #include <Ifpack2_Details_LinearSolver.hpp>
-#include <Ifpack2_ILUT.hpp>
 #include <Ifpack2_OverlappingRowMatrix.hpp>
-#include <Ifpack2_RILUK.hpp>
-#include <Ifpack2_ReorderFilter.hpp>
 
-#include "eigbicg/readers/Members.hpp"
+#include "eigbicg/compat/Ifpack2Versions.hpp"
+#include "eigbicg/readers/IncompleteFactors.hpp"
 #include "eigbicg/readers/Relaxations.hpp"
 #include "eigbicg/stages/LocalSmoothers.hpp"
 
@@ -14,57 +12,42 @@ namespace EigBiCG {
 namespace {
 
 using namespace Stages;
+using IncompleteFactors::read;
 using Relaxations::read;
 template <class Crs>
 using Preconditioner = Like<Ifpack2::Preconditioner, Crs>;
 
-/// Null if the triangle leaves out its unit diagonal.
-Scales<double> inversePivots(const Source<double>& triangle) {
-  if ((triangle.heldParts & diagonal) == 0) return nullptr;
-  const std::vector<double> pivots = triangle.diagonalEntries();
-  if (std::all_of(pivots.begin(), pivots.end(),
-                  [](double pivot) { return pivot == 0 || pivot == 1; }))
-    return nullptr;
-  return makeScales<double>(triangle.rows, [&](int row) { return 1 / pivots[row]; });
-}
-
-/// U^-1 D L^-1, where L and U have unit diagonals. KSPILUK has no D, and keeps the pivots in U.
-template <class Crs>
-Reading<double> read(const Ifpack2::RILUK<RowsLike<Crs>>& ilu, CrsSources<Crs>& sources) {
-  const SourcePointer<double> u = sources.of(Teuchos::rcpFromRef(ilu.getU()));
-  const Scales<double> inverse = inversePivots(*u);
-  return {"RILUK(" + std::to_string(ilu.getLevelOfFill()) + ")",
-          chained(triangularSolve<double>(sources.of(Teuchos::rcpFromRef(ilu.getL())), lower,
-                                          nullptr, nullptr),
-                  triangularSolve(u, upper, inverse, inverse ? inverse : scalesOf(ilu.getD())))};
-}
-
-/// U^-1 L^-1
-template <class Crs>
-Reading<double> read(const Ifpack2::ILUT<RowsLike<Crs>>& ilu, CrsSources<Crs>& sources) {
-  const auto solve = [&](const auto& factor, Parts triangle) {
-    const SourcePointer<double> source = sourceOfMatrix(factor, sources);
-    const Scales<double> inverse = inversePivots(*source);
-    return triangularSolve(source, triangle, inverse, inverse);
-  };
-  return {"ILUT", chained(solve(ilu.getL(), lower), solve(ilu.getU(), upper))};
+template <class Chebyshev>
+std::vector<PolynomialStep> stepsOf(const Chebyshev& chebyshev) {
+  const int degree = Members::degree<int>(chebyshev);
+  const double largest = chebyshev.getLambdaMaxForApply();
+  const double least = largest / Members::eigenvalueRatio<double>(chebyshev);
+  const double boosted = largest * Members::boost<double>(chebyshev);
+  const std::string kind = chebyshevKindOf(chebyshev);
+  if (kind == "textbook") return textbookChebyshevSteps(degree, least, largest);
+  if (kind == "fourth") return fourthKindSteps(std::vector<double>(degree, 1), boosted);
+  if (kind == "opt_fourth") return fourthKindSteps(optimalChebyshevWeights(degree), boosted);
+  if (kind != "first") throw Unreadable("its kind of polynomial is not known");
+  // Ifpack2 takes the matrix for diagonal if both its bounds are one.
+  if (largest == 1 && Members::leastEigenvalue<double>(chebyshev) == 1) return {PolynomialStep()};
+  return chebyshevSteps(degree, least, boosted);
 }
 
 template <class Crs>
 Reading<double> read(const Ifpack2::Chebyshev<RowsLike<Crs>>& chebyshev, CrsSources<Crs>& sources) {
   using VectorPointer = Teuchos::RCP<const Like<Tpetra::Vector, Crs>>;
-  const int degree = Members::degree<int>(chebyshev);
-  const double largest = chebyshev.getLambdaMaxForApply();
-  const double least = largest / Members::eigenvalueRatio<double>(chebyshev);
-  std::vector<PolynomialStep> steps =
-      chebyshevSteps(degree, least, largest * Members::boost<double>(chebyshev));
-  // Ifpack2 takes the matrix for diagonal if both its bounds are one.
-  if (largest == 1 && Members::leastEigenvalue<double>(chebyshev) == 1) steps = {{}};
-  if (Members::textbook<bool>(chebyshev, false))
-    steps = textbookChebyshevSteps(degree, least, largest);
-  return {"Chebyshev",
-          polynomial(sourceOfMatrix(chebyshev.getMatrix(), sources),
-                     scalesOf(*Members::chebyshevDiagonal<VectorPointer>(chebyshev)), steps)};
+  return {"Chebyshev", polynomial(sourceOfMatrix(chebyshev.getMatrix(), sources),
+                                  scalesOf(*Members::chebyshevDiagonal<VectorPointer>(chebyshev)),
+                                  stepsOf(chebyshev))};
+}
+
+/// For each of a rank's own rows, one over the number of subdomains that hold it.
+Scales<double> averagingWeights(const Source<double>& import) {
+  std::vector<int> copies(import.ownedColumns, 1);
+  if (import.halo) {
+    for (const int row : import.halo->sentRows) ++copies[row];
+  }
+  return makeScales<double>(import.ownedColumns, [&](int row) { return 1.0 / copies[row]; });
 }
 
 /// The subdomain's method between the import of the overlap and the way back.
@@ -78,9 +61,15 @@ Smoother<double> overlapped(const Ifpack2::AdditiveSchwarz<RowsLike<Crs>>& schwa
   const auto import = sourceOfImport<double>(Members::importer<ImportPointer>(*overlap));
   const int mode = Members::combineMode<int>(schwarz);
   if (mode != Tpetra::ZERO && mode != Tpetra::ADD)
-    throw Unreadable("its combine mode is neither ZERO nor ADD");
+    throw Unreadable("its combine mode is none of ZERO, ADD and AVG");
   const Operand<double> back{import, {mode == Tpetra::ADD ? whole : whole & ~ghost}, true};
-  return transferred<double>(nullptr, {import}, method, back);
+  Smoother<double> combined = transferred<double>(nullptr, {import}, method, back);
+  // Ifpack2 keeps AVG as ADD and this flag.
+  if (!Members::averages<bool>(schwarz, false)) return combined;
+  return chained<double>(
+      combined, [weights = averagingWeights(*import)](Plan<double>& plan, Value sum, Value /*x*/) {
+        return plan.add({{{sum, 1, weights}}});
+      });
 }
 
 template <class Crs>
@@ -99,10 +88,8 @@ Reading<double> read(const Ifpack2::AdditiveSchwarz<RowsLike<Crs>>& schwarz,
   Reading<double> reading{"additive Schwarz with " + inner.name, nullptr};
   Smoother<double> method = reading.include(inner);
   if (Members::reorders<bool>(schwarz)) {
-    const auto places = Members::permutation<Teuchos::ArrayRCP<typename Crs::local_ordinal_type>>(
-        dynamic_cast<const Ifpack2::ReorderFilter<RowsLike<Crs>>&>(
-            *Members::reorderedMatrix<Teuchos::RCP<const RowsLike<Crs>>>(schwarz)));
-    method = renumbered(placesIn({places.begin(), places.end()}), method);
+    const auto* reordered = Members::subdomainMatrix<const RowsLike<Crs>*>(schwarz);
+    method = renumbered(orderOfSubdomain(*reordered), method);
   }
   if (Members::overlaps<bool>(schwarz)) method = overlapped<Crs>(schwarz, method);
   reading.smoother = repeated(correcting(sourceOfMatrix(schwarz.getMatrix(), sources), method,
@@ -130,6 +117,10 @@ std::optional<Reading<double>> Ifpack2Reader<Crs>::read(const Teuchos::Describab
   const auto* preconditioner = dynamic_cast<const Preconditioner<Crs>*>(&op);
   if (preconditioner == nullptr) return std::nullopt;
   if (!preconditioner->isComputed()) throw Unreadable("it has not been computed");
+#ifdef EIGBICG_HAVE_FAST_ILU
+  if (const auto* fast = dynamic_cast<const IncompleteFactors::FastIlu<Crs>*>(&op))
+    return IncompleteFactors::read(*fast, sources);
+#endif
   return readAsOneOf<Crs, Ifpack2::RILUK<RowsLike<Crs>>, Ifpack2::ILUT<RowsLike<Crs>>,
                      Ifpack2::Relaxation<RowsLike<Crs>>, Ifpack2::BlockRelaxation<RowsLike<Crs>>,
                      Ifpack2::Chebyshev<RowsLike<Crs>>, Ifpack2::AdditiveSchwarz<RowsLike<Crs>>>(
@@ -140,6 +131,13 @@ template <class Crs>
 Teuchos::RCP<const RowsLike<Crs>> Ifpack2Reader<Crs>::matrixOf(const Teuchos::Describable& op) {
   const auto* preconditioner = dynamic_cast<const Preconditioner<Crs>*>(&op);
   return preconditioner ? preconditioner->getMatrix() : Teuchos::null;
+}
+
+// In streams, the transposed solve of RILUK follows a null pointer.
+template <class Crs>
+bool Ifpack2Reader<Crs>::hidesTranspose(const Teuchos::Describable& op) {
+  const auto* ilu = dynamic_cast<const Ifpack2::RILUK<RowsLike<Crs>>*>(&op);
+  return ilu != nullptr && !Members::hasStreams<bool>(*ilu, rilukMayHaveStreams);
 }
 
 #define EIGBICG_FOR(...) template struct Ifpack2Reader<__VA_ARGS__>;

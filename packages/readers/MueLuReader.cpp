@@ -19,8 +19,9 @@
 #include <BelosMueLuAdapter.hpp>
 #include <BelosXpetraAdapterOperator.hpp>
 
+#include "eigbicg/compat/Members.hpp"
 #include "eigbicg/readers/CoarseSolve.hpp"
-#include "eigbicg/readers/Members.hpp"
+#include "eigbicg/readers/Fallback.hpp"
 #include "eigbicg/readers/Readers.hpp"
 #include "eigbicg/tpetra/XpetraBackend.hpp"
 
@@ -106,13 +107,18 @@ class PartReader {
                             const RCP<LevelOperator<Crs>>& matrix, bool coarsest) {
     if (given.is_null()) return nullptr;
     const auto ifpack2 = ifpack2Of(given);
-    if (const auto known = ifpack2.is_null() ? std::nullopt : readIfPossible(*ifpack2)) {
+    Reading<double> call = solveBy(given, matrix);
+    call.smoother = correcting(source(matrix), call.smoother);
+    call.callsUnknown = !coarsest || !ifpack2.is_null();
+    if (ifpack2.is_null()) return reading_.include(call);
+    const auto read = [&] {
+      Reading<double> known = Ifpack2Reader<Crs>::read(*ifpack2, sources_).value();
+      if (!ifpack2->supportsZeroStartingSolution())
+        known.smoother = correcting(source(matrix), known.smoother);
       hasReadSmoother_ = true;
-      const Smoother<double> method = reading_.include(*known);
-      return ifpack2->supportsZeroStartingSolution() ? method : correcting(source(matrix), method);
-    }
-    if (!coarsest || !ifpack2.is_null()) reading_.callsUnknown = true;
-    return correcting(source(matrix), solveBy(given, matrix));
+      return known;
+    };
+    return reading_.include(readOr(read, call, toCrs<Crs>(matrix)->getComm()));
   }
 
  private:
@@ -123,23 +129,14 @@ class PartReader {
     return ifpack2 ? ifpack2->getPreconditioner() : Teuchos::null;
   }
 
-  std::optional<Reading<double>> readIfPossible(const Teuchos::Describable& ifpack2) {
-    try {
-      return Ifpack2Reader<Crs>::read(ifpack2, sources_);
-    } catch (const Unreadable&) {
-      return std::nullopt;
-    }
-  }
-
-  Smoother<double> solveBy(const RCP<LevelSmoother<Crs>>& solver,
-                           const RCP<LevelOperator<Crs>>& matrix) {
+  static Reading<double> solveBy(const RCP<LevelSmoother<Crs>>& solver,
+                                 const RCP<LevelOperator<Crs>>& matrix) {
     using Vectors = Like<Tpetra::MultiVector, Crs>;
     const auto solve = [solver](const RCP<Vectors>& b, const RCP<Vectors>& x) {
       Like<Xpetra::TpetraMultiVector, Crs> solutions(x);
       solver->Apply(solutions, Like<Xpetra::TpetraMultiVector, Crs>(b), true);
     };
-    return reading_.include(
-        CoarseSolves::read(toCrs<Crs>(matrix), solve, takesSeveralColumns<Crs>(*solver)));
+    return CoarseSolves::read(toCrs<Crs>(matrix), solve, takesSeveralColumns<Crs>(*solver));
   }
 
   CrsSources<Crs>& sources_;
@@ -191,7 +188,7 @@ class HierarchyReader {
             ? Operand<double>{up.source, {}, true}
             : Operand<double>{parts_.source(take<LevelOperator<Crs>>(level + 1, "R"))};
     const bool twice = hierarchy_->GetCycle() == MueLu::WCYCLE &&
-                       Members::firstLevelOfW<int>(*hierarchy_) >= level;
+                       wCycleRepeats(level, Members::firstLevelOfW<int>(*hierarchy_));
     Smoother<double> below = repeated(cycle(level + 1), twice ? 2 : 1);
     const RCP<const LevelImport<Crs>> rebalance =
         take<const LevelImport<Crs>>(level + 1, "Importer");
@@ -219,7 +216,7 @@ Smoother<double> readRefMaxwell(const Like<MueLu::RefMaxwell, Crs>& maxwell,
       !Members::fieldImporter<RCP<const LevelImport<Crs>>>(maxwell).is_null() ||
       !Members::gradientImporter<RCP<const LevelImport<Crs>>>(maxwell).is_null())
     throw Unreadable("it is not additive, or is repartitioned, or smooths by Hiptmair's method");
-  const auto matrix = Members::edgeMatrix<Operator>(maxwell);
+  const Operator matrix = maxwell.getJacobian();
   const auto through = [&](const Operator& prolongation, const RCP<Hierarchy<Crs>>& hierarchy,
                            int cycles) {
     if (hierarchy.is_null()) throw Unreadable("one of its parts is no hierarchy");

@@ -36,6 +36,15 @@ bool TrilinosReader<Crs>::isMueLu([[maybe_unused]] const Teuchos::Describable& o
 #endif
 }
 
+template <class Crs>
+bool TrilinosReader<Crs>::hidesTranspose([[maybe_unused]] const Teuchos::Describable& op) {
+#ifdef EIGBICG_READS_IFPACK2
+  return Ifpack2Reader<Crs>::hidesTranspose(op);
+#else
+  return false;
+#endif
+}
+
 #define EIGBICG_FOR(...) template struct TrilinosReader<__VA_ARGS__>;
 EIGBICG_FOR_EACH_MATRIX
 

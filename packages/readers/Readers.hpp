@@ -25,6 +25,7 @@ struct Ifpack2Reader {
   static std::optional<Reading<double>> read(const Teuchos::Describable& op,
                                              CrsSources<Crs>& sources);
   static Teuchos::RCP<const RowsLike<Crs>> matrixOf(const Teuchos::Describable& op);
+  static bool hidesTranspose(const Teuchos::Describable& op);
 };
 
 template <class Crs>
@@ -34,6 +35,13 @@ struct MueLuReader {
   static Teuchos::RCP<const RowsLike<Crs>> matrixOf(const Teuchos::Describable& op);
   static bool knows(const Teuchos::Describable& op);
 };
+
+template <class Vector>
+Stages::Scales<double> scalesOf(const Vector& vector, double factor = 1) {
+  const auto values = copyToHost<double>(vector.getLocalViewDevice(Tpetra::Access::ReadOnly));
+  return Stages::makeScales<double>(static_cast<int>(values.size()),
+                                    [&](int row) { return factor * values[row]; });
+}
 
 /// Throws Unreadable unless it is finished, and has the rows of its range.
 template <class Crs>

@@ -4,21 +4,12 @@
 #include <Ifpack2_BlockRelaxation.hpp>
 #include <Ifpack2_Relaxation.hpp>
 
+#include "eigbicg/compat/Members.hpp"
 #include "eigbicg/readers/BlockSweep.hpp"
-#include "eigbicg/readers/Members.hpp"
 #include "eigbicg/readers/Readers.hpp"
 #include "eigbicg/stages/LocalSmoothers.hpp"
 
-namespace EigBiCG {
-
-template <class Vector>
-Stages::Scales<double> scalesOf(const Vector& vector, double factor = 1) {
-  const auto values = copyToHost<double>(vector.getLocalViewDevice(Tpetra::Access::ReadOnly));
-  return Stages::makeScales<double>(static_cast<int>(values.size()),
-                                    [&](int row) { return factor * values[row]; });
-}
-
-namespace Relaxations {
+namespace EigBiCG::Relaxations {
 
 using namespace Stages;
 namespace Kinds = Ifpack2::Details;
@@ -155,5 +146,4 @@ Reading<double> read(const Ifpack2::BlockRelaxation<RowsLike<Crs>>& relaxation,
   return byBlocks(Settings(relaxation, sources), blocks);
 }
 
-}  // namespace Relaxations
-}  // namespace EigBiCG
+}  // namespace EigBiCG::Relaxations

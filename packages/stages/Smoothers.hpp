@@ -64,6 +64,8 @@ Smoother<S> chained(Smoother<S> first, Smoother<S> second) {
 struct PolynomialStep {
   double weight = 1;
   double momentum = 0;
+  /// The result is the first x plus this multiple of each step's change.
+  double share = 1;
 };
 
 template <class S>
@@ -71,7 +73,13 @@ Smoother<S> polynomial(SourcePointer<S> matrix, Scales<S> inverse,
                        const std::vector<PolynomialStep>& steps) {
   return [=](Plan<S>& plan, Value b, Value x) {
     Value before = nothing;
-    for (const auto& [weight, momentum] : steps) {
+    // Each iterate enters the result with the difference of the shares before and after it.
+    std::vector<Term<S>> sum;
+    double lastShare = 1;
+    for (const auto& [weight, momentum, share] : steps) {
+      if (x != nothing && share != lastShare) sum.push_back({x, lastShare - share});
+      if (sum.size() == Stage<S>::mostTerms) sum = {{plan.add({sum})}};
+      lastShare = share;
       Stage<S> stage{{{b, weight, inverse}}};
       if (x != nothing) {
         stage = {
@@ -81,7 +89,9 @@ Smoother<S> polynomial(SourcePointer<S> matrix, Scales<S> inverse,
       before = x;
       x = plan.add(stage);
     }
-    return x;
+    if (sum.empty() && lastShare == 1) return x;
+    sum.push_back({x, lastShare});
+    return plan.add({sum});
   };
 }
 
@@ -96,6 +106,17 @@ inline std::vector<PolynomialStep> chebyshevSteps(int degree, double least, doub
     const double next = 1 / (2 * centre / radius - rho);
     steps.push_back({2 * next / radius, next * rho});
     rho = next;
+  }
+  return steps;
+}
+
+/// Chebyshev's polynomials of the fourth kind, which need only an upper bound (Lottes, 2023).
+inline std::vector<PolynomialStep> fourthKindSteps(const std::vector<double>& shares, double most) {
+  std::vector<PolynomialStep> steps;
+  for (const double share : shares) {
+    const auto i = static_cast<double>(steps.size());
+    steps.push_back(
+        {(8 * i + 4) / (2 * i + 3) / most, i > 0 ? (2 * i - 1) / (2 * i + 3) : 0, share});
   }
   return steps;
 }

@@ -3,12 +3,16 @@
 #include <Thyra_BlockedLinearOpBase.hpp>
 #include <Thyra_ZeroLinearOpBase.hpp>
 #ifdef EIGBICG_READS_TEKO
-#include <Teko_BlockLowerTriInverseOp.hpp>
-#include <Teko_BlockUpperTriInverseOp.hpp>
-#include <Teko_PreconditionerLinearOp.hpp>
-#endif
+// The next header needs this one before it.
+#include <Teko_Utilities.hpp>
 
-#include "eigbicg/readers/Members.hpp"
+#include <Teko_PreconditionerLinearOp.hpp>
+#include <Thyra_AddedLinearOpBase.hpp>
+#include <Thyra_MultipliedLinearOpBase.hpp>
+#include <Thyra_ScaledAdjointLinearOpBase.hpp>
+
+#include "eigbicg/compat/TekoVersions.hpp"
+#endif
 
 namespace EigBiCG {
 namespace {
@@ -34,13 +38,14 @@ ThyraOpPointer behindTekosWrapper(const ThyraOpPointer& op) {
 
 Substitution substitutionOf(const Thyra::LinearOpBase<double>& op, int count) {
 #ifdef EIGBICG_READS_TEKO
-  using Inverses = std::vector<ThyraOpPointer>;
-  using Couplings = Teuchos::RCP<const Blocked>;
-  if (const auto* lower = dynamic_cast<const Teko::BlockLowerTriInverseOp*>(&op))
-    return {Members::blockInverses<Inverses>(*lower), Members::lowerBlocks<Couplings>(*lower)};
-  if (const auto* upper = dynamic_cast<const Teko::BlockUpperTriInverseOp*>(&op))
-    return {Members::blockInverses<Inverses>(*upper), Members::upperBlocks<Couplings>(*upper),
-            true};
+  std::optional<Substitution> found;
+  visitTekoSubstitution(op, [&](const auto& teko) {
+    using Couplings = Teuchos::RCP<const Blocked>;
+    const auto above = Members::upperBlocks<Couplings>(teko, Couplings());
+    found = {Members::blockInverses<std::vector<ThyraOpPointer>>(teko),
+             Members::lowerBlocks<Couplings>(teko, above), !above.is_null()};
+  });
+  if (found) return *found;
 #endif
   const auto* blocked = dynamic_cast<const Blocked*>(&op);
   if (blocked == nullptr || blocked->productRange()->numBlocks() != count)
@@ -58,6 +63,33 @@ Substitution substitutionOf(const Thyra::LinearOpBase<double>& op, int count) {
 }
 
 }  // namespace
+
+void forgetTekosWorkSpace([[maybe_unused]] const ThyraOpPointer& given) {
+#ifdef EIGBICG_READS_TEKO
+  const ThyraOpPointer op = behindTekosWrapper(given);
+  if (op.is_null()) return;
+  std::vector<ThyraOpPointer> parts;
+  visitTekoSubstitution(*op, [&](const auto& teko) {
+    forgetWorkSpace(teko);
+    parts = Members::blockInverses<std::vector<ThyraOpPointer>>(teko, parts);
+  });
+  // Teko builds SIMPLE and its like from substitutions, by Thyra's operators.
+  const auto addOperands = [&](const auto* whole) {
+    for (int k = 0; whole && k < whole->numOps(); ++k) parts.push_back(whole->getOp(k));
+  };
+  addOperands(dynamic_cast<const Thyra::MultipliedLinearOpBase<double>*>(op.get()));
+  addOperands(dynamic_cast<const Thyra::AddedLinearOpBase<double>*>(op.get()));
+  if (const auto* scaled = dynamic_cast<const Thyra::ScaledAdjointLinearOpBase<double>*>(op.get()))
+    parts.push_back(scaled->getOrigOp());
+  if (const auto* blocked = dynamic_cast<const Blocked*>(op.get())) {
+    for (int i = 0; i < blocked->productRange()->numBlocks(); ++i) {
+      for (int j = 0; j < blocked->productDomain()->numBlocks(); ++j)
+        parts.push_back(blocked->getBlock(i, j));
+    }
+  }
+  for (const ThyraOpPointer& part : parts) forgetTekosWorkSpace(part);
+#endif
+}
 
 Reading<double> readBlockPreconditioner(const Thyra::LinearOpBase<double>& op,
                                         const BlockSystem& system) {

@@ -22,4 +22,20 @@ struct BlockSystem {
 Reading<double> readBlockPreconditioner(const Thyra::LinearOpBase<double>& op,
                                         const BlockSystem& system);
 
+/// Lets the next apply of all that Teko has built into an operator take any number of columns.
+void forgetTekosWorkSpace(const ThyraOpPointer& op);
+
+/// Held while an operator is applied, so that neither this call nor the caller's next one is bound
+/// to the number of columns of another.
+class AnyWidth {
+ public:
+  explicit AnyWidth(ThyraOpPointer op) : op_(std::move(op)) { forgetTekosWorkSpace(op_); }
+  AnyWidth(const AnyWidth&) = delete;
+  AnyWidth& operator=(const AnyWidth&) = delete;
+  ~AnyWidth() { forgetTekosWorkSpace(op_); }
+
+ private:
+  ThyraOpPointer op_;
+};
+
 }  // namespace EigBiCG

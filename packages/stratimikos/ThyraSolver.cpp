@@ -7,6 +7,7 @@
 #include <Thyra_TpetraThyraWrappers.hpp>
 #include <Thyra_VectorStdOps.hpp>
 
+#include "eigbicg/stratimikos/TekoReader.hpp"
 #include "eigbicg/stratimikos/TpetraView.hpp"
 #include "eigbicg/stratimikos/TwoWaySolver.hpp"
 
@@ -211,6 +212,8 @@ Thyra::SolveStatus<double> ThyraSolver::solveImpl(Thyra::EOpTransp mode, const V
   const bool transposed = Thyra::real_trans(mode) != Thyra::NOTRANS;
   const bool onTpetra = managers_->view && usual(criteria);
   const Teuchos::ParameterList list = parametersFor(criteria);
+  const AnyWidth anyLeft(managers_->thyra.left);
+  const AnyWidth anyRight(managers_->thyra.right);
   Thyra::SolveStatus<double> status;
   const RCP<const Vectors> sides =
       foreignToItsSpace(b) ? copyOf(b).getConst() : Teuchos::rcpFromRef(b);

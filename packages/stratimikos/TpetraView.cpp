@@ -10,6 +10,7 @@
 #include <Thyra_ZeroLinearOpBase.hpp>
 
 #include "eigbicg/readers/CoarseSolve.hpp"
+#include "eigbicg/readers/Fallback.hpp"
 #include "eigbicg/stratimikos/TekoReader.hpp"
 
 namespace EigBiCG {
@@ -72,8 +73,10 @@ class TpetraView::Adapter : public Tpetra::Operator<double>, public Wrapper {
   // Those of a preconditioner. A matrix of blocks has one map for both.
   MapPointer getDomainMap() const override { return view_.range_; }
   MapPointer getRangeMap() const override { return view_.domain_; }
+  bool hasTransposeApply() const override { return op_->opSupported(Thyra::TRANS); }
   void apply(const Vectors& x, Vectors& y, Teuchos::ETransp mode, double alpha,
              double beta) const override {
+    const AnyWidth anyWidth(op_);
     Thyra::apply<double>(*op_, mode == Teuchos::NO_TRANS ? Thyra::NOTRANS : Thyra::TRANS,
                          *view_.thyraOf(Teuchos::rcpFromRef(const_cast<Vectors&>(x))),
                          view_.thyraOf(Teuchos::rcpFromRef(y)).ptr(), alpha, beta);
@@ -120,25 +123,31 @@ class TpetraView::BlockPreconditioner : public Adapter, public Readable<double> 
  private:
   /// One that cannot be read becomes a stage that calls it.
   Reading<double> readInverse(const ThyraOp& inverse, int block, CrsSources<Crs>& sources) const {
-    try {
-      if (const auto plain = operatorIn(inverse.get()); !plain.is_null())
-        return readPreconditioner(*plain, sources);
+    const auto read = [&] {
+      const auto plain = operatorIn(inverse.get());
+      if (!plain.is_null()) return readPreconditioner(*plain, sources);
       return readPreconditioner(*inverse, sources);
-    } catch (const Unreadable&) {
-      const auto* blocked =
-          dynamic_cast<const Thyra::BlockedLinearOpBase<double>*>(view_.matrix_.get());
-      const auto matrix =
-          blocked ? scaledMatrixIn(blocked->getBlock(block, block)).first : Teuchos::null;
-      if (matrix.is_null()) throw;
-      const auto solve = [inverse](const RCP<Vectors>& b, const RCP<Vectors>& x) {
-        Thyra::apply<double>(*inverse, Thyra::NOTRANS, *Thyra::createMultiVector(b),
-                             Thyra::createMultiVector(x).ptr());
-      };
-      Reading<double> call = CoarseSolves::read(matrix, solve, false);
-      call.name = "a block's own apply";
-      call.callsUnknown = true;
-      return call;
-    }
+    };
+    const RCP<const Crs> matrix = diagonalBlock(block);
+    if (matrix.is_null()) return read();
+    const auto solve = [inverse](const RCP<Vectors>& b, const RCP<Vectors>& x) {
+      const AnyWidth anyWidth(inverse);
+      Thyra::apply<double>(*inverse, Thyra::NOTRANS, *Thyra::createMultiVector(b),
+                           Thyra::createMultiVector(x).ptr());
+    };
+    Reading<double> call = CoarseSolves::read(matrix, solve, false);
+    call.name = "a block's own apply";
+    call.callsUnknown = true;
+    return readOr(read, call, matrix->getComm());
+  }
+
+  /// Null unless it is a multiple of a matrix.
+  RCP<const Crs> diagonalBlock(int block) const try {
+    const auto* blocked =
+        dynamic_cast<const Thyra::BlockedLinearOpBase<double>*>(view_.matrix_.get());
+    return blocked ? scaledMatrixIn(blocked->getBlock(block, block)).first : Teuchos::null;
+  } catch (const Unreadable&) {
+    return Teuchos::null;
   }
 };
 

@@ -39,7 +39,7 @@ class Profiler {
     double products = 1;
     for (const Part part : preconditionerParts) {
       if (owner.has(part))
-        products += mayKeepItsWidth<typename Owner::CrsMatrix>(*owner.operatorOf(part)) ? 6 : 1.5;
+        products += mayHoldMueLu<typename Owner::CrsMatrix>(*owner.operatorOf(part)) ? 6 : 1.5;
     }
     result.entriesPerRow = 2 * products * result.matrixEntriesPerRow;
     return result;

@@ -5,20 +5,15 @@
 
 #include <Teuchos_Describable.hpp>
 #include <functional>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "eigbicg/compat/Unreadable.hpp"
 #include "eigbicg/patches/CoarseMethod.hpp"
 #include "eigbicg/stages/Smoothers.hpp"
 #include "eigbicg/tpetra/CrsSources.hpp"
 
 namespace EigBiCG {
-
-/// Says why a preconditioner cannot be read.
-struct Unreadable : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 /// It owns all that it refers to, and so may outlive the preconditioner.
 template <class S>
@@ -94,6 +89,8 @@ struct TrilinosReader {
   static Reading<double> read(const Teuchos::Describable& op, CrsSources<Crs>& sources);
   static Teuchos::RCP<const Teuchos::Describable> matrixOf(const Teuchos::Describable& op);
   static bool isMueLu(const Teuchos::Describable& op);
+  /// Whether it has a transposed apply, although hasTransposeApply() denies that.
+  static bool hidesTranspose(const Teuchos::Describable& op);
 };
 
 /// The matrix that a preconditioner was made for, or null. It may throw Unreadable.
@@ -108,11 +105,16 @@ Teuchos::RCP<const Teuchos::Describable> matrixOfPreconditioner(
 std::unique_ptr<Patches::CoarseMethod<double>> multigridMethod(
     const Teuchos::RCP<const Teuchos::Comm<int>>& comm, const Patches::Ranks& ranks);
 
-/// Whether an operator may hold one of Trilinos 13's Chebyshev smoothers inside MueLu. That throws
-/// when the number of columns changes, and MueLu prints the error. Nothing shows what is in an
-/// operator of Thyra.
 template <class Crs, class OP>
-bool mayKeepItsWidth(const OP& op) {
+bool hasTranspose(const OP& op) {
+  if (op.hasTransposeApply()) return true;
+  if constexpr (hasReaders<Crs>) return TrilinosReader<Crs>::hidesTranspose(op);
+  return false;
+}
+
+/// Nothing shows what is in an operator of Thyra, so that may too.
+template <class Crs, class OP>
+bool mayHoldMueLu(const OP& op) {
   const Teuchos::Describable& inner = unwrapped(op);
   if constexpr (hasReaders<Crs>) {
     if (TrilinosReader<Crs>::isMueLu(inner)) return true;

@@ -24,16 +24,17 @@ namespace EigBiCG {
 /// The backend for Tpetra. Its batches run on the fused kernels, and its blocks on BLAS. All its
 /// vectors have the map of the right-hand side. The form for a device can also run on a host.
 template <class Scalar, class LO, class GO, class Node,
-          bool OnHost = Kernels::runsOnHost<typename Node::device_type>>
+          bool OnHost = Kernels::runsOnHost<typename Node::device_type>,
+          class DM = DefaultDense<Scalar>>
 class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, LO, GO, Node>,
-                                           Tpetra::Operator<Scalar, LO, GO, Node>> {
+                                           Tpetra::Operator<Scalar, LO, GO, Node>, DM> {
  public:
   using MV = Tpetra::MultiVector<Scalar, LO, GO, Node>;
   using OP = Tpetra::Operator<Scalar, LO, GO, Node>;
   using CrsMatrix = Tpetra::CrsMatrix<Scalar, LO, GO, Node>;
   using Factored = FactoredOperator<Scalar, LO, GO, Node>;
   using Device = typename MV::device_type;
-  using Base = TraitsBackend<Scalar, MV, OP>;
+  using Base = TraitsBackend<Scalar, MV, OP, DM>;
   using S = FieldOf<Scalar>;
   using Real = typename MV::mag_type;
   using Space = typename Device::execution_space;
@@ -130,7 +131,10 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   bool applyCopy(Part part, Direction direction, const Block& x, const Block& y) override;
   int knownWidth(Part part) const override;
   bool worthWidening(Part part) const override {
-    return !onHost || !mayKeepItsWidth<CrsMatrix>(*this->operatorOf(part));
+    return !onHost || !chebyshevKeepsItsWidth || !mayHoldMueLu<CrsMatrix>(*this->operatorOf(part));
+  }
+  bool offersTranspose(Part part) const override {
+    return hasTranspose<CrsMatrix>(*this->operatorOf(part));
   }
 
  private:
@@ -175,22 +179,23 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   std::optional<double> matrixEntries_;
 };
 
-template <class Scalar, class LO, class GO, class Node>
+template <class Scalar, class LO, class GO, class Node, class DM>
 struct BackendFor<Scalar, Tpetra::MultiVector<Scalar, LO, GO, Node>,
-                  Tpetra::Operator<Scalar, LO, GO, Node>> {
-  using Type = TpetraBackend<Scalar, LO, GO, Node>;
+                  Tpetra::Operator<Scalar, LO, GO, Node>, DM> {
+  using Type =
+      TpetraBackend<Scalar, LO, GO, Node, Kernels::runsOnHost<typename Node::device_type>, DM>;
 };
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-TpetraBackend<Scalar, LO, GO, Node, OnHost>::TpetraBackend(
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::TpetraBackend(
     const Teuchos::RCP<const typename Base::Problem>& problem)
     : Base(problem, MV(owned(problem->getRHS()->getMap()), 1, false)), redistributor_(map()) {}
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-TpetraBackend<Scalar, LO, GO, Node, OnHost>::~TpetraBackend() = default;
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::~TpetraBackend() = default;
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::rebind(
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+bool TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::rebind(
     const Teuchos::RCP<const typename Base::Problem>& problem, bool moved) {
   if (!Base::rebind(problem, moved)) return false;
   if (moved) redistributor_ = Redistributor<MV>(map());
@@ -199,17 +204,17 @@ bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::rebind(
   return true;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::requireApart(const MV& x, const MV& b) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::requireApart(const MV& x, const MV& b) {
   Base::requireApart(x, b);
   if (!onAnyRank(overlapping(x, b))) return;
   throw std::invalid_argument(
       "EigBiCG: a column of X shares its memory with another, or with a column of B");
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-Block TpetraBackend<Scalar, LO, GO, Node, OnHost>::borrow(const Teuchos::RCP<const MV>& vectors,
-                                                          int first, int count) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+Block TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::borrow(const Teuchos::RCP<const MV>& vectors,
+                                                              int first, int count) {
   if (usableInPlace(*vectors)) return Base::wrap(vectors).columns(first, count);
   Block copy = this->create(count);
   for (int j = 0; j < count; ++j)
@@ -217,17 +222,17 @@ Block TpetraBackend<Scalar, LO, GO, Node, OnHost>::borrow(const Teuchos::RCP<con
   return copy;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::giveBack(const Block& borrowed, MV& vectors,
-                                                           int first) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::giveBack(const Block& borrowed, MV& vectors,
+                                                               int first) {
   if (usableInPlace(vectors)) return;
   for (int j = 0; j < borrowed.cols(); ++j)
     redistributor_.sendAway(*Base::view(borrowed.column(j)), *vectors.getVectorNonConst(first + j));
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::applyPart(Part part, Direction direction,
-                                                            const Block& x, const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::applyPart(Part part, Direction direction,
+                                                                const Block& x, const Block& y) {
   const Teuchos::RCP<const OP> op = this->operatorOf(part);
   const Teuchos::RCP<const OP> matrix = this->operatorOf(Part::Matrix);
   // Some preconditioners, such as RILUK, name the maps of their local block. Those are believed
@@ -243,22 +248,22 @@ void TpetraBackend<Scalar, LO, GO, Node, OnHost>::applyPart(Part part, Direction
       [&](const MV& input, MV& output) { this->applyTo(part, direction, input, output); });
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::sumOverRanks(double* values, int count) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::sumOverRanks(double* values, int count) {
   if (!this->prototype().isDistributed()) return;
   summands_.assign(values, values + count);
   Teuchos::reduceAll(*map()->getComm(), Teuchos::REDUCE_SUM, count, summands_.data(), values);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::onAnyRank(bool condition) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+bool TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::onAnyRank(bool condition) {
   double count = condition ? 1 : 0;
   sumOverRanks(&count, 1);
   return count > 0;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-auto TpetraBackend<Scalar, LO, GO, Node, OnHost>::allocate(int cols) -> Teuchos::RCP<MV> {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+auto TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::allocate(int cols) -> Teuchos::RCP<MV> {
   // The multivector gets a view into a larger allocation, which its extra data keeps alive.
   using Columns = typename MV::dual_view_type::t_dev;
   using Value = typename Columns::value_type;
@@ -271,14 +276,16 @@ auto TpetraBackend<Scalar, LO, GO, Node, OnHost>::allocate(int cols) -> Teuchos:
   return vectors;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::randomize(const Block& x, std::uint64_t seed) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::randomize(const Block& x,
+                                                                std::uint64_t seed) {
   // Streams of their own keep these vectors apart from any that the caller draws.
   fillRandom(*Base::view(x), ~seed);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::axpby(S a, const Block& x, S b, const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::axpby(S a, const Block& x, S b,
+                                                            const Block& y) {
   if (!onHost || std::imag(a) != 0 || std::imag(b) != 0)
     return Base::view(y)->update(static_cast<Scalar>(a), *Base::view(x), static_cast<Scalar>(b));
   const auto from = readView(x);
@@ -290,14 +297,14 @@ void TpetraBackend<Scalar, LO, GO, Node, OnHost>::axpby(S a, const Block& x, S b
   }
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::scale(double factor, const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::scale(double factor, const Block& x) {
   onHost ? axpby(factor, x, 0, x) : Base::scale(factor, x);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-std::vector<double> TpetraBackend<Scalar, LO, GO, Node, OnHost>::realDots(const Block& x,
-                                                                          const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+std::vector<double> TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::realDots(const Block& x,
+                                                                              const Block& y) {
   const auto left = readView(x);
   const auto right = readView(y);
   std::vector<double> sums(x.cols());
@@ -307,32 +314,33 @@ std::vector<double> TpetraBackend<Scalar, LO, GO, Node, OnHost>::realDots(const 
   return sums;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-std::vector<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::dots(const Block& x,
-                                                                               const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+std::vector<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::dots(const Block& x,
+                                                                                   const Block& y) {
   if constexpr (onHost && !isComplex<S>) return realDots(x, y);
   return Base::dots(x, y);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-std::vector<double> TpetraBackend<Scalar, LO, GO, Node, OnHost>::squares(const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+std::vector<double> TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::squares(const Block& x) {
   return onHost ? realDots(x, x) : Base::squares(x);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-std::optional<LineSizes> TpetraBackend<Scalar, LO, GO, Node, OnHost>::lineSizes(
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+std::optional<LineSizes> TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::lineSizes(
     Lines lines, const Block& others) {
   return LineSizer<TpetraBackend>(*this, redistributor_).find(lines, others);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::rescale(Rescale how, const Block& sizes,
-                                                          const Block& x, const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::rescale(Rescale how, const Block& sizes,
+                                                              const Block& x, const Block& y) {
   LineSizer<TpetraBackend>::rescale(how, sizes, x, y);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::dropSmallEntries(double size, const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::dropSmallEntries(double size,
+                                                                       const Block& x) {
   const auto view = writeView(x);
   for (int j = 0; j < x.cols(); ++j) {
     Kokkos::parallel_for("EigBiCG::dropSmallEntries", Kokkos::RangePolicy<Space>(0, localReals()),
@@ -341,16 +349,16 @@ void TpetraBackend<Scalar, LO, GO, Node, OnHost>::dropSmallEntries(double size, 
 }
 
 // On a CPU, Tpetra multiplies real columns faster one after the other than together.
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-int TpetraBackend<Scalar, LO, GO, Node, OnHost>::knownWidth(Part part) const {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+int TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::knownWidth(Part part) const {
   const OP* op = this->operatorOf(part).get();
   if (!dynamic_cast<const CrsMatrix*>(op) && !dynamic_cast<const Factored*>(op)) return 0;
   return onHost && !isComplex<S> ? 1 : maxLanes;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::inner(const Block& x,
-                                                                           const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::inner(const Block& x,
+                                                                               const Block& y) {
   if constexpr (!onHost) return Base::inner(x, y);
   this->work().addTallProduct(x.cols(), y.cols());
   Matrix<S> result = blas_.inner(readView(x), readView(y));
@@ -359,8 +367,9 @@ Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::inner(const
   return result;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::sketchedGram(const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::sketchedGram(
+    const Block& x) {
   if constexpr (!onHost) return Base::sketchedGram(x);
   const Matrix<S> sketch = blas_.folded(readView(x), 4 * x.cols() + 65);
   Matrix<S> result = blas_.gram(sketch);
@@ -369,30 +378,31 @@ Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::sketchedGra
   return result;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::conjugateEntries(const Block& x) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+bool TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::conjugateEntries(const Block& x) {
   if constexpr (isComplex<S>) Kernels::conjugateColumns(writeView(x));
   return true;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::combine(const Block& x, const Matrix<S>& c, S b,
-                                                          const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::combine(const Block& x, const Matrix<S>& c,
+                                                              S b, const Block& y) {
   if constexpr (!onHost) return Base::combine(x, c, b, y);
   this->work().addTallProduct(x.cols(), y.cols());
   blas_.combine(readView(x), c, b, writeView(y));
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::transform(const Block& x, const Matrix<S>& c) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::transform(const Block& x,
+                                                                const Matrix<S>& c) {
   if constexpr (!onHost) return Base::transform(x, c);
   this->work().addTallProduct(x.cols(), c.cols());
   blas_.transform(writeView(x), c);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-typename TpetraBackend<Scalar, LO, GO, Node, OnHost>::Recognized&
-TpetraBackend<Scalar, LO, GO, Node, OnHost>::recognized() {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+typename TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::Recognized&
+TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::recognized() {
   if (recognized_) return *recognized_;
   Recognized& made = recognized_.emplace();
   try {
@@ -409,26 +419,26 @@ TpetraBackend<Scalar, LO, GO, Node, OnHost>::recognized() {
   return made;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::dropCopies() {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::dropCopies() {
   recognized_.reset();
   fullCopies_.operators.retire();
   singleCopies_.operators.retire();
   patcher_.operatorChanged();
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::preparePatches(Cut cut, const Block& vectors,
-                                                                 const CoarseSettings& settings) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::preparePatches(
+    Cut cut, const Block& vectors, const CoarseSettings& settings) {
   fullCopies_.patches[indexOf(cut)].retire();
   singleCopies_.patches[indexOf(cut)].retire();
   std::string news = patcher_.prepare(*this, recognized().plans, cut, vectors, settings);
   if (!news.empty()) this->note(std::move(news));
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::applyCopy(Part part, Direction direction,
-                                                            const Block& x, const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+bool TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::applyCopy(Part part, Direction direction,
+                                                                const Block& x, const Block& y) {
   Recognized& known = recognized();
   if (!known.plans[part].reading || !known.plans.plan(part, this->actual(part, direction)))
     return false;
@@ -444,9 +454,9 @@ bool TpetraBackend<Scalar, LO, GO, Node, OnHost>::applyCopy(Part part, Direction
   return true;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost>::preconditionRoughly(const Block& x,
-                                                                      const Block& y) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::preconditionRoughly(const Block& x,
+                                                                          const Block& y) {
   const auto staged = [&](Part part) {
     return !this->has(part) || recognized().plans[part].reading;
   };
@@ -461,27 +471,26 @@ void TpetraBackend<Scalar, LO, GO, Node, OnHost>::preconditionRoughly(const Bloc
   }
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-auto TpetraBackend<Scalar, LO, GO, Node, OnHost>::roughBatch(int width) -> SingleBatch& {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+auto TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::roughBatch(int width) -> SingleBatch& {
   Recognized& known = recognized();
   std::optional<SingleBatch>& batch = known.roughBatches[width > 1 ? 1 : 0];
   if (!batch || batch->width() != width) batch.emplace(*this, width, known.plans, singleCopies_);
   return *batch;
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-std::unique_ptr<Batch<FieldOf<Scalar>>> TpetraBackend<Scalar, LO, GO, Node, OnHost>::createBatch(
-    int lanes, Precision precision) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+std::unique_ptr<Batch<FieldOf<Scalar>>>
+TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::createBatch(int lanes, Precision precision) {
   if (!this->usesCopies()) return Base::createBatch(lanes, precision);
   if (precision == Precision::Single)
     return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
   return std::make_unique<FullBatch>(*this, lanes, recognized().plans, fullCopies_);
 }
 
-template <class Scalar, class LO, class GO, class Node, bool OnHost>
-WriteOutcome TpetraBackend<Scalar, LO, GO, Node, OnHost>::writeSystems(const Block& b,
-                                                                       const std::string& folder,
-                                                                       int most) {
+template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
+WriteOutcome TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::writeSystems(
+    const Block& b, const std::string& folder, int most) {
   return SystemWriter<TpetraBackend>(*this, folder).write(b, most);
 }
 

@@ -75,6 +75,7 @@ class XpetraBackend : public TraitsBackend<double, MV, Belos::OperatorT<MV>> {
     }
     Teuchos::RCP<const Tpetra::Map<>> getDomainMap() const override { return owner_.inner_->map(); }
     Teuchos::RCP<const Tpetra::Map<>> getRangeMap() const override { return getDomainMap(); }
+    bool hasTransposeApply() const override { return true; }
     // Belos gives no other factors than 1 and 0.
     void apply(const Vectors& x, Vectors& y, Teuchos::ETransp mode, double /*alpha*/,
                double /*beta*/) const override {

@@ -25,12 +25,12 @@ inline double newIdentity() {
 }
 
 /// Ties an engine to a Belos linear problem.
-template <class Scalar, class MV, class OP>
+template <class Scalar, class MV, class OP, class DM>
 class Binding {
  public:
   using S = FieldOf<Scalar>;
-  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
-  using Typed = TraitsBackend<Scalar, MV, OP>;
+  using Problem = WithDense<Belos::LinearProblem, Scalar, MV, OP, DM>;
+  using Typed = TraitsBackend<Scalar, MV, OP, DM>;
 
   Engine<S>& engine() { return engine_; }
   const Engine<S>& engine() const { return engine_; }
@@ -81,7 +81,7 @@ class Binding {
   std::uint64_t takeTurn() { return ++turn_; }
   std::uint64_t turn() const { return turn_; }
 
-  Scales<Scalar, MV, OP> scales(const Problem& problem, int first, int count) {
+  Scales<Scalar, MV, OP, DM> scales(const Problem& problem, int first, int count) {
     return {problem, first, count, witness_->arithmetic(), *backend_, engine_};
   }
   /// The final check of a run that has stopped, and whose solutions are in X from `first` on.
@@ -108,7 +108,7 @@ class Binding {
   /// Returns the backend for the engine.
   std::unique_ptr<Backend<S>> bindAnew(const Teuchos::RCP<const Problem>& problem) {
     std::unique_ptr<Typed> typed =
-        std::make_unique<typename BackendFor<Scalar, MV, OP>::Type>(problem);
+        std::make_unique<typename BackendFor<Scalar, MV, OP, DM>::Type>(problem);
     if (const std::exception_ptr fault = typed->attempt(claimBlasBuffer))
       std::rethrow_exception(fault);
     if (backend_ != nullptr && regrouped_) engine_.changeRanks();
@@ -152,7 +152,7 @@ class Binding {
   Typed* backend_ = nullptr;
   std::unique_ptr<Typed> delegator_;
   Scratch witnessWork_;
-  std::optional<Witness<Scalar, MV, OP>> witness_;
+  std::optional<Witness<Scalar, MV, OP, DM>> witness_;
   Communicator ranks_;
   /// The ranks that were bound together share this number. It is zero before that.
   double identity_ = 0;

@@ -19,14 +19,14 @@ namespace EigBiCG {
 /// between, X and getCurrentUpdate() together give the iterate, as status tests expect.
 ///
 /// If its binding has served another iteration during a pause, it starts anew from X.
-template <class Scalar, class MV, class OP>
-class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
+template <class Scalar, class MV, class OP, class DM>
+class RefinementIter : public WithDense<Belos::Iteration, Scalar, MV, OP, DM> {
  public:
   using S = FieldOf<Scalar>;
   using Magnitude = typename Teuchos::ScalarTraits<Scalar>::magnitudeType;
-  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
-  using Test = Belos::StatusTest<Scalar, MV, OP>;
-  using SharedBinding = std::shared_ptr<Binding<Scalar, MV, OP>>;
+  using Problem = WithDense<Belos::LinearProblem, Scalar, MV, OP, DM>;
+  using Test = WithDense<Belos::StatusTest, Scalar, MV, OP, DM>;
+  using SharedBinding = std::shared_ptr<Binding<Scalar, MV, OP, DM>>;
 
   /// Steps until the status test passes or every system has stopped.
   void iterate() override {
@@ -108,7 +108,7 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
     if (applied) run().endCycle();
     const Block update = applied ? Block() : run().pendingUpdate();
     publish();
-    return BackendFor<Scalar, MV, OP>::Type::copyOut(update);
+    return BackendFor<Scalar, MV, OP, DM>::Type::copyOut(update);
   }
   const Problem& getProblem() const override { return *problem_; }
   int getBlockSize() const override { return blockSize_; }
@@ -129,7 +129,7 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   const SharedBinding& binding() const { return binding_; }
 
  protected:
-  using Typed = TraitsBackend<Scalar, MV, OP>;
+  using Typed = TraitsBackend<Scalar, MV, OP, DM>;
 
   RefinementIter(Phase phase, Teuchos::RCP<Problem> problem, Teuchos::RCP<Test> tester,
                  SharedBinding binding)
@@ -141,7 +141,7 @@ class RefinementIter : public Belos::Iteration<Scalar, MV, OP> {
   static SharedBinding makeBinding(const Teuchos::ParameterList& list) {
     Parameters parameters;
     parameters.change(list);
-    auto binding = std::make_shared<Binding<Scalar, MV, OP>>();
+    auto binding = std::make_shared<Binding<Scalar, MV, OP, DM>>();
     binding->engine().setOptions(parameters.options());
     return binding;
   }

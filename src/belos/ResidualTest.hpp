@@ -12,16 +12,17 @@ namespace EigBiCG {
 
 /// Shows a run's scaled residuals to Belos' output classes. It passes when they all meet the
 /// tolerance, but it decides nothing: the run checks its true residuals itself.
-template <class Scalar, class MV, class OP>
-class ResidualTest : public Belos::StatusTestResNorm<Scalar, MV, OP> {
+template <class Scalar, class MV, class OP, class DM>
+class ResidualTest : public WithDense<Belos::StatusTestResNorm, Scalar, MV, OP, DM> {
  public:
   using Magnitude = typename Teuchos::ScalarTraits<Scalar>::magnitudeType;
 
   ResidualTest(Magnitude tolerance, bool maximumOnly, int columns)
       : tolerance_(tolerance), maximumOnly_(maximumOnly), values_(columns, 1) {}
 
-  Belos::StatusType checkStatus(Belos::Iteration<Scalar, MV, OP>* iteration) override {
-    const auto& run = dynamic_cast<RefinementIter<Scalar, MV, OP>&>(*iteration).run();
+  Belos::StatusType checkStatus(
+      WithDense<Belos::Iteration, Scalar, MV, OP, DM>* iteration) override {
+    const auto& run = dynamic_cast<RefinementIter<Scalar, MV, OP, DM>&>(*iteration).run();
     columns_ = iteration->getProblem().getLSIndex();
     status_ = Belos::Passed;
     for (int j = 0; j < run.size(); ++j) {

@@ -9,10 +9,10 @@
 namespace EigBiCG {
 
 /// What the residuals of some adjacent columns are divided by in each test of convergence.
-template <class Scalar, class MV, class OP>
+template <class Scalar, class MV, class OP, class DM>
 class Scales {
  public:
-  using Typed = TraitsBackend<Scalar, MV, OP>;
+  using Typed = TraitsBackend<Scalar, MV, OP, DM>;
   using Numbers = std::vector<double>;
 
   /// `arithmetic` takes the norms of the caller's own vectors, and `lender` gives the engine those.

@@ -15,47 +15,47 @@
 namespace EigBiCG {
 
 /// The status tests that a user has added.
-template <class Scalar, class MV, class OP>
+template <class Scalar, class MV, class OP, class DM>
 struct UserTests {
-  Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>> convergence;
+  Teuchos::RCP<WithDense<Belos::StatusTest, Scalar, MV, OP, DM>> convergence;
   /// Whether that test must pass as well as the tolerance, or may end the solve on its own.
   bool required = false;
-  Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>> debug;
+  Teuchos::RCP<WithDense<Belos::StatusTest, Scalar, MV, OP, DM>> debug;
 
   /// With the convergence test that a list describes as for Belos' GMRES, if it describes one.
   UserTests changedBy(const Teuchos::ParameterList& list) const {
     if (isNested(list)) return changedBy(flattened(list));
     if (!list.isSublist(userTestsKey) || list.sublist(userTestsKey).numParams() == 0) return *this;
-    using Factory = Belos::StatusTestFactory<Scalar, MV, OP>;
+    using Factory = WithDense<Belos::StatusTestFactory, Scalar, MV, OP, DM>;
     Teuchos::ParameterList copy = list;
     const auto combo = Factory::stringToComboType(copy.get(userTestsComboKey, "SEQ"));
     return {Factory().buildStatusTests(copy.sublist(userTestsKey)),
-            combo != Belos::StatusTestCombo<Scalar, MV, OP>::OR, debug};
+            combo != WithDense<Belos::StatusTestCombo, Scalar, MV, OP, DM>::OR, debug};
   }
 };
 
 /// The status test of one call to solve(). It prints, consults the user's tests, and passes when
 /// one of those wants the iteration to pause.
-template <class Scalar, class MV, class OP>
-class Supervisor : public Belos::StatusTest<Scalar, MV, OP> {
+template <class Scalar, class MV, class OP, class DM>
+class Supervisor : public WithDense<Belos::StatusTest, Scalar, MV, OP, DM> {
  public:
   Supervisor(const Options& options, const Teuchos::RCP<Belos::OutputManager<Scalar>>& printer,
-             UserTests<Scalar, MV, OP> user, int columns)
+             UserTests<Scalar, MV, OP, DM> user, int columns)
       : user_(std::move(user)),
         residual_(new Residual(static_cast<typename Residual::Magnitude>(options.tolerance),
                                options.showMaximumOnly, columns)) {
-    using Combo = Belos::StatusTestCombo<Scalar, MV, OP>;
-    const auto limit = Teuchos::rcp(
-        new Belos::StatusTestMaxIters<Scalar, MV, OP>(std::max(options.maximumIterations, 1)));
+    using Combo = WithDense<Belos::StatusTestCombo, Scalar, MV, OP, DM>;
+    const auto limit = Teuchos::rcp(new WithDense<Belos::StatusTestMaxIters, Scalar, MV, OP, DM>(
+        std::max(options.maximumIterations, 1)));
     output_ =
-        Belos::StatusTestOutputFactory<Scalar, MV, OP>(options.outputStyle)
+        WithDense<Belos::StatusTestOutputFactory, Scalar, MV, OP, DM>(options.outputStyle)
             .create(printer, Teuchos::rcp(new Combo(Combo::OR, limit, residual_)),
                     options.outputFrequency, Belos::Passed + Belos::Failed + Belos::Undefined);
     output_->setSolverDesc(" EigBiCG ");
   }
 
   /// Runs an iteration that has been started until all its systems have stopped.
-  void drive(RefinementIter<Scalar, MV, OP>& iteration) {
+  void drive(RefinementIter<Scalar, MV, OP, DM>& iteration) {
     reset();
     auto& run = iteration.run();
     for (iteration.iterate(); !run.finished(); iteration.iterate()) {
@@ -70,15 +70,17 @@ class Supervisor : public Belos::StatusTest<Scalar, MV, OP> {
     run.stop(StopReason::StatusTest, !refused);
   }
 
-  Belos::StatusType checkStatus(Belos::Iteration<Scalar, MV, OP>* iteration) override {
+  Belos::StatusType checkStatus(
+      WithDense<Belos::Iteration, Scalar, MV, OP, DM>* iteration) override {
     output_->checkStatus(iteration);
     // Belos' own tests throw on NaN.
-    const auto& run = dynamic_cast<RefinementIter<Scalar, MV, OP>&>(*iteration).run();
+    const auto& run = dynamic_cast<RefinementIter<Scalar, MV, OP, DM>&>(*iteration).run();
     bool finite = true;
     for (int j = 0; j < run.size(); ++j) finite = finite && isFinite(run.estimate(j));
-    const auto passes = [&](const Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>>& test) {
-      return finite && !test.is_null() && test->checkStatus(iteration) == Belos::Passed;
-    };
+    const auto passes =
+        [&](const Teuchos::RCP<WithDense<Belos::StatusTest, Scalar, MV, OP, DM>>& test) {
+          return finite && !test.is_null() && test->checkStatus(iteration) == Belos::Passed;
+        };
     const bool debug = passes(user_.debug);
     const bool accepted =
         passes(user_.convergence) && (!user_.required || residual_->getStatus() == Belos::Passed);
@@ -97,15 +99,15 @@ class Supervisor : public Belos::StatusTest<Scalar, MV, OP> {
   }
 
  private:
-  using Residual = ResidualTest<Scalar, MV, OP>;
+  using Residual = ResidualTest<Scalar, MV, OP, DM>;
 
   bool debugPassed() const {
     return !user_.debug.is_null() && user_.debug->getStatus() == Belos::Passed;
   }
 
-  UserTests<Scalar, MV, OP> user_;
+  UserTests<Scalar, MV, OP, DM> user_;
   Teuchos::RCP<Residual> residual_;
-  Teuchos::RCP<Belos::StatusTestOutput<Scalar, MV, OP>> output_;
+  Teuchos::RCP<WithDense<Belos::StatusTestOutput, Scalar, MV, OP, DM>> output_;
   Belos::StatusType status_ = Belos::Undefined;
 };
 

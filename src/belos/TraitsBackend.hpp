@@ -11,20 +11,20 @@
 #include <stdexcept>
 #include <vector>
 
-#include "eigbicg/compat/DenseArgument.hpp"
+#include "eigbicg/compat/DenseMatrices.hpp"
 #include "eigbicg/compat/VectorLibraries.hpp"
 #include "eigbicg/vectors/Backend.hpp"
 
 namespace EigBiCG {
 
 /// The backend for any multivector and operator that have Belos traits.
-template <class Scalar, class MV, class OP>
+template <class Scalar, class MV, class OP, class DM = DefaultDense<Scalar>>
 class TraitsBackend : public Backend<FieldOf<Scalar>> {
  public:
   using S = FieldOf<Scalar>;
-  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
-  using Traits = Belos::MultiVecTraits<Scalar, MV>;
-  using Library = VectorLibrary<Scalar, MV>;
+  using Problem = WithDense<Belos::LinearProblem, Scalar, MV, OP, DM>;
+  using Traits = TraitsOf<Scalar, MV, DM>;
+  using Library = VectorLibrary<Scalar, MV, DM>;
 
   explicit TraitsBackend(const Teuchos::RCP<const Problem>& problem)
       : TraitsBackend(problem, *problem->getRHS()) {}
@@ -141,7 +141,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   Matrix<S> inner(const Block& x, const Block& y) override {
     this->work().addTallProduct(x.cols(), y.cols());
-    DenseArgument<Scalar> product(x.cols(), y.cols());
+    DenseArgument<Scalar, DM> product(x.cols(), y.cols());
     Traits::MvTransMv(Scalar(1), *newView(x), *constView(y), product.get());
     product.toHost();
     Matrix<S> result(x.cols(), y.cols());
@@ -153,7 +153,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override {
     this->work().addTallProduct(x.cols(), y.cols());
-    DenseArgument<Scalar> coefficients(c.rows(), c.cols());
+    DenseArgument<Scalar, DM> coefficients(c.rows(), c.cols());
     for (int j = 0; j < c.cols(); ++j) {
       for (int i = 0; i < c.rows(); ++i) coefficients.set(i, j, static_cast<Scalar>(c(i, j)));
     }
@@ -188,9 +188,13 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
     applyTo(part, direction, *constView(x), *view(y));
   }
 
+  virtual bool offersTranspose(Part part) const { return claimsTranspose(*operatorOf(part)); }
+
   // Forward products go through the problem, which times them and may be overridden.
   void applyTo(Part part, Direction direction, const MV& x, MV& y) const {
-    if (direction == Direction::Adjoint) {
+    // A preconditioner that denies having a transpose may crash if it is asked for one. It stands
+    // in for its own adjoint, which the probes accept if it is Hermitian.
+    if (direction == Direction::Adjoint && (part == Part::Matrix || offersTranspose(part))) {
       Belos::OperatorTraits<Scalar, MV, OP>::Apply(
           *operatorOf(part), x, y, isComplex<Scalar> ? Belos::CONJTRANS : Belos::TRANS);
     } else if (part == Part::Matrix) {
@@ -253,9 +257,9 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
 /// Names the backend for a set of types. TpetraBackend.hpp and XpetraBackend.hpp specialize it, and
 /// so every public header includes them: all files of a program must see the same choice.
-template <class Scalar, class MV, class OP>
+template <class Scalar, class MV, class OP, class DM = DefaultDense<Scalar>>
 struct BackendFor {
-  using Type = TraitsBackend<Scalar, MV, OP>;
+  using Type = TraitsBackend<Scalar, MV, OP, DM>;
 };
 
 }  // namespace EigBiCG

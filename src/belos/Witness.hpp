@@ -12,10 +12,10 @@ namespace EigBiCG {
 /// Finds the numbers that a claim of convergence rests on. It reads the caller's own vectors, and
 /// computes b - A x only with the caller's operator and Belos' traits, so that no fault in the
 /// kernels or in a borrowed copy can reach it.
-template <class Scalar, class MV, class OP>
+template <class Scalar, class MV, class OP, class DM>
 class Witness {
  public:
-  using Typed = TraitsBackend<Scalar, MV, OP>;
+  using Typed = TraitsBackend<Scalar, MV, OP, DM>;
   using Problem = typename Typed::Problem;
 
   explicit Witness(Typed& backend) : backend_(backend), plain_({}, backend.prototype()) {}

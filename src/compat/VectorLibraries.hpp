@@ -1,24 +1,25 @@
 // What Belos' traits do not give, or give wrongly, for the vectors of Tpetra, Epetra and Thyra.
 #pragma once
 
-#include <BelosMultiVecTraits.hpp>
 #include <utility>
 #include <vector>
 #if __has_include(<Thyra_SpmdVectorSpaceBase.hpp>)
+#include <Thyra_LinearOpBase.hpp>
 #include <Thyra_ProductVectorSpaceBase.hpp>
 #include <Thyra_SpmdVectorSpaceBase.hpp>
 #define EIGBICG_HAVE_THYRA
 #endif
 
 #include "eigbicg/compat/Communicator.hpp"
+#include "eigbicg/compat/DenseMatrices.hpp"
 #include "eigbicg/compat/Versions.hpp"
 
 namespace EigBiCG {
 
 /// For any type that has only the traits.
-template <class Scalar, class MV>
+template <class Scalar, class MV, class DM>
 struct UnknownLibrary {
-  using Traits = Belos::MultiVecTraits<Scalar, MV>;
+  using Traits = TraitsOf<Scalar, MV, DM>;
 
   static Teuchos::RCP<MV> column(MV& x, int j) {
     return Traits::CloneViewNonConst(x, std::vector<int>{j});
@@ -34,13 +35,13 @@ struct UnknownLibrary {
   static Communicator communicatorOf(const MV& /*x*/) { return {}; }
 };
 
-template <class Scalar, class MV, class = void>
-struct VectorLibrary : UnknownLibrary<Scalar, MV> {};
+template <class Scalar, class MV, class DM = DefaultDense<Scalar>, class = void>
+struct VectorLibrary : UnknownLibrary<Scalar, MV, DM> {};
 
 /// Tpetra and Xpetra. In 13.2, Tpetra's subView() of one column of a scattered view is another
 /// column, and the traits and Thyra both use that.
-template <class Scalar, class MV>
-struct VectorLibrary<Scalar, MV, decltype(void(&MV::getVectorNonConst))> {
+template <class Scalar, class MV, class DM>
+struct VectorLibrary<Scalar, MV, DM, decltype(void(&MV::getVectorNonConst))> {
   static Teuchos::RCP<MV> column(MV& x, int j) { return x.getVectorNonConst(j); }
   static Teuchos::RCP<const MV> column(const MV& x, int j) { return x.getVector(j); }
   // Map::isSameAs would give both communicators to MPI.
@@ -61,9 +62,9 @@ struct VectorLibrary<Scalar, MV, decltype(void(&MV::getVectorNonConst))> {
 };
 
 /// Epetra
-template <class Scalar, class MV>
-struct VectorLibrary<Scalar, MV, decltype(void(std::declval<MV>().DistributedGlobal()))>
-    : UnknownLibrary<Scalar, MV> {
+template <class Scalar, class MV, class DM>
+struct VectorLibrary<Scalar, MV, DM, decltype(void(std::declval<MV>().DistributedGlobal()))>
+    : UnknownLibrary<Scalar, MV, DM> {
   static bool sameDistribution(const MV& x, const MV& y) { return x.Map().SameAs(y.Map()); }
   static Communicator communicatorOf(const MV& x) {
     // The copies of a map share its data, and with that its communicator.
@@ -83,9 +84,20 @@ struct VectorLibrary<Scalar, MV, decltype(void(std::declval<MV>().DistributedGlo
   }
 };
 
+/// Belos' traits need not say, so an operator of an unknown library is taken to have one.
+template <class OP>
+bool claimsTranspose(const OP& /*op*/) {
+  return true;
+}
+
 #ifdef EIGBICG_HAVE_THYRA
 template <class Scalar>
-struct VectorLibrary<Scalar, Thyra::MultiVectorBase<Scalar>> {
+bool claimsTranspose(const Thyra::LinearOpBase<Scalar>& op) {
+  return op.opSupported(Thyra::CONJTRANS);
+}
+
+template <class Scalar, class DM>
+struct VectorLibrary<Scalar, Thyra::MultiVectorBase<Scalar>, DM> {
   using MV = Thyra::MultiVectorBase<Scalar>;
 
   static Teuchos::RCP<MV> column(MV& x, int j) { return x.col(j); }

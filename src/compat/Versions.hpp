@@ -1,7 +1,7 @@
 // What differs between versions of Trilinos. Most differences need no code:
 //
-// - Belos' templates gain a defaulted dense-matrix parameter after 17.0. None is forward-declared
-//   here, and DenseArgument.hpp makes the matrices.
+// - Belos' templates gain a dense-matrix parameter after 17.0, which DenseMatrices.hpp passes on.
+// - Ifpack2, MueLu and Teko rename their private members, which Members.hpp lists.
 // - ReturnType gains the causes of a failure, which belos/ReturnType.hpp gives.
 // - Tpetra's MvDot changes which argument it conjugates. TraitsBackend finds out by trying.
 // - Tpetra's view of one scattered column is wrong in 13.2. VectorLibraries.hpp goes around it.
@@ -24,7 +24,22 @@
 #define EIGBICG_HAVE_VALIDATORS
 #endif
 
+// Tpetra's CrsMatrix calls these, so they must be instantiated with it.
+#if TRILINOS_MAJOR_MINOR_VERSION > 160100
+#define EIGBICG_MATRIX_NEEDS_ONE_NORMS
+#endif
+
 namespace EigBiCG {
+
+/// Whether Ifpack2's Chebyshev throws when the number of columns changes. MueLu prints that error.
+inline constexpr bool chebyshevKeepsItsWidth = TRILINOS_MAJOR_MINOR_VERSION <= 160100;
+
+inline constexpr bool rilukMayHaveStreams = TRILINOS_MAJOR_VERSION >= 14;
+
+/// Whether a W-cycle of MueLu goes down twice from a level, given its "W cycle start level".
+constexpr bool wCycleRepeats(int level, int startLevel) {
+  return TRILINOS_MAJOR_MINOR_VERSION <= 160100 ? level <= startLevel : level >= startLevel;
+}
 
 /// The entries of a Tpetra map on this rank.
 template <class Map>

@@ -1,12 +1,16 @@
 #pragma once
 
+#include <gmock/gmock.h>
+
 #include "support/TpetraRig.hpp"
 
 namespace EigBiCG::Test {
 
 /// Holds the right preconditioner's copy M to its apply, and its adjoint to <M^H y, x> = <y, M x>.
+/// The copy must have no stage that calls a part's own apply, unless that is expected.
 template <class S>
-void expectFaithfulCopy(Backend<S>& backend, const Tpetra::Operator<S>& preconditioner) {
+void expectFaithfulCopy(Backend<S>& backend, const Tpetra::Operator<S>& preconditioner,
+                        bool callsApply = false) {
   using Generic = typename TpetraRig<S>::Generic;
   const Block x = backend.create(3);
   const Block y = backend.create(3);
@@ -14,10 +18,16 @@ void expectFaithfulCopy(Backend<S>& backend, const Tpetra::Operator<S>& precondi
   backend.randomize(x, 1);
   backend.randomize(y, 2);
   backend.zero(image);
-  preconditioner.apply(*Generic::view(x), *Generic::view(image));
+  // Schwarz with AVG averages only the first of several columns.
+  for (int j = 0; j < 3; ++j)
+    preconditioner.apply(*Generic::view(x.column(j)), *Generic::view(image.column(j)));
   const std::vector<double> sizes = backend.norms(image);
 
-  ASSERT_TRUE(backend.profile().fused) << testing::PrintToString(backend.takeNotes());
+  const bool fused = backend.profile().fused;
+  const std::vector<std::string> notes = backend.takeNotes();
+  ASSERT_TRUE(fused) << testing::PrintToString(notes);
+  const bool calls = testing::Value(notes, testing::Contains(testing::HasSubstr("own apply")));
+  EXPECT_EQ(backend.onAnyRank(calls), callsApply) << testing::PrintToString(notes);
   for (const auto& [lanes, precision] :
        {std::pair(1, Precision::Full), {3, Precision::Full}, {16, Precision::Single}}) {
     const int count = std::min(lanes, 3);

@@ -2,6 +2,7 @@
 // one throughout.
 #pragma once
 
+#include <Trilinos_version.h>
 #include <gtest/gtest.h>
 
 namespace EigBiCG::Test {
@@ -11,6 +12,8 @@ inline constexpr bool hasMueLu = true;
 #else
 inline constexpr bool hasMueLu = false;
 #endif
+
+inline constexpr bool hasCurrentIfpack2 = TRILINOS_MAJOR_VERSION >= 16;
 
 }  // namespace EigBiCG::Test
 

@@ -1,9 +1,12 @@
 #include "support/Preconditioners.hpp"
 
 #include <Ifpack2_Preconditioner.hpp>
+#include <Tpetra_Core.hpp>
 #ifdef EIGBICG_TEST_MUELU
 #include <MueLu_CreateTpetraPreconditioner.hpp>
 #include <MueLu_RefMaxwell.hpp>
+
+#include "support/XpetraMatrices.hpp"
 #endif
 
 #include "eigbicg/ifpack2/Ifpack2.hpp"
@@ -60,7 +63,56 @@ PreconditionerKind blockRelaxation(const char* type, const char* container, int 
       .with("partitioner: local parts", std::string(container) == "TriDi" ? -3 : -40);
 }
 
-std::vector<PreconditionerKind> ifpack2Kinds() {
+PreconditionerKind iluInStreams() {
+  return {"RILUK", List()
+                       .set("fact: type", "KSPILUK")
+                       .set("trisolver: type", "KSPTRSV")
+                       .set("fact: kspiluk number-of-streams", 2)};
+}
+
+PreconditionerKind smoothedBy(const PreconditionerKind& smoother) {
+  return multigrid(
+      List().set("smoother: type", smoother.type).set("smoother: params", smoother.list));
+}
+
+namespace {
+
+PreconditionerKind chebyshevOfKind(const char* kind, int degree) {
+  const PreconditionerKind chebyshev{"CHEBYSHEV", List().set("chebyshev: degree", degree)};
+  return hasCurrentIfpack2 ? chebyshev.with("chebyshev: algorithm", kind)
+                           : chebyshev.with("chebyshev: textbook algorithm", true);
+}
+
+/// Those that Trilinos 13 lacks.
+std::vector<PreconditionerKind> currentKinds() {
+  const PreconditionerKind ilu{"RILUK", {}};
+  std::vector<PreconditionerKind> kinds = {
+      chebyshevOfKind("fourth", 1),
+      chebyshevOfKind("fourth", 4),
+      chebyshevOfKind("opt_fourth", 1),
+      chebyshevOfKind("opt_fourth", 3),
+      chebyshevOfKind("opt_fourth", 6),
+      schwarz(ilu, 2, "AVG"),
+      schwarz(ilu, 1, "AVG").with("schwarz: num iterations", 2),
+      iluInStreams(),
+      iluInStreams().with("fact: kspiluk reordering in streams", true),
+      schwarz(iluInStreams(), 1)};
+#ifdef HAVE_IFPACK2_SHYLU_NODEFASTILU
+  const PreconditionerKind fast{"FAST_ILU", {}};
+  for (const PreconditionerKind& kind :
+       {fast, fast.with("triangular solve iterations", 1),
+        fast.with("triangular solve iterations", 2).with("level", 1).with("shift", 0.1),
+        fast.with("triangular solve type", "Standard"),
+        fast.with("triangular solve type", "Standard Host")}) {
+    // FastILU takes only a matrix that lies on one rank.
+    if (Tpetra::getDefaultComm()->getSize() == 1) kinds.push_back(kind);
+    kinds.push_back(schwarz(kind, 1));
+  }
+#endif
+  return kinds;
+}
+
+std::vector<PreconditionerKind> kindsOfEveryVersion() {
   const PreconditionerKind ilu{"RILUK", {}};
   const PreconditionerKind chebyshev{"CHEBYSHEV", List().set("chebyshev: degree", 3)};
   PreconditionerKind backward = relaxation("Gauss-Seidel", 2);
@@ -75,7 +127,7 @@ std::vector<PreconditionerKind> ifpack2Kinds() {
         schwarz(ilu, 1, "ADD"), schwarz({"ILUT", {}}, 1),
         schwarz(relaxation("Symmetric Gauss-Seidel"), 1), iterated,
         ilu.with("fact: type", "KSPILUK").with("fact: iluk level-of-fill", 1),
-        chebyshev.with("chebyshev: textbook algorithm", true), relaxation("Richardson", 2, 0.1),
+        chebyshevOfKind("textbook", 3), relaxation("Jacobi"), relaxation("Richardson", 2, 0.1),
         relaxation("Jacobi", 2).with("relaxation: use l1", true),
         relaxation("Gauss-Seidel", 2).with("relaxation: use l1", true),
         relaxation("MT Gauss-Seidel"),
@@ -96,31 +148,41 @@ std::vector<PreconditionerKind> ifpack2Kinds() {
   };
 }
 
+}  // namespace
+
+std::vector<PreconditionerKind> ifpack2Kinds() {
+  std::vector<PreconditionerKind> kinds = kindsOfEveryVersion();
+  if (!hasCurrentIfpack2) return kinds;
+  for (const PreconditionerKind& kind : currentKinds()) kinds.push_back(kind);
+  return kinds;
+}
+
 std::vector<PreconditionerKind> multigridKinds() {
-  const auto smoothedBy = [](const PreconditionerKind& smoother) {
-    return multigrid(
-        List().set("smoother: type", smoother.type).set("smoother: params", smoother.list));
-  };
-  return {multigrid(), smoothedBy({"CHEBYSHEV", List().set("chebyshev: degree", 2)}),
-          multigrid(List().set("smoother: type", "CHEBYSHEV")),
-          smoothedBy(relaxation("Jacobi", 2, 0.7)), smoothedBy(relaxation("Gauss-Seidel")),
-          smoothedBy({"RILUK", {}}), smoothedBy(relaxation("MT Symmetric Gauss-Seidel")),
-          smoothedBy(relaxation("Two-stage Gauss-Seidel")),
-          multigrid(List()
-                        .set("max levels", 2)
-                        .set("smoother: type", "BLOCK_RELAXATION")
-                        .set("smoother: params", blockRelaxation("Gauss-Seidel", "Dense", 1).list)),
-          // This smoother is not read.
-          smoothedBy(relaxation("Two-stage Gauss-Seidel")
-                         .with("relaxation: inner sparse-triangular solve", true)),
-          smoothedBy(schwarz({"RILUK", {}}, 1)), multigrid(List().set("cycle type", "W")),
-          multigrid(List().set("transpose: use implicit", true)),
-          multigrid(List().set("smoother: pre or post", "pre")),
-          multigrid(List().set("multigrid algorithm", "pg").set("problem: symmetric", false)),
-          multigrid(List().set("coarse: type", "RELAXATION")),
-          // Its coarse level is too large to be replaced by its inverse.
-          multigrid(List().set("max levels", 2)),
-          multigrid(List().set("max levels", 1).set("coarse: type", "RELAXATION"))};
+  const PreconditionerKind deepW =
+      multigrid(List().set("cycle type", "W").set("coarse: max size", 2));
+  std::vector<PreconditionerKind> kinds = {
+      multigrid(), smoothedBy({"CHEBYSHEV", List().set("chebyshev: degree", 2)}),
+      multigrid(List().set("smoother: type", "CHEBYSHEV")),
+      smoothedBy(relaxation("Jacobi", 2, 0.7)), smoothedBy(relaxation("Gauss-Seidel")),
+      smoothedBy({"RILUK", {}}), smoothedBy(relaxation("MT Symmetric Gauss-Seidel")),
+      smoothedBy(relaxation("Two-stage Gauss-Seidel")),
+      multigrid(List()
+                    .set("max levels", 2)
+                    .set("smoother: type", "BLOCK_RELAXATION")
+                    .set("smoother: params", blockRelaxation("Gauss-Seidel", "Dense", 1).list)),
+      smoothedBy(schwarz({"RILUK", {}}, 1)), deepW, deepW.with("W cycle start level", 1),
+      smoothedBy(chebyshevOfKind("textbook", 2)),
+      multigrid(List().set("transpose: use implicit", true)),
+      multigrid(List().set("smoother: pre or post", "pre")),
+      multigrid(List().set("multigrid algorithm", "pg").set("problem: symmetric", false)),
+      multigrid(List().set("coarse: type", "RELAXATION")),
+      // Its coarse level is too large to be replaced by its inverse.
+      multigrid(List().set("max levels", 2)),
+      multigrid(List().set("max levels", 1).set("coarse: type", "RELAXATION"))};
+  if (!hasCurrentIfpack2) return kinds;
+  for (const char* kind : {"fourth", "opt_fourth"})
+    kinds.push_back(smoothedBy(chebyshevOfKind(kind, 3)));
+  return kinds;
 }
 
 #ifdef EIGBICG_TEST_MUELU
@@ -144,11 +206,11 @@ Teuchos::RCP<Tpetra::Operator<double>> makeRefMaxwell(
   list.set("smoother: type", "RELAXATION").set("smoother: params", relaxation("Gauss-Seidel").list);
   for (const char* part : {"refmaxwell: 11list", "refmaxwell: 22list"})
     list.set(part, multigrid(List().set("multigrid algorithm", "unsmoothed")).list);
-  const auto a = MueLu::TpetraCrs_To_XpetraMatrix(matrix);
+  const auto a = xpetraMatrixOf(matrix);
   const Teuchos::RCP<
       Xpetra::Operator<double, Map::local_ordinal_type, Map::global_ordinal_type, Map::node_type>>
-      maxwell(new Maxwell(a, MueLu::TpetraCrs_To_XpetraMatrix(gradient), a, Teuchos::null,
-                          Xpetra::toXpetra(places), list, true));
+      maxwell(new Maxwell(a, xpetraMatrixOf(gradient), a, Teuchos::null, Xpetra::toXpetra(places),
+                          list, true));
   return Teuchos::rcp(new MueLu::TpetraOperator<double>(maxwell));
 }
 #endif

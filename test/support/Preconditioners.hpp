@@ -29,11 +29,15 @@ PreconditionerKind relaxation(const char* type, int sweeps = 1, double damping =
 PreconditionerKind blockRelaxation(const char* type, const char* container, int sweeps);
 PreconditionerKind schwarz(const PreconditionerKind& inner, int overlap,
                            const char* combination = "ZERO");
+/// KSPILUK of two diagonal blocks, as for a GPU.
+PreconditionerKind iluInStreams();
 /// With several levels even on a small matrix.
 PreconditionerKind multigrid(Teuchos::ParameterList list = {});
+PreconditionerKind smoothedBy(const PreconditionerKind& smoother);
 
 /// Those that this Trilinos has.
 std::vector<PreconditionerKind> installed(std::vector<PreconditionerKind> kinds);
+/// The rows for Ifpack2 and MueLu of the table in docs/preconditioners.md, as far as it has them.
 std::vector<PreconditionerKind> ifpack2Kinds();
 std::vector<PreconditionerKind> multigridKinds();
 

@@ -27,7 +27,11 @@ class Mumps {
     data_.sym = symmetric ? 2 : 0;
     run(Job::Begin);
     for (const int stream : {1, 2, 3, 4}) control(stream) = 0;
-    control(distribution) = 3;
+    // MUMPS matches large entries to the diagonal, as saddle points need, only on input that is not
+    // distributed.
+    int ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    control(distribution) = ranks > 1 ? 3 : 0;
   }
   Mumps(const Mumps&) = delete;
   Mumps& operator=(const Mumps&) = delete;
@@ -39,10 +43,10 @@ class Mumps {
     const bool same = entries.rows == entries_.rows && entries.columns == entries_.columns;
     entries_ = std::move(entries);
     data_.n = order;
-    data_.nnz_loc = static_cast<MUMPS_INT8>(entries_.values.size());
-    data_.irn_loc = entries_.rows.data();
-    data_.jcn_loc = entries_.columns.data();
-    data_.a_loc = reinterpret_cast<decltype(data_.a_loc)>(entries_.values.data());
+    data_.nnz = data_.nnz_loc = static_cast<MUMPS_INT8>(entries_.values.size());
+    data_.irn = data_.irn_loc = entries_.rows.data();
+    data_.jcn = data_.jcn_loc = entries_.columns.data();
+    data_.a = data_.a_loc = reinterpret_cast<decltype(data_.a_loc)>(entries_.values.data());
     return same;
   }
 
@@ -55,7 +59,10 @@ class Mumps {
     // Pivoting may need more room than was foreseen.
     constexpr int mostSparePercent = 400;
     int status = run(Job::Factorize);
-    while ((status == -8 || status == -9) && control(sparePercent) < mostSparePercent) {
+    const auto lacksRoom = [&] {
+      return status == -8 || status == -9 || status == -17 || status == -20;
+    };
+    while (lacksRoom() && control(sparePercent) < mostSparePercent) {
       control(sparePercent) *= 2;
       status = run(Job::Factorize);
     }

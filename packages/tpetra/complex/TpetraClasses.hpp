@@ -1,8 +1,6 @@
 // Tpetra's classes for a scalar that Trilinos declares them for but has not instantiated.
 #pragma once
 
-#include <Trilinos_version.h>
-
 #include <Tpetra_CrsMatrix.hpp>
 #include <Tpetra_Vector.hpp>
 
@@ -16,8 +14,9 @@
 #include <Tpetra_RowMatrix_def.hpp>
 #include <Tpetra_Vector_def.hpp>
 
-// CrsMatrix has called these since July 2025.
-#if TRILINOS_MAJOR_MINOR_VERSION > 160100
+#include "eigbicg/compat/Versions.hpp"
+
+#ifdef EIGBICG_MATRIX_NEEDS_ONE_NORMS
 #include <Tpetra_computeRowAndColumnOneNorms.hpp>
 
 #include <Tpetra_computeRowAndColumnOneNorms_def.hpp>

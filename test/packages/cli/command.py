@@ -3,6 +3,7 @@ import gzip
 import json
 import os
 import pathlib
+import shlex
 import subprocess
 import tempfile
 import unittest
@@ -67,7 +68,7 @@ class CommandTest(unittest.TestCase):
         return pathlib.Path(os.environ["EIGBICG_DATA_DIR"]).resolve() / name
 
     def run_eigbicg(self, *arguments, ranks=1, **options):
-        launcher = [os.environ["MPIEXEC"], "-n", str(ranks)] if ranks > 1 else []
+        launcher = [*shlex.split(os.environ["MPIEXEC"]), "-n", str(ranks)] if ranks > 1 else []
         return subprocess.run(
             launcher + [os.environ["EIGBICG"], *map(str, arguments)], cwd=self.folder,
             capture_output=True, text=True, errors="replace", timeout=600, **options)

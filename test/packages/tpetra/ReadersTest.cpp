@@ -1,6 +1,7 @@
 // The copies of preconditioners on the kernels, against Ifpack2's and MueLu's own apply.
 #include <gmock/gmock.h>
 
+#include <Ifpack2_RILUK.hpp>
 #include <Ifpack2_Relaxation.hpp>
 #include <Tpetra_BlockCrsMatrix_Helpers.hpp>
 
@@ -32,8 +33,8 @@ SparseRows roughGrid(int side, double roughness = 0.1) {
 }
 
 template <class S>
-void expectFaithful(TpetraRig<S>& rig) {
-  expectFaithfulCopy(*rig.backend(false), *rig.problem->getRightPrec());
+void expectFaithful(TpetraRig<S>& rig, bool callsApply = false) {
+  expectFaithfulCopy(*rig.backend(false), *rig.problem->getRightPrec(), callsApply);
 }
 
 class Readers : public testing::Test {
@@ -79,6 +80,72 @@ TEST_F(Readers, MueLusCyclesAndTheirAdjointsAgreeWithApply) {
     use(kind);
     expectFaithful(*rig);
   }
+}
+
+TEST_F(Readers, ASmootherThatSomeRankCannotReadCostsOnlyItsOwnCopy) {
+  EIGBICG_SKIP_WITHOUT_MUELU();
+  matrix = roughGrid(36);
+  // Only the first rank has blocks that are too large to be copied.
+  const int rows = Tpetra::getDefaultComm()->getRank() == 0 ? 300 : 40;
+  for (const PreconditionerKind& smoother :
+       {blockRelaxation("Gauss-Seidel", "Dense", 1).with("partitioner: local parts", -rows),
+        relaxation("Two-stage Gauss-Seidel")
+            .with("relaxation: inner sparse-triangular solve", true)}) {
+    SCOPED_TRACE(smoother);
+    use(smoothedBy(smoother).with("max levels", 2));
+    expectFaithful(*rig, true);
+  }
+}
+
+#if TRILINOS_MAJOR_VERSION >= 17
+TEST_F(Readers, StreamsThatBisectTheMeshAreCopied) {
+  use({"RILUK", {}});
+  const auto points = Teuchos::rcp(new Tpetra::MultiVector<double>(rig->crs->getRowMap(), 2));
+  points->randomize();
+  const auto ilu =
+      Teuchos::rcp(new Ifpack2::RILUK<Tpetra::RowMatrix<double>>(rig->crs.getConst(), points));
+  ilu->setParameters(iluInStreams().with("fact: kspiluk streams use rcb", true).list);
+  ilu->initialize();
+  ilu->compute();
+  rig->problem->setRightPrec(ilu);
+  expectFaithful(*rig);
+}
+#endif
+
+/// An application's own class around a preconditioner, which it applies in any mode.
+class PassingOn : public OpaqueOperator<double> {
+ public:
+  explicit PassingOn(const Teuchos::RCP<const OP>& inner)
+      : OpaqueOperator<double>(inner, SparseRows()), inner_(inner) {}
+  bool hasTransposeApply() const override { return inner_->hasTransposeApply(); }
+
+ private:
+  Teuchos::RCP<const OP> inner_;
+};
+
+// The transposed apply of this ILU ends the process.
+TEST_F(Readers, NoProbeAsksAnIluInStreamsForItsTranspose) {
+  if (!hasCurrentIfpack2) GTEST_SKIP() << "this Ifpack2 has no streams";
+  for (const bool hidden : {false, true}) {
+    use(iluInStreams());
+    if (hidden) rig->problem->setRightPrec(Teuchos::rcp(new PassingOn(preconditioner)));
+    const auto backend = rig->backend(false);
+    const Block x = backend->create(3);
+    backend->randomize(x, 1);
+    backend->applyOriginal(Part::RightPreconditioner, Direction::Adjoint, x.column(0), x.column(1));
+    rig->setParameters(List().set("Num Harvest Solves", 1));
+    EXPECT_EQ(testing::Value(expectSolved(6).decisions, Contains(HasSubstr("GMRES-DR"))), hidden);
+  }
+}
+
+TEST_F(Readers, ASymmetricPreconditionerThatDeniesATransposeIsItsOwnAdjoint) {
+  use({"RILUK", {}});
+  const auto symmetric =
+      PreconditionerKind{"RILUK", {}}.make(rig->assemble(pdMatrix<double>(30, 0)));
+  rig->problem->setRightPrec(Teuchos::rcp(new PassingOn(symmetric)));
+  rig->setParameters(List().set("Num Harvest Solves", 1));
+  EXPECT_THAT(expectSolved(6).decisions, Not(Contains(HasSubstr("GMRES-DR"))));
+  EXPECT_GT(rig->space().second.cols(), 0);
 }
 
 TEST_F(Readers, RefMaxwellAndItsAdjointAgreeWithApply) {
@@ -176,10 +243,7 @@ TEST_F(Readers, WhatIsUnknownGoesThroughApply) {
   use(unknown);
   EXPECT_THAT(expectSolved(4).decisions, Contains(HasSubstr("through its own apply")));
   EIGBICG_SKIP_WITHOUT_MUELU();
-  use(multigrid(List()
-                    .set("smoother: type", unknown.type)
-                    .set("smoother: params", unknown.list)
-                    .set("max levels", 2)));
+  use(smoothedBy(unknown).with("max levels", 2));
   EXPECT_THAT(expectSolved(32).decisions,
               Contains(HasSubstr("around a smoother's own apply, runs on the kernels")));
 }

@@ -15,8 +15,7 @@ using StratimikosMueLu = GridTest;
 
 TEST_F(StratimikosMueLu, HandsOverWhatCanBeRead) {
   Stratimikos::DefaultLinearSolverBuilder builder;
-  Stratimikos::enableMueLu<Tpetra::Map<>::local_ordinal_type, Tpetra::Map<>::global_ordinal_type,
-                           Tpetra::Map<>::node_type>(builder);
+  Stratimikos::enableMueLu(builder);
   enableEigBiCG(builder);
   const auto list = Teuchos::parameterList();
   list->set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "MueLu");

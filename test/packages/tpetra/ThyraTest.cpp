@@ -3,7 +3,9 @@
 
 #include <Teko_BlockLowerTriInverseOp.hpp>
 #include <Teko_BlockUpperTriInverseOp.hpp>
+#include <Teko_JacobiPreconditionerFactory.hpp>
 #include <Thyra_DefaultBlockedLinearOp.hpp>
+#include <Thyra_DefaultMultipliedLinearOp.hpp>
 #include <Thyra_DefaultPreconditioner.hpp>
 #include <Thyra_DefaultProductMultiVector.hpp>
 #include <Thyra_DefaultProductVectorSpace.hpp>
@@ -174,6 +176,11 @@ TEST_F(ThroughThyra, AToleranceIsHonouredWhereverItHasBeenLeft) {
            {{"EigBiCG", "Solver Types", "GCRODR", key}, "EigBiCG"},
            {{"EigBiCG", "Solver Types", "EigBiCG", key}, nullptr},
            {{"EigBiCG", "Outer Solver Params", key}, nullptr}}) {
+    // Trilinos 17 has no AztecOO, and Stratimikos refuses its list.
+    const auto valid = Stratimikos::DefaultLinearSolverBuilder().getValidParameters();
+    if (path[0] == std::string("AztecOO") &&
+        !valid->sublist("Linear Solver Types").isSublist(path[0]))
+      continue;
     listWith(path, type);
     solve(solverFor(wrap(rig.crs)));
     EXPECT_LE(worstResidual(*x), 1.01e-12) << stratimikos;
@@ -347,9 +354,11 @@ TEST_F(ThroughThyra, BlockPreconditionersAndTheirAdjointsAgreeWithApply) {
   // No reader knows a multiple of an operator, so a stage calls it.
   const ThyraOp unknown = Thyra::scale(0.5, ilu);
   const TpetraView view = TpetraView::of(blocked).value();
+  const ThyraOp calling = Teko::createBlockUpperTriInverseOp(couplings, {sweep, unknown});
+  Teko::BlockPreconditionerState state;
   for (const ThyraOp& preconditioner :
-       {Teko::createBlockLowerTriInverseOp(couplings, {ilu, sweep}),
-        Teko::createBlockUpperTriInverseOp(couplings, {sweep, unknown}),
+       {Teko::createBlockLowerTriInverseOp(couplings, {ilu, sweep}), calling,
+        Teko::JacobiPreconditionerFactory(ilu, sweep).buildPreconditionerOperator(couplings, state),
         Thyra::block2x2<double>(ilu, Teuchos::null, Teuchos::null,
                                 wrap(makeIfpack2("ILUT", {}, rig.crs)))}) {
     const auto b2 = Teuchos::rcp(new MV(view.matrix()->getRangeMap(), 1));
@@ -358,7 +367,37 @@ TEST_F(ThroughThyra, BlockPreconditionersAndTheirAdjointsAgreeWithApply) {
     problem->setRightPrec(view.preconditioner(preconditioner));
     problem->setProblem();
     BackendFor<double, MV, OP>::Type backend(problem);
-    expectFaithfulCopy(backend, *problem->getRightPrec());
+    expectFaithfulCopy(backend, *problem->getRightPrec(), preconditioner == calling);
+  }
+}
+
+// From 16.1, Teko's operators take only the number of columns that they were first applied to.
+TEST_F(ThroughThyra, TekoTakesAnyNumberOfColumnsAfterASolve) {
+  const ThyraOp block = wrap(rig.crs);
+  const ThyraOp blocked =
+      Thyra::block2x2<double>(block, Thyra::scale(0.1, block), Thyra::scale(0.1, block), block);
+  Teko::BlockedLinearOp couplings = Teko::toBlockedLinearOp(blocked);
+  const ThyraOp ilu = wrap(makeIfpack2("RILUK", {}, rig.crs));
+  const ThyraOp identity = wrap(rig.assemble(diagonal(std::vector<Complex>(1600, 1))));
+  const ThyraOp lower = Teko::createBlockLowerTriInverseOp(couplings, {ilu, ilu});
+  Teko::BlockedLinearOp none = Teko::toBlockedLinearOp(
+      Thyra::block2x2<double>(identity, Thyra::scale(0.0, block), Teuchos::null, identity));
+  // A product of substitutions, as SIMPLE is
+  const ThyraOp product =
+      Thyra::multiply(Teko::createBlockUpperTriInverseOp(none, {identity, identity}), lower);
+  const auto columns = [&](int count) {
+    auto made = Thyra::createMembers(blocked->range(), count);
+    Thyra::randomize(-1.0, 1.0, made.ptr());
+    return made;
+  };
+  int width = 3;
+  for (const ThyraOp& teko : {lower, product}) {
+    for (const bool left : {false, true}) {
+      const Solver solver = left ? solverFor(blocked, teko, {}) : solverFor(blocked, {}, teko);
+      productsOf(solver->solve(Thyra::NOTRANS, *columns(2), columns(2).ptr()));
+      EXPECT_NO_THROW(teko->apply(Thyra::NOTRANS, *columns(width), columns(width).ptr(), 1, 0));
+      ++width;
+    }
   }
 }
 

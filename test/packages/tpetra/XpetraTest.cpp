@@ -9,6 +9,7 @@
 
 #include "support/Preconditioners.hpp"
 #include "support/TpetraRig.hpp"
+#include "support/XpetraMatrices.hpp"
 
 namespace EigBiCG::Test {
 namespace {
@@ -28,10 +29,9 @@ TEST(ThroughXpetra, MueLuRunsOnTheKernelsAndTheSpaceGoesOutAndIn) {
   for (const bool left : {false, true}) {
     const Matrix<double> b = randomMatrix<double>(900, 6, left ? 1 : 2);
     const auto x = rig.scatter(b * 0.0, true);
-    const auto problem = Teuchos::rcp(
-        new Manager::Problem(Teuchos::rcp(new Belos::XpetraOp<double, Local, Number, Node>(
-                                 MueLu::TpetraCrs_To_XpetraMatrix(rig.crs))),
-                             xpetraOf(x), xpetraOf(rig.scatter(b, false))));
+    const auto problem = Teuchos::rcp(new Manager::Problem(
+        Teuchos::rcp(new Belos::XpetraOp<double, Local, Number, Node>(xpetraMatrixOf(rig.crs))),
+        xpetraOf(x), xpetraOf(rig.scatter(b, false))));
     const auto preconditioner =
         Teuchos::rcp(new Belos::MueLuOp<double, Local, Number, Node>(hierarchy));
     left ? problem->setLeftPrec(preconditioner) : problem->setRightPrec(preconditioner);
