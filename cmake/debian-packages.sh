@@ -1,11 +1,13 @@
 # shellcheck shell=bash disable=SC2034
-# The Debian 12 packages that quickstart and .ci/run need, and how to install them.
+# The Debian packages that quickstart and .ci/run need, and how to install them.
 
 # Trilinos' CMake files link Scotch, but its packages do not depend on it.
 build_packages=(g++ cmake ninja-build trilinos-all-dev libptscotch-dev libopenmpi-dev openmpi-bin
   libopenblas-dev libhdf5-openmpi-dev zlib1g-dev libmatio-dev libarchive-dev libcli11-dev
   nlohmann-json3-dev libmumps-dev)
 test_packages=(libgtest-dev libgmock-dev python3 python3-h5py python3-scipy git dpkg-dev file)
+# With a second MPI, a test checks that the build finds that of Trilinos.
+second_mpi_packages=(mpich libmpich-dev)
 lint_packages=(clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy)
 
 install_missing() {

@@ -115,7 +115,7 @@ set_source_files_properties(packages/tpetra/FloatTpetra.cpp PROPERTIES COMPILE_O
 foreach(entry "DeviceForm ifpack2" "Integration ifpack2" "Nodes ifpack2" "Operators ifpack2"
               "Readers ifpack2" "Patches Amesos2" "Traffic Amesos2" "Xpetra ifpack2 MueLu"
               "StratimikosMueLu ifpack2 stratimikos MueLu" "Thyra ifpack2 stratimikos Teko"
-              "LibraryViews stratimikos MueLu Epetra")
+              "LibraryViews stratimikos MueLu")
   separate_arguments(entry)
   list(POP_FRONT entry name)
   eigbicg_needs(${name}Test ${entry})

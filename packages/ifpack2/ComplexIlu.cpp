@@ -72,18 +72,18 @@ Stages::Smoother<Complex> complexFactors(const Ifpack2::RILUK<Tpetra::RowMatrix<
   Kernels::HostMatrix<Complex> upper;
   for (int row = 0; row < rows; ++row) {
     std::map<int, Complex> entries;
-    Complex pivot = 1;
+    double imaginaryPivot = 0;
     forEachEntry(ilu.getL(), 2 * row, [&](int column, double value) {
       if (column % 2 == 1) entries[column / 2].imag(-value);
     });
     forEachEntry(ilu.getL(), 2 * row + 1, [&](int column, double value) {
-      if (column == 2 * row) pivot.imag(value);
+      if (column == 2 * row) imaginaryPivot = value;
       if (column % 2 == 1) entries[column / 2].real(value);
     });
     forEachEntry(ilu.getU(), 2 * row + 1, [&](int column, double value) {
       entries[column / 2] += column % 2 == 1 ? Complex(value) : Complex(0, value);
     });
-    (*inverses)[row] = realInverses[2 * row] / pivot;
+    (*inverses)[row] = realInverses[2 * row] / Complex(1, imaginaryPivot);
     for (const auto& [column, value] : entries) (column < row ? lower : upper).add(column, value);
     lower.endRow();
     upper.endRow();

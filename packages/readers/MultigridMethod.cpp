@@ -20,22 +20,30 @@ constexpr double setUpOperations = 300;
 /// A smaller level is solved directly, and a rank with fewer rows of one hands them to another.
 constexpr std::int64_t fewRows = 300;
 
-RCP<Tpetra::CrsMatrix<double>> assemble(const CoarseRows<double>& rows, const RCP<const Map>& map) {
+/// A zero on the diagonal becomes `typical`. It comes from a patch that nothing holds in place, and
+/// MueLu would lose that row on its next level, and then write past the end of its arrays.
+RCP<Tpetra::CrsMatrix<double>> assemble(const CoarseRows<double>& rows, const RCP<const Map>& map,
+                                        double typical) {
   // It keeps the last level's factors finite where E is singular.
   constexpr double shift = 1e-10;
   const HostMatrix<double>& local = rows.matrix;
   std::vector<std::size_t> lengths(local.rows());
   for (int row = 0; row < local.rows(); ++row)
-    lengths[row] = local.starts[row + 1] - local.starts[row];
+    lengths[row] = local.starts[row + 1] - local.starts[row] + 1;
   auto matrix =
       Teuchos::rcp(new Tpetra::CrsMatrix<double>(map, Teuchos::ArrayView<std::size_t>(lengths)));
   for (int row = 0; row < local.rows(); ++row) {
-    std::vector<Number> columns;
-    std::vector<double> values;
+    std::vector<Number> columns = {static_cast<Number>(rows.numbers[row])};
+    std::vector<double> values = {0};
     for (int k = local.starts[row]; k < local.starts[row + 1]; ++k) {
-      columns.push_back(static_cast<Number>(rows.numbers[local.columns[k]]));
-      values.push_back(local.values[k] * (local.columns[k] == row ? 1 + shift : 1));
+      if (local.columns[k] == row) {
+        values[0] += local.values[k] * (1 + shift);
+      } else {
+        columns.push_back(static_cast<Number>(rows.numbers[local.columns[k]]));
+        values.push_back(local.values[k]);
+      }
     }
+    if (values[0] == 0) values[0] = typical;
     matrix->insertGlobalValues(static_cast<Number>(rows.numbers[row]), columns, values);
   }
   matrix->fillComplete();
@@ -105,11 +113,12 @@ class MultigridMethod : public CoarseMethod<double> {
 
   std::optional<CoarseSolve<double>> prepare(CoarseRows<double> rows,
                                              const Effort& most) const override {
-    const std::vector<double>& values = rows.matrix.values;
-    if (!isFinite(ranks_.total(std::accumulate(values.begin(), values.end(), 0.0))))
-      return std::nullopt;
+    double sizes = 0;
+    for (const double value : rows.matrix.values) sizes += std::abs(value);
+    const double meanRow = ranks_.total(sizes) / static_cast<double>(rows.order);
+    if (!isFinite(meanRow) || meanRow == 0) return std::nullopt;
     const RCP<const Map> map(new Map(rows.order, rows.matrix.rows(), 0, comm_));
-    const std::optional<Reading<double>> cycle = cycleFor(rows, map);
+    const std::optional<Reading<double>> cycle = cycleFor(rows, map, meanRow);
     if (ranks_.total(cycle && cycle->hasAdjoint ? 0 : 1) > 0) return std::nullopt;
     for (const auto& work : cycle->collectiveWork) work();
 
@@ -136,8 +145,8 @@ class MultigridMethod : public CoarseMethod<double> {
  private:
   /// Nothing if MueLu cannot smooth E, which all ranks learn together from an eigenvalue estimate.
   static std::optional<Reading<double>> cycleFor(const CoarseRows<double>& rows,
-                                                 const RCP<const Map>& map) {
-    const RCP<Tpetra::Operator<double>> matrix = assemble(rows, map);
+                                                 const RCP<const Map>& map, double meanRow) {
+    const RCP<Tpetra::Operator<double>> matrix = assemble(rows, map, meanRow);
     Teuchos::ParameterList list = settingsFor(rows, map);
     const GlobalsKept kept;
     try {

@@ -1,9 +1,11 @@
 // The views that only one of Tpetra, Thyra and Epetra can make.
 #include <gmock/gmock.h>
 
+#ifdef EIGBICG_TEST_EPETRA
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_MpiComm.h>
 #include <BelosEpetraAdapter.hpp>
+#endif
 #include <BelosStatusTestGenResNorm.hpp>
 #include <Thyra_DefaultBlockedLinearOp.hpp>
 #include <Thyra_DefaultColumnwiseMultiVector.hpp>
@@ -186,6 +188,7 @@ TEST_F(LibraryViews, XpetrasAroundTpetras) {
   expectOnlySolved(rig.gather(*x), {2, 3}, {5, 6});
 }
 
+#ifdef EIGBICG_TEST_EPETRA
 RCP<const Epetra_Operator> toEpetra(const SparseRows& matrix, const Epetra_Map& map) {
   const auto made = Teuchos::rcp(new Epetra_CrsMatrix(Copy, map, 5));
   for (int row = map.MinMyGID(); row <= map.MaxMyGID(); ++row) {
@@ -228,6 +231,9 @@ TEST_F(LibraryViews, EpetrasAsSystemsAndAsASpace) {
   EXPECT_LT(distanceTo({pairs.values[0].value}, kept[0].value), 1e-4);
   EXPECT_LT(distanceTo({pairs.values[3].value}, kept[1].value), 1e-4);
 }
+#else
+TEST_F(LibraryViews, EpetrasAsSystemsAndAsASpace) { GTEST_SKIP() << "Trilinos has no Epetra"; }
+#endif
 
 }  // namespace
 }  // namespace EigBiCG::Test

@@ -177,16 +177,26 @@ class Reports(CommandTest):
         self.assertIn("the direct solver, because its factorization alone would take", verdict)
 
     def test_a_preconditioner_that_fails_loses_neither_the_verdict_nor_a_solution(self):
-        steps = 1.0 + numpy.arange(2500)
-        scipy.io.mmwrite(str(self.folder / "diagonal.mtx"), scipy.sparse.diags(steps))
-        for choices in ["jacobi,muelu", "muelu"]:
+        line = scipy.sparse.diags([-1.0, 4.0, -1.0], [-1, 0, 1], (2500, 2500)).tolil()
+        line[7, 7] = 0
+        scipy.io.mmwrite(self.path("hard.mtx"), line)
+        self.assert_muelu_fails_harmlessly("ilu0")
+
+    def test_an_exception_of_muelu_itself_loses_neither(self):
+        scipy.io.mmwrite(self.path("hard.mtx"), scipy.sparse.diags(1.0 + numpy.arange(2500)))
+        if self.run_eigbicg("solve", "hard.mtx", "--prec", "muelu").returncode == 0:
+            self.skipTest("this MueLu takes a diagonal matrix")
+        self.assert_muelu_fails_harmlessly("jacobi")
+
+    def assert_muelu_fails_harmlessly(self, other):
+        for choices in [f"{other},muelu", "muelu"]:
             for ranks in [1, 2]:
-                report = self.report("compare", "diagonal.mtx", "--prec", choices, "--systems", 2,
+                report = self.report("compare", "hard.mtx", "--prec", choices, "--systems", 2,
                                      "--peers", "gmres", ranks=ranks)
                 self.assertRegex(report["verdict"], "^Use .*muelu, which fails on this matrix")
         mesh = "gallery:convdiff2d,l=50"
         self.eigbicg("solve", mesh, "--prec", "muelu", "--random-rhs", 1, "--out", "alone.npy")
-        self.refuses("only the first 1 systems were solved", "solve", mesh, "diagonal.mtx",
+        self.refuses("only the first 1 systems were solved", "solve", mesh, "hard.mtx",
                      "--prec", "muelu", "--random-rhs", 1, "--out", "x.npy")
         numpy.testing.assert_allclose(*(numpy.load(self.folder / name)
                                         for name in ["x.npy", "alone.npy"]), rtol=1e-5)

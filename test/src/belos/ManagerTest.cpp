@@ -258,6 +258,18 @@ TEST(BackendFor, IsTheSameWhicheverHeaderIsIncluded) {
                                TraitsBackend<double, Vectors, Operators>>));
 }
 
+template <class Scalar, class MV, class OP>
+struct AsInTrilinos17;
+template <class Scalar, class MV, class OP, class DM = void>
+struct AsAfterIt;
+
+TEST(WithDense, GivesTheDenseMatrixToTheTemplatesThatTakeOne) {
+  EXPECT_TRUE((std::is_same_v<WithDense<AsInTrilinos17, double, int, char, bool>,
+                              AsInTrilinos17<double, int, char>>));
+  EXPECT_TRUE((std::is_same_v<WithDense<AsAfterIt, double, int, char, bool>,
+                              AsAfterIt<double, int, char, bool>>));
+}
+
 TEST(FloatScalars, SolveAndDeflate) {
   PlainRig<float> rig;
   const SparseRows matrix = pdMatrix<double>(20);
