@@ -22,6 +22,12 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 include(cmake/FindTrilinosParts.cmake)
+if(TARGET MPI::MPI_CXX)
+  include(CheckCXXSymbolExists)
+  set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_CXX)
+  check_cxx_symbol_exists(OPEN_MPI mpi.h EIGBICG_USES_OPEN_MPI)
+  unset(CMAKE_REQUIRED_LIBRARIES)
+endif()
 
 # A default that is not cached, so that a fuller Trilinos brings the command back.
 foreach(package Ifpack2 Anasazi MueLu Amesos2)

@@ -45,15 +45,18 @@ endfunction()
 # Open MPI and MPICH have different types of communicator. So with the wrong one, this function of
 # Teuchos is not found, and the build would fail in the same way at its very end.
 function(eigbicg_require_trilinos_mpi)
-  if(EIGBICG_CHECKED_MPI STREQUAL "${Trilinos_DIR} ${MPI_CXX_COMPILER}")
+  # The file, since try_compile fails on targets with aliases, which Kokkos has.
+  find_library(eigbicg_teuchos NAMES teuchoscomm trilinos_teuchoscomm PATHS "${Trilinos_DIR}/../.."
+               NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH NO_CACHE)
+  if(NOT eigbicg_teuchos OR EIGBICG_CHECKED_MPI STREQUAL "${Trilinos_DIR} ${MPI_CXX_COMPILER}")
     return()
   endif()
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/EigBiCG")
   file(WRITE "${folder}/mpi.cpp" "#include <mpi.h>
     namespace Teuchos { namespace details { void safeCommFree(MPI_Comm*); } }
     int main() { Teuchos::details::safeCommFree(nullptr); }")
-  try_compile(links "${folder}" "${folder}/mpi.cpp" LINK_LIBRARIES EigBiCG::Belos
-              OUTPUT_VARIABLE output)
+  try_compile(links "${folder}" "${folder}/mpi.cpp" OUTPUT_VARIABLE output
+              LINK_LIBRARIES "${eigbicg_teuchos}" MPI::MPI_CXX)
   unset(links CACHE)
   if(output MATCHES "undefined[^\n]*safeCommFree")
     message(FATAL_ERROR "Trilinos was built with another MPI than that of ${MPI_CXX_COMPILER}. "
@@ -97,6 +100,7 @@ function(eigbicg_find_trilinos)
   eigbicg_header_defines(uses_openmp KOKKOS_ENABLE_OPENMP KokkosCore_config.h ${kokkos_includes})
   if(uses_mpi)
     eigbicg_find_mpi()
+    eigbicg_require_trilinos_mpi()
   endif()
   if(uses_openmp)
     find_package(OpenMP REQUIRED COMPONENTS CXX)
@@ -122,9 +126,6 @@ function(eigbicg_find_trilinos)
       target_link_libraries(EigBiCG::${package} INTERFACE OpenMP::OpenMP_CXX)
     endif()
   endforeach()
-  if(uses_mpi)
-    eigbicg_require_trilinos_mpi()
-  endif()
   set(EIGBICG_TEUCHOS_HAS_COMPLEX ${teuchos_complex} PARENT_SCOPE)
   set(EIGBICG_TPETRA_HAS_COMPLEX ${tpetra_complex} PARENT_SCOPE)
   list(GET includes 0 headers)

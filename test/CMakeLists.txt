@@ -9,11 +9,8 @@ set(test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 # Open MPI starts more ranks than there are cores only with a flag, which MPICH refuses.
 set(launcher ${MPIEXEC_EXECUTABLE})
-if(launcher)
-  execute_process(COMMAND ${launcher} --version OUTPUT_VARIABLE version ERROR_QUIET)
-  if(version MATCHES "Open MPI|OpenRTE")
-    list(APPEND launcher --oversubscribe)
-  endif()
+if(launcher AND EIGBICG_USES_OPEN_MPI)
+  list(APPEND launcher --oversubscribe)
 endif()
 
 # Adds a test that runs a program on some ranks.
@@ -134,6 +131,10 @@ foreach(package ifpack2 anasazi stratimikos MueLu Teko Epetra)
     target_link_libraries(test_tpetra PRIVATE EigBiCG::${package})
   endif()
 endforeach()
+if(TARGET EigBiCG::Epetra)
+  # In Trilinos 16, each header of Epetra warns that it is deprecated.
+  target_compile_options(EigBiCG::Epetra INTERFACE -Wno-cpp)
+endif()
 if(TARGET EigBiCG::ifpack2)
   target_sources(test_tpetra PRIVATE support/Preconditioners.cpp)
 endif()

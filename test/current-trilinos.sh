@@ -16,7 +16,7 @@ TEXT
   exit 2
 }
 
-(($# > 0)) && [[ $1 != -* ]] || usage
+[[ ${1--} != -* ]] || usage
 version=${2-17.0}
 case $version in
   17.0 | 16.1) suites=(sid experimental) ;;

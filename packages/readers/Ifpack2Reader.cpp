@@ -133,11 +133,15 @@ Teuchos::RCP<const RowsLike<Crs>> Ifpack2Reader<Crs>::matrixOf(const Teuchos::De
   return preconditioner ? preconditioner->getMatrix() : Teuchos::null;
 }
 
-// In streams, the transposed solve of RILUK follows a null pointer.
 template <class Crs>
-bool Ifpack2Reader<Crs>::hidesTranspose(const Teuchos::Describable& op) {
+Quirks Ifpack2Reader<Crs>::quirksOf(const Teuchos::Describable& op) {
+  Quirks quirks;
+  quirks.keepsItsWidth =
+      chebyshevKeepsItsWidth && dynamic_cast<const Ifpack2::Chebyshev<RowsLike<Crs>>*>(&op);
+  // In streams, the transposed solve of RILUK follows a null pointer.
   const auto* ilu = dynamic_cast<const Ifpack2::RILUK<RowsLike<Crs>>*>(&op);
-  return ilu != nullptr && !Members::hasStreams<bool>(*ilu, rilukMayHaveStreams);
+  quirks.hidesTranspose = ilu && !Members::hasStreams<bool>(*ilu, rilukMayHaveStreams);
+  return quirks;
 }
 
 #define EIGBICG_FOR(...) template struct Ifpack2Reader<__VA_ARGS__>;

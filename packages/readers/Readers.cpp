@@ -18,7 +18,7 @@ template <class Crs>
 Teuchos::RCP<const Teuchos::Describable> TrilinosReader<Crs>::matrixOf(
     [[maybe_unused]] const Teuchos::Describable& op) {
 #ifdef EIGBICG_READS_MUELU
-  if (isMueLu(op)) return MueLuReader<Crs>::matrixOf(op);
+  if (MueLuReader<Crs>::knows(op)) return MueLuReader<Crs>::matrixOf(op);
 #endif
 #ifdef EIGBICG_READS_IFPACK2
   return Ifpack2Reader<Crs>::matrixOf(op);
@@ -28,20 +28,14 @@ Teuchos::RCP<const Teuchos::Describable> TrilinosReader<Crs>::matrixOf(
 }
 
 template <class Crs>
-bool TrilinosReader<Crs>::isMueLu([[maybe_unused]] const Teuchos::Describable& op) {
+Quirks TrilinosReader<Crs>::quirksOf([[maybe_unused]] const Teuchos::Describable& op) {
 #ifdef EIGBICG_READS_MUELU
-  return MueLuReader<Crs>::knows(op);
-#else
-  return false;
+  if (MueLuReader<Crs>::knows(op)) return {true, chebyshevKeepsItsWidth};
 #endif
-}
-
-template <class Crs>
-bool TrilinosReader<Crs>::hidesTranspose([[maybe_unused]] const Teuchos::Describable& op) {
 #ifdef EIGBICG_READS_IFPACK2
-  return Ifpack2Reader<Crs>::hidesTranspose(op);
+  return Ifpack2Reader<Crs>::quirksOf(op);
 #else
-  return false;
+  return {};
 #endif
 }
 

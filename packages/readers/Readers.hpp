@@ -25,7 +25,7 @@ struct Ifpack2Reader {
   static std::optional<Reading<double>> read(const Teuchos::Describable& op,
                                              CrsSources<Crs>& sources);
   static Teuchos::RCP<const RowsLike<Crs>> matrixOf(const Teuchos::Describable& op);
-  static bool hidesTranspose(const Teuchos::Describable& op);
+  static Quirks quirksOf(const Teuchos::Describable& op);
 };
 
 template <class Crs>

@@ -83,14 +83,21 @@ inline constexpr bool hasReaders = false;
 EIGBICG_FOR_EACH_MATRIX
 #undef EIGBICG_FOR
 
+/// What one must know of a preconditioner before calling its own apply.
+struct Quirks {
+  bool isMueLu = false;
+  /// It may throw on any other number of columns than that of an earlier call.
+  bool keepsItsWidth = false;
+  /// It has a transposed apply, although hasTransposeApply() denies that.
+  bool hidesTranspose = false;
+};
+
 /// What the library knows of Ifpack2 and MueLu, as far as it was built with them.
 template <class Crs>
 struct TrilinosReader {
   static Reading<double> read(const Teuchos::Describable& op, CrsSources<Crs>& sources);
   static Teuchos::RCP<const Teuchos::Describable> matrixOf(const Teuchos::Describable& op);
-  static bool isMueLu(const Teuchos::Describable& op);
-  /// Whether it has a transposed apply, although hasTransposeApply() denies that.
-  static bool hidesTranspose(const Teuchos::Describable& op);
+  static Quirks quirksOf(const Teuchos::Describable& op);
 };
 
 /// The matrix that a preconditioner was made for, or null. It may throw Unreadable.
@@ -105,21 +112,29 @@ Teuchos::RCP<const Teuchos::Describable> matrixOfPreconditioner(
 std::unique_ptr<Patches::CoarseMethod<double>> multigridMethod(
     const Teuchos::RCP<const Teuchos::Comm<int>>& comm, const Patches::Ranks& ranks);
 
-template <class Crs, class OP>
-bool hasTranspose(const OP& op) {
-  if (op.hasTransposeApply()) return true;
-  if constexpr (hasReaders<Crs>) return TrilinosReader<Crs>::hidesTranspose(op);
-  return false;
+template <class Crs>
+Quirks quirksOf([[maybe_unused]] const Teuchos::Describable& op) {
+  if constexpr (hasReaders<Crs>) return TrilinosReader<Crs>::quirksOf(op);
+  return {};
 }
 
-/// Nothing shows what is in an operator of Thyra, so that may too.
+/// Whether an operator only passes its vectors on to one of Thyra's, or to one that cannot be seen.
+template <class OP>
+bool wrapsForeignOperator(const OP& op) {
+  const Teuchos::Describable& inner = unwrapped(op);
+  return !dynamic_cast<const OP*>(&inner) || dynamic_cast<const Wrapper*>(&inner);
+}
+
 template <class Crs, class OP>
 bool mayHoldMueLu(const OP& op) {
-  const Teuchos::Describable& inner = unwrapped(op);
-  if constexpr (hasReaders<Crs>) {
-    if (TrilinosReader<Crs>::isMueLu(inner)) return true;
-  }
-  return !dynamic_cast<const OP*>(&inner) || dynamic_cast<const Wrapper*>(&inner);
+  return quirksOf<Crs>(unwrapped(op)).isMueLu || wrapsForeignOperator(op);
+}
+
+/// Then a call with several columns might make the caller's own next call fail.
+template <class Crs, class OP>
+bool mayKeepItsWidth(const OP& op) {
+  const Quirks quirks = quirksOf<Crs>(unwrapped(op));
+  return quirks.keepsItsWidth || (!quirks.isMueLu && wrapsForeignOperator(op));
 }
 
 /// Throws Unreadable, perhaps on some ranks only.

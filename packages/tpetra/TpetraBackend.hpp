@@ -131,10 +131,11 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   bool applyCopy(Part part, Direction direction, const Block& x, const Block& y) override;
   int knownWidth(Part part) const override;
   bool worthWidening(Part part) const override {
-    return !onHost || !chebyshevKeepsItsWidth || !mayHoldMueLu<CrsMatrix>(*this->operatorOf(part));
+    return !onHost || !mayKeepItsWidth<CrsMatrix>(*this->operatorOf(part));
   }
   bool offersTranspose(Part part) const override {
-    return hasTranspose<CrsMatrix>(*this->operatorOf(part));
+    const OP& op = *this->operatorOf(part);
+    return op.hasTransposeApply() || quirksOf<CrsMatrix>(op).hidesTranspose;
   }
 
  private:

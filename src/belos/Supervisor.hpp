@@ -17,10 +17,12 @@ namespace EigBiCG {
 /// The status tests that a user has added.
 template <class Scalar, class MV, class OP, class DM>
 struct UserTests {
-  Teuchos::RCP<WithDense<Belos::StatusTest, Scalar, MV, OP, DM>> convergence;
+  using Test = WithDense<Belos::StatusTest, Scalar, MV, OP, DM>;
+
+  Teuchos::RCP<Test> convergence;
   /// Whether that test must pass as well as the tolerance, or may end the solve on its own.
   bool required = false;
-  Teuchos::RCP<WithDense<Belos::StatusTest, Scalar, MV, OP, DM>> debug;
+  Teuchos::RCP<Test> debug;
 
   /// With the convergence test that a list describes as for Belos' GMRES, if it describes one.
   UserTests changedBy(const Teuchos::ParameterList& list) const {
@@ -77,10 +79,9 @@ class Supervisor : public WithDense<Belos::StatusTest, Scalar, MV, OP, DM> {
     const auto& run = dynamic_cast<RefinementIter<Scalar, MV, OP, DM>&>(*iteration).run();
     bool finite = true;
     for (int j = 0; j < run.size(); ++j) finite = finite && isFinite(run.estimate(j));
-    const auto passes =
-        [&](const Teuchos::RCP<WithDense<Belos::StatusTest, Scalar, MV, OP, DM>>& test) {
-          return finite && !test.is_null() && test->checkStatus(iteration) == Belos::Passed;
-        };
+    const auto passes = [&](const Teuchos::RCP<Test>& test) {
+      return finite && !test.is_null() && test->checkStatus(iteration) == Belos::Passed;
+    };
     const bool debug = passes(user_.debug);
     const bool accepted =
         passes(user_.convergence) && (!user_.required || residual_->getStatus() == Belos::Passed);
@@ -99,6 +100,7 @@ class Supervisor : public WithDense<Belos::StatusTest, Scalar, MV, OP, DM> {
   }
 
  private:
+  using Test = WithDense<Belos::StatusTest, Scalar, MV, OP, DM>;
   using Residual = ResidualTest<Scalar, MV, OP, DM>;
 
   bool debugPassed() const {

@@ -96,7 +96,8 @@ class OtherTrilinos(unittest.TestCase):
         shutil.rmtree(self.folder / "build")
         # It has no MPI, but complex scalars, threads and an HDF5 of its own.
         self.write("prefix/include/Teuchos_config.h", "#define HAVE_TEUCHOS_COMPLEX\n")
-        self.write("prefix/include/TpetraCore_config.h", "#define HAVE_TPETRA_INST_COMPLEX_DOUBLE\n")
+        self.write("prefix/include/TpetraCore_config.h",
+                   "#define HAVE_TPETRA_INST_COMPLEX_DOUBLE\n")
         self.write("prefix/include/KokkosCore_config.h", "#define KOKKOS_ENABLE_OPENMP\n")
         if any("hdf5" in path.read_text().lower()
                for path in PACKAGES.glob("Anasazi/*.cmake")):

@@ -87,12 +87,14 @@ TEST_F(Readers, ASmootherThatSomeRankCannotReadCostsOnlyItsOwnCopy) {
   matrix = roughGrid(36);
   // Only the first rank has blocks that are too large to be copied.
   const int rows = Tpetra::getDefaultComm()->getRank() == 0 ? 300 : 40;
-  for (const PreconditionerKind& smoother :
-       {blockRelaxation("Gauss-Seidel", "Dense", 1).with("partitioner: local parts", -rows),
-        relaxation("Two-stage Gauss-Seidel")
-            .with("relaxation: inner sparse-triangular solve", true)}) {
-    SCOPED_TRACE(smoother);
-    use(smoothedBy(smoother).with("max levels", 2));
+  for (const PreconditionerKind& kind :
+       {smoothedBy(
+            blockRelaxation("Gauss-Seidel", "Dense", 1).with("partitioner: local parts", -rows))
+            .with("max levels", 2),
+        smoothedBy(relaxation("Two-stage Gauss-Seidel")
+                       .with("relaxation: inner sparse-triangular solve", true))}) {
+    SCOPED_TRACE(kind);
+    use(kind);
     expectFaithful(*rig, true);
   }
 }
@@ -135,6 +137,26 @@ TEST_F(Readers, NoProbeAsksAnIluInStreamsForItsTranspose) {
     backend->applyOriginal(Part::RightPreconditioner, Direction::Adjoint, x.column(0), x.column(1));
     rig->setParameters(List().set("Num Harvest Solves", 1));
     EXPECT_EQ(testing::Value(expectSolved(6).decisions, Contains(HasSubstr("GMRES-DR"))), hidden);
+  }
+}
+
+// Before 17.0, Chebyshev keeps the work space of its first call with several columns.
+TEST_F(Readers, AnUncopiedChebyshevTakesTheCallersNumberOfColumnsAfterOurs) {
+  const PreconditionerKind chebyshev{"CHEBYSHEV", List().set("chebyshev: degree", 2)};
+  for (const PreconditionerKind& kind : installed({chebyshev, smoothedBy(chebyshev)})) {
+    SCOPED_TRACE(kind);
+    use(kind);
+    const Matrix<double> b = randomMatrix<double>(order(), 4);
+    rig->pose(b, b * 0.0);
+    BackendFor<double, Tpetra::MultiVector<double>, OP>::Type backend(rig->problem);
+    const Block x = backend.create(8);
+    backend.randomize(x, 1);
+    backend.applyOriginal(Part::RightPreconditioner, Direction::Forward, x.leading(4),
+                          x.columns(4, 4));
+    EXPECT_EQ(testing::Value(backend.takeNotes(), Contains(HasSubstr("one column at a time"))),
+              TRILINOS_MAJOR_VERSION < 17);
+    const auto three = rig->scatter(b.resized(order(), 3), false);
+    EXPECT_NO_THROW(preconditioner->apply(*three, *rig->scatter(b.resized(order(), 3), true)));
   }
 }
 
