@@ -158,11 +158,27 @@ eigbicg_add_test(kernels 1 test_kernels)
 
 add_subdirectory(../example example)
 
-# The rest runs the command, or builds against a whole Trilinos.
-eigbicg_needs(command_and_installation cli stratimikos NOX)
+# The rest builds against a whole Trilinos, or runs the command.
+eigbicg_needs(installation Ifpack2 Anasazi MueLu Amesos2 Stratimikos NOX)
 if(NOT available)
   return()
 endif()
+
+eigbicg_add_test(other_trilinos 1 ${EIGBICG_PYTHON} -B
+                 ${CMAKE_CURRENT_SOURCE_DIR}/install/test_other_trilinos.py -v)
+set_property(TEST other_trilinos APPEND PROPERTY ENVIRONMENT TRILINOS_DIR=${Trilinos_DIR}
+             TRILINOS_HEADERS=${EIGBICG_TRILINOS_INCLUDE_DIR} CXX=${CMAKE_CXX_COMPILER})
+
+set(check_consumer ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh)
+eigbicg_add_test(consumer_installed 1 ${check_consumer} installed ${PROJECT_BINARY_DIR})
+eigbicg_add_test(consumer_git 1 ${check_consumer} git ${PROJECT_BINARY_DIR})
+
+eigbicg_needs(command cli)
+if(NOT available)
+  return()
+endif()
+
+eigbicg_add_test(consumer_deb 1 ${check_consumer} deb ${PROJECT_BINARY_DIR})
 
 list(JOIN launcher " " launcher_line)
 file(GLOB command_tests CONFIGURE_DEPENDS packages/cli/test_*.py)
@@ -172,14 +188,4 @@ foreach(script ${command_tests})
   eigbicg_add_test(${name} 1 ${EIGBICG_PYTHON} -B ${script} -v)
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT EIGBICG=$<TARGET_FILE:eigbicg_command>
                "MPIEXEC=${launcher_line}")
-endforeach()
-
-eigbicg_add_test(other_trilinos 1 ${EIGBICG_PYTHON} -B
-                 ${CMAKE_CURRENT_SOURCE_DIR}/install/test_other_trilinos.py -v)
-set_property(TEST other_trilinos APPEND PROPERTY ENVIRONMENT TRILINOS_DIR=${Trilinos_DIR}
-             TRILINOS_HEADERS=${EIGBICG_TRILINOS_INCLUDE_DIR} CXX=${CMAKE_CXX_COMPILER})
-
-foreach(route installed deb git)
-  eigbicg_add_test(consumer_${route} 1 ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh ${route}
-                   ${PROJECT_BINARY_DIR})
 endforeach()

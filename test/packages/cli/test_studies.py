@@ -179,11 +179,12 @@ class Reports(CommandTest):
     def test_a_preconditioner_that_fails_loses_neither_the_verdict_nor_a_solution(self):
         line = scipy.sparse.diags([-1.0, 4.0, -1.0], [-1, 0, 1], (2500, 2500)).tolil()
         line[7, 7] = 0
-        scipy.io.mmwrite(self.path("hard.mtx"), line)
+        scipy.io.mmwrite(str(self.folder / "hard.mtx"), line)
         self.assert_muelu_fails_harmlessly("ilu0")
 
     def test_an_exception_of_muelu_itself_loses_neither(self):
-        scipy.io.mmwrite(self.path("hard.mtx"), scipy.sparse.diags(1.0 + numpy.arange(2500)))
+        steps = 1.0 + numpy.arange(2500)
+        scipy.io.mmwrite(str(self.folder / "hard.mtx"), scipy.sparse.diags(steps))
         if self.run_eigbicg("solve", "hard.mtx", "--prec", "muelu").returncode == 0:
             self.skipTest("this MueLu takes a diagonal matrix")
         self.assert_muelu_fails_harmlessly("jacobi")
