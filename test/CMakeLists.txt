@@ -145,11 +145,11 @@ eigbicg_add_test(tpetra_split_ranks 4 test_tpetra --gtest_brief=1 --gtest_filter
 
 # Two ranks whose BLAS rounds differently, as on a cluster of mixed processors
 if(launcher AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
-  set(run $<TARGET_FILE:test_tpetra> --gtest_brief=1
-          --gtest_filter=Solve*:Faults*:Eigen*:Integration.*Deflate*:Integration.AGaussSeidel*)
-  set(one_rank ${MPIEXEC_NUMPROC_FLAG} 1 env)
-  eigbicg_add_test(tpetra_mixed_processors 1 ${launcher} ${one_rank} ${run} :
-                   ${one_rank} OPENBLAS_CORETYPE=Nehalem ${run})
+  # Open MPI 5.0.7 crashes when it is given two programs, so each rank looks up its own number.
+  set(mixing [[test "${OMPI_COMM_WORLD_RANK-$PMI_RANK}" = 0 || export OPENBLAS_CORETYPE=Nehalem && exec "$@"]])
+  eigbicg_add_test(tpetra_mixed_processors 1 ${launcher} ${MPIEXEC_NUMPROC_FLAG} 2 sh -c "${mixing}" sh
+                   $<TARGET_FILE:test_tpetra> --gtest_brief=1
+                   --gtest_filter=Solve*:Faults*:Eigen*:Integration.*Deflate*:Integration.AGaussSeidel*)
   set_tests_properties(tpetra_mixed_processors PROPERTIES PROCESSORS 2)
 endif()
 

@@ -27,6 +27,12 @@ bool progresses(const Way& way, const CycleResult& result) {
                              : progressIfReached);
 }
 
+/// Like CG, the symmetric recurrence diverges on the part of a residual that is outside the range.
+/// That part is an even larger share of the next cycle's residual, with or without the space.
+bool divergesAgain(const Way& way, const CycleResult& result) {
+  return result.outcome == Outcome::Singular && way.method == Method::SymmetricBiCG && !way.cut();
+}
+
 }  // namespace
 
 bool isStuck(StopReason reason) {
@@ -68,7 +74,8 @@ int Recovery::nextAttempt(const Plan& plan, const CycleResult& result, const Sta
   const Way& failed = plan.attempts[attempt_].way;
   // To GMRES, rows of very different scale look like a null vector too.
   const bool nullVector =
-      result.outcome == Outcome::Singular && !failed.deflates() && !failed.minimizes();
+      (result.outcome == Outcome::Singular && !failed.deflates() && !failed.minimizes()) ||
+      divergesAgain(failed, result);
   const auto useless = [&](const Attempt& next) {
     if (next.way.scaled) return !scalingAtFault || now.iterations >= next.lastIteration;
     if (next.way.bare || next.way.method == Method::GmresDR) return false;
@@ -100,7 +107,9 @@ std::optional<StopReason> Recovery::judge(const Plan& plan, const CycleResult& r
       result.outcome == Outcome::Singular && way.minimizes() && (progress || !way.usesSpace());
   if (progress && !way.bare) futileCycles_ = 0, singular_ = false;
   singular_ = singular_ || atLeastSquares;
-  if (progress && !result.lagging && !result.overBudget && !atLeastSquares) return std::nullopt;
+  if (progress && !result.lagging && !result.overBudget && !atLeastSquares &&
+      !divergesAgain(way, result))
+    return std::nullopt;
 
   if (reached && !progress && !result.lagging && !way.scaled && way.precision == Precision::Full)
     ++futileCycles_;

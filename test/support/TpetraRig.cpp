@@ -11,7 +11,11 @@ class PackagedRig : public TpetraRig<double> {
 #ifdef EIGBICG_TEST_IFPACK2
   void usePackagedPreconditioner(unsigned choice, bool left) override {
     const auto kinds = choice % 3 == 0 && hasMueLu ? multigridKinds() : ifpack2Kinds();
-    const auto made = kinds[choice / 3 % kinds.size()].make(handOver(crs));
+    PreconditionerKind kind = kinds[choice / 3 % kinds.size()];
+    // The blocks of a random matrix need not be tridiagonal.
+    if (Teuchos::ParameterList(kind.list).get("relaxation: container", "") == "TriDi")
+      kind = kind.with("relaxation: container", "Banded");
+    const auto made = kind.make(handOver(crs));
     left ? problem->setLeftPrec(made) : problem->setRightPrec(made);
   }
 #endif

@@ -351,6 +351,7 @@ TEST_F(ThroughThyra, BlockPreconditionersAndTheirAdjointsAgreeWithApply) {
   Teko::BlockedLinearOp couplings = Teko::toBlockedLinearOp(blocked);
   const ThyraOp ilu = wrap(makeIfpack2("RILUK", {}, rig.crs));
   const ThyraOp sweep = wrap(relaxation("Symmetric Gauss-Seidel").make(rig.crs));
+  const ThyraOp ilut = wrap(makeIfpack2("ILUT", {}, rig.crs));
   // No reader knows a multiple of an operator, so a stage calls it.
   const ThyraOp unknown = Thyra::scale(0.5, ilu);
   const TpetraView view = TpetraView::of(blocked).value();
@@ -358,9 +359,8 @@ TEST_F(ThroughThyra, BlockPreconditionersAndTheirAdjointsAgreeWithApply) {
   Teko::BlockPreconditionerState state;
   for (const ThyraOp& preconditioner :
        {Teko::createBlockLowerTriInverseOp(couplings, {ilu, sweep}), calling,
-        Teko::JacobiPreconditionerFactory(ilu, sweep).buildPreconditionerOperator(couplings, state),
-        Thyra::block2x2<double>(ilu, Teuchos::null, Teuchos::null,
-                                wrap(makeIfpack2("ILUT", {}, rig.crs)))}) {
+        Teko::JacobiPreconditionerFactory(ilu, ilut).buildPreconditionerOperator(couplings, state),
+        Thyra::block2x2<double>(ilu, Teuchos::null, Teuchos::null, ilut)}) {
     const auto b2 = Teuchos::rcp(new MV(view.matrix()->getRangeMap(), 1));
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(
         view.matrix(), Teuchos::rcp(new MV(b2->getMap(), 1)), b2));
