@@ -46,14 +46,15 @@ struct VectorLibrary<Scalar, MV, DM, decltype(void(&MV::getVectorNonConst))> {
   static Teuchos::RCP<const MV> column(const MV& x, int j) { return x.getVector(j); }
   // Map::isSameAs would give both communicators to MPI.
   static bool sameDistribution(const MV& x, const MV& y) {
-    if (x.getMap().get() == y.getMap().get()) return true;
-    const auto& map = *x.getMap();
-    const auto& other = *y.getMap();
-    const int rows = localSize(map);
+    // Xpetra makes a new map object at each call, which lives only as long as its pointer.
+    const auto map = x.getMap();
+    const auto other = y.getMap();
+    if (map.get() == other.get()) return true;
+    const int rows = localSize(*map);
     bool same =
-        rows == localSize(other) && map.getGlobalNumElements() == other.getGlobalNumElements();
+        rows == localSize(*other) && map->getGlobalNumElements() == other->getGlobalNumElements();
     for (int row = 0; row < rows && same; ++row)
-      same = map.getGlobalElement(row) == other.getGlobalElement(row);
+      same = map->getGlobalElement(row) == other->getGlobalElement(row);
     return communicatorOf(x).largest(same ? 0 : 1) == 0;
   }
   static Communicator communicatorOf(const MV& x) {

@@ -46,6 +46,13 @@ TEST(ThroughXpetra, MueLuRunsOnTheKernelsAndTheSpaceGoesOutAndIn) {
     space = manager.getSpace();
     ASSERT_FALSE(space.right.is_null());
     EXPECT_EQ(space.right->getGlobalLength(), 900);
+
+    // A second call compares the new vectors' map with the one that the solver has kept.
+    const auto next = rig.scatter(b * 0.0, true);
+    problem->setProblem(xpetraOf(next), xpetraOf(rig.scatter(b * 2.0, false)));
+    EXPECT_EQ(manager.solve(), Belos::Converged);
+    EXPECT_LE(trueResidual(matrix, b * 2.0, rig.gather(*next), 5), 1.001e-8);
+    EXPECT_GE(manager.getSpaceDimension(), static_cast<int>(space.right->getNumVectors()));
   }
 }
 
