@@ -5,8 +5,8 @@
 #include <cstdio>
 
 #include "BelosEigBiCGTpetra.hpp"
-#include "eigbicg/cli/input/ParameterFiles.hpp"
-#include "eigbicg/cli/problem/Multigrid.hpp"
+#include "cli/input/ParameterFiles.hpp"
+#include "cli/problem/Multigrid.hpp"
 #include "eigbicg/gallery/TpetraGallery.hpp"
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/tpetra/RandomVectors.hpp"

@@ -6,7 +6,7 @@
 #include <cstdio>
 
 #include "BelosEigBiCGTpetra.hpp"
-#include "eigbicg/cli/problem/JobRunner.hpp"
+#include "cli/problem/JobRunner.hpp"
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
 #include "eigbicg/io/MatrixFile.hpp"

@@ -4,8 +4,6 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/EigBiCG)
 get_property(libraries GLOBAL PROPERTY EIGBICG_LIBRARIES)
-get_property(header_folders GLOBAL PROPERTY EIGBICG_HEADER_FOLDERS)
-list(FILTER header_folders EXCLUDE REGEX "/cli$")
 
 install(TARGETS ${libraries} EXPORT EigBiCGTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 set_target_properties(${libraries} PROPERTIES INSTALL_RPATH $ORIGIN VERSION ${PROJECT_VERSION}
@@ -16,10 +14,7 @@ if(TARGET eigbicg_command)
   install(TARGETS eigbicg_command)
 endif()
 
-file(GLOB public_headers src/Belos*.hpp packages/tpetra/Belos*.hpp)
-install(FILES ${public_headers} TYPE INCLUDE)
-install(DIRECTORY ${header_folders} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/eigbicg
-        FILES_MATCHING PATTERN *.hpp PATTERN Belos* EXCLUDE PATTERN complex EXCLUDE)
+install(DIRECTORY src/ TYPE INCLUDE FILES_MATCHING PATTERN *.hpp PATTERN complex EXCLUDE)
 install(FILES ${PROJECT_BINARY_DIR}/include/eigbicg/Config.hpp
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/eigbicg)
 install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/eigbicg)

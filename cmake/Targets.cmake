@@ -1,4 +1,4 @@
-# How this project's own targets are compiled, and how their headers are found.
+# How this project's own targets are compiled.
 
 include(CheckCXXCompilerFlag)
 
@@ -44,22 +44,11 @@ function(eigbicg_compile_by_folder target)
   endforeach()
 endfunction()
 
-# src/compat/Members.hpp says why.
+# src/eigbicg/compat/Members.hpp says why.
 check_cxx_compiler_flag(-fno-access-control EIGBICG_HAVE_NO_ACCESS_CONTROL)
 function(eigbicg_read_private_members target)
   if(EIGBICG_HAVE_NO_ACCESS_CONTROL)
     set_source_files_properties(${ARGN} TARGET_DIRECTORY ${target}
                                 PROPERTIES COMPILE_OPTIONS -fno-access-control)
   endif()
-endfunction()
-
-# Makes the headers of each folder visible as "eigbicg/<folder>/...", as they are once installed.
-function(eigbicg_expose_headers)
-  foreach(folder ${ARGN})
-    get_filename_component(path "${folder}" ABSOLUTE)
-    get_filename_component(name "${path}" NAME)
-    file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/include/eigbicg")
-    file(CREATE_LINK "${path}" "${PROJECT_BINARY_DIR}/include/eigbicg/${name}" SYMBOLIC)
-    set_property(GLOBAL APPEND PROPERTY EIGBICG_HEADER_FOLDERS "${path}")
-  endforeach()
 endfunction()

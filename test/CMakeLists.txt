@@ -77,10 +77,11 @@ eigbicg_add_test(serial 1 test_serial)
 
 if(EIGBICG_SANITIZE)
   # Everything that does not need Tpetra, compiled once more
-  file(GLOB_RECURSE core CONFIGURE_DEPENDS ../src/*.cpp ../packages/io/*.cpp
-       ../packages/gallery/*.cpp)
+  file(GLOB_RECURSE core CONFIGURE_DEPENDS ../src/*.cpp ../packages/eigbicg/io/*.cpp
+       ../packages/eigbicg/gallery/*.cpp)
+  list(FILTER core EXCLUDE REGEX "/src/eigbicg/(patches|readers|tpetra)/")
   if(EIGBICG_SUPPLIES_COMPLEX)
-    list(APPEND core ../packages/tpetra/complex/Blas.cpp ../packages/tpetra/complex/Lapack.cpp)
+    list(APPEND core ../src/eigbicg/tpetra/complex/Blas.cpp ../src/eigbicg/tpetra/complex/Lapack.cpp)
   endif()
   add_library(eigbicg_sanitized OBJECT ${core} support/Matrices.cpp support/PlainRig.cpp)
   eigbicg_configure(eigbicg_sanitized)
@@ -89,8 +90,8 @@ if(EIGBICG_SANITIZE)
   # Warnings are the other targets' job, and instrumented code gives false ones.
   target_compile_options(eigbicg_sanitized PRIVATE -Og PUBLIC ${sanitizers} -w -D_GLIBCXX_ASSERTIONS)
   target_link_options(eigbicg_sanitized PUBLIC ${sanitizers})
-  target_include_directories(eigbicg_sanitized PUBLIC . ../src ${PROJECT_BINARY_DIR}/include
-                                                      ${EIGBICG_HDF5_INCLUDE_DIR})
+  target_include_directories(eigbicg_sanitized PUBLIC . ../src ../packages
+                             ${PROJECT_BINARY_DIR}/include ${EIGBICG_HDF5_INCLUDE_DIR})
   target_compile_definitions(eigbicg_sanitized PUBLIC
                              $<TARGET_PROPERTY:eigbicg_rig_tests,COMPILE_DEFINITIONS>)
   target_link_libraries(eigbicg_sanitized PUBLIC EigBiCG::Belos EigBiCG::Tpetra GTest::gmock

@@ -8,7 +8,6 @@ endforeach()
 find_package(CLI11 2 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 
-eigbicg_expose_headers(.)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main.cpp$")
 # The benchmarks use the command's peers too.

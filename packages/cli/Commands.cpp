@@ -1,11 +1,11 @@
-#include "eigbicg/cli/Commands.hpp"
+#include "cli/Commands.hpp"
 
-#include "eigbicg/cli/Interrupt.hpp"
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/input/ParameterFiles.hpp"
-#include "eigbicg/cli/input/ProblemData.hpp"
-#include "eigbicg/cli/report/Console.hpp"
-#include "eigbicg/cli/report/Output.hpp"
+#include "cli/Interrupt.hpp"
+#include "cli/World.hpp"
+#include "cli/input/ParameterFiles.hpp"
+#include "cli/input/ProblemData.hpp"
+#include "cli/report/Console.hpp"
+#include "cli/report/Output.hpp"
 #include "eigbicg/io/formats/MatrixWriter.hpp"
 
 namespace EigBiCG::Cli {

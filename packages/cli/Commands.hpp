@@ -3,7 +3,7 @@
 #include <memory>
 #include <utility>
 
-#include "eigbicg/cli/problem/Problem.hpp"
+#include "cli/problem/Problem.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "eigbicg/cli/Commands.hpp"
-#include "eigbicg/cli/Interrupt.hpp"
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/report/Comparison.hpp"
-#include "eigbicg/cli/report/Console.hpp"
-#include "eigbicg/cli/report/Format.hpp"
-#include "eigbicg/cli/report/Output.hpp"
+#include "cli/Commands.hpp"
+#include "cli/Interrupt.hpp"
+#include "cli/World.hpp"
+#include "cli/report/Comparison.hpp"
+#include "cli/report/Console.hpp"
+#include "cli/report/Format.hpp"
+#include "cli/report/Output.hpp"
 #include "eigbicg/io/bytes/AtomicFile.hpp"
 
 namespace EigBiCG::Cli {

@@ -1,8 +1,8 @@
-#include "eigbicg/cli/Interrupt.hpp"
+#include "cli/Interrupt.hpp"
 
 #include <csignal>
 
-#include "eigbicg/cli/World.hpp"
+#include "cli/World.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

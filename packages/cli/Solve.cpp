@@ -1,11 +1,11 @@
 // The commands solve and eigs, which differ in what they do after the solves.
 #include <nlohmann/json.hpp>
 
-#include "eigbicg/cli/Commands.hpp"
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/report/Console.hpp"
-#include "eigbicg/cli/report/Format.hpp"
-#include "eigbicg/cli/report/Output.hpp"
+#include "cli/Commands.hpp"
+#include "cli/World.hpp"
+#include "cli/report/Console.hpp"
+#include "cli/report/Format.hpp"
+#include "cli/report/Output.hpp"
 #include "eigbicg/io/InputError.hpp"
 
 namespace EigBiCG::Cli {

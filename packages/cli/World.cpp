@@ -1,4 +1,4 @@
-#include "eigbicg/cli/World.hpp"
+#include "cli/World.hpp"
 
 #include <Teuchos_CommHelpers.hpp>
 #include <Teuchos_DefaultComm.hpp>

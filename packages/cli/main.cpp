@@ -6,8 +6,8 @@
 #include <iostream>
 #include <map>
 
-#include "eigbicg/cli/Commands.hpp"
-#include "eigbicg/cli/World.hpp"
+#include "cli/Commands.hpp"
+#include "cli/World.hpp"
 #include "eigbicg/dense/BlasBuffer.hpp"
 #include "eigbicg/io/InputError.hpp"
 

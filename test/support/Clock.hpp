@@ -1,7 +1,7 @@
 // The clock that the solver sees in the tests. It stands still unless a test moves it.
 #pragma once
 
-#include "eigbicg/vectors/Timing.hpp"
+#include "eigbicg/operators/Timing.hpp"
 
 namespace EigBiCG::Test {
 

@@ -10,7 +10,7 @@
 #include <optional>
 
 #include "eigbicg/belos/Subspace.hpp"
-#include "eigbicg/policy/Report.hpp"
+#include "eigbicg/report/Report.hpp"
 #include "eigbicg/vectors/Backend.hpp"
 #include "support/Matrices.hpp"
 

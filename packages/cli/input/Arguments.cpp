@@ -1,12 +1,12 @@
-#include "eigbicg/cli/input/Arguments.hpp"
+#include "cli/input/Arguments.hpp"
 
 #include <CLI/CLI.hpp>
 #include <limits>
 #include <map>
 
 #include "eigbicg/Config.hpp"
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/input/PreconditionerChoice.hpp"
+#include "cli/World.hpp"
+#include "cli/input/PreconditionerChoice.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/bytes/Fields.hpp"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "eigbicg/cli/input/PreconditionerChoice.hpp"
+#include "cli/input/PreconditionerChoice.hpp"
 #include "eigbicg/io/distribution/LocalRows.hpp"
 #include "eigbicg/io/formats/Hints.hpp"
 #include "eigbicg/space/Eigenpairs.hpp"

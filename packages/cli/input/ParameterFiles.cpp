@@ -1,11 +1,11 @@
-#include "eigbicg/cli/input/ParameterFiles.hpp"
+#include "cli/input/ParameterFiles.hpp"
 
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
 #include <algorithm>
 #include <iostream>
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/input/Yaml.hpp"
+#include "cli/World.hpp"
+#include "cli/input/Yaml.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/bytes/Fields.hpp"
 #include "eigbicg/options/ForeignLists.hpp"

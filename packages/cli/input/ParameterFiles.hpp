@@ -3,7 +3,7 @@
 #include <Teuchos_ParameterList.hpp>
 #include <string>
 
-#include "eigbicg/cli/input/Arguments.hpp"
+#include "cli/input/Arguments.hpp"
 
 namespace EigBiCG::Cli {
 

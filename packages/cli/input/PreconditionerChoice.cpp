@@ -1,4 +1,4 @@
-#include "eigbicg/cli/input/PreconditionerChoice.hpp"
+#include "cli/input/PreconditionerChoice.hpp"
 
 #include <algorithm>
 #include <array>

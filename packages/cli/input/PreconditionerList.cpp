@@ -1,8 +1,8 @@
-#include "eigbicg/cli/input/PreconditionerList.hpp"
+#include "cli/input/PreconditionerList.hpp"
 
 #include <map>
 
-#include "eigbicg/cli/input/ParameterFiles.hpp"
+#include "cli/input/ParameterFiles.hpp"
 
 namespace EigBiCG::Cli {
 

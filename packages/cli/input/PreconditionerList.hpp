@@ -2,7 +2,7 @@
 
 #include <Teuchos_ParameterList.hpp>
 
-#include "eigbicg/cli/input/PreconditionerChoice.hpp"
+#include "cli/input/PreconditionerChoice.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -1,9 +1,9 @@
-#include "eigbicg/cli/input/ProblemData.hpp"
+#include "cli/input/ProblemData.hpp"
 
 #include <algorithm>
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/input/RowScales.hpp"
+#include "cli/World.hpp"
+#include "cli/input/RowScales.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/MatrixFile.hpp"
 #include "eigbicg/io/bytes/Fields.hpp"

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "eigbicg/cli/input/Arguments.hpp"
+#include "cli/input/Arguments.hpp"
 #include "eigbicg/gallery/Gallery.hpp"
 
 namespace EigBiCG::Cli {

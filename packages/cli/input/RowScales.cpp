@@ -1,4 +1,4 @@
-#include "eigbicg/cli/input/RowScales.hpp"
+#include "cli/input/RowScales.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

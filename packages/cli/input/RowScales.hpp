@@ -1,7 +1,7 @@
 // Rows of very different size, as a penalty on boundary values makes them.
 #pragma once
 
-#include "eigbicg/cli/input/ProblemData.hpp"
+#include "cli/input/ProblemData.hpp"
 
 namespace EigBiCG::Cli {
 

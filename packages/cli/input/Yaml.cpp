@@ -1,6 +1,6 @@
 // Teuchos' parser wants plain ASCII, blanks for indentation and one named list at the top. This
 // file brings YAML as people write it into that form.
-#include "eigbicg/cli/input/Yaml.hpp"
+#include "cli/input/Yaml.hpp"
 
 #include <Teuchos_YamlParameterListCoreHelpers.hpp>
 #include <algorithm>

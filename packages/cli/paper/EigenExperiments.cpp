@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "eigbicg/cli/paper/Experiments.hpp"
-#include "eigbicg/cli/paper/Yardsticks.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/paper/Experiments.hpp"
+#include "cli/paper/Yardsticks.hpp"
+#include "cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "eigbicg/cli/paper/Notebook.hpp"
-#include "eigbicg/cli/problem/Problem.hpp"
+#include "cli/paper/Notebook.hpp"
+#include "cli/problem/Problem.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "eigbicg/cli/problem/Problem.hpp"
+#include "cli/problem/Problem.hpp"
 #include "eigbicg/engine/Engine.hpp"
 #include "eigbicg/options/Parameters.hpp"
 

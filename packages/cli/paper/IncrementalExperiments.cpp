@@ -1,7 +1,7 @@
-#include "eigbicg/cli/paper/Experiments.hpp"
-#include "eigbicg/cli/paper/Incremental.hpp"
-#include "eigbicg/cli/paper/Yardsticks.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/paper/Experiments.hpp"
+#include "cli/paper/Incremental.hpp"
+#include "cli/paper/Yardsticks.hpp"
+#include "cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -1,8 +1,8 @@
-#include "eigbicg/cli/paper/Notebook.hpp"
+#include "cli/paper/Notebook.hpp"
 
 #include <filesystem>
 
-#include "eigbicg/cli/World.hpp"
+#include "cli/World.hpp"
 #include "eigbicg/io/bytes/AtomicFile.hpp"
 
 namespace EigBiCG::Cli {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "eigbicg/cli/report/Plot.hpp"
+#include "cli/report/Plot.hpp"
 
 namespace EigBiCG::Cli {
 

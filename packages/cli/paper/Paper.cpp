@@ -1,9 +1,9 @@
 #include <filesystem>
 
-#include "eigbicg/cli/Commands.hpp"
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/paper/Experiments.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/Commands.hpp"
+#include "cli/World.hpp"
+#include "cli/paper/Experiments.hpp"
+#include "cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

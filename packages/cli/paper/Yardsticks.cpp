@@ -1,11 +1,11 @@
-#include "eigbicg/cli/paper/Yardsticks.hpp"
+#include "cli/paper/Yardsticks.hpp"
 
 #include <chrono>
 
-#include "eigbicg/engine/Probes.hpp"
+#include "eigbicg/operators/Probes.hpp"
 #include "eigbicg/krylov/BiCG.hpp"
 #include "eigbicg/krylov/GmresDR.hpp"
-#include "eigbicg/vectors/ColumnBatch.hpp"
+#include "eigbicg/operators/ColumnBatch.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "eigbicg/cli/peers/Peers.hpp"
+#include "cli/peers/Peers.hpp"
 
 #include "eigbicg/compat/Versions.hpp"
 

@@ -1,13 +1,13 @@
 #include <Teuchos_BLAS.hpp>
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/peers/Peers.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/World.hpp"
+#include "cli/peers/Peers.hpp"
+#include "cli/report/Format.hpp"
 #include "eigbicg/io/bytes/Memory.hpp"
 #include "eigbicg/io/distribution/TpetraRows.hpp"
 
 #ifdef EIGBICG_HAVE_MUMPS
-#include "eigbicg/cli/peers/Mumps.hpp"
+#include "cli/peers/Mumps.hpp"
 #endif
 
 namespace EigBiCG::Cli {

@@ -1,7 +1,7 @@
 #include <BelosEigBiCGTpetra.hpp>
 
 #include "eigbicg/anasazi/KrylovSchur.hpp"
-#include "eigbicg/cli/peers/Peers.hpp"
+#include "cli/peers/Peers.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <malloc.h>
 #endif
 
-#include "eigbicg/cli/World.hpp"
+#include "cli/World.hpp"
 
 namespace EigBiCG::Cli {
 

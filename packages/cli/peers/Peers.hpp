@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <vector>
 
-#include "eigbicg/cli/problem/Problem.hpp"
-#include "eigbicg/cli/problem/System.hpp"
+#include "cli/problem/Problem.hpp"
+#include "cli/problem/System.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -1,13 +1,13 @@
-#include "eigbicg/cli/peers/Trials.hpp"
+#include "cli/peers/Trials.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "eigbicg/cli/Interrupt.hpp"
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/peers/PeakMemory.hpp"
-#include "eigbicg/cli/report/Console.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/Interrupt.hpp"
+#include "cli/World.hpp"
+#include "cli/peers/PeakMemory.hpp"
+#include "cli/report/Console.hpp"
+#include "cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "eigbicg/cli/problem/Problem.hpp"
+#include "cli/problem/Problem.hpp"
 
 namespace EigBiCG::Cli {
 

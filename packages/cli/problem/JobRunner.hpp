@@ -3,8 +3,8 @@
 #include <BelosEigBiCGTpetra.hpp>
 #include <chrono>
 
-#include "eigbicg/cli/peers/Peers.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/peers/Peers.hpp"
+#include "cli/report/Format.hpp"
 #include "eigbicg/io/TpetraSpace.hpp"
 
 namespace EigBiCG::Cli {

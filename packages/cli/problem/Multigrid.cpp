@@ -1,4 +1,4 @@
-#include "eigbicg/cli/problem/Multigrid.hpp"
+#include "cli/problem/Multigrid.hpp"
 
 #include <MueLu_CreateTpetraPreconditioner.hpp>
 

@@ -1,8 +1,8 @@
-#include "eigbicg/cli/problem/Preconditioner.hpp"
+#include "cli/problem/Preconditioner.hpp"
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/input/PreconditionerList.hpp"
-#include "eigbicg/cli/problem/Multigrid.hpp"
+#include "cli/World.hpp"
+#include "cli/input/PreconditionerList.hpp"
+#include "cli/problem/Multigrid.hpp"
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"

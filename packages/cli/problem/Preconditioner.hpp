@@ -2,7 +2,7 @@
 
 #include <Tpetra_Operator.hpp>
 
-#include "eigbicg/cli/input/PreconditionerChoice.hpp"
+#include "cli/input/PreconditionerChoice.hpp"
 
 namespace EigBiCG::Cli {
 

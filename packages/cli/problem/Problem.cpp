@@ -1,9 +1,9 @@
-#include "eigbicg/cli/problem/Problem.hpp"
+#include "cli/problem/Problem.hpp"
 
 #include <algorithm>
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/problem/TpetraProblem.hpp"
+#include "cli/World.hpp"
+#include "cli/problem/TpetraProblem.hpp"
 
 namespace EigBiCG::Cli {
 

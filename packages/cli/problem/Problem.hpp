@@ -8,10 +8,10 @@
 #include <variant>
 #include <vector>
 
-#include "eigbicg/cli/input/Arguments.hpp"
+#include "cli/input/Arguments.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/distribution/LocalRows.hpp"
-#include "eigbicg/policy/Report.hpp"
+#include "eigbicg/report/Report.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -1,11 +1,11 @@
-#include "eigbicg/cli/problem/TpetraProblem.hpp"
+#include "cli/problem/TpetraProblem.hpp"
 
 #include <Tpetra_Core.hpp>
 #include <climits>
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/problem/JobRunner.hpp"
-#include "eigbicg/cli/problem/Preconditioner.hpp"
+#include "cli/World.hpp"
+#include "cli/problem/JobRunner.hpp"
+#include "cli/problem/Preconditioner.hpp"
 #include "eigbicg/gallery/TpetraGallery.hpp"
 #include "eigbicg/io/formats/MatrixWriter.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "eigbicg/cli/input/ProblemData.hpp"
-#include "eigbicg/cli/problem/Problem.hpp"
+#include "cli/input/ProblemData.hpp"
+#include "cli/problem/Problem.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -1,9 +1,9 @@
-#include "eigbicg/cli/report/Comparison.hpp"
+#include "cli/report/Comparison.hpp"
 
 #include <nlohmann/json.hpp>
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/World.hpp"
+#include "cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

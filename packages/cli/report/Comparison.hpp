@@ -1,8 +1,8 @@
 // The results of the compare command, as a table and as JSON.
 #pragma once
 
-#include "eigbicg/cli/report/JsonReport.hpp"
-#include "eigbicg/cli/report/Verdict.hpp"
+#include "cli/report/JsonReport.hpp"
+#include "cli/report/Verdict.hpp"
 
 namespace EigBiCG::Cli {
 

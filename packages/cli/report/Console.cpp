@@ -1,9 +1,9 @@
-#include "eigbicg/cli/report/Console.hpp"
+#include "cli/report/Console.hpp"
 
 #include <unistd.h>
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/World.hpp"
+#include "cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 

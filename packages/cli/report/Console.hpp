@@ -1,7 +1,7 @@
 // What the commands print.
 #pragma once
 
-#include "eigbicg/cli/problem/Problem.hpp"
+#include "cli/problem/Problem.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -1,4 +1,4 @@
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/report/Format.hpp"
 
 #include <array>
 #include <cstdarg>

@@ -1,10 +1,10 @@
-#include "eigbicg/cli/report/Html.hpp"
+#include "cli/report/Html.hpp"
 
 #include <nlohmann/json.hpp>
 #include <numeric>
 
-#include "eigbicg/cli/report/Format.hpp"
-#include "eigbicg/cli/report/Plot.hpp"
+#include "cli/report/Format.hpp"
+#include "cli/report/Plot.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

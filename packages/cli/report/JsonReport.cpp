@@ -1,8 +1,8 @@
-#include "eigbicg/cli/report/JsonReport.hpp"
+#include "cli/report/JsonReport.hpp"
 
 #include <nlohmann/json.hpp>
 
-#include "eigbicg/cli/World.hpp"
+#include "cli/World.hpp"
 
 namespace EigBiCG::Cli {
 

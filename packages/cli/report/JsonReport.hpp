@@ -2,7 +2,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "eigbicg/cli/problem/Problem.hpp"
+#include "cli/problem/Problem.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -1,11 +1,11 @@
-#include "eigbicg/cli/report/Output.hpp"
+#include "cli/report/Output.hpp"
 
 #include <filesystem>
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "eigbicg/cli/World.hpp"
-#include "eigbicg/cli/report/Html.hpp"
+#include "cli/World.hpp"
+#include "cli/report/Html.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/bytes/AtomicFile.hpp"
 #include "eigbicg/io/formats/Hypre.hpp"

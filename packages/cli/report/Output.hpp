@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "eigbicg/cli/report/JsonReport.hpp"
+#include "cli/report/JsonReport.hpp"
 
 namespace EigBiCG::Cli {
 

@@ -1,9 +1,9 @@
-#include "eigbicg/cli/report/Plot.hpp"
+#include "cli/report/Plot.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -1,12 +1,12 @@
-#include "eigbicg/cli/report/Verdict.hpp"
+#include "cli/report/Verdict.hpp"
 
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
 #include <algorithm>
 #include <map>
 #include <sstream>
 
-#include "eigbicg/cli/input/PreconditionerList.hpp"
-#include "eigbicg/cli/report/Format.hpp"
+#include "cli/input/PreconditionerList.hpp"
+#include "cli/report/Format.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

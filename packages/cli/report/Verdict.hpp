@@ -1,7 +1,7 @@
 // What a comparison comes to: in words, and as lists that an application can read.
 #pragma once
 
-#include "eigbicg/cli/peers/Trials.hpp"
+#include "cli/peers/Trials.hpp"
 
 namespace EigBiCG::Cli {
 

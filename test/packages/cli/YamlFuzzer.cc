@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <string>
 
-#include "eigbicg/cli/input/Yaml.hpp"
+#include "cli/input/Yaml.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

@@ -3,7 +3,7 @@
 
 #include <Tpetra_Core.hpp>
 
-#include "eigbicg/tpetra/Reading.hpp"
+#include "eigbicg/readers/Reading.hpp"
 #include "support/Packages.hpp"
 
 namespace EigBiCG::Test {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <random>
 
-#include "eigbicg/vectors/Batch.hpp"
+#include "eigbicg/operators/Batch.hpp"
 #include "support/Packages.hpp"
 #include "support/Rig.hpp"
 

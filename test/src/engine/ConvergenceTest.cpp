@@ -1,7 +1,7 @@
 // When a system counts as solved. Each x is compared with that of dense LAPACK.
 #include <gmock/gmock.h>
 
-#include "eigbicg/engine/Probes.hpp"
+#include "eigbicg/operators/Probes.hpp"
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {

@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "eigbicg/dense/Factorizations.hpp"
-#include "eigbicg/vectors/Signature.hpp"
+#include "eigbicg/operators/Signature.hpp"
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {

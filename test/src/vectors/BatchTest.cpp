@@ -1,5 +1,5 @@
 // The named vector operations, tuned and generic, against each other and against dense formulas.
-#include "eigbicg/vectors/Batch.hpp"
+#include "eigbicg/operators/Batch.hpp"
 
 #include "support/Rig.hpp"
 

@@ -1,5 +1,0 @@
-eigbicg_expose_headers(.)
-target_sources(eigbicg PRIVATE Pieces.cpp SparseLu.cpp)
-if(EIGBICG_HAVE_PATCHES)
-  target_link_libraries(eigbicg PRIVATE EigBiCG::Amesos2)
-endif()

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "eigbicg/operators/MatrixHistory.hpp"
+#include "eigbicg/engine/Planner.hpp"
+#include "eigbicg/engine/Refinement.hpp"
+#include "eigbicg/guess/Sharing.hpp"
+
+namespace EigBiCG {
+
+/// Takes a solver through its calls: plan, run, learn. The Belos classes are thin adapters over it.
+template <class S>
+class Engine {
+ public:
+  void setOptions(const Options& options);
+  const Options& options() const { return options_; }
+  /// Before the first prepare(): solve with the adjoints of the problem's operators.
+  void solveAdjoints() { adjoint_ = true; }
+  bool solvesAdjoints() const { return adjoint_; }
+
+  /// Starts a call. A null backend keeps the current one.
+  void prepare(std::unique_ptr<Backend<S>> backend);
+  /// Before prepare(): the problem has other ranks than the last, so nothing that is known holds.
+  void changeRanks();
+  /// Before prepare(): it has the same ranks in a new communicator. The copies hold the old one.
+  void changeCommunicator();
+  /// Before or after prepare(), for the kept state: as in MatrixHistory.
+  typename MatrixHistory<S>::Distances compareMatrix();
+  void recordMatrix() { history_.record(); }
+  /// Whether "Write Systems" asks for the columns of this call, and writing them.
+  bool writesSystems() const { return options_.writtenSystems > 0 && !wroteAll_ && !adjoint_; }
+  void writeSystems(const Block& b);
+  /// How to solve the next of the columns at hand. A given phase overrules the policy.
+  Plan plan(int columnsAtHand, std::optional<Phase> phase = std::nullopt);
+  /// `scales` are the divisors of the residuals; for the backward error, the norms of b. Without
+  /// `weighted` ones, only the plain residual is tested.
+  std::unique_ptr<Refinement<S>> start(const Plan& plan, const Block& b, const Block& x,
+                                       const std::vector<double>& scales, bool heldOpen,
+                                       const std::vector<ByWeight>& weighted = {});
+  /// Whether the residual with scaled rows needs a test of its own in this call.
+  bool testsRows() { return options_.testsScaledRows && equilibration()->rowsDiffer(); }
+  /// The norm of each column with a weight, which must apply.
+  std::vector<double> weightedNorms(Weight weight, const Block& columns);
+  /// Adds the run's harvest to the space, learns from the run, and reports its systems.
+  std::vector<SystemReport> finish(const Refinement<S>& run);
+
+  /// The columns of this call that share a basis.
+  const Sharing<S>& sharing() const { return sharing_; }
+  /// Looks for one among the residuals of the next columns. `scales` is called only if need be.
+  void share(const Block& residuals, const std::function<std::vector<double>()>& scales);
+  /// Like start() and finish(), for the next directions of that basis.
+  std::unique_ptr<Refinement<S>> startDirections(const Plan& plan);
+  void finishDirections(const Refinement<S>& run);
+
+  /// Whether there is no space only because none would have sped up the solves so far.
+  bool owesHarvest() const;
+  /// After prepare(), for a caller who wants the space for its own sake: builds one if it is owed,
+  /// and if `withLeft`, the left vectors that GCRO has done without.
+  void supplySpace(bool withLeft);
+  /// Forgets the space and all experience.
+  void forget();
+  /// Replaces the space by the span of some vectors, at the next prepare(). `left` may be empty.
+  void seed(const Block& right, const Block& left) { experience_.keeper.seed(right, left); }
+  /// Uses the very space of another engine, so that each sees what the other harvests.
+  void shareSpaceWith(const Engine& other);
+  /// The memory that the current options may take, in bytes over all ranks.
+  double memoryBound(int columns);
+
+  Workspace<S>& workspace() { return *workspace_; }
+  /// The bases of the space, or the seed that is about to replace it.
+  RitzVectors bases() const { return experience_.keeper.bases(); }
+  /// Null outside the harvest.
+  RitzWindow<S>* window() { return window_.get(); }
+  const RitzVectors& lastHarvest() const { return experience_.keeper.lastHarvest(); }
+  /// The latest changes of course, in words, and then what each investment has cost and saved.
+  std::vector<std::string> decisions() const;
+  /// The notices that the user has not yet been given.
+  std::vector<std::string> takeNotices() { return journal_.takeNotices(); }
+
+ private:
+  Planner<S> planner(int columnsAtHand = 1) {
+    return {*workspace_, survey_, experience_, journal_, options_, adjoint_, columnsAtHand};
+  }
+  Sizes sizes() { return Sizes::choose(options_, planner().situation()); }
+  std::unique_ptr<Refinement<S>> begin(const Plan& plan, const Systems<S>& systems);
+  const std::shared_ptr<Equilibration<S>>& equilibration() {
+    return survey_.equilibration(*backend_);
+  }
+  std::vector<SystemReport> learnFrom(const Refinement<S>& run);
+  void storeSolutions(const Refinement<S>& run);
+  void harvestRandomSystems(const std::string& why);
+
+  Options options_;
+  bool adjoint_ = false;
+  bool wroteAll_ = false;
+  std::unique_ptr<Backend<S>> backend_;
+  std::unique_ptr<Workspace<S>> workspace_;
+  std::unique_ptr<RitzWindow<S>> window_;
+  Survey<S> survey_;
+  Experience<S> experience_;
+  Journal journal_;
+  Sharing<S> sharing_;
+  MatrixHistory<S> history_;
+  /// The one that the latest plan was made for.
+  Situation planned_;
+
+  /// Where the last report ended.
+  std::chrono::steady_clock::time_point reportedTime_;
+  std::int64_t reportedProducts_ = 0;
+  /// The products before prepare() that belong to its call.
+  int earlyProducts_ = 0;
+};
+
+}  // namespace EigBiCG

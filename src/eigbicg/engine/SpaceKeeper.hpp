@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "eigbicg/operators/Survey.hpp"
+#include "eigbicg/harvest/RitzVectors.hpp"
+#include "eigbicg/policy/Sizes.hpp"
+#include "eigbicg/policy/Way.hpp"
+#include "eigbicg/space/RecycleSpace.hpp"
+
+namespace EigBiCG {
+
+/// Looks after the space between solves: it plants one that is given, adds the harvests, and keeps
+/// it true to the operator.
+template <class S>
+class SpaceKeeper {
+ public:
+  RecycleSpace<S>& space() const { return *space_; }
+  /// The bases of the space, or the seed that is about to replace it.
+  RitzVectors bases() const {
+    return seed_.value_or(RitzVectors{{}, space_->right(), space_->left()});
+  }
+  const RitzVectors& lastHarvest() const { return lastHarvest_; }
+  /// As in Situation.
+  bool oblique() const { return oblique_; }
+  /// Whether GCRO has replaced the space by one without left vectors.
+  bool rebuilt() const { return rebuilt_; }
+
+  /// `left` may be empty.
+  void seed(const Block& right, const Block& left) { seed_ = {{}, right, left}; }
+  bool seeded() const { return seed_.has_value(); }
+  /// Replaces the space by the span of the seed.
+  void plant(Workspace<S>& workspace, const Survey<S>& survey);
+  void share(const SpaceKeeper& other) { space_ = other.space_; }
+  /// Drops the space, and keeps any seed.
+  void drop();
+  /// Drops a space whose vectors do not fit the backend's, and says if it has.
+  bool dropIfUnfit(Backend<S>& backend);
+
+  /// Makes the space that of the surveyed operator, with at most `limit` vectors if it was
+  /// another's. True if that has taken products.
+  bool refresh(Workspace<S>& workspace, Survey<S>& survey, std::optional<int> limit);
+  void absorb(Workspace<S>& workspace, const Survey<S>& survey, const Way& way,
+              const RitzVectors& harvest, const Sizes& sizes, bool mayStayLarger);
+
+ private:
+  std::shared_ptr<RecycleSpace<S>> space_ = std::make_shared<RecycleSpace<S>>();
+  std::optional<RitzVectors> seed_;
+  RitzVectors lastHarvest_;
+  bool oblique_ = true;
+  bool rebuilt_ = false;
+};
+
+}  // namespace EigBiCG

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "eigbicg/space/CoarseSolver.hpp"
+#include "eigbicg/space/Projection.hpp"
+#include "eigbicg/operators/Signature.hpp"
+#include "eigbicg/operators/Workspace.hpp"
+
+namespace EigBiCG {
+
+/// The space that persists between solves: right vectors U, their image K U, optional left
+/// vectors W, and the projected matrix H.
+///
+/// U and W are each orthonormal. The projector depends only on their spans, so it equals that of
+/// biorthogonal bases and is better conditioned.
+template <class S>
+class RecycleSpace {
+ public:
+  int dimension() const { return dimension_; }
+  bool empty() const { return dimension_ == 0; }
+  bool hasLeft() const { return !left_.empty(); }
+  Block right() const { return right_.leading(dimension_); }
+  Block image() const { return image_.leading(dimension_); }
+  Block left() const { return hasLeft() ? left_.leading(dimension_) : Block(); }
+  /// The vectors that this projection tests a residual with.
+  Block testBasis(Projection projection) const;
+  /// H = testBasis^H K U
+  const Matrix<S>& projectedMatrix(Backend<S>& backend, Projection projection);
+  const CoarseSolver<S>& coarseSolver(Backend<S>& backend, Projection projection);
+  /// The projection to use for the wanted one. That is another if the filter keeps few triplets.
+  Projection workable(Backend<S>& backend, Projection wanted);
+  /// Leaves out of that solver what nearly is a null vector, and so makes a huge projector.
+  const CoarseSolver<S>& excludeNullVectors(Backend<S>& backend);
+  /// Leaves the weakest direction out of that solver, until the space or the projection changes.
+  const CoarseSolver<S>& excludeWeakest() { return *(solver_ = solver_->withoutWeakest()); }
+
+  /// The operator that image() belongs to.
+  const std::shared_ptr<const Signature<S>>& signature() const { return signature_; }
+  void setSignature(std::shared_ptr<const Signature<S>> signature) {
+    signature_ = std::move(signature);
+  }
+
+  /// Makes room, so that the space grows to this size without moving.
+  void reserve(Backend<S>& backend, int capacity);
+  /// Adds what is new in the vectors, at one product each. The space keeps left vectors only if
+  /// every addition brings them. If the operator fails, the space stays as it was.
+  void append(Workspace<S>& workspace, const Block& right, const Block& left);
+  /// U = U a + V b, whose image is Q c. The result must be orthonormal and fit the room that is
+  /// reserved. The left vectors are dropped.
+  void recombine(Backend<S>& backend, const Matrix<S>& a, const Block& v, const Matrix<S>& b,
+                 const Block& q, const Matrix<S>& c);
+  /// A copy of its `count` Ritz vectors of smallest magnitude, or of all its vectors if no more.
+  /// They are those of the operator that takes right() to `image`.
+  Block lowest(Backend<S>& backend, int count, const Block& image) const;
+  /// Shrinks the space to its `size` Ritz vectors of smallest magnitude.
+  void compress(Backend<S>& backend, int size);
+  /// Recomputes the image for another operator. False, with nothing changed, if that fails.
+  bool refresh(Workspace<S>& workspace);
+  void clear() { *this = RecycleSpace(); }
+
+ private:
+  void forgetProjectedMatrix();
+
+  int dimension_ = 0;
+  Block right_;
+  Block image_;
+  Block left_;
+  std::shared_ptr<const Signature<S>> signature_;
+  /// The leading part of H that is known, for the projection last asked for.
+  Matrix<S> projected_;
+  Projection projection_ = Projection::None;
+  std::optional<CoarseSolver<S>> solver_;
+  bool searchedForNullVectors_ = false;
+  bool filterKeepsFew_ = false;
+};
+
+}  // namespace EigBiCG

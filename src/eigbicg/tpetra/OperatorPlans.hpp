@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "eigbicg/stages/Adjoint.hpp"
+#include "eigbicg/readers/Reading.hpp"
+#include "eigbicg/vectors/Backend.hpp"
+
+namespace EigBiCG {
+
+/// How the kernels run the matrix and the preconditioners of a problem.
+template <class S>
+class OperatorPlans {
+ public:
+  struct Route {
+    /// Without a plan, a part goes through its own apply.
+    std::optional<Stages::Plan<S>> plan;
+    /// Whether it is a diagonal that the matrix's plan includes.
+    bool folded = false;
+    /// For a preconditioner that was read.
+    std::optional<Reading<S>> reading;
+    /// The route and its reason, in words.
+    std::string note;
+    std::optional<Stages::Plan<S>> adjoint;
+  };
+
+  Route& operator[](Part part) { return routes_[static_cast<int>(part)]; }
+  const Route& operator[](Part part) const { return routes_[static_cast<int>(part)]; }
+
+  /// Null if the kernels cannot apply the part in this direction.
+  const Stages::Plan<S>* plan(Part part, Direction direction) {
+    Route& route = (*this)[part];
+    if (!route.plan) return nullptr;
+    if (direction == Direction::Forward) return &*route.plan;
+    if (route.reading && !route.reading->hasAdjoint) return nullptr;
+    if (!route.adjoint) route.adjoint = Stages::adjointOf(*route.plan);
+    return &*route.adjoint;
+  }
+
+  /// The plan of Backend::rescale, from a function that reads the sizes.
+  template <class Read>
+  const Stages::Plan<S>& rescaling(Rescale how, const Block& sizes, const Read& read) {
+    auto& [kept, plan] = rescalings_[{&sizes.storage(), how}];
+    if (plan) return *plan;
+    kept = sizes;
+    const auto numbers = read();
+    const auto rows = static_cast<int>(numbers.size());
+    const Stages::Scales<S> factors = Stages::makeScales<S>(rows, [&](int row) {
+      return how == Rescale::Divide ? 1.0 / S(numbers[row]) : S(numbers[row]);
+    });
+    plan.emplace(rows).add({{{Stages::input, 1, factors}}});
+    return *plan;
+  }
+
+  /// The ghosts that a work vector of this many rows needs room for.
+  int ghosts(int rows) const {
+    int most = 0;
+    for (const Route& route : routes_)
+      most = std::max(most, route.plan ? route.plan->ghosts(rows) : 0);
+    return most;
+  }
+
+  /// The matrix's entries, if its plan is made of them, and its plan with nothing folded in.
+  Stages::SourcePointer<S> entries;
+  std::optional<Stages::Plan<S>> unfolded;
+  /// For each cut that is ready, in the direction of the solve.
+  std::array<std::shared_ptr<const Stages::Plan<S>>, cutCount> twoLevel;
+
+ private:
+  std::array<Route, allParts.size()> routes_;
+  /// Each keeps its sizes alive, so that no others can take their address.
+  std::map<std::pair<const Storage*, Rescale>, std::pair<Block, std::optional<Stages::Plan<S>>>>
+      rescalings_;
+};
+
+}  // namespace EigBiCG

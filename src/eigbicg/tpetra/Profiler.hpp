@@ -1,0 +1,165 @@
+#pragma once
+
+#include <array>
+#include <limits>
+
+#include "eigbicg/stages/Buffers.hpp"
+#include "eigbicg/tpetra/OperatorPlans.hpp"
+#include "eigbicg/readers/RowSources.hpp"
+#include "eigbicg/operators/Batch.hpp"
+#include "eigbicg/operators/Signature.hpp"
+
+namespace EigBiCG {
+
+/// Works out what a backend's Krylov operator costs, and whether single precision can hold it.
+template <class Owner>
+class Profiler {
+ public:
+  using S = typename Owner::S;
+
+  Profiler(Owner& owner, const OperatorPlans<S>& plans) : owner_(owner), plans_(plans) {}
+
+  /// From the types alone, before anything is read.
+  static OperatorProfile uncopied(Owner& owner) {
+    using OP = typename Owner::OP;
+    const OP* op = owner.operatorOf(Part::Matrix).get();
+    const auto* matrix =
+        dynamic_cast<const typename Owner::CrsMatrix::row_matrix_type*>(&unwrapped(*op));
+    OperatorProfile result;
+    result.ranks = owner.map()->getComm()->getSize();
+    result.opaque = !matrix && !dynamic_cast<const typename Owner::Factored*>(op);
+    result.copyable =
+        !result.opaque || owner.preconditioned() || dynamic_cast<const Assemblable<S>*>(op);
+    if (!matrix || !matrix->isFillComplete()) return result;
+    result.matrixEntriesPerRow = std::pow(unknownsPerRow(*matrix), 2) *
+                                 owner.matrixEntries(*matrix) /
+                                 static_cast<double>(std::max<std::int64_t>(owner.rows(), 1));
+    // Tpetra's product takes twice as long as the kernels'. A preconditioner typically adds one
+    // and a half of those, and multigrid six.
+    double products = 1;
+    for (const Part part : preconditionerParts) {
+      if (owner.has(part))
+        products += mayHoldMueLu<typename Owner::CrsMatrix>(*owner.operatorOf(part)) ? 6 : 1.5;
+    }
+    result.entriesPerRow = 2 * products * result.matrixEntriesPerRow;
+    return result;
+  }
+
+  OperatorProfile profile() {
+    OperatorProfile result = uncopied(owner_);
+    result.fused = result.interleaved = true;
+    const auto& right = plans_[Part::RightPreconditioner];
+    result.copiesRight =
+        !owner_.onAnyRank(!right.plan || (right.reading && right.reading->callsUnknown));
+    if (plans_.entries) sums_[ofMatrix] = static_cast<double>(plans_.entries->entries);
+#ifdef EIGBICG_HAVE_PATCHES
+    result.cuttable = plans_.entries != nullptr;
+#endif
+    bool staged = false;
+    for (const Part part : allParts) {
+      const auto& route = plans_[part];
+      if (route.plan && !route.folded) count(*route.plan, route.reading.has_value());
+      if (!route.plan && owner_.inKrylovOperator(part)) result.fused = false;
+      staged = staged || route.reading || (part != Part::Matrix && route.plan && !owner_.folding());
+    }
+    owner_.sumOverRanks(sums_.data(), static_cast<int>(sums_.size()));
+    for (double& sum : sums_) sum /= static_cast<double>(std::max<std::int64_t>(owner_.rows(), 1));
+    if (plans_.entries) result.matrixEntriesPerRow = sums_[ofMatrix];
+    result.copiedPerRow = sums_[copied];
+    result.stageVectors = staged ? sums_[vectors] + 2 : 0;
+    if (result.fused) {
+      result.entriesPerRow = sums_[applied];
+      result.stagePasses = sums_[passes];
+      result.singlePrecisionFits = [self = std::make_shared<Profiler>(*this), staged] {
+        return self->fitsSingle(staged);
+      };
+    }
+    result.opaque = !result.fused;
+    return result;
+  }
+
+ private:
+  /// Squares of products, summed over many rows, must stay inside the range of float.
+  static constexpr double widest = 1e10;
+  enum Sum { applied, copied, passes, vectors, ofMatrix, sumCount };
+
+  void count(const Stages::Plan<S>& plan, bool preconditioner) {
+    std::vector<Stages::Operand<S>> distinct;
+    for (Stages::Value value = 1; value <= plan.output(); ++value) {
+      const Stages::Stage<S>& stage = plan.stages()[value - 1];
+      const double rows = plan.rows(value);
+      if (preconditioner) sums_[passes] += rows * static_cast<double>(stage.terms.size() + 1);
+      if (!stage.matrix) continue;
+      // A direct solve that is not copied has factors with some times the entries of a row.
+      constexpr double fill = 200;
+      sums_[applied] += stage.shortcut ? fill * rows : stage.matrix->entries();
+      if (std::count(distinct.begin(), distinct.end(), *stage.matrix) > 0) continue;
+      distinct.push_back(*stage.matrix);
+      // Its row starts, links and scales take less than two more entries a row.
+      sums_[copied] += stage.matrix->entries() + (preconditioner ? 2 * rows : 0);
+    }
+    if (!preconditioner) return;
+    for (const Stages::Plan<S>& direction : {plan, Stages::adjointOf(plan)}) {
+      const Stages::Buffers buffers(direction);
+      for (int buffer = 1; buffer < buffers.count(); ++buffer)
+        sums_[vectors] += buffer == buffers.output() ? 0 : buffers.rows[buffer];
+    }
+  }
+
+  bool fitsSingle(bool staged) {
+    if (!fitsSingle_) {
+      fitsSingle_ = owner_.epsilon() < std::numeric_limits<float>::epsilon() &&
+                    (staged ? singleAgrees() : entriesFitSingle());
+    }
+    return *fitsSingle_;
+  }
+
+  bool entriesFitSingle() const {
+    const Stages::Plan<S>& plan = *plans_[Part::Matrix].plan;
+    double extreme = 0;  // the largest entry, or that of the weakest row inverted
+    bool fits = true;
+    for (const Stages::Stage<S>& stage : plan.stages()) {
+      const Kernels::HostMatrix<S> matrix = stage.matrix->read();
+      for (int row = 0; row < matrix.rows(); ++row) {
+        double size = 0;
+        for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
+          size = std::max(size, Kernels::sizeOf(matrix.values[k]));
+        extreme = std::max({extreme, size, size > 0 ? 1 / size : 0});
+      }
+      for (const auto& term : stage.terms) fits = fits && std::abs(term.factor) < widest;
+    }
+    return !owner_.onAnyRank(!(fits && std::pow(extreme, plan.output()) < widest));
+  }
+
+  // What rounding does to a preconditioner cannot be told from its entries, so it is tried.
+  bool singleAgrees() {
+    constexpr double allowedError = 1e-3;
+    const Block probes = owner_.create(3);
+    owner_.zero(probes);
+    owner_.copy(owner_.signature().probe(), probes.column(0));
+    const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, Precision::Single);
+    if (owner_.hermitian()) {
+      owner_.precondition(probes.column(0), probes.column(2));
+      owner_.apply(Part::Matrix, Direction::Forward, probes.column(2), probes.column(1));
+      batch->load(probes.column(0), firstLanes(1), Slot::r);
+      batch->precondition(Slot::r, Slot::p, firstLanes(1));
+    } else {
+      owner_.copy(owner_.signature().imageUnder(owner_, owner_.krylovParts(Direction::Forward)),
+                  probes.column(1));
+      batch->load(probes.column(0), firstLanes(1), Slot::p);
+    }
+    batch->apply(Direction::Forward, Slot::p, Slot::v, firstLanes(1));
+    batch->store(Slot::v, firstLanes(1), probes.column(2));
+    owner_.axpby(-1, probes.column(1), 1, probes.column(2));
+    const std::vector<double> norms = owner_.norms(probes);
+    const double gain = norms[1] / norms[0];
+    return norms[2] <= allowedError * norms[1] && gain < widest && gain > 1 / widest;
+  }
+
+  Owner& owner_;
+  const OperatorPlans<S>& plans_;
+  std::array<double, sumCount> sums_{};
+  std::optional<bool> fitsSingle_;
+};
+
+}  // namespace EigBiCG
