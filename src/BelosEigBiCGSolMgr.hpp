@@ -89,7 +89,7 @@ class EigBiCGSolMgr : public EigBiCG::WithDense<SolverManager, Scalar, MV, OP, D
   bool isLOADetected() const override;
   /// The statistics and the stop reason of each column of the last solve.
   const std::vector<EigBiCG::SystemReport>& getSystemReports() const { return reports_; }
-  /// What the solver has lately chosen to do and why, and what its investments have cost and saved.
+  /// What the solver has lately chosen to do and why, and what it has measured.
   std::vector<std::string> getDecisions() const { return binding_->engine().decisions(); }
   /// The most bytes, over all ranks, that solving the current problem takes beside the problem.
   double getMemoryBound();
@@ -192,15 +192,18 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP, DM>::solve() {
   searched_ = sharedIterations_ = 0;
   {
     const Teuchos::TimeMonitor monitor(timer("total solve"));
-    prepare();
+    // Inheriting a kept state replaces the binding.
+    std::shared_ptr(binding_)->withinMemory([&] { prepare(); });
     const EigBiCG::Consensus agreed = binding_->consensus();
     const int columns = Backend::Traits::GetNumberVecs(*problem_->getRHS());
     if (binding_->engine().writesSystems())
       binding_->engine().writeSystems(binding_->backend().lend(problem_->getRHS(), 0, columns));
     const auto supervisor = Teuchos::rcp(new Supervisor(options, printer, userTests_, columns));
     while (static_cast<int>(reports_.size()) < columns) {
-      solveSharedBasis(columns, supervisor);
-      solveNext(columns, supervisor, *printer);
+      binding_->withinMemory([&] {
+        solveSharedBasis(columns, supervisor);
+        solveNext(columns, supervisor, *printer);
+      });
     }
     if (printer->isVerbosity(FinalSummary)) supervisor->print(printer->stream(FinalSummary));
   }
@@ -236,7 +239,7 @@ void EigBiCGSolMgr<Scalar, MV, OP, DM>::solveSharedBasis(
   while (const int unsolved = engine.sharing().unsolvedDirections()) {
     const EigBiCG::Plan next = plan(unsolved);
     const Teuchos::TimeMonitor monitor(
-        timer(next.way().phase() == EigBiCG::Phase::Harvest ? "harvest" : "deflated solve"));
+        timer(next.recipe().phase() == EigBiCG::Phase::Harvest ? "harvest" : "deflated solve"));
     DeflatedBiCGStabIter<Scalar, MV, OP, DM> iteration(problem_, supervisor, binding_);
     iteration.startDirections(next, first);
     supervisor->drive(iteration);
@@ -251,7 +254,7 @@ void EigBiCGSolMgr<Scalar, MV, OP, DM>::solveNext(int columns,
                                                   OutputManager<Scalar>& printer) {
   const int first = static_cast<int>(reports_.size());
   const EigBiCG::Plan next = plan(columns - first);
-  const bool harvest = next.way().phase() == EigBiCG::Phase::Harvest;
+  const bool harvest = next.recipe().phase() == EigBiCG::Phase::Harvest;
   const Teuchos::TimeMonitor monitor(timer(harvest ? "harvest" : "deflated solve"));
   std::unique_ptr<EigBiCG::RefinementIter<Scalar, MV, OP, DM>> iteration;
   if (harvest) {

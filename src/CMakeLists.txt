@@ -2,7 +2,11 @@
 # large to be compiled together.
 file(GLOB sources CONFIGURE_DEPENDS eigbicg/*/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/(patches|readers|tpetra)/[^/]*$")
-add_library(eigbicg ${sources} eigbicg/patches/Pieces.cpp eigbicg/patches/SparseLu.cpp)
+add_library(eigbicg ${sources} InstantiateReal.cpp eigbicg/patches/Pieces.cpp
+            eigbicg/patches/SparseLu.cpp)
+if(EIGBICG_HAVE_COMPLEX)
+  target_sources(eigbicg PRIVATE InstantiateComplex.cpp)
+endif()
 add_library(EigBiCG::eigbicg ALIAS eigbicg)
 eigbicg_configure(eigbicg)
 eigbicg_compile_by_folder(eigbicg ${sources})

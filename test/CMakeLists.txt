@@ -54,7 +54,7 @@ endfunction()
 # Tests written against the rig are compiled once, and run on both the generic and the tuned path.
 file(GLOB_RECURSE rig_tests CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB serial_tests CONFIGURE_DEPENDS src/belos/*.cpp src/dense/*.cpp src/options/*.cpp
-     src/policy/*.cpp packages/io/*.cpp packages/gallery/*.cpp)
+     src/memory/*.cpp src/policy/*.cpp packages/io/*.cpp packages/gallery/*.cpp)
 list(REMOVE_ITEM rig_tests ${serial_tests})
 add_library(eigbicg_test_matrices STATIC support/Matrices.cpp)
 eigbicg_configure(eigbicg_test_matrices)
@@ -79,7 +79,7 @@ if(EIGBICG_SANITIZE)
   # Everything that does not need Tpetra, compiled once more
   file(GLOB_RECURSE core CONFIGURE_DEPENDS ../src/*.cpp ../packages/eigbicg/io/*.cpp
        ../packages/eigbicg/gallery/*.cpp)
-  list(FILTER core EXCLUDE REGEX "/src/eigbicg/(patches|readers|tpetra)/")
+  list(FILTER core EXCLUDE REGEX "/src/(Instantiate|eigbicg/(patches|readers|tpetra)/)")
   if(EIGBICG_SUPPLIES_COMPLEX)
     list(APPEND core ../src/eigbicg/tpetra/complex/Blas.cpp ../src/eigbicg/tpetra/complex/Lapack.cpp)
   endif()

@@ -84,7 +84,7 @@ class BelosRig : public Rig<FieldOf<Scalar>> {
     return !std::is_same_v<typename BackendFor<Scalar, MV, OP>::Type, Generic>;
   }
 
-  std::unique_ptr<Backend<S>> backend(bool generic) override {
+  std::unique_ptr<CallersOperators<S>> operators(bool generic) override {
     pose(Matrix<S>(order_, 1), Matrix<S>(order_, 1));
     if (generic) return std::make_unique<Generic>(problem);
     return std::make_unique<typename BackendFor<Scalar, MV, OP>::Type>(problem);

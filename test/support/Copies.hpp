@@ -9,9 +9,10 @@ namespace EigBiCG::Test {
 /// Holds the right preconditioner's copy M to its apply, and its adjoint to <M^H y, x> = <y, M x>.
 /// The copy must have no stage that calls a part's own apply, unless that is expected.
 template <class S>
-void expectFaithfulCopy(Backend<S>& backend, const Tpetra::Operator<S>& preconditioner,
+void expectFaithfulCopy(const Prepared<S>& prepared, const Tpetra::Operator<S>& preconditioner,
                         bool callsApply = false) {
   using Generic = typename TpetraRig<S>::Generic;
+  Backend<S>& backend = prepared.backend();
   const Block x = backend.create(3);
   const Block y = backend.create(3);
   const Block image = backend.create(3);
@@ -23,15 +24,15 @@ void expectFaithfulCopy(Backend<S>& backend, const Tpetra::Operator<S>& precondi
     preconditioner.apply(*Generic::view(x.column(j)), *Generic::view(image.column(j)));
   const std::vector<double> sizes = backend.norms(image);
 
-  const bool fused = backend.profile().fused;
-  const std::vector<std::string> notes = backend.takeNotes();
+  const bool fused = prepared.op.profile().fused;
+  const std::vector<std::string> notes = prepared.callers->takeNotes();
   ASSERT_TRUE(fused) << testing::PrintToString(notes);
   const bool calls = testing::Value(notes, testing::Contains(testing::HasSubstr("own apply")));
   EXPECT_EQ(backend.onAnyRank(calls), callsApply) << testing::PrintToString(notes);
   for (const auto& [lanes, precision] :
        {std::pair(1, Precision::Full), {3, Precision::Full}, {16, Precision::Single}}) {
     const int count = std::min(lanes, 3);
-    const auto batch = backend.createBatch(lanes, precision);
+    const auto batch = prepared.op.createBatch(lanes, precision);
     const auto copy = [&](Direction direction, const Block& input) {
       Block columns = backend.clone(input.leading(count));
       batch->load(columns, firstLanes(count), Slot::p);

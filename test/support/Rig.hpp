@@ -10,8 +10,8 @@
 #include <optional>
 
 #include "eigbicg/belos/Subspace.hpp"
+#include "eigbicg/operators/PreparedOperator.hpp"
 #include "eigbicg/report/Report.hpp"
-#include "eigbicg/vectors/Backend.hpp"
 #include "support/Matrices.hpp"
 
 namespace EigBiCG::Test {
@@ -74,6 +74,24 @@ struct DenseEigenpairs {
   Matrix<S> left;
 };
 
+/// Some operators, with all the copies that their backend can make.
+template <class S>
+struct Prepared {
+  explicit Prepared(std::unique_ptr<CallersOperators<S>> made)
+      : callers(std::move(made)),
+        op(PreparedOperator<S>::onKernels(*callers)),
+        setUpProducts(callers->products()) {}
+
+  Backend<S>& backend() const { return op.backend(); }
+  bool fitsSingle() const { return op.known().copies && op.known().copies->fitSinglePrecision(op); }
+  /// Those since it was made.
+  std::int64_t products() const { return callers->products() - setUpProducts; }
+
+  std::unique_ptr<CallersOperators<S>> callers;
+  PreparedOperator<S> op;
+  std::int64_t setUpProducts;
+};
+
 template <class S>
 class Rig {
  public:
@@ -98,8 +116,9 @@ class Rig {
   virtual void setSpace(const Matrix<S>& right, const Matrix<S>& left) = 0;
   virtual bool hasOwnRandomNumbers() const = 0;
 
-  /// A new backend for the operators: the one that the solver would use, or the generic one.
-  virtual std::unique_ptr<Backend<S>> backend(bool generic) = 0;
+  /// The operators on a new backend: the one that the solver would use, or the generic one.
+  virtual std::unique_ptr<CallersOperators<S>> operators(bool generic) = 0;
+  Prepared<S> prepared(bool generic = false) { return Prepared<S>(operators(generic)); }
   virtual Block toBlock(const Matrix<S>& columns) = 0;
   virtual Matrix<S> toMatrix(const Block& columns) = 0;
 
@@ -119,13 +138,6 @@ inline double meanProducts(const std::vector<SystemReport>& reports, int count) 
   return sum / count;
 }
 
-/// The products that a new backend spends on checking its copy of the matrix.
-template <class S>
-std::int64_t productsOnceCopied(Backend<S>& backend) {
-  backend.profile();
-  return backend.products();
-}
-
 /// The fixture of tests that run for real and for complex scalars.
 template <class S>
 class RigTest : public testing::Test {
@@ -141,7 +153,7 @@ class RigTest : public testing::Test {
     rig->setOperators(op, left, right, layout);
   }
   int order() const { return static_cast<int>(matrix.shape.rows); }
-  bool seesEntries() { return rig->backend(false)->lineSizes(Lines::Rows, {}).has_value(); }
+  bool seesEntries() { return rig->operators(false)->lineSizes(Lines::Rows, {}).has_value(); }
   /// Other columns at each call.
   Matrix<S> randomColumns(int count) { return randomMatrix<S>(order(), count, ++seed); }
   Result<S> solve(const Matrix<S>& b) { return rig->solve(b, Matrix<S>(b.rows(), b.cols())); }

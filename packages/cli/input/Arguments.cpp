@@ -4,9 +4,9 @@
 #include <limits>
 #include <map>
 
-#include "eigbicg/Config.hpp"
 #include "cli/World.hpp"
 #include "cli/input/PreconditionerChoice.hpp"
+#include "eigbicg/Config.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/bytes/Fields.hpp"
 

@@ -93,8 +93,8 @@ void sweep(Yardsticks<S>& methods, const Block& b, const Study& study, bool over
 template <class S>
 void runEigenExperiments(const Bench<S>& bench, const Study& study, Notebook& notebook) {
   using Variant = typename Yardsticks<S>::Variant;
-  const auto backend = bench.makeBackend();
-  Yardsticks<S> methods(*backend);
+  const auto operators = bench.makeOperators();
+  Yardsticks<S> methods(*operators);
   const Block b = bench.b.column(0);
   const WindowShape window = papersWindow(wanted, 40);
   const EigenRun ours = methods.eigBiCG(b, window, Variant::Tracked, backwardError);

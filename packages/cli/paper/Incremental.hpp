@@ -31,7 +31,7 @@ class Incremental {
                           .set("Restart Tolerance", restartTolerance)
                           .set("Record History", true));
     engine_.setOptions(parameters.options());
-    engine_.prepare(bench.makeBackend());
+    engine_.prepare(bench.makeOperators());
     x_ = engine_.workspace().backend().create(1);
   }
 

@@ -18,7 +18,7 @@ void runIncrementalExperiments(const Bench<S>& bench, const Study& study, Notebo
   Incremental<S> method(bench, study.incrementalK, last, 1e-8);
   const SystemReport plain = method.solve(last, Phase::Deflated);
   const int bicg =
-      Yardsticks<S>(*bench.makeBackend()).plainBiCG(bench.b.column(last), paperTolerance);
+      Yardsticks<S>(*bench.makeOperators()).plainBiCG(bench.b.column(last), paperTolerance);
   const auto count = [](std::int64_t products) { return static_cast<double>(products); };
 
   Plot histories{"convergence as the space grows", "iteration", "relative residual", true};

@@ -79,7 +79,7 @@ void runRace(Problem& problem, const Bench<S>& bench, int sample, Notebook& note
     RitzList ritz;
     const std::string name = format("GMRES-DR(%d, %d) and Proj", k + 20, k);
     race.add(name,
-             Yardsticks<S>(*bench.makeBackend())
+             Yardsticks<S>(*bench.makeOperators())
                  .gmresDRThenProj(bench.b.leading(1 + sample), k + 20, k, paperTolerance, ritz),
              1);
     std::sort(ritz.residuals.begin(), ritz.residuals.end());

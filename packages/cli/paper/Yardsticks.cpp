@@ -2,10 +2,10 @@
 
 #include <chrono>
 
-#include "eigbicg/operators/Probes.hpp"
 #include "eigbicg/krylov/BiCG.hpp"
 #include "eigbicg/krylov/GmresDR.hpp"
 #include "eigbicg/operators/ColumnBatch.hpp"
+#include "eigbicg/operators/Probes.hpp"
 
 namespace EigBiCG::Cli {
 namespace {
@@ -22,8 +22,8 @@ void projectOut(Backend<S>& backend, const Block& v, const Block& w, const Block
 template <class S>
 class BiorthogonalizingBatch : public ColumnBatch<S> {
  public:
-  BiorthogonalizingBatch(Backend<S>& backend, int steps)
-      : ColumnBatch<S>(backend, 1), v_(backend.create(steps)), w_(backend.create(steps)) {}
+  BiorthogonalizingBatch(const PreparedOperator<S>& op, int steps)
+      : ColumnBatch<S>(op, 1), v_(op.backend().create(steps)), w_(op.backend().create(steps)) {}
 
   Lanes<Dots<S>> updateBiCGResiduals(const Lanes<S>& alpha) override {
     Backend<S>& backend = this->backend();
@@ -61,7 +61,7 @@ RitzList Yardsticks<S>::verify(const std::vector<Complex>& values, const Block& 
   for (int j = 0; j < static_cast<int>(values.size()); j += columnsOf<S>(values[j])) {
     const Block u = right.columns(j, columnsOf<S>(values[j]));
     const Block r = image.leading(u.cols());
-    backend_.applyKrylovOperator(Direction::Forward, u, r);
+    op().applyKrylovOperator(Direction::Forward, u, r);
     backend_.combine(u, eigenBlock<S>(values[j]) * S(-1), 1, r);
     list.residuals.insert(list.residuals.end(), u.cols(),
                           backend_.frobeniusNorm(r) / backend_.frobeniusNorm(u));
@@ -73,7 +73,7 @@ template <class S>
 EigenRun Yardsticks<S>::eigBiCG(const Block& b, const WindowShape& shape, Variant variant,
                                 double backwardError, int steps) {
   std::optional<BiorthogonalizingBatch<S>> biorthogonalizing;
-  if (variant == Variant::Biorthogonalized) biorthogonalizing.emplace(backend_, steps);
+  if (variant == Variant::Biorthogonalized) biorthogonalizing.emplace(op(), steps);
   const double normA = Probes<S>(workspace_).matrixNorm();
   const double normB = backend_.norms(b)[0];
   RitzWindow<S> window(workspace_, shape);
@@ -113,8 +113,8 @@ EigenRun Yardsticks<S>::biLanczos(const Block& b, int steps, int wanted, bool bi
   backend_.axpby(1 / backend_.norms(b)[0], b, 0, v.column(0));
   backend_.copy(v.column(0), left(0));
   for (int j = 0; j < steps; ++j) {
-    backend_.applyKrylovOperator(Direction::Forward, v.column(j), v.column(j + 1));
-    backend_.applyKrylovOperator(Direction::Adjoint, left(j), left(j + 1));
+    op().applyKrylovOperator(Direction::Forward, v.column(j), v.column(j + 1));
+    op().applyKrylovOperator(Direction::Adjoint, left(j), left(j + 1));
     t(j, j) = backend_.dots(left(j), v.column(j + 1))[0];
     for (int i = std::max(j - 1, 0); i <= j; ++i) {
       backend_.axpby(-t(i, j), v.column(i), 1, v.column(j + 1));
@@ -147,7 +147,7 @@ int Yardsticks<S>::plainBiCG(const Block& b, double tolerance) {
 
 template <class S>
 double Yardsticks<S>::relativeResidual(const Block& b, const Block& x, const Block& r) {
-  backend_.applyKrylovOperator(Direction::Forward, x, r);
+  op().applyKrylovOperator(Direction::Forward, x, r);
   backend_.axpby(1, b, -1, r);
   return backend_.norms(r)[0] / backend_.norms(b)[0];
 }
@@ -161,7 +161,7 @@ SolveRun Yardsticks<S>::gmresProj(const Block& b, RecycleSpace<S>& space, int m,
   const Block x = backend_.create(1);
   const Block y = backend_.create(1);
   backend_.zero(x);
-  GmresDR<S> gmres(backend_, nullptr, r, m, 0);
+  GmresDR<S> gmres(op(), nullptr, r, m, 0);
   SolveRun run{0, 0, 1};
   while (run.residual > tolerance && run.products < mostSteps) {
     deflator.correct(deflator.project(r), 1, x);
@@ -182,11 +182,11 @@ template <class S>
 std::vector<SolveRun> Yardsticks<S>::gmresDRThenProj(const Block& b, int m, int k, double tolerance,
                                                      RitzList& ritz) {
   const auto start = std::chrono::steady_clock::now();
-  const std::int64_t before = backend_.products();
+  const std::int64_t before = op().callers().products();
   RecycleSpace<S> space;
   std::vector<SolveRun> runs;
   {
-    GmresDR<S> gmres(backend_, nullptr, b.column(0), m, k);
+    GmresDR<S> gmres(op(), nullptr, b.column(0), m, k);
     for (const double target = 0.99 * tolerance * gmres.norm(0);
          gmres.running().any() && gmres.norm(0) > target && gmres.products(0) < mostSteps;) {
       gmres.step();
@@ -197,7 +197,7 @@ std::vector<SolveRun> Yardsticks<S>::gmresDRThenProj(const Block& b, int m, int 
     const RitzVectors harvest = gmres.ritzVectors();
     space.append(workspace_, harvest.right, {});
     runs.push_back(
-        {static_cast<double>(backend_.products() - before), secondsSince(start), residual});
+        {static_cast<double>(op().callers().products() - before), secondsSince(start), residual});
     ritz = verify(harvest.values, harvest.right);
   }
   for (int j = 1; j < b.cols() && !space.empty(); ++j)

@@ -38,7 +38,8 @@ class Yardsticks {
  public:
   enum class Variant { Plain, Tracked, Biorthogonalized };
 
-  explicit Yardsticks(Backend<S>& backend) : backend_(backend), workspace_(backend) {}
+  explicit Yardsticks(CallersOperators<S>& operators)
+      : backend_(operators.backend()), workspace_(PreparedOperator<S>::onKernels(operators)) {}
 
   /// eigBiCG to this backward error, or biortho-eigBiCG for exactly `steps` steps.
   EigenRun eigBiCG(const Block& b, const WindowShape& shape, Variant variant, double backwardError,
@@ -56,6 +57,8 @@ class Yardsticks {
  private:
   SolveRun gmresProj(const Block& b, RecycleSpace<S>& space, int m, double tolerance);
   double relativeResidual(const Block& b, const Block& x, const Block& r);
+
+  const PreparedOperator<S>& op() const { return workspace_.op(); }
 
   Backend<S>& backend_;
   Workspace<S> workspace_;

@@ -1,7 +1,7 @@
 #include <BelosEigBiCGTpetra.hpp>
 
-#include "eigbicg/anasazi/KrylovSchur.hpp"
 #include "cli/peers/Peers.hpp"
+#include "eigbicg/anasazi/KrylovSchur.hpp"
 
 namespace EigBiCG::Cli {
 namespace {

@@ -87,8 +87,11 @@ class JobRunner {
   void makeSolver(const MV& b) {
     if (job_.solver == "eigbicg") {
       Belos::registerEigBiCG<Scalar, MV, OP>();
-      manager_ = Teuchos::rcp_dynamic_cast<Manager>(Belos::SolverFactory<Scalar, MV, OP>().create(
-          "EigBiCG", Teuchos::parameterList(job_.parameters)));
+      const auto list = Teuchos::parameterList(job_.parameters);
+      // Each call shows the solver only the systems of one matrix.
+      if (sequence_.size() > 1) list->get("Expected Systems", job_.systems);
+      manager_ = Teuchos::rcp_dynamic_cast<Manager>(
+          Belos::SolverFactory<Scalar, MV, OP>().create("EigBiCG", list));
       manager_->setDebugStatusTest(Teuchos::rcp(new AbandonTest(*this)));
       manager_->setProgress([this](int column, const SystemReport& report) {
         if (job_.progress) job_.progress(static_cast<int>(run_.systems.size()) + column, report);

@@ -11,6 +11,7 @@
 #include "cli/input/Arguments.hpp"
 #include "eigbicg/io/InputError.hpp"
 #include "eigbicg/io/distribution/LocalRows.hpp"
+#include "eigbicg/operators/CallersOperators.hpp"
 #include "eigbicg/report/Report.hpp"
 
 namespace EigBiCG::Cli {
@@ -54,7 +55,7 @@ struct Job {
 /// The operators and right-hand sides, for code that drives the method's parts itself.
 template <class S>
 struct Bench {
-  std::function<std::unique_ptr<Backend<S>>()> makeBackend;
+  std::function<std::unique_ptr<CallersOperators<S>>()> makeOperators;
   Block b;
 };
 

@@ -2,8 +2,8 @@
 
 #include <Thyra_LinearOpBase.hpp>
 
-#include "eigbicg/stages/JoinedBlocks.hpp"
 #include "eigbicg/readers/Reading.hpp"
+#include "eigbicg/stages/JoinedBlocks.hpp"
 
 namespace EigBiCG {
 

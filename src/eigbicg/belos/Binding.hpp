@@ -15,6 +15,7 @@
 #include "eigbicg/dense/BlasBuffer.hpp"
 #include "eigbicg/dense/Consensus.hpp"
 #include "eigbicg/engine/Engine.hpp"
+#include "eigbicg/memory/AvailableMemory.hpp"
 
 namespace EigBiCG {
 
@@ -45,7 +46,7 @@ class Binding {
   void prepare(const Teuchos::RCP<const Problem>& problem) {
     const bool fits = moveTo(problem);
     takeTurn();
-    std::unique_ptr<Backend<S>> fresh = fits ? nullptr : bindAnew(problem.create_weak());
+    std::unique_ptr<CallersOperators<S>> fresh = fits ? nullptr : bindAnew(problem.create_weak());
     const Consensus agreed = consensus();
     engine_.prepare(std::move(fresh));
     backend_->requireApart(*problem->getLHS(), *problem->getRHS());
@@ -74,8 +75,22 @@ class Binding {
   bool blank() const { return turn_ == 0 && !claimed_; }
   bool worthKeeping() const { return backend_ != nullptr && !engine_.solvesAdjoints(); }
 
+  /// Does some work, and after a failed allocation does it again with less memory. The work must be
+  /// able to go on from wherever it was stopped.
+  void withinMemory(const std::function<void()>& work) {
+    for (;;) {
+      try {
+        return work();
+      } catch (const std::exception& error) {
+        if (!isFailedAllocation(error)) throw;
+        // The other ranks do not know of it, and so cannot start again.
+        if (ranks_.size > 1 || !engine_.economize()) throw outOfMemory(ranks_.size > 1);
+      }
+    }
+  }
+
   /// To be held during all work with the engine.
-  Consensus consensus() const { return Consensus(broadcast_, denseWork_); }
+  Consensus consensus() const { return Consensus(broadcast_); }
 
   /// The engine's work vectors serve one run at a time: that of the latest turn.
   std::uint64_t takeTurn() { return ++turn_; }
@@ -101,22 +116,24 @@ class Binding {
     const auto weigh = [&](const Block& r) {
       return run.weigh(delegator_ ? backend_->lend(Typed::view(r), 0, r.cols()) : r);
     };
-    run.confirm(witness_->measure(problem, first, run.size(), withSolutions, work, weigh));
+    run.confirm(witness_->measure(
+        problem, first, run.size(), withSolutions, work,
+        engine_.solvesAdjoints() ? Direction::Adjoint : Direction::Forward, weigh));
   }
 
  private:
   /// Returns the backend for the engine.
-  std::unique_ptr<Backend<S>> bindAnew(const Teuchos::RCP<const Problem>& problem) {
+  std::unique_ptr<CallersOperators<S>> bindAnew(const Teuchos::RCP<const Problem>& problem) {
     std::unique_ptr<Typed> typed =
         std::make_unique<typename BackendFor<Scalar, MV, OP, DM>::Type>(problem);
     if (const std::exception_ptr fault = typed->attempt(claimBlasBuffer))
       std::rethrow_exception(fault);
     if (backend_ != nullptr && regrouped_) engine_.changeRanks();
-    std::unique_ptr<Backend<S>> delegate = typed->makeDelegate();
+    std::unique_ptr<CallersOperators<S>> delegate = typed->makeDelegate();
     backend_ = typed.get();
-    denseWork_ = &(delegate ? *delegate : *typed).work().dense;
     joinRanks(ranksOf(problem));
     identity_ = ranks_.largest(newIdentity());
+    engine_.setAvailableMemory(availableMemory(ranks_, typed->rows()));
     delegator_.reset();
     if (!delegate) return typed;
     delegator_ = std::move(typed);
@@ -159,7 +176,6 @@ class Binding {
   /// Whether the ranks of the problem at hand were not bound together.
   bool regrouped_ = false;
   Broadcast broadcast_;
-  double* denseWork_ = nullptr;
   std::uint64_t turn_ = 0;
   bool claimed_ = false;
 };

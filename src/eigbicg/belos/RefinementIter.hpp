@@ -33,7 +33,8 @@ class RefinementIter : public WithDense<Belos::Iteration, Scalar, MV, OP, DM> {
     if (!run_) initialize();
     if (!run_->finished()) regainTurn();
     const Consensus agreed = binding_->consensus();
-    while (tester_->checkStatus(this) != Belos::Passed && !run_->finished()) run_->step();
+    while (tester_->checkStatus(this) != Belos::Passed && !run_->finished())
+      binding_->engine().advance(*run_);
     publish();
   }
 
@@ -81,7 +82,7 @@ class RefinementIter : public WithDense<Belos::Iteration, Scalar, MV, OP, DM> {
     run().stop(StopReason::StatusTest);
     publish();
     problem_->setCurrLS();
-    binding_->confirm(*problem_, first_, *run_);
+    if (!run_->suspended()) binding_->confirm(*problem_, first_, *run_);
     return binding_->engine().finish(*run_);
   }
 
@@ -103,8 +104,7 @@ class RefinementIter : public WithDense<Belos::Iteration, Scalar, MV, OP, DM> {
     if (!hasTurn()) return Teuchos::null;
     const Consensus agreed = binding_->consensus();
     // CG has applied the right preconditioner already, and Belos would apply it again.
-    const bool applied =
-        binding_->engine().workspace().backend().hermitian() && problem_->isRightPrec();
+    const bool applied = binding_->engine().options().hermitian && problem_->isRightPrec();
     if (applied) run().endCycle();
     const Block update = applied ? Block() : run().pendingUpdate();
     publish();

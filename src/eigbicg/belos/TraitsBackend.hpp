@@ -13,13 +13,13 @@
 
 #include "eigbicg/compat/DenseMatrices.hpp"
 #include "eigbicg/compat/VectorLibraries.hpp"
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/operators/CallersOperators.hpp"
 
 namespace EigBiCG {
 
-/// The backend for any multivector and operator that have Belos traits.
+/// The vector operations and the operators of a problem, for any types that have Belos traits.
 template <class Scalar, class MV, class OP, class DM = DefaultDense<Scalar>>
-class TraitsBackend : public Backend<FieldOf<Scalar>> {
+class TraitsBackend : public Backend<FieldOf<Scalar>>, public CallersOperators<FieldOf<Scalar>> {
  public:
   using S = FieldOf<Scalar>;
   using Problem = WithDense<Belos::LinearProblem, Scalar, MV, OP, DM>;
@@ -62,7 +62,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
 
   /// A backend for other vectors that is to do the engine's work instead, or null. This one must
   /// outlive its use.
-  virtual std::unique_ptr<Backend<S>> makeDelegate() { return nullptr; }
+  virtual std::unique_ptr<CallersOperators<S>> makeDelegate() { return nullptr; }
   /// Like borrow(), but as a block of whichever backend does that work.
   virtual Block lend(const Teuchos::RCP<const MV>& vectors, int first, int count) {
     return borrow(vectors, first, count);
@@ -140,7 +140,6 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
 
   Matrix<S> inner(const Block& x, const Block& y) override {
-    this->work().addTallProduct(x.cols(), y.cols());
     DenseArgument<Scalar, DM> product(x.cols(), y.cols());
     Traits::MvTransMv(Scalar(1), *newView(x), *constView(y), product.get());
     product.toHost();
@@ -152,7 +151,6 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
   }
 
   void combine(const Block& x, const Matrix<S>& c, S b, const Block& y) override {
-    this->work().addTallProduct(x.cols(), y.cols());
     DenseArgument<Scalar, DM> coefficients(c.rows(), c.cols());
     for (int j = 0; j < c.cols(); ++j) {
       for (int i = 0; i < c.rows(); ++i) coefficients.set(i, j, static_cast<Scalar>(c(i, j)));
@@ -164,6 +162,7 @@ class TraitsBackend : public Backend<FieldOf<Scalar>> {
                             *view(y));
   }
 
+  Backend<S>& backend() final { return *this; }
   bool has(Part part) const override { return !operatorOf(part).is_null(); }
   Teuchos::RCP<const OP> operatorOf(Part part) const {
     if (part == Part::Matrix) return problem_->getOperator();

@@ -26,7 +26,7 @@ class Witness {
   /// |b - A x| of some adjacent columns, what `weigh` makes of it, and |x| if `withSolutions`. It
   /// overwrites `work`, whose columns say how many to take at a time.
   std::vector<Measure> measure(const Problem& problem, int first, int count, bool withSolutions,
-                               const Block& work,
+                               const Block& work, Direction direction,
                                const std::function<std::vector<ByWeight>(const Block&)>& weigh) {
     std::vector<Measure> measures;
     for (int next = first; next < first + count; next += work.cols()) {
@@ -37,8 +37,8 @@ class Witness {
           withSolutions && std::count(solutions.begin(), solutions.end(), 0.0) == r.cols();
       // Borrowed anew, x is a view or a copy that the caller's library has made.
       if (!zero)
-        backend_.apply(Part::Matrix, Direction::Forward,
-                       backend_.borrow(problem.getLHS(), next, r.cols()), r);
+        backend_.apply(Part::Matrix, direction, backend_.borrow(problem.getLHS(), next, r.cols()),
+                       r);
       plain_.axpby(1, columnsOf(problem.getRHS(), next, r.cols()), zero ? 0 : -1, r);
       const std::vector<double> residuals = plain_.norms(r);
       const std::vector<ByWeight> weighted = weigh(r);

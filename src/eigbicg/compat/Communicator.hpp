@@ -21,6 +21,8 @@ struct Communicator {
   std::function<void(double*, int)> broadcast = nullptr;
   /// Replaces each number by its maximum over the ranks.
   std::function<void(double*, int)> takeLargest = [](double* /*numbers*/, int /*count*/) {};
+  /// The ranks that share memory with this one, itself included. It is collective.
+  std::function<int()> countOnThisMachine = [] { return 1; };
 
   double largest(double value) const {
     takeLargest(&value, 1);
@@ -46,6 +48,18 @@ struct Communicator {
       const std::vector<double> mine(numbers, numbers + count);
       Teuchos::reduceAll<Ordinal, double>(*comm, Teuchos::REDUCE_MAX, count, mine.data(), numbers);
     };
+#ifdef HAVE_TEUCHOS_MPI
+    result.countOnThisMachine = [comm] {
+      const auto* mpi = dynamic_cast<const Teuchos::MpiComm<Ordinal>*>(comm.get());
+      if (mpi == nullptr) return 1;
+      MPI_Comm machine = MPI_COMM_NULL;
+      int count = 1;
+      MPI_Comm_split_type(*mpi->getRawMpiComm(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+      MPI_Comm_size(machine, &count);
+      MPI_Comm_free(&machine);
+      return count;
+    };
+#endif
     return result;
   }
 };

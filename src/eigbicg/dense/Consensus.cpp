@@ -26,10 +26,8 @@ double hashOfRounding() {
 
 }  // namespace
 
-Consensus::Consensus(Broadcast broadcast, double* operations)
-    : broadcast_(std::move(broadcast)),
-      operations_(operations),
-      outer_(std::exchange(innermost, this)) {}
+Consensus::Consensus(Broadcast broadcast)
+    : broadcast_(std::move(broadcast)), outer_(std::exchange(innermost, this)) {}
 
 Consensus::~Consensus() { innermost = outer_; }
 
@@ -43,11 +41,6 @@ void Consensus::on(int* numbers, std::size_t count) {
   std::vector<double> wide(numbers, numbers + count);
   on(wide.data(), count);
   std::transform(wide.begin(), wide.end(), numbers, [](double x) { return static_cast<int>(x); });
-}
-
-void Consensus::count(double operations) {
-  if (innermost != nullptr && innermost->operations_ != nullptr)
-    *innermost->operations_ += operations;
 }
 
 double Consensus::fingerprint() {

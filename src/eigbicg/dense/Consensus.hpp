@@ -14,12 +14,9 @@ using Broadcast = std::function<void(double* numbers, int count)>;
 /// by the processor, and a difference in the last bit can turn a vector's sign or change a rank.
 /// While an object of this class lives, the results of BLAS and LAPACK on its thread go through its
 /// broadcast. An empty one, for ranks that round alike, costs nothing.
-///
-/// It also adds that work to its solver's `operations`. A solver that runs inside another's
-/// preconditioner, perhaps on one rank alone, so leaves the other's count the same on all ranks.
 class Consensus {
  public:
-  explicit Consensus(Broadcast broadcast, double* operations = nullptr);
+  explicit Consensus(Broadcast broadcast);
   ~Consensus();
   Consensus(const Consensus&) = delete;
   Consensus& operator=(const Consensus&) = delete;
@@ -29,14 +26,12 @@ class Consensus {
     on(reinterpret_cast<double*>(numbers), 2 * count);
   }
   static void on(int* numbers, std::size_t count);
-  static void count(double operations);
 
   /// A number that differs between processes whose BLAS rounds differently.
   static double fingerprint();
 
  private:
   Broadcast broadcast_;
-  double* operations_;
   /// That of a solver in whose preconditioner this one runs.
   const Consensus* outer_;
 };

@@ -6,14 +6,12 @@
 #include <utility>
 
 #include "eigbicg/dense/Consensus.hpp"
-#include "eigbicg/dense/Effort.hpp"
 
 namespace EigBiCG {
 
 template <class S>
 Lu<S>::Lu(Matrix<S> matrix) : factors_(std::move(matrix)), pivots_(factors_.stride()) {
   if (!factors_.finite()) return;
-  countDense<S>(DenseJob::Lu, factors_.rows(), factors_.rows(), factors_.rows());
   int info = 0;
   Teuchos::LAPACK<int, S>().GETRF(factors_.rows(), factors_.cols(), factors_.data(),
                                   factors_.stride(), pivots_.data(), &info);
@@ -38,7 +36,6 @@ template <class S>
 Svd<S>::Svd(Matrix<S> matrix) : u_(matrix.rows(), 0), v_(matrix.cols(), 0) {
   const int count = std::min(matrix.rows(), matrix.cols());
   if (count == 0 || !matrix.finite()) return;
-  countDense<S>(DenseJob::Svd, matrix.rows(), matrix.cols(), count);
   const int rows = matrix.rows();
   const int cols = matrix.cols();
   matrix = withSpareColumn(matrix);

@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "eigbicg/dense/Consensus.hpp"
-#include "eigbicg/dense/Effort.hpp"
 
 namespace EigBiCG {
 
@@ -65,7 +64,6 @@ template <class S>
 Matrix<S> Matrix<S>::operator*(const Matrix& right) const {
   Matrix result(rows_, right.cols());
   if (entries_.empty() || right.entries_.empty()) return result;
-  countDense<S>(DenseJob::Product, rows_, right.cols(), cols_);
   Teuchos::BLAS<int, S>().GEMM(Teuchos::NO_TRANS, Teuchos::NO_TRANS, rows_, right.cols(), cols_,
                                S(1), data(), stride(), right.data(), right.stride(), S(0),
                                result.data(), result.stride());

@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "eigbicg/dense/Consensus.hpp"
-#include "eigbicg/dense/Effort.hpp"
 #include "eigbicg/dense/Factorizations.hpp"
 
 namespace EigBiCG {
@@ -33,7 +32,6 @@ template <class S>
 Spectrum<S>::Spectrum(Matrix<S> matrix, bool withLeft, Order order)
     : right_(matrix.rows(), 0), left_(matrix.rows(), 0) {
   const int n = matrix.rows();
-  countDense<S>(DenseJob::Eigenvalues, n, n, n);
   if (n == 0 || !matrix.finite()) return;
   matrix = withSpareColumn(matrix);
   Matrix<S> right(n, n);

@@ -1,11 +1,12 @@
 #include "eigbicg/engine/Engine.hpp"
 
 #include <algorithm>
+#include <iomanip>
+#include <sstream>
 #include <stdexcept>
 #include <utility>
 
-#include "eigbicg/engine/Evidence.hpp"
-#include "eigbicg/policy/Bookkeeping.hpp"
+#include "eigbicg/engine/Sampling.hpp"
 
 namespace EigBiCG {
 
@@ -13,8 +14,8 @@ template <class S>
 void Engine<S>::setOptions(const Options& options) {
   // CG and BiCG put the preconditioner in different places, so their spaces differ.
   if (options.hermitian != options_.hermitian) forget();
-  if (backend_ && options.coarseSolving != options_.coarseSolving) {
-    for (const Cut cut : {Cut::Ones, Cut::Space}) backend_->dropPieces(cut);
+  if (preparer_ && options.coarseSolving != options_.coarseSolving) {
+    for (const Cut cut : {Cut::Ones, Cut::Space}) preparer_->dropPieces(cut);
   }
   wroteAll_ = wroteAll_ && options.writtenSystems == options_.writtenSystems &&
               options.systemsFolder == options_.systemsFolder;
@@ -26,7 +27,7 @@ template <class S>
 void Engine<S>::forget() {
   experience_ = {};
   window_.reset();
-  if (backend_) backend_->dropPieces(Cut::Space);
+  if (preparer_) preparer_->dropPieces(Cut::Space);
 }
 
 template <class S>
@@ -37,7 +38,7 @@ void Engine<S>::shareSpaceWith(const Engine& other) {
   const SpaceKeeper<S> shared = other.experience_.keeper;
   forget();
   experience_.keeper.share(shared);
-  if (!shared.space().empty()) experience_.accounts.spaceGiven();
+  if (!shared.space().empty()) experience_.ledger.spaceGiven = true;
 }
 
 template <class S>
@@ -49,80 +50,107 @@ void Engine<S>::changeRanks() {
 
 template <class S>
 void Engine<S>::changeCommunicator() {
-  survey_.forget(*workspace_, options_, survey_.signature());
-  experience_.accounts.operatorChanged();
+  preparer_->replace(preparer_->known().signature);
+  experience_.ledger.sawOperator(true, 0);
 }
 
 template <class S>
 typename MatrixHistory<S>::Distances Engine<S>::compareMatrix() {
-  const std::int64_t before = backend_->products();
-  const auto distances = history_.compare(*backend_);
-  if (history_.started()) earlyProducts_ += static_cast<int>(backend_->products() - before);
+  const std::int64_t before = operators_->products();
+  const auto distances = history_.compare(*operators_);
+  if (history_.started()) earlyProducts_ += static_cast<int>(operators_->products() - before);
   return distances;
 }
 
 template <class S>
-void Engine<S>::prepare(std::unique_ptr<Backend<S>> backend) {
+void Engine<S>::bind(std::unique_ptr<CallersOperators<S>> operators) {
+  window_.reset();
+  preparer_.reset();
+  workspace_ = std::make_unique<Workspace<S>>(PreparedOperator<S>(*operators));
+  preparer_ = std::make_unique<Preparer<S>>(*workspace_, options_, journal_);
+  operators_ = std::move(operators);
+  history_ = {};
+  wroteAll_ = false;
+  if (experience_.keeper.space().empty()) experience_.ledger = {};
+  experience_.earlier = {};
+}
+
+template <class S>
+void Engine<S>::prepare(std::unique_ptr<CallersOperators<S>> operators) {
   reportedTime_ = std::chrono::steady_clock::now();
-  if (backend) {
-    window_.reset();
-    workspace_ = std::make_unique<Workspace<S>>(*backend);
-    backend_ = std::move(backend);
-    survey_ = {};
-    history_ = {};
-    wroteAll_ = false;
-    if (experience_.keeper.space().empty()) experience_.accounts = {};
-    experience_.earlier = {};
-  }
-  if (experience_.keeper.dropIfUnfit(*backend_)) {
-    experience_.accounts = {};
+  unfinished_.clear();
+  if (operators) bind(std::move(operators));
+  if (experience_.keeper.dropIfUnfit(backend())) {
+    experience_.ledger = {};
     journal_.log("the space is dropped, because the vectors have another size or distribution");
   }
   sharing_ = {};
-  reportedProducts_ = backend_->products() - std::exchange(earlyProducts_, 0);
-  backend_->takeWork();
-  backend_->setHermitian(options_.hermitian);
-  backend_->beginCall({options_.blockSize > 1, options_.operatorCost == automatic});
-  survey_.beginCall(*workspace_, options_, adjoint_);
-  experience_.accounts.beginCall();
+  reportedProducts_ = operators_->products() - std::exchange(earlyProducts_, 0);
+  operators_->beginCall({options_.blockSize > 1, options_.operatorCost == automatic});
+  preparer_->beginCall(adjoint_);
+  experience_.ledger.solvedBeforeCall = experience_.ledger.solved;
+  experience_.ledger.begun = 0;
 
   // From so many columns on, a signature costs little and shows whether solves are short.
   constexpr int many = 4;
   if (adjoint_ || options_.hermitian || options_.shapesHarvest() || experience_.keeper.seeded() ||
       options_.innerPrecision == InnerPrecision::Single) {
     planner().examine();
-  } else if (backend_->problemColumns() >= many || experience_.earlier.helped() ||
+  } else if (operators_->problemColumns() >= many || experience_.earlier.helped() ||
              options_.criterion == Criterion::BackwardError) {
     planner().verify();
   }
   // The signature shows nothing of the adjoints, and here the answer depends on them.
-  if (adjoint_) survey_.reverseOperators(*workspace_, journal_);
-  if (!survey_.sound()) return;
-  if (options_.hermitian) survey_.requireHermitian(*workspace_);
-  if (options_.deflation == Deflation::Patches && !sizes().patches) {
-    journal_.tell(
-        std::string("whole vectors deflate in place of patches, because those need ") +
-            (backend_->profile().cuttable ? "a linear preconditioner and room within Memory Limit"
-                                          : "a Tpetra::CrsMatrix, and a build with Amesos2"),
-        true);
-  }
+  if (adjoint_) preparer_->reverseOperators();
+  if (!preparer_->sound()) return;
+  if (options_.hermitian) preparer_->requireHermitian();
+  if (options_.deflation == Deflation::Patches) warnOfNoPatches();
   if (experience_.keeper.seeded()) {
-    experience_.keeper.plant(*workspace_, survey_);
-    backend_->dropPieces(Cut::Space);
-    experience_.accounts = {};
+    experience_.keeper.plant(*workspace_);
+    preparer_->dropPieces(Cut::Space);
+    experience_.ledger = {};
+    experience_.ledger.spaceGiven = !bases().right.empty();
     experience_.earlier = {};
-    if (!bases().right.empty()) experience_.accounts.spaceGiven();
   }
   // The user may have lowered the limit.
   if (options_.spaceSize != automatic)
-    experience_.keeper.space().compress(*backend_, options_.spaceSize);
-  planner().takeCost();
+    experience_.keeper.space().compress(workspace_->op(), options_.spaceSize);
+}
+
+template <class S>
+void Engine<S>::warnOfNoPatches() {
+  if (planner().ladder().rungs().recipe(Rung::Space, 1).cut() ||
+      preparer_->known().cutFailed[indexOf(Cut::Space)])
+    return;
+  journal_.tell(std::string("whole vectors deflate in place of patches, because those need ") +
+                    (preparer_->profile().cuttable || !planner().ladder().rungs().sizes().copies
+                         ? "a linear preconditioner and room within Memory Limit"
+                         : "a Tpetra::CrsMatrix, and a build with Amesos2"),
+                true);
+}
+
+template <class S>
+bool Engine<S>::economize() {
+  if (!preparer_) return false;
+  const double least = planner().ladder().rungs().sizes().bytes(Rung::Batches, 1, Precision::Full);
+  const double planned = std::max(std::exchange(plannedBytes_, 0), least);
+  // A plan exceeds the memory only if it has nothing more to give up.
+  const bool exhausted = planned > memory();
+  ceiling_ = exhausted ? HUGE_VAL : planned / 2;
+  if (exhausted) return false;
+  journal_.log("an allocation has failed, so the solver goes on with less memory");
+  unfinished_.clear();
+  sharing_ = {};
+  window_.reset();
+  experience_.earlier = {};
+  preparer_->releaseAll();
+  return true;
 }
 
 template <class S>
 void Engine<S>::writeSystems(const Block& b) {
   const WriteOutcome outcome =
-      backend_->writeSystems(b, options_.systemsFolder, options_.writtenSystems);
+      operators_->writeSystems(b, options_.systemsFolder, options_.writtenSystems);
   wroteAll_ = outcome.last;
   if (!outcome.fault.empty()) journal_.tell(outcome.fault, true);
 }
@@ -130,22 +158,34 @@ void Engine<S>::writeSystems(const Block& b) {
 template <class S>
 double Engine<S>::memoryBound(int columns) {
   planner().examine();
-  Sizes bound = sizes();
-  bound.width = std::min(bound.width, columns);
-  if (columns == 1) bound.directions = 0;
-  return bound.bytes(planner().situation());
+  columnsAtHand_ = columns;
+  Planner<S> planning = planner();
+  const Ladder ladder = planning.ladder();
+  Sizes sizes = ladder.rungs().sizes();
+  sizes.directions = std::min(sizes.directions, columns - 1);
+  const Rung top = ladder.reach();
+  const auto bytes = [&](Precision precision) {
+    return sizes.bytes(top, std::min(columns, ladder.rungs().sizes().lanes(top, precision)),
+                       precision);
+  };
+  return std::max(bytes(Precision::Full), bytes(Precision::Single));
 }
 
 template <class S>
 Plan Engine<S>::plan(int columnsAtHand, std::optional<Phase> phase) {
-  Planner<S> planning = planner(sharing_.checking() ? sharing_.uncheckedColumns() : columnsAtHand);
+  columnsAtHand_ = sharing_.checking() ? sharing_.uncheckedColumns() : columnsAtHand;
+  Planner<S> planning = planner();
   if (phase) planning.examine();
-  Plan plan = planning.plan([&](const Policy& policy) {
-    if (phase) return policy.forPhase(*phase);
+  Plan plan = planning.plan([&](const Ladder& ladder) {
     // Little or nothing is left to do for columns that a shared basis has served.
-    return sharing_.checking() ? policy.cheapest() : policy.next();
+    const Step step = phase                 ? ladder.forPhase(*phase)
+                      : sharing_.checking() ? ladder.cheapest()
+                                            : ladder.next();
+    plannedBytes_ =
+        ladder.rungs().sizes().bytes(step.rung, step.recipe.width, step.recipe.precision);
+    return step;
   });
-  planned_ = planning.situation();
+  if (phase) plan.width = columnsAtHand;
   return plan;
 }
 
@@ -153,8 +193,7 @@ template <class S>
 std::unique_ptr<Refinement<S>> Engine<S>::start(const Plan& plan, const Block& b, const Block& x,
                                                 const std::vector<double>& scales, bool heldOpen,
                                                 const std::vector<ByWeight>& weighted) {
-  const double norm =
-      options_.criterion == Criterion::BackwardError ? survey_.matrixNorm(*workspace_) : 0;
+  const double norm = options_.criterion == Criterion::BackwardError ? preparer_->matrixNorm() : 0;
   constexpr double slack = Equilibration<S>::slack;
   // The scaled matrix has entries of size 1, and at least the matrix's norm over its largest entry.
   const double scaledNorm =
@@ -175,58 +214,71 @@ template <class S>
 std::vector<double> Engine<S>::weightedNorms(Weight weight, const Block& columns) {
   const Block weighted = workspace_->block(Workspace<S>::Use::Residuals, columns.cols());
   if (weight == byLeft) {
-    backend_->apply(Part::LeftPreconditioner, Direction::Forward, columns, weighted);
+    workspace_->op().apply(Part::LeftPreconditioner, Direction::Forward, columns, weighted);
   } else {
-    backend_->rescale(Rescale::Divide, equilibration()->rows().sizes, columns, weighted);
+    backend().rescale(Rescale::Divide, equilibration()->rows().sizes, columns, weighted);
   }
-  return backend_->norms(weighted);
+  return backend().norms(weighted);
 }
 
 template <class S>
 std::unique_ptr<Refinement<S>> Engine<S>::begin(const Plan& plan, const Systems<S>& systems) {
-  // GMRES and the window take turns with their memory.
-  const Way& way = plan.way();
-  if (!way.harvest || way.minimizes()) {
-    window_.reset();
-  } else if (window_) {
-    window_->reset(way.window);
-  } else {
+  // The basis of GMRES, the window and the wide batches take turns with their memory.
+  const Recipe& recipe = plan.recipe();
+  const bool windowed = recipe.harvest && !recipe.minimizes();
+  if (recipe.harvest) workspace_->releaseWideBatches();
+  if (windowed || plan.width > 1) {
     workspace_->release(Workspace<S>::Use::Basis);
     workspace_->release(Workspace<S>::Use::Directions);
-    window_ = std::make_unique<RitzWindow<S>>(*workspace_, way.window);
   }
-  const auto review = [this](const Plan& begun, double sure, double spent) {
-    Planner<S> planning = planner(planned_.columnsAtHand);
-    std::optional<Plan> revised = planning.review(begun, sure, spent);
-    planned_ = planning.situation();
-    return revised;
-  };
+  if (!windowed) {
+    window_.reset();
+  } else if (window_) {
+    window_->reset(recipe.window);
+  } else {
+    window_ = std::make_unique<RitzWindow<S>>(*workspace_, recipe.window);
+  }
+  const bool guessed = static_cast<int>(unfinished_.size()) >= plan.width;
   auto run = std::make_unique<Refinement<S>>(*workspace_, experience_.keeper.space(), plan,
-                                             window_.get(), review, systems);
+                                             window_.get(), systems, &unfinished_);
+  steps_ = 0;
+  seen_.clear();
+  nextQuestion_ = 2;
   if (sharing_.checking()) {
-    run->tryCorrection([&](const Block& x) { sharing_.correct(*backend_, x); });
-  } else if (sizes().solutions > 0) {
-    const Work before = backend_->takeWork();
+    run->tryCorrection([&](const Block& x) { sharing_.correct(backend(), x); });
+  } else if (!guessed && options_.storedSolutions != 0) {
     run->improveGuesses(experience_.earlier);
-    experience_.accounts.charge(Investment::Solutions, planner().takeCost());
-    backend_->work() = before;
   }
   return run;
 }
 
 template <class S>
+void Engine<S>::advance(Refinement<S>& run) {
+  const int attempt = run.attempt();
+  run.step();
+  if (run.finished() || (++steps_ < nextQuestion_ && run.attempt() == attempt)) return;
+  nextQuestion_ = steps_ + 1 + steps_ / 4;
+  Sample now = sampleOf(run);
+  for (const Sample& earlier : seen_) {
+    if (2 * earlier.products <= now.products) now.gainedByHalf = earlier.gained;
+  }
+  seen_.push_back(now);
+  if (now.systems > 0 && planner().leaves(run.plan().step, now)) run.suspend();
+}
+
+template <class S>
 void Engine<S>::share(const Block& residuals, const std::function<std::vector<double>()>& scales) {
-  const int capacity = sizes().directions;
+  const int capacity = planner().ladder().rungs().sizes().directions;
   if (options_.maximumIterations == 0 || options_.harvestSolves > 0 ||
-      !SharedBasis<S>::promising(*backend_, residuals, options_.tolerance, capacity))
+      !SharedBasis<S>::promising(backend(), residuals, options_.tolerance, capacity))
     return;
   // Columns that agree in the large rows may still differ in all the others.
-  if (equilibration()->rowsDifferWidely() || survey_.scaled()) return;
+  if (equilibration()->rowsDifferWidely() || preparer_->scaled()) return;
   std::vector<double> targets = scales();
   for (double& target : targets) target = options_.tolerance * (target == 0 ? 1 : target);
-  sharing_ = Sharing<S>(SharedBasis<S>(*backend_, residuals, targets, capacity));
+  sharing_ = Sharing<S>(SharedBasis<S>(backend(), residuals, targets, capacity));
   if (sharing_.directions() == 0) return;
-  experience_.accounts.spare(residuals.cols() - sharing_.directions());
+  experience_.ledger.spared += residuals.cols() - sharing_.directions();
   journal_.log(std::to_string(residuals.cols()) + " columns are combinations of " +
                std::to_string(sharing_.directions()) +
                " directions, which are solved in their place");
@@ -234,8 +286,10 @@ void Engine<S>::share(const Block& residuals, const std::function<std::vector<do
 
 template <class S>
 std::unique_ptr<Refinement<S>> Engine<S>::startDirections(const Plan& plan) {
-  const Block x = backend_->create(plan.width);
-  backend_->zero(x);
+  const Block x = backend().create(plan.width);
+  backend().zero(x);
+  for (int j = 0; j < std::min<int>(plan.width, unfinished_.size()); ++j)
+    backend().copy(unfinished_[j].x(), x.column(j));
   std::vector<StopTest> tests;
   for (const double accuracy : sharing_.basis().accuracies(plan.width))
     tests.push_back(
@@ -250,14 +304,15 @@ void Engine<S>::finishDirections(const Refinement<S>& run) {
     sharing_.addCost(report);
     converged = converged && report.converged();
   }
-  sharing_.basis().takeSolutions(*backend_, run.solutions());
+  if (run.suspended()) return;
+  sharing_.basis().takeSolutions(backend(), run.solutions());
   // The columns themselves will show what is wrong.
   if (!converged) sharing_.basis().dropUnsolved();
 }
 
 template <class S>
 bool Engine<S>::owesHarvest() const {
-  return experience_.accounts.solved() > 0 && experience_.accounts.harvests.all == 0 &&
+  return experience_.ledger.solved > 0 && experience_.ledger.harvests == 0 &&
          bases().right.empty() && options_.spaceSize != 0 &&
          options_.deflation != Deflation::None && options_.harvestSolves == automatic &&
          options_.expectedSystems != 1;
@@ -270,11 +325,11 @@ void Engine<S>::supplySpace(bool withLeft) {
   RecycleSpace<S>& space = experience_.keeper.space();
   const bool lacksLeft = withLeft && experience_.keeper.rebuilt() && !space.empty() &&
                          !space.hasLeft() && options_.leftVectors != Choice::No;
-  if (!survey_.sound() || !(owesHarvest() || lacksLeft)) return;
-  survey_.probeAdjoint(*workspace_, journal_);
-  if (!lacksLeft && survey_.linear())
+  if (!preparer_->sound() || !(owesHarvest() || lacksLeft)) return;
+  preparer_->probeAdjoint();
+  if (!lacksLeft && preparer_->known().linear)
     harvestRandomSystems("the space is asked for and has not been built");
-  if (!lacksLeft || !survey_.provedAdjoint()) return;
+  if (!lacksLeft || !preparer_->known().hasAdjoint.value_or(false)) return;
   const RecycleSpace<S> rightOnly = space;
   space.clear();
   try {
@@ -289,14 +344,14 @@ void Engine<S>::supplySpace(bool withLeft) {
 template <class S>
 void Engine<S>::harvestRandomSystems(const std::string& why) {
   journal_.log("two random systems are harvested, because " + why);
-  const Block vectors = backend_->create(2);
+  const Block vectors = backend().create(2);
   for (const std::uint64_t seed : {11, 12}) {
-    backend_->randomize(vectors.column(1), seed);
+    backend().randomize(vectors.column(1), seed);
     // A right-hand side in the range can be solved even if the matrix is singular.
-    backend_->apply(Part::Matrix, Direction::Forward, vectors.column(1), vectors.column(0));
-    backend_->zero(vectors.column(1));
+    workspace_->op().apply(Part::Matrix, Direction::Forward, vectors.column(1), vectors.column(0));
+    backend().zero(vectors.column(1));
     const auto run = start(plan(1, Phase::Harvest), vectors.column(0), vectors.column(1),
-                           backend_->norms(vectors.column(0)), false);
+                           backend().norms(vectors.column(0)), false);
     while (!run->finished()) run->step();
     finish(*run);
   }
@@ -316,43 +371,67 @@ void Engine<S>::storeSolutions(const Refinement<S>& run) {
     if (system.report.converged() && system.report.iterations > 0)
       solved.push_back(system.column());
   }
-  if (!planner().policy().storesSolutions()) return;
-  experience_.earlier.remember(*backend_, run.solutions(), solved, sizes().solutions);
-  experience_.accounts.charge(Investment::Solutions, planner().takeCost());
+  Planner<S> planning = planner();
+  const Ladder ladder = planning.ladder();
+  const double products = ladder.systemProducts();
+  experience_.earlier.settle(products * run.size(),
+                             products * run.digitsGuessed() / ladder.rungs().digits());
+  if (!run.suspended() && (options_.storedSolutions != automatic || experience_.earlier.pays()))
+    experience_.earlier.remember(workspace_->op(), run.solutions(), solved,
+                                 ladder.rungs().sizes().solutions);
 }
 
 template <class S>
 std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
-  if (run.plan().way().harvest) {
-    experience_.keeper.absorb(*workspace_, survey_, run.plan().way(), run.harvest(), sizes(),
-                              options_.spaceSize == automatic);
-    backend_->dropPieces(Cut::Space);
+  Ledger& ledger = experience_.ledger;
+  const Recipe& recipe = run.plan().recipe();
+  const Sample sample = run.suspended() ? seen_.back() : sampleOf(run);
+  if (sample.systems > 0 && !sharing_.checking())
+    ledger = planner().ladder().after(run.plan().step, sample);
+  if (recipe.harvest) {
+    experience_.keeper.absorb(*workspace_, recipe, run.harvest(),
+                              planner().ladder().rungs().sizes(), options_.spaceSize == automatic);
+    preparer_->dropPieces(Cut::Space);
   }
-  const double cost = planner().takeCost();
-  if (!sharing_.checking())
-    book(experience_.accounts, options_, planned_, run.plan(), evidenceOf(run), cost);
-  if (neededScaling(run)) planner().chooseScaling(true);
+  if (neededScaling(run)) preparer_->chooseScaling(true);
   storeSolutions(run);
-  journal_.logRoutes(backend_->takeNotes());
+  journal_.logRoutes(operators_->takeNotes());
+  if (run.suspended()) {
+    for (int j = run.size() - 1; j >= 0; --j) unfinished_.push_front(run.systems()[j]);
+    return {};
+  }
+  ledger.solved += run.size();
+  return reportOn(run);
+}
 
-  std::vector<SystemReport> reports;
-  for (const System<S>& system : run.systems()) reports.push_back(system.report);
+template <class S>
+std::vector<SystemReport> Engine<S>::reportOn(const Refinement<S>& run) {
   const auto time = std::chrono::steady_clock::now();
   const std::chrono::duration<double> elapsed = time - std::exchange(reportedTime_, time);
-  std::int64_t setUpProducts =
-      backend_->products() - std::exchange(reportedProducts_, backend_->products());
-  for (SystemReport& report : reports) {
-    report.seconds = elapsed.count() / run.size();
-    setUpProducts -= report.products;
+  std::vector<SystemReport> reports;
+  for (const System<S>& system : run.systems()) {
+    reports.emplace_back(system.report).seconds = elapsed.count() / run.size();
+    reportedProducts_ += system.report.products;
   }
+  std::int64_t setUpProducts = operators_->products() - reportedProducts_;
+  for (const System<S>& system : unfinished_) setUpProducts -= system.report.products;
   reports.front().products += setUpProducts;
+  reportedProducts_ += setUpProducts;
   return reports;
 }
 
 template <class S>
 std::vector<std::string> Engine<S>::decisions() const {
   std::vector<std::string> lines(journal_.decisions().begin(), journal_.decisions().end());
-  for (std::string& line : experience_.accounts.statement()) lines.push_back(std::move(line));
+  for (const Rung rung : allRungs) {
+    const std::optional<Figure>& figure = experience_.ledger.of(rung);
+    if (!figure) continue;
+    std::ostringstream line;
+    line << "products for a digit with " << toString(rung) << ": " << std::fixed
+         << std::setprecision(1) << figure->pace()
+         << (figure->finished ? "" : ", in a run that was left early");
+    lines.push_back(line.str());
+  }
   return lines;
 }
 

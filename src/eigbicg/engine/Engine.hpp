@@ -1,16 +1,17 @@
 #pragma once
 
 #include <chrono>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "eigbicg/operators/MatrixHistory.hpp"
 #include "eigbicg/engine/Planner.hpp"
 #include "eigbicg/engine/Refinement.hpp"
 #include "eigbicg/guess/Sharing.hpp"
+#include "eigbicg/operators/MatrixHistory.hpp"
 
 namespace EigBiCG {
 
@@ -24,8 +25,13 @@ class Engine {
   void solveAdjoints() { adjoint_ = true; }
   bool solvesAdjoints() const { return adjoint_; }
 
-  /// Starts a call. A null backend keeps the current one.
-  void prepare(std::unique_ptr<Backend<S>> backend);
+  /// Starts a call. Null operators keep the current ones.
+  void prepare(std::unique_ptr<CallersOperators<S>> operators);
+  /// The bytes that the process may still take, over all ranks.
+  void setAvailableMemory(double bytes) { available_ = bytes; }
+  /// After an allocation has failed: frees what it can, and plans with less from now on. False if
+  /// there was nothing left to give up.
+  bool economize();
   /// Before prepare(): the problem has other ranks than the last, so nothing that is known holds.
   void changeRanks();
   /// Before prepare(): it has the same ranks in a new communicator. The copies hold the old one.
@@ -36,7 +42,7 @@ class Engine {
   /// Whether "Write Systems" asks for the columns of this call, and writing them.
   bool writesSystems() const { return options_.writtenSystems > 0 && !wroteAll_ && !adjoint_; }
   void writeSystems(const Block& b);
-  /// How to solve the next of the columns at hand. A given phase overrules the policy.
+  /// How to solve the next of the columns at hand. A given phase overrules the ladder.
   Plan plan(int columnsAtHand, std::optional<Phase> phase = std::nullopt);
   /// `scales` are the divisors of the residuals; for the backward error, the norms of b. Without
   /// `weighted` ones, only the plain residual is tested.
@@ -47,7 +53,10 @@ class Engine {
   bool testsRows() { return options_.testsScaledRows && equilibration()->rowsDiffer(); }
   /// The norm of each column with a weight, which must apply.
   std::vector<double> weightedNorms(Weight weight, const Block& columns);
-  /// Adds the run's harvest to the space, learns from the run, and reports its systems.
+  /// One iteration. Now and then it asks the ladder, which may suspend the run.
+  void advance(Refinement<S>& run);
+  /// Adds the run's harvest to the space, learns from the run, and reports its systems. Those of a
+  /// suspended run are not reported: the next runs take them up.
   std::vector<SystemReport> finish(const Refinement<S>& run);
 
   /// The columns of this call that share a basis.
@@ -78,37 +87,52 @@ class Engine {
   /// Null outside the harvest.
   RitzWindow<S>* window() { return window_.get(); }
   const RitzVectors& lastHarvest() const { return experience_.keeper.lastHarvest(); }
-  /// The latest changes of course, in words, and then what each investment has cost and saved.
+  /// The latest changes of course, in words, and then each rung's figure.
   std::vector<std::string> decisions() const;
   /// The notices that the user has not yet been given.
   std::vector<std::string> takeNotices() { return journal_.takeNotices(); }
 
  private:
-  Planner<S> planner(int columnsAtHand = 1) {
-    return {*workspace_, survey_, experience_, journal_, options_, adjoint_, columnsAtHand};
+  Backend<S>& backend() const { return workspace_->backend(); }
+  double memory() const {
+    return std::min({available_, ceiling_, 1e6 * orElse(options_.memoryLimit, HUGE_VAL)});
   }
-  Sizes sizes() { return Sizes::choose(options_, planner().situation()); }
+  Planner<S> planner() {
+    return {*workspace_, *preparer_, experience_,
+            journal_,    options_,   {adjoint_, columnsAtHand_, memory()}};
+  }
+  void bind(std::unique_ptr<CallersOperators<S>> operators);
+  void warnOfNoPatches();
   std::unique_ptr<Refinement<S>> begin(const Plan& plan, const Systems<S>& systems);
-  const std::shared_ptr<Equilibration<S>>& equilibration() {
-    return survey_.equilibration(*backend_);
-  }
+  const std::shared_ptr<Equilibration<S>>& equilibration() { return preparer_->equilibration(); }
   std::vector<SystemReport> learnFrom(const Refinement<S>& run);
+  std::vector<SystemReport> reportOn(const Refinement<S>& run);
   void storeSolutions(const Refinement<S>& run);
   void harvestRandomSystems(const std::string& why);
 
   Options options_;
   bool adjoint_ = false;
   bool wroteAll_ = false;
-  std::unique_ptr<Backend<S>> backend_;
+  std::unique_ptr<CallersOperators<S>> operators_;
   std::unique_ptr<Workspace<S>> workspace_;
   std::unique_ptr<RitzWindow<S>> window_;
-  Survey<S> survey_;
+  std::unique_ptr<Preparer<S>> preparer_;
   Experience<S> experience_;
   Journal journal_;
   Sharing<S> sharing_;
   MatrixHistory<S> history_;
-  /// The one that the latest plan was made for.
-  Situation planned_;
+  /// In bytes: what the process had left, and what a failed allocation has shown.
+  double available_ = HUGE_VAL;
+  double ceiling_ = HUGE_VAL;
+  /// The columns that the latest plan was made for, and the systems that runs have left unfinished.
+  int columnsAtHand_ = 1;
+  std::deque<System<S>> unfinished_;
+  /// Of the latest run: its iterations, when the ladder is next asked, and what that has seen.
+  int steps_ = 0;
+  int nextQuestion_ = 0;
+  std::vector<Sample> seen_;
+  /// The most that it was planned to take, in bytes.
+  double plannedBytes_ = 0;
 
   /// Where the last report ended.
   std::chrono::steady_clock::time_point reportedTime_;

@@ -2,220 +2,167 @@
 
 #include <algorithm>
 
-#include "eigbicg/policy/Bookkeeping.hpp"
-
 namespace EigBiCG {
 
 template <class S>
-Situation Planner<S>::situation() const {
-  Backend<S>& backend = workspace_.backend();
-  Situation now = survey_.situation(backend);
-  now.flexible = options_.flexible && backend.inKrylovOperator(Part::RightPreconditioner) &&
-                 !now.profile.copiesRight;
-  // The scaled ways have no use for a space, so they are left to the recovery if one is asked for.
-  now.scaled = survey_.scaled() && !options_.shapesHarvest();
-  now.changing = accounts().changing();
+const Situation& Planner<S>::survey() {
+  Situation& now = situation_ = preparer_.situation();
+  now.memory = call_.memory;
+  now.costly = now.operatorCost >= Constants::costlyEntries;
   now.spaceDimension = experience_.keeper.space().dimension();
   now.oblique = experience_.keeper.oblique();
-  now.columnsAtHand = columnsAtHand_;
-  now.spentProducts = spent_;
-  if (spent_ > 0) {
-    now.sureProducts = sure_;
-  } else if (survey_.sound()) {
-    // The signature is as good as a first step.
-    const double digits = -std::log10(survey_.signature()->spread());
-    now.sureProducts =
-        std::clamp(digitsOf(options_.tolerance) / std::max(digits, 0.1), 1.0, farthestSight);
-  }
+  now.columnsAtHand = call_.columnsAtHand;
   return now;
 }
 
 template <class S>
-double Planner<S>::takeCost() {
-  return Prices(options_, situation()).of(workspace_.backend().takeWork());
-}
-
-template <class S>
 void Planner<S>::verify() {
-  if (!survey_.verify(workspace_, options_)) return;
-  accounts().operatorChanged();
-  experience_.earlier.operatorChanged(workspace_.backend());
+  if (preparer_.verified()) return;
+  const bool changed = preparer_.verify();
+  experience_.ledger.sawOperator(changed, workspace_.op().callers().problemColumns());
+  if (changed) experience_.earlier.operatorChanged(workspace_.backend());
 }
 
 template <class S>
-bool Planner<S>::chooseScaling(bool needed) {
-  if (!survey_.chooseScaling(workspace_.backend(), needed)) return false;
-  // The records are those of other ways.
-  if (!options_.shapesHarvest()) accounts() = {};
-  return true;
+void Planner<S>::setUp(bool copies) {
+  preparer_.setUp(copies && ladder().rungs().sizes().copies);
+  preparer_.timeOperator();
 }
 
 template <class S>
 void Planner<S>::examine() {
-  invest(true);
-}
-
-template <class S>
-bool Planner<S>::wantsToInvest() const {
-  const Policy now = policy();
-  return now.copies() || now.probes();
-}
-
-template <class S>
-void Planner<S>::invest(bool regardless) {
-  if (!regardless && !wantsToInvest()) return;
-  // Each finding may show that the rest is not covered after all.
-  Backend<S>& backend = workspace_.backend();
-  survey_.timeOperator(backend, options_, journal_);
-  if (!regardless && !wantsToInvest()) return;
   verify();
-  if (!survey_.sound() || (!regardless && !wantsToInvest())) return;
-  const Situation before = situation();
-  const bool copies = !before.copied && (regardless || policy().copies());
-  survey_.probeSymmetry(workspace_, options_);
-  if (copies) survey_.copy(backend, !adjoint_);
-  const Situation after = situation();
-  accounts().charge(
-      Investment::Copies,
-      (before.probed ? 0 : Prices(options_, before).probes()) +
-          (copies && after.profile.copiedPerRow > 0 ? Prices(options_, after).copies() : 0));
-  survey_.timeOperator(backend, options_, journal_);
+  if (preparer_.sound()) setUp(true);
 }
 
 template <class S>
 void Planner<S>::refreshSpace() {
   verify();
-  if (std::exchange(refreshed_, true) || !survey_.sound()) return;
-  if (!experience_.keeper.refresh(
-          workspace_, survey_,
-          accounts().changing() ? std::optional(policy().room()) : std::nullopt))
-    return;
-  journal_.log("the operator has changed, so the space is refreshed");
-  accounts().charge(Investment::Refreshes, takeCost());
+  if (std::exchange(refreshed_, true) || !preparer_.sound()) return;
+  const auto room = experience_.ledger.changing() ? std::optional(ladder().room()) : std::nullopt;
+  if (experience_.keeper.refresh(workspace_, preparer_, room))
+    journal_.log("the operator has changed, so the space is refreshed");
 }
 
 // The space's vectors are those of the Krylov operator, and the pieces are parts of x.
 template <class S>
 Block Planner<S>::vectorsToCut() {
-  Backend<S>& backend = workspace_.backend();
+  const PreparedOperator<S>& op = workspace_.op();
   const RecycleSpace<S>& space = experience_.keeper.space();
   // A transposed solve may have been given only the right vectors of the forward one. It then cuts
   // what that one cuts, with the preconditioners back on their sides.
-  const bool forward = adjoint_ && accounts().harvests.all == 0 && !space.hasLeft();
+  const bool forward = call_.adjoint && experience_.ledger.harvests == 0 && !space.hasLeft();
   const auto through = [&](Part part, const Block& x) {
-    if (!backend.inKrylovOperator(part)) return x;
-    Block y = backend.clone(x);
-    forward ? backend.applyOriginal(part, Direction::Forward, x, y)
-            : backend.apply(part, Direction::Forward, x, y);
+    if (!op.inKrylovOperator(part)) return x;
+    Block y = op.backend().clone(x);
+    forward ? op.callers().apply(part, Direction::Forward, x, y)
+            : op.apply(part, Direction::Forward, x, y);
     return y;
   };
   const Part right = forward ? Part::LeftPreconditioner : Part::RightPreconditioner;
   const Block image = forward ? through(Part::RightPreconditioner,
                                         through(Part::Matrix, through(right, space.right())))
                               : space.image();
-  return through(right, space.lowest(backend, vectorsOf(Cut::Space), image));
+  return through(right, space.lowest(op, vectorsOf(Cut::Space), image));
 }
 
 template <class S>
-void Planner<S>::preparePatches(Cut cut) {
-  Backend<S>& backend = workspace_.backend();
-  const bool renewed = backend.profile().of(cut).vectors > 0;
-  const Block vectors = cut == Cut::Space && !renewed ? vectorsToCut() : Block();
-  backend.preparePatches(
-      cut, vectors,
-      {options_.coarseSolving, PatchBudget::operations(accounts().systemsAheadOnOperator(
-                                   columnsAtHand_, options_.expectedSystems))});
-  const Prices prices(options_, situation());
-  accounts().charge(renewed ? Investment::Refreshes : Investment::Patches,
-                    takeCost() + prices.coarseSolve(cut) + (renewed ? 0 : prices.cutting(cut)));
-  // Pieces that were cut for a matrix with another graph may not fit, where new ones would.
-  if (renewed && backend.profile().of(cut).failed) preparePatches(cut);
-}
-
-// A signature takes a product, which is much for a short solve.
-template <class S>
-bool Planner<S>::restsOnKnowledge(const Plan& plan) const {
-  const Situation now = situation();
-  const Way& way = plan.way();
-  if (way.deflates() || way.harvest || plan.trial || way.method == Method::BiCG) return true;
-  if (now.probed && (plan.provisional || way.method == Method::SymmetricBiCG)) return true;
-  return way.batches() ? now.profile.copiedPerRow > 0 : now.profile.stageVectors > 0;
+void Planner<S>::cut(Cut cut) {
+  const Ledger& ledger = experience_.ledger;
+  double systems = ledger.systemsAhead(call_.columnsAtHand, options_.expectedSystems);
+  if (ledger.changing())
+    systems = std::min(systems, std::max<double>(ledger.lifetime(), call_.columnsAtHand));
+  preparer_.cut(cut, [&] { return cut == Cut::Space ? vectorsToCut() : Block(); },
+                {options_.coarseSolving, PatchBudget::operations(systems)});
 }
 
 template <class S>
-bool Planner<S>::findOutFor(const Plan& plan) {
-  if (!survey_.verified() && restsOnKnowledge(plan)) {
-    verify();
-    invest(false);
-    return true;
+bool Planner<S>::setUpOperator(const Step& step) {
+  const Recipe& recipe = step.recipe;
+  const Situation& now = situation_;
+  // A signature takes a product, which is much for a short solve. So it is taken only for a step
+  // that rests on what is known, or that adds to it.
+  const bool opening = step.rung == Rung::Opening;
+  const bool probes = options_.choosesMethod() && options_.replaced != Replaced::CG;
+  const bool setsUp = !opening && recipe.method != Method::Gmres &&
+                      (now.everCopied || (!now.setUp && (now.profile.copyable || probes)));
+  const bool rests = opening ? now.setUp && now.profile.stageVectors > 0
+                             : recipe.deflates() || recipe.harvest || (now.setUp && now.symmetric);
+  if (!preparer_.verified()) {
+    if (setsUp || rests) verify();
+    return preparer_.verified();
   }
-  const Way& way = plan.way();
-  if ((way.precision == Precision::Single || way.preconditioning == Precision::Single) &&
-      survey_.trySinglePrecision(workspace_.backend()))
-    return true;
-  if (way.method == Method::BiCG && survey_.probeAdjoint(workspace_, journal_)) return true;
-  for (const Attempt& attempt : plan.attempts) {
-    const std::optional<Cut> cut = attempt.way.cut();
-    if (!cut || workspace_.backend().profile().of(*cut).ready) continue;
-    preparePatches(*cut);
-    return true;
+  if (!preparer_.sound()) return false;
+  const Preparation<S>& known = preparer_.known();
+  if (setsUp && !known.copiesTried) {
+    setUp(now.profile.copyable || now.everCopied);
+  } else if (known.copies && !known.singleFits &&
+             (recipe.precision == Precision::Single ||
+              recipe.preconditioning == Precision::Single)) {
+    preparer_.trySinglePrecision();
+  } else if (recipe.cut() == Cut::Ones && !known.coarseSpaces[indexOf(Cut::Ones)]) {
+    cut(Cut::Ones);
+  } else {
+    return false;
   }
-  const bool needsSpace =
-      way.harvest || std::any_of(plan.attempts.begin(), plan.attempts.end(),
-                                 [](const Attempt& one) { return one.way.projects(); });
-  if (!needsSpace || refreshed_) return false;
-  refreshSpace();
   return true;
 }
 
 template <class S>
-Plan Planner<S>::plan(const Question& question) {
-  if (survey_.verified() || accounts().solved() > 0)
-    survey_.timeOperator(workspace_.backend(), options_, journal_);
-  invest(false);
-  Plan plan = question(policy());
-  while (findOutFor(plan) || chooseScaling(false)) plan = question(policy());
-  // What a projector needs is made once, so it is no part of any one solve.
-  RecycleSpace<S>& space = experience_.keeper.space();
-  if (plan.way().projects() && plan.way().method != Method::Gmres) {
-    space.coarseSolver(workspace_.backend(),
-                       space.workable(workspace_.backend(), plan.way().projection));
-    accounts().charge(situation().changing ? Investment::Refreshes : Investment::Harvests,
-                      takeCost());
+bool Planner<S>::setUpSpace(const Recipe& recipe) {
+  const Preparation<S>& known = preparer_.known();
+  if (!preparer_.sound()) return false;
+  if (recipe.needsAdjoint() && !known.hasAdjoint && !known.hermitian) {
+    preparer_.probeAdjoint();
+  } else if (recipe.cut() == Cut::Space && !known.coarseSpaces[indexOf(Cut::Space)]) {
+    cut(Cut::Space);
+  } else if ((recipe.harvest || recipe.projects()) && !refreshed_) {
+    refreshSpace();
+  } else {
+    return false;
   }
-  journal_.logRoutes(workspace_.backend().takeNotes());
-  journal_.logChange(plan.reason);
-  return plan;
+  return true;
 }
 
 template <class S>
-std::optional<Plan> Planner<S>::tryPatches(const Plan& begun) {
-  const Situation now = situation();
-  if (!now.profile.cuttable || !begun.way().batches()) return std::nullopt;
-  Accounts paced = accounts();
-  bookPace(paced, options_, now, begun.way());
-  if (!Policy(options_, now, paced).earlyTrial(begun.width)) return std::nullopt;
-  accounts() = paced;
-  Plan trial =
-      plan([&](const Policy& then) { return then.earlyTrial(begun.width).value_or(begun); });
-  // The cut may have shown that it promises nothing, and a restart would only lose ground.
-  return trial.trial ? std::optional(std::move(trial)) : std::nullopt;
+Plan Planner<S>::plan(const std::function<Step(const Ladder&)>& question) {
+  if (preparer_.verified() || experience_.ledger.solved > 0) preparer_.timeOperator();
+  Step step = question(ladder());
+  while (setUpOperator(step) || setUpSpace(step.recipe) || preparer_.chooseScaling(false))
+    step = question(ladder());
+  // An operator that gives NaN has no set-up, and a plain solve reports that.
+  if (preparer_.verified() && !preparer_.sound() && step.recipe.cut()) step.recipe = {};
+
+  const Sizes sizes(options_, survey());
+  workspace_.limitLanes(sizes.fittingLanes(step.rung, Precision::Full),
+                        sizes.fittingLanes(step.rung, Precision::Single));
+  journal_.logRoutes(workspace_.op().callers().takeNotes());
+  if (const std::string forgone = step.rung == Rung::Opening ? "" : sizes.forgone();
+      !forgone.empty()) {
+    journal_.tell("to stay within " + std::to_string(std::lround(call_.memory / 1e6)) +
+                      " MB (see Memory Limit), the solver gives up " + forgone,
+                  false);
+  }
+  if (step.reason != nullptr)
+    journal_.logChange(describe(step.recipe) + ", because " + step.reason);
+  const Ledger& ledger = experience_.ledger;
+  const double usualIterations =
+      ledger.finished(step.rung) ? ledger.of(step.rung)->products / 2 : 0;
+  return planOf(step, options_, situation_, sizes.lanes(step.rung, Precision::Full),
+                usualIterations);
 }
 
 template <class S>
-std::optional<Plan> Planner<S>::review(const Plan& begun, double sure, double spent) {
-  sure_ = sure;
-  spent_ = spent;
-  const bool copied = situation().copied;
-  invest(false);
-  if (std::optional<Plan> trial = tryPatches(begun)) return trial;
-  const auto leaves = [&] {
-    if (begun.way().method == Method::Gmres) return policy().leavesGmres();
-    return !copied && situation().profile.copiedPerRow > 0;
-  };
-  if (!leaves() || (survey_.timeOperator(workspace_.backend(), options_, journal_) && !leaves()))
-    return std::nullopt;
-  return plan([&](const Policy& now) { return now.revised(begun.width); });
+bool Planner<S>::leaves(const Step& step, const Sample& soFar) {
+  while (ladder().leaves(step, soFar)) {
+    const double cost = situation_.operatorCost;
+    preparer_.timeOperator();
+    const Ledger ledger = ladder().after(step, soFar);
+    if (situation_.operatorCost == cost &&
+        !setUpOperator(Ladder(options_, situation_, ledger).next()))
+      return true;
+  }
+  return false;
 }
 
 EIGBICG_INSTANTIATE(Planner)

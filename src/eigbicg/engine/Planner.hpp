@@ -3,9 +3,9 @@
 #include <functional>
 #include <optional>
 
+#include "eigbicg/engine/Plan.hpp"
 #include "eigbicg/engine/SpaceKeeper.hpp"
 #include "eigbicg/guess/EarlierSolutions.hpp"
-#include "eigbicg/policy/Policy.hpp"
 
 namespace EigBiCG {
 
@@ -13,67 +13,61 @@ namespace EigBiCG {
 template <class S>
 struct Experience {
   SpaceKeeper<S> keeper;
-  Accounts accounts;
+  Ledger ledger;
   EarlierSolutions<S> earlier;
 };
 
-/// Asks the policy for a plan, and carries out the investments that it makes and that the plan
-/// rests on. Nothing is probed, copied or refreshed before that. It lives for one step of the
-/// engine.
+/// Asks the ladder for a step, and does the set-up that the step rests on. Nothing is probed,
+/// copied or refreshed before that. It lives for one step of the engine.
 template <class S>
 class Planner {
  public:
-  using Question = std::function<Plan(const Policy&)>;
+  struct Call {
+    bool adjoint;
+    int columnsAtHand;
+    /// As in Situation.
+    double memory;
+  };
 
-  Planner(Workspace<S>& workspace, Survey<S>& survey, Experience<S>& experience, Journal& journal,
-          const Options& options, bool adjoint, int columnsAtHand)
+  Planner(Workspace<S>& workspace, Preparer<S>& preparer, Experience<S>& experience,
+          Journal& journal, const Options& options, const Call& call)
       : workspace_(workspace),
-        survey_(survey),
+        preparer_(preparer),
         experience_(experience),
         journal_(journal),
         options_(options),
-        adjoint_(adjoint),
-        columnsAtHand_(columnsAtHand) {}
+        call_(call) {}
 
-  Situation situation() const;
-  Policy policy() const { return {options_, situation(), accounts()}; }
+  /// For the present situation. It is valid until the next call of any function here.
+  Ladder ladder() { return {options_, survey(), experience_.ledger}; }
   /// Makes sure that all that is known holds for the present operator.
   void verify();
-  /// As Survey::chooseScaling.
-  bool chooseScaling(bool needed);
   /// Also probes and copies it, whatever that costs.
   void examine();
   /// Makes the space that of the present operator.
   void refreshSpace();
 
-  /// The policy's answer, once all that it rests on has been found out.
-  Plan plan(const Question& question);
-  /// For a first system that has begun in this way: as Refinement::Review.
-  std::optional<Plan> review(const Plan& begun, double sure, double spent);
-  /// The cost of the work since this was last called.
-  double takeCost();
+  /// The ladder's answer, once all that it rests on has been set up.
+  Plan plan(const std::function<Step(const Ladder&)>& question);
+  /// As Ladder::leaves. The next step's set-up comes first, since that may change the answer.
+  bool leaves(const Step& step, const Sample& soFar);
 
  private:
-  Accounts& accounts() const { return experience_.accounts; }
-  bool wantsToInvest() const;
-  void invest(bool regardless);
+  const Situation& survey();
+  void setUp(bool copies);
+  void cut(Cut cut);
   Block vectorsToCut();
-  void preparePatches(Cut cut);
-  std::optional<Plan> tryPatches(const Plan& begun);
-  bool restsOnKnowledge(const Plan& plan) const;
-  /// True if that has changed the situation.
-  bool findOutFor(const Plan& plan);
+  /// Each is true if it has done something. The first leaves a running cycle unharmed.
+  bool setUpOperator(const Step& step);
+  bool setUpSpace(const Recipe& recipe);
 
   Workspace<S>& workspace_;
-  Survey<S>& survey_;
+  Preparer<S>& preparer_;
   Experience<S>& experience_;
   Journal& journal_;
   const Options& options_;
-  bool adjoint_;
-  int columnsAtHand_;
-  /// As in Situation, if the system has begun.
-  double sure_ = 0;
-  double spent_ = 0;
+  Call call_;
+  Situation situation_;
   bool refreshed_ = false;
 };
 

@@ -4,12 +4,10 @@
 #include <optional>
 
 #include "eigbicg/engine/Measure.hpp"
-#include "eigbicg/policy/Plan.hpp"
+#include "eigbicg/engine/Plan.hpp"
+#include "eigbicg/krylov/Cycle.hpp"
 
 namespace EigBiCG {
-
-/// How a lane of a cycle has ended. Singular means that it has met a null vector.
-enum class Outcome { Reached, Stalled, Breakdown, NotFinite, Indefinite, Singular };
 
 /// Where a system stands.
 struct Standing {
@@ -38,7 +36,7 @@ bool isStuck(StopReason reason);
 
 /// Whether a correction has fallen so far short of its promise that it may have added a huge
 /// multiple of a null vector. Rounding would then hide every further gain.
-bool isDoubtful(const Way& way, const CycleResult& result);
+bool isDoubtful(const Recipe& recipe, const CycleResult& result);
 
 /// One system's place in the recovery list of a plan.
 class Recovery {
@@ -51,7 +49,7 @@ class Recovery {
   bool overBudget(const Plan& plan, const Standing& now, int maximumIterations) const;
   /// Takes in a cycle that has not finished the system, and moves down the list if it has gained
   /// too little. It returns the reason to give up, if any.
-  /// The ways on the scaled system are skipped unless `scalingAtFault`, and then they come next.
+  /// The recipes on the scaled system are skipped unless `scalingAtFault`, and then they come next.
   std::optional<StopReason> judge(const Plan& plan, const CycleResult& result, const Standing& now,
                                   const std::function<bool()>& scalingAtFault);
   bool needsNewShadow() const { return newShadow_; }

@@ -16,12 +16,12 @@ constexpr double clearGain = 0.01;
 
 template <class S>
 Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, Plan plan,
-                          RitzWindow<S>* window, Review review, const Systems<S>& systems)
+                          RitzWindow<S>* window, const Systems<S>& systems,
+                          std::deque<System<S>>* unfinished)
     : workspace_(workspace),
       space_(space),
       plan_(std::move(plan)),
       window_(window),
-      review_(std::move(review)),
       b_(systems.b),
       x_(systems.x),
       test_(systems.tests.front()),
@@ -35,24 +35,30 @@ Refinement<S>::Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, Plan 
   systems_.reserve(columns.size());
   for (const int j : columns) {
     const StopTest& test = systems.tests[j];
-    const int products =
-        test.meetsCriterion(guesses[j]) ? findRounding(test, x_.column(j), guesses[j]) : 0;
-    System<S>& system = systems_.emplace_back(backend(), test, j, x_.column(j), guesses[j]);
-    members_.push_back(&system);
-    system.report.products = products + (guesses[j].multiplied ? 1 : 0);
-    if (recordHistory_) system.report.history.push_back(scaledEstimate(j));
-    system.closeIfDone();
+    if (unfinished != nullptr && !unfinished->empty()) {
+      systems_.emplace_back(std::move(unfinished->front())).resume(j, x_.column(j));
+      unfinished->pop_front();
+    } else {
+      const int products =
+          test.meetsCriterion(guesses[j]) ? findRounding(test, x_.column(j), guesses[j]) : 0;
+      systems_.emplace_back(backend(), test, j, x_.column(j), guesses[j]).report.products =
+          products;
+      if (recordHistory_) systems_[j].report.history.push_back(scaledEstimate(j));
+    }
+    members_.push_back(&systems_[j]);
+    systems_[j].report.products += guesses[j].multiplied ? 1 : 0;
+    takeUp(systems_[j]);
   }
-  takeUp();
 }
 
 template <class S>
-void Refinement<S>::takeUp() {
-  for (System<S>& system : systems_) {
-    system.outset = system.standing();
-    system.recovery.begin(0, system.outset);
-    system.report.phase = plan_.way().phase();
-  }
+void Refinement<S>::takeUp(System<S>& system) {
+  system.outset = system.standing();
+  if (!system.open()) return;
+  if (system.report.iterations == 0) system.neededDigits = system.outset.digits;
+  system.recovery.begin(0, system.outset);
+  system.report.phase = plan_.recipe().phase();
+  system.closeIfDone();
 }
 
 template <class S>
@@ -61,7 +67,7 @@ void Refinement<S>::improveGuesses(EarlierSolutions<S>& earlier) {
   std::vector<double> norms;
   for (const System<S>& system : systems_)
     norms.push_back(system.open() ? system.measure().residual : 0);
-  const Matrix<S> combination = earlier.combination(backend(), residuals_.held(), norms);
+  const Matrix<S> combination = earlier.combination(op(), residuals_.held(), norms);
   if (combination.rows() > 0)
     tryCorrection([&](const Block& x) { earlier.add(backend(), combination, x); });
 }
@@ -83,14 +89,14 @@ void Refinement<S>::tryCorrection(const std::function<void(const Block&)>& corre
     digitsGuessed_ += std::min(std::log10(system.estimate / residual), system.outset.digits);
     system.accept(trial.column(system.column()), now, false);
     if (recordHistory_) system.report.history.back() = scaledEstimate(system.column());
-    system.closeIfDone();
+    takeUp(system);
   }
-  takeUp();
 }
 
 template <class S>
 bool Refinement<S>::finished() const {
-  return std::none_of(systems_.begin(), systems_.end(), [](auto& system) { return system.open(); });
+  return suspended_ ||
+         std::none_of(systems_.begin(), systems_.end(), [](auto& system) { return system.open(); });
 }
 
 template <class S>
@@ -120,37 +126,21 @@ void Refinement<S>::step() {
     const std::vector<double> norms = backend().norms(trialSolutions());
     for (int lane = 0; lane < static_cast<int>(norms.size()); ++lane) aim(lane, norms[lane]);
   }
-  if (cycle_->running().none()) return endCycle();
-  if (plan_.provisional && attempt_ == 0 && iterations() >= nextReview_) review();
+  if (cycle_->running().none()) endCycle();
+}
+
+template <class S>
+Standing Refinement<S>::standingOf(const System<S>& system) const {
+  const auto member = std::find(members_.begin(), members_.end(), &system);
+  if (!cycle_ || member == members_.end()) return system.standing();
+  const auto lane = static_cast<int>(member - members_.begin());
+  return system.standing(std::min(cycle_->bestNorm(lane), 1.0), cycle_->products(lane));
 }
 
 template <class S>
 bool Refinement<S>::overBudget(int lane) const {
   const System<S>& system = *members_[lane];
-  return system.recovery.overBudget(
-      plan_, system.standing(std::min(cycle_->bestNorm(lane), 1.0), cycle_->products(lane)),
-      test_.maximumIterations);
-}
-
-template <class S>
-void Refinement<S>::review() {
-  nextReview_ += 1 + nextReview_ / 4;
-  const System<S>& system = *members_[0];
-  const Standing now = system.standing(cycle_->bestNorm(0), cycle_->products(0));
-  // The latest pace is carried forward, but only so far, since a slow spell says little.
-  const Standing last = std::exchange(reviewed_, now).value_or(system.outset);
-  const double pace = (last.digits - now.digits) / (now.products - last.products);
-  const double spent = now.products - system.outset.products;
-  const double sure =
-      std::clamp(pace > 0 ? spent + now.digits / pace : HUGE_VAL, spent, spent * farthestSight);
-  std::optional<Plan> plan = review_(plan_, sure, spent);
-  if (!plan) return;
-  endCycle();
-  // The accounts are to show what the new plan takes.
-  backend().takeWork();
-  plan_ = *std::move(plan);
-  reviewed_.reset();
-  if (!finished()) takeUp();
+  return system.recovery.overBudget(plan_, standingOf(system), test_.maximumIterations);
 }
 
 template <class S>
@@ -162,14 +152,14 @@ void Refinement<S>::chooseMembers() {
   members_.clear();
   for (System<S>& system : systems_) {
     if (system.open() && system.recovery.attempt() == attempt_ &&
-        static_cast<int>(members_.size()) < way().width)
+        static_cast<int>(members_.size()) < recipe().width)
       members_.push_back(&system);
   }
-  if (way().method != Method::BiCG || attempt_ == 0) return;
+  if (!recipe().needsAdjoint() || attempt_ == 0) return;
   if (!hasAdjoint_) hasAdjoint_ = !Probes<S>(workspace_).adjointFault();
   if (*hasAdjoint_) return;
   int next = attempt_ + 1;
-  while (plan_.attempts[next].way.scaled) ++next;
+  while (plan_.attempts[next].recipe.scaled) ++next;
   members_[0]->recovery.begin(next, members_[0]->standing());
   chooseMembers();
 }
@@ -177,20 +167,19 @@ void Refinement<S>::chooseMembers() {
 template <class S>
 void Refinement<S>::beginCycle() {
   chooseMembers();
-  CycleSettings<S> settings{way(), cycles_++ == 0 ? window_ : nullptr, mayPrecondition_};
-  // Where BiCGStab has failed, the residual is likely to be a poor shadow for BiCG too.
-  const bool lastResort = way().method == Method::BiCG && !way().harvest;
+  CycleSettings<S> settings{recipe(), cycles_++ == 0 ? window_ : nullptr, mayPrecondition_};
+  // Where one recurrence has failed, the residual is likely to be a poor shadow for the next too.
+  const bool lastResort = recipe().needsAdjoint() && !recipe().harvest;
   for (const System<S>* system : members_) {
-    if (lastResort || (system->recovery.needsNewShadow() && !way().bare))
+    if (lastResort || (system->recovery.needsNewShadow() && !recipe().bare))
       settings.shadowSeed = cycles_;
     settings.needed = std::min(settings.needed, std::pow(10, -system->standing().digits));
   }
-  if (way().scaled) {
-    settings.scaled = equilibration_->system(backend().preconditioned() && !way().unpreconditioned);
+  if (recipe().scaled) {
+    settings.scaled = equilibration_->system(op().preconditioned() && !recipe().unpreconditioned);
     residuals_.weighRowsBy(settings.scaled->rowSizes);
   }
-  cycle_.emplace(workspace_, space_, settings,
-                 memberResiduals(Cycle<S>::weightOf(backend(), settings)));
+  cycle_.emplace(workspace_, space_, settings, memberResiduals(Cycle<S>::weightOf(op(), settings)));
   for (int lane = 0; lane < static_cast<int>(members_.size()); ++lane)
     aim(lane, members_[lane]->measure().solution);
 }
@@ -202,10 +191,10 @@ void Refinement<S>::aim(int lane, double solutionNorm) {
   double needed = system.target(solutionNorm) / system.residual();
   // The slack is for rows that happen to fall a little short, and not for those that need the work.
   const double rowScale = test.weighted[byRows].at(solutionNorm) / Equilibration<S>::slack;
-  if (rowScale > 0 && (way().scaled || test.laggard(system.measure()) == byRows))
+  if (rowScale > 0 && (recipe().scaled || test.laggard(system.measure()) == byRows))
     needed = std::min(needed, test.tolerance * rowScale / system.measure().weighted[byRows]);
   // The other residuals follow the scaled one only roughly.
-  if (way().scaled && rowScale > 0 && test.rowsPass(system.measure())) needed *= clearGain;
+  if (recipe().scaled && rowScale > 0 && test.rowsPass(system.measure())) needed *= clearGain;
   cycle_->aim(lane, test.heldOpen ? 0 : needed);
 }
 
@@ -239,7 +228,7 @@ Block Refinement<S>::pendingUpdate() {
   if (!cycle_) return update;
   if (cycle_->preconditionsCorrection()) {
     // The next cycle can leave the preconditioner to the caller, unless it is one of these.
-    way().scaled || way().flexible ? showIterates() : endCycle();
+    recipe().scaled || recipe().flexible ? showIterates() : endCycle();
     return update;
   }
   const Block y = workspace_.block(Use::Update, static_cast<int>(members_.size()));
@@ -272,7 +261,7 @@ int Refinement<S>::findRounding(const StopTest& test, const Block& x, Measure& m
 
 template <class S>
 bool Refinement<S>::onlyLargeRowsLeft(const System<S>& system) const {
-  return way().scaled && system.test().rowsPass(system.measure()) &&
+  return recipe().scaled && system.test().rowsPass(system.measure()) &&
          !system.test().meetsCriterion(system.measure());
 }
 
@@ -309,7 +298,7 @@ CycleResult Refinement<S>::resultOf(int lane, const Measure& now) {
   const std::optional<Weight> weight = cycle_->weight();
   const double ownGain = (weight ? now.weighted[*weight] : now.residual) / givenNorms_[lane];
   // A scaled cycle goes on to the large rows next, and the other residuals may follow then.
-  const bool unfinished = way().scaled && !system.test().meetsCriterion(now);
+  const bool unfinished = recipe().scaled && !system.test().meetsCriterion(now);
   const std::optional<Weight> laggard = unfinished ? std::nullopt : system.test().laggard(now);
   if (laggard != weight && ownGain < clearGain && result.gain > std::sqrt(ownGain))
     result.lagging = laggard;
@@ -338,11 +327,12 @@ void Refinement<S>::endCycle() {
         onlyLargeRowsLeft(system) && system.takeDetour())
       result.gain = result.promisedGain;
     if (result.gain < 1) {
-      system.accept(trial.column(lane), measures[lane], isDoubtful(way(), result));
+      system.accept(trial.column(lane), measures[lane], isDoubtful(recipe(), result));
     } else {
       residuals_.discard(system.column());
     }
     system.cycleProducts += cycle_->products(lane);
+    system.rescueProducts += attempt_ >= plan_.ownAttempts ? cycle_->products(lane) : 0;
     system.report.products += cycle_->products(lane);
     ++system.report.cycles;
     system.closeIfDone();
@@ -350,7 +340,7 @@ void Refinement<S>::endCycle() {
     if (system.open() && !cycle_->running()[lane]) recover(system, result);
     system.estimate = system.residual();
   }
-  if (way().harvest && cycle_->outcome(0) != Outcome::NotFinite && measures[0].finite()) {
+  if (recipe().harvest && cycle_->outcome(0) != Outcome::NotFinite && measures[0].finite()) {
     if (cycles_ == 1) harvest_ = cycle_->ritzVectors();
     cycle_->improveSpace();
   }
@@ -361,7 +351,7 @@ template <class S>
 void Refinement<S>::recover(System<S>& system, const CycleResult& result) {
   const auto scalingAtFault = [&] {
     // If the last resort has met a null vector, that may be the preconditioner's.
-    if (result.outcome == Outcome::Singular && way().method == Method::GmresDR && attempt_ > 0 &&
+    if (result.outcome == Outcome::Singular && recipe().bearsNullVectors() && attempt_ > 0 &&
         equilibration_->known())
       return true;
     // A cycle that did its part, or one at the end of a solve, may only have seen the wrong rows.
@@ -373,14 +363,15 @@ void Refinement<S>::recover(System<S>& system, const CycleResult& result) {
     return system.close(*reason);
   const int attempt = system.recovery.attempt();
   if (attempt == attempt_) return;
-  if (system.report.recoveries++ == 0) system.rescuedDigits = system.standing().digits;
-  const Way& next = plan_.attempts[attempt].way;
+  ++system.report.recoveries;
+  if (attempt_ == 0) system.rescuedDigits = system.standing().digits;
+  const Recipe& next = plan_.attempts[attempt].recipe;
   // Rounding hides the gains of a sound cycle only if x holds a huge null vector.
-  const bool hidden = result.outcome == Outcome::Reached && way().precision == Precision::Full;
+  const bool hidden = result.outcome == Outcome::Reached && recipe().precision == Precision::Full;
   if (next.bare) {
     const Block b = b_.column(system.column());
     system.goBackToZero({backend().norms(b)[0], 0, false, residuals_.weigh(b)[0]});
-  } else if (result.nearRounding || result.lagging || !(hidden || next.method == Method::GmresDR) ||
+  } else if (result.nearRounding || result.lagging || !(hidden || next.bearsNullVectors()) ||
              !system.goBackToTrusted()) {
     return;
   }
@@ -389,7 +380,14 @@ void Refinement<S>::recover(System<S>& system, const CycleResult& result) {
 }
 
 template <class S>
+void Refinement<S>::suspend() {
+  endCycle();
+  suspended_ = !finished();
+}
+
+template <class S>
 void Refinement<S>::stop(StopReason reason, bool mayConverge) {
+  if (suspended_) return;
   endCycle();
   for (System<S>& system : systems_) {
     if (system.open())
@@ -400,7 +398,6 @@ void Refinement<S>::stop(StopReason reason, bool mayConverge) {
 template <class S>
 void Refinement<S>::confirm(const std::vector<Measure>& measures) {
   for (System<S>& system : systems_) system.confirm(measures[system.column()]);
-  backend().work().matrixProducts += size();
 }
 
 EIGBICG_INSTANTIATE(Refinement)

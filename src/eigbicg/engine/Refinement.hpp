@@ -1,14 +1,15 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
 
-#include "eigbicg/engine/Cycle.hpp"
 #include "eigbicg/engine/Residuals.hpp"
 #include "eigbicg/engine/System.hpp"
 #include "eigbicg/guess/EarlierSolutions.hpp"
+#include "eigbicg/krylov/Cycle.hpp"
 #include "eigbicg/operators/Equilibration.hpp"
 
 namespace EigBiCG {
@@ -33,13 +34,10 @@ struct Systems {
 template <class S>
 class Refinement {
  public:
-  /// Given a provisional plan, the products that the first system will surely take and those that
-  /// it has taken, it may return another plan.
-  using Review = std::function<std::optional<Plan>(const Plan&, double sure, double spent)>;
-
-  /// A window watches the first cycle, and may be null.
+  /// A window watches the first cycle, and may be null. Systems that an earlier run has left are
+  /// taken from the front of `unfinished`, and stand for the first columns.
   Refinement(Workspace<S>& workspace, RecycleSpace<S>& space, Plan plan, RitzWindow<S>* window,
-             Review review, const Systems<S>& systems);
+             const Systems<S>& systems, std::deque<System<S>>* unfinished = nullptr);
 
   /// Starts each system from its best combination with earlier solutions, where that gains.
   void improveGuesses(EarlierSolutions<S>& earlier);
@@ -50,6 +48,9 @@ class Refinement {
   void step();
   /// Ends the current cycle, so that x is up to date and the estimates are true residuals.
   void endCycle();
+  /// Ends the run where it is, for another plan to finish its systems.
+  void suspend();
+  bool suspended() const { return suspended_; }
   /// Closes every open system for this reason, or as converged if it may be and meets the
   /// tolerance.
   void stop(StopReason reason, bool mayConverge = true);
@@ -63,6 +64,10 @@ class Refinement {
   const Block& solutions() const { return x_; }
   const Plan& plan() const { return plan_; }
   int iterations() const;
+  /// With what the open cycle has done.
+  Standing standingOf(const System<S>& system) const;
+  /// The entry of the plan that the latest cycle has run.
+  int attempt() const { return attempt_; }
   double estimate(int system) const { return systems_[system].estimate; }
   double scaledEstimate(int system) const { return estimate(system) / systems_[system].scale(); }
   const SystemReport& report(int system) const { return systems_[system].report; }
@@ -75,14 +80,14 @@ class Refinement {
  private:
   using Use = typename Workspace<S>::Use;
 
+  const PreparedOperator<S>& op() const { return workspace_.op(); }
   Backend<S>& backend() const { return workspace_.backend(); }
-  const Way& way() const { return plan_.attempts[attempt_].way; }
-  void takeUp();
+  const Recipe& recipe() const { return plan_.attempts[attempt_].recipe; }
+  void takeUp(System<S>& system);
   void chooseMembers();
   void beginCycle();
   void aim(int lane, double solutionNorm);
   bool overBudget(int lane) const;
-  void review();
   Block trialSolutions();
   void showIterates();
   std::vector<int> memberColumns() const;
@@ -100,7 +105,6 @@ class Refinement {
   RecycleSpace<S>& space_;
   Plan plan_;
   RitzWindow<S>* window_;
-  Review review_;
   Block b_;
   Block x_;
   /// For what all the systems share.
@@ -111,8 +115,7 @@ class Refinement {
   Residuals<S> residuals_;
   RitzVectors harvest_;
   double digitsGuessed_ = 0;
-  int nextReview_ = 2;
-  std::optional<Standing> reviewed_;
+  bool suspended_ = false;
   /// False once the caller has asked for an update that it will precondition itself.
   bool mayPrecondition_ = true;
   std::optional<bool> hasAdjoint_;

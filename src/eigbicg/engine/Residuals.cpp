@@ -7,7 +7,7 @@ namespace EigBiCG {
 template <class S>
 std::vector<Measure> Residuals<S>::measure(const Block& x, const std::vector<int>& systems) {
   held_.clear();
-  const int piece = workspace_.backend().prefersSingleColumns() ? 1 : x.cols();
+  const int piece = workspace_.op().callers().prefersSingleColumns() ? 1 : x.cols();
   std::vector<Measure> measures;
   for (int first = 0; first < x.cols(); first += piece)
     measurePiece(x.columns(first, piece), &systems[first], first, measures);
@@ -23,8 +23,7 @@ void Residuals<S>::measurePiece(const Block& x, const int* systems, int first,
   const std::vector<double> solutions = backend.norms(x);
   const bool zero =
       std::all_of(solutions.begin(), solutions.end(), [](double norm) { return norm == 0; });
-  if (!zero) backend.apply(Part::Matrix, Direction::Forward, x, r);
-  backend.work().matrixProducts += zero ? 0 : x.cols();
+  if (!zero) workspace_.op().apply(Part::Matrix, Direction::Forward, x, r);
   for (int j = 0; j < x.cols(); ++j)
     backend.axpby(1, b_.column(systems[j]), zero ? 0 : -1, r.column(j));
   const std::vector<double> residuals = backend.norms(r);
@@ -37,7 +36,7 @@ void Residuals<S>::measurePiece(const Block& x, const int* systems, int first,
 
 template <class S>
 Block Residuals<S>::imagesIn(Use use, int cols) const {
-  return workspace_.backend().has(Part::LeftPreconditioner) ? workspace_.block(use, cols) : Block();
+  return workspace_.op().has(Part::LeftPreconditioner) ? workspace_.block(use, cols) : Block();
 }
 
 template <class S>
@@ -54,7 +53,7 @@ std::vector<ByWeight> Residuals<S>::weighInto(const Block& r, const Block& image
     for (int j = 0; j < r.cols(); ++j) weighted[j][weight] = norms[j];
   };
   if (!images.empty()) {
-    backend.apply(Part::LeftPreconditioner, Direction::Forward, r, images);
+    workspace_.op().apply(Part::LeftPreconditioner, Direction::Forward, r, images);
     record(byLeft, images);
   }
   if (!rowSizes_.empty()) {
@@ -77,7 +76,7 @@ ByWeight Residuals<S>::rounding(const Block& x) {
   const Block product = work.column(0);
   const Block multiple = work.column(1);
   const Block error = work.column(2);
-  backend.apply(Part::Matrix, Direction::Forward, x, product);
+  workspace_.op().apply(Part::Matrix, Direction::Forward, x, product);
   ByWeight level{};
   const auto raiseTo = [&](double times, const Block& vector) {
     const ByWeight sample = weigh(vector)[0];
@@ -89,11 +88,10 @@ ByWeight Residuals<S>::rounding(const Block& x) {
   raiseTo(backend.epsilon(), product);
   for (const double factor : factors) {
     backend.axpby(factor, x, 0, multiple);
-    backend.apply(Part::Matrix, Direction::Forward, multiple, error);
+    workspace_.op().apply(Part::Matrix, Direction::Forward, multiple, error);
     backend.axpby(-factor, product, 1, error);
     raiseTo(margin, error);
   }
-  backend.work().matrixProducts += roundingProducts;
   return level;
 }
 

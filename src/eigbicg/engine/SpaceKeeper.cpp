@@ -30,18 +30,19 @@ bool nearlyDefinite(Backend<S>& backend, const RitzVectors& harvest) {
 }  // namespace
 
 template <class S>
-void SpaceKeeper<S>::plant(Workspace<S>& workspace, const Survey<S>& survey) {
-  const RitzVectors seed = *std::exchange(seed_, std::nullopt);
+void SpaceKeeper<S>::plant(Workspace<S>& workspace) {
+  const RitzVectors seed = *seed_;
   Backend<S>& backend = workspace.backend();
   for (const Block& vectors : {seed.right, seed.left}) {
     if (vectors.empty() || (backend.accepts(vectors) && allFinite(backend, vectors))) continue;
+    seed_.reset();
     throw std::invalid_argument(
         "EigBiCG: the given space is not used, because its vectors are not finite or are not "
         "distributed like the right-hand sides");
   }
   SpaceKeeper planted;
   planted.space_->append(workspace, seed.right, seed.left);
-  planted.space_->setSignature(survey.signature());
+  planted.space_->setSignature(workspace.op().known().signature);
   *this = planted;
 }
 
@@ -60,34 +61,36 @@ bool SpaceKeeper<S>::dropIfUnfit(Backend<S>& backend) {
 }
 
 template <class S>
-bool SpaceKeeper<S>::refresh(Workspace<S>& workspace, Survey<S>& survey, std::optional<int> limit) {
-  if (space_->signature() == survey.signature()) return false;
+bool SpaceKeeper<S>::refresh(Workspace<S>& workspace, Preparer<S>& preparer,
+                             std::optional<int> limit) {
+  if (space_->signature() == workspace.op().known().signature) return false;
   // A solver that shares the space has a signature of its own.
   if (space_->signature() &&
-      space_->signature()->matches(workspace.backend(), *survey.signature())) {
-    survey.setSignature(space_->signature());
+      space_->signature()->matches(workspace.op(), workspace.op().signature())) {
+    preparer.adopt(space_->signature());
     return false;
   }
   const bool filled = !space_->empty();
   lastHarvest_ = {};
-  if (limit) space_->compress(workspace.backend(), *limit);
-  if (!filled || space_->refresh(workspace)) space_->setSignature(survey.signature());
+  if (limit) space_->compress(workspace.op(), *limit);
+  if (!filled || space_->refresh(workspace)) space_->setSignature(workspace.op().known().signature);
   return filled;
 }
 
 template <class S>
-void SpaceKeeper<S>::absorb(Workspace<S>& workspace, const Survey<S>& survey, const Way& way,
+void SpaceKeeper<S>::absorb(Workspace<S>& workspace, const Recipe& recipe,
                             const RitzVectors& harvest, const Sizes& sizes, bool mayStayLarger) {
   lastHarvest_ = {};
-  rebuilt_ = rebuilt_ || way.method == Method::Gmres;
-  if (harvest.right.empty() || space_->signature() != survey.signature()) return;
+  rebuilt_ = rebuilt_ || recipe.method == Method::Gmres;
+  if (harvest.right.empty() || space_->signature() != workspace.op().known().signature) return;
   Backend<S>& backend = workspace.backend();
   const int limit = std::max(sizes.space, mayStayLarger ? space_->dimension() : 0);
   if (space_->empty()) oblique_ = !nearlyDefinite(backend, harvest);
   // Memory is reserved for all the harvests at once, but not for a paper's space without an end.
-  space_->reserve(backend, std::min(sizes.spaceCapacity(), (space_->dimension() / 512 + 2) * 512));
+  space_->reserve(backend, std::min(sizes.space + sizes.window.wanted + 1,
+                                    (space_->dimension() / 512 + 2) * 512));
   space_->append(workspace, harvest.right, harvest.left);
-  if (limit > 0) space_->compress(backend, limit);
+  if (limit > 0) space_->compress(workspace.op(), limit);
   lastHarvest_ = harvest;
 }
 

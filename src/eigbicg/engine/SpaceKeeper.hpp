@@ -3,10 +3,10 @@
 #include <memory>
 #include <optional>
 
-#include "eigbicg/operators/Survey.hpp"
 #include "eigbicg/harvest/RitzVectors.hpp"
-#include "eigbicg/policy/Sizes.hpp"
-#include "eigbicg/policy/Way.hpp"
+#include "eigbicg/krylov/Recipe.hpp"
+#include "eigbicg/memory/Sizes.hpp"
+#include "eigbicg/operators/Preparer.hpp"
 #include "eigbicg/space/RecycleSpace.hpp"
 
 namespace EigBiCG {
@@ -31,18 +31,18 @@ class SpaceKeeper {
   void seed(const Block& right, const Block& left) { seed_ = {{}, right, left}; }
   bool seeded() const { return seed_.has_value(); }
   /// Replaces the space by the span of the seed.
-  void plant(Workspace<S>& workspace, const Survey<S>& survey);
+  void plant(Workspace<S>& workspace);
   void share(const SpaceKeeper& other) { space_ = other.space_; }
   /// Drops the space, and keeps any seed.
   void drop();
   /// Drops a space whose vectors do not fit the backend's, and says if it has.
   bool dropIfUnfit(Backend<S>& backend);
 
-  /// Makes the space that of the surveyed operator, with at most `limit` vectors if it was
+  /// Makes the space that of the verified operator, with at most `limit` vectors if it was
   /// another's. True if that has taken products.
-  bool refresh(Workspace<S>& workspace, Survey<S>& survey, std::optional<int> limit);
-  void absorb(Workspace<S>& workspace, const Survey<S>& survey, const Way& way,
-              const RitzVectors& harvest, const Sizes& sizes, bool mayStayLarger);
+  bool refresh(Workspace<S>& workspace, Preparer<S>& preparer, std::optional<int> limit);
+  void absorb(Workspace<S>& workspace, const Recipe& recipe, const RitzVectors& harvest,
+              const Sizes& sizes, bool mayStayLarger);
 
  private:
   std::shared_ptr<RecycleSpace<S>> space_ = std::make_shared<RecycleSpace<S>>();

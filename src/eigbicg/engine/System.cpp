@@ -23,6 +23,14 @@ System<S>::System(Backend<S>& backend, const StopTest& test, int column, Block x
       guess_(guess) {}
 
 template <class S>
+void System<S>::resume(int column, Block x) {
+  column_ = column;
+  x_ = std::move(x);
+  recovery = {};
+  rescuedDigits = rescueProducts = 0;
+}
+
+template <class S>
 Standing System<S>::standing(double gain, double moreProducts) const {
   return {report.iterations, cycleProducts + moreProducts,
           std::log10(gain * residual() / target(measure_.solution))};

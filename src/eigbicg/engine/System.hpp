@@ -15,6 +15,9 @@ class System {
   /// `x` holds the guess, and is improved in place.
   System(Backend<S>& backend, const StopTest& test, int column, Block x, const Measure& guess);
 
+  /// Goes on under another plan, in a column that holds its present iterate.
+  void resume(int column, Block x);
+
   int column() const { return column_; }
   bool open() const { return open_; }
   const Block& x() const { return x_; }
@@ -50,10 +53,13 @@ class System {
   /// What residual() is: by the recurrence in a cycle, and true outside one.
   double estimate;
   double cycleProducts = 0;
-  /// Those that were left to gain at its first recovery.
-  double rescuedDigits = 0;
-  /// Where it stood when the plan took it up.
+  /// Where it stood when the plan took it up, and the digits that it lacked after its guess.
   Standing outset;
+  double neededDigits = 0;
+  /// Under this plan: the digits that were left at its first recovery, and the products since it
+  /// left the plan's own recipe.
+  double rescuedDigits = 0;
+  double rescueProducts = 0;
 
  private:
   struct Iterate {

@@ -13,14 +13,19 @@ constexpr double relatedShare = 0.02;
 constexpr double beyondChance = 10;
 /// The most solutions that are worth a product each at every change of the operator.
 constexpr int mostRefreshed = 8;
+/// What a stored solution costs, with its image, its orthogonalization and the residual of a guess.
+constexpr double productsForUpkeep = 3;
+/// The share of the solves' work that it may waste.
+constexpr double wastedShare = 1.0 / 32;
 
 }  // namespace
 
 template <class S>
-Matrix<S> EarlierSolutions<S>::combination(Backend<S>& backend, const Block& residuals,
+Matrix<S> EarlierSolutions<S>::combination(const PreparedOperator<S>& op, const Block& residuals,
                                            const std::vector<double>& norms) {
+  Backend<S>& backend = op.backend();
   helped_ = false;
-  factor(backend);
+  factor(op);
   if (t_.rows() == 0) return {};
   Matrix<S> inQ = backend.inner(q_.leading(t_.rows()), residuals);
   const double chance = t_.rows() / static_cast<double>(backend.rows());
@@ -39,11 +44,12 @@ Matrix<S> EarlierSolutions<S>::combination(Backend<S>& backend, const Block& res
 }
 
 template <class S>
-void EarlierSolutions<S>::remember(Backend<S>& backend, const Block& x, std::vector<int> columns,
-                                   int capacity) {
+void EarlierSolutions<S>::remember(const PreparedOperator<S>& op, const Block& x,
+                                   std::vector<int> columns, int capacity) {
+  Backend<S>& backend = op.backend();
   if (capacity == 0) *this = {};
   if (capacity == 0 || columns.empty()) return;
-  factor(backend);
+  factor(op);
   misses_ = helped_ ? 0 : misses_ + 1;
   if ((misses_ & (misses_ - 1)) != 0) return;
   // A store that has helped outlasts a few systems that are unrelated.
@@ -58,6 +64,11 @@ void EarlierSolutions<S>::remember(Backend<S>& backend, const Block& x, std::vec
   for (int j = 0; j < added; ++j)
     backend.copy(x.column(columns[columns.size() - added + j]), x_.column(t_.cols() + j));
   pending_ = added;
+}
+
+template <class S>
+void EarlierSolutions<S>::settle(double taken, double saved) {
+  balance_ += wastedShare * taken + saved;
 }
 
 template <class S>
@@ -100,15 +111,16 @@ void EarlierSolutions<S>::reserve(Backend<S>& backend, int capacity) {
 }
 
 template <class S>
-void EarlierSolutions<S>::factor(Backend<S>& backend) {
+void EarlierSolutions<S>::factor(const PreparedOperator<S>& op) {
+  Backend<S>& backend = op.backend();
   if (pending_ == 0) return;
   const int known = t_.cols();
   const int count = known + std::exchange(pending_, 0);
   const Block x = x_.columns(known, count - known);
   const Block image = image_.get(backend, x.cols());
   const Block fresh = q_.columns(t_.rows(), x.cols());
-  backend.apply(Part::Matrix, Direction::Forward, x, image);
-  backend.work().matrixProducts += x.cols();
+  op.apply(Part::Matrix, Direction::Forward, x, image);
+  balance_ -= productsForUpkeep * x.cols();
   // With images of norm one, systems of any scale count alike.
   const std::vector<double> norms = backend.norms(image);
   for (int j = 0; j < x.cols(); ++j) {

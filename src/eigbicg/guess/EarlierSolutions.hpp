@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "eigbicg/dense/Factorizations.hpp"
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/operators/PreparedOperator.hpp"
 
 namespace EigBiCG {
 
@@ -18,15 +18,20 @@ class EarlierSolutions {
  public:
   /// Before a solve: the coefficients for these residuals, or no rows if they would gain nothing. A
   /// residual whose norm is given as zero is left out.
-  Matrix<S> combination(Backend<S>& backend, const Block& residuals,
+  Matrix<S> combination(const PreparedOperator<S>& op, const Block& residuals,
                         const std::vector<double>& norms);
   /// x += X c
   void add(Backend<S>& backend, const Matrix<S>& c, const Block& x) const {
     backend.combine(x_.leading(t_.cols()), c, 1, x);
   }
   /// After a solve: keeps some of these columns of x, at one product each in the next.
-  void remember(Backend<S>& backend, const Block& x, std::vector<int> columns, int capacity);
+  void remember(const PreparedOperator<S>& op, const Block& x, std::vector<int> columns,
+                int capacity);
   bool helped() const { return helped_; }
+  /// Takes in the products that some solves have taken, and those that it has saved them.
+  void settle(double taken, double saved);
+  /// Whether its upkeep is within what it has saved and a small share of what the solves took.
+  bool pays() const { return balance_ >= 0; }
   /// The images are no longer right.
   void operatorChanged(Backend<S>& backend);
 
@@ -34,13 +39,15 @@ class EarlierSolutions {
   void keepLatest(Backend<S>& backend, int count);
   void reserve(Backend<S>& backend, int capacity);
   /// Extends Q and T by the images of the columns of X that have none yet.
-  void factor(Backend<S>& backend);
+  void factor(const PreparedOperator<S>& op);
 
   Block x_;
   Block q_;
   Matrix<S> t_;
   Scratch image_;
   bool helped_ = false;
+  /// In products of one column.
+  double balance_ = 0;
   /// The solves since it last helped.
   int misses_ = 0;
   /// The latest columns of X, which have no image yet.

@@ -89,7 +89,7 @@ template <class S>
 bool RitzWindow<S>::biorthogonal(Batch<S>& batch, S delta) {
   if (shape_.biorthogonalityTolerance == 0) return true;
   const Block shadow = shadow_.get(backend(), 1);
-  batch.store(backend().hermitian() ? Slot::r : Slot::rHat, firstLanes(1), shadow);
+  batch.store(batch.op().hermitian() ? Slot::r : Slot::rHat, firstLanes(1), shadow);
   loss_ = std::abs(delta) * right_.inner(backend(), shadow).norm();
   return loss_ <= (shape_.size - 1) * shape_.biorthogonalityTolerance;
 }

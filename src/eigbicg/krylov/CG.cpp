@@ -7,7 +7,7 @@ CG<S>::CG(LaneOperator<S> op, const Block& residuals, RitzWindow<S>* window)
     : Recurrence<S>(residuals.cols()),
       op_(op),
       window_(window),
-      z_(op.batch().backend().preconditioned() ? Slot::t : Slot::r) {
+      z_(op.batch().op().preconditioned() ? Slot::t : Slot::r) {
   op_.batch().load(residuals, this->running(), Slot::r);
   op_.batch().zero(Slot::y);
   op_.batch().zero(Slot::p);

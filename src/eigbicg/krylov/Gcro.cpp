@@ -5,15 +5,15 @@
 namespace EigBiCG {
 
 template <class S>
-Gcro<S>::Gcro(Backend<S>& backend, RecycleSpace<S>& space, const Block& memory, int limit,
+Gcro<S>::Gcro(const PreparedOperator<S>& op, RecycleSpace<S>& space, const Block& memory, int limit,
               const Block& residual)
-    : GmresDR<S>(backend, memory.cols() - std::max(limit, space.dimension()) - 1),
+    : GmresDR<S>(op, memory.cols() - std::max(limit, space.dimension()) - 1),
       space_(space),
       memory_(memory),
       limit_(limit),
       offset_(std::max(limit, space.dimension())) {
   this->setBasis(memory.columns(offset_, memory.cols() - offset_));
-  backend.zero(this->settled());
+  op.backend().zero(this->settled());
   begin(residual);
 }
 

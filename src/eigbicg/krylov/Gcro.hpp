@@ -12,7 +12,7 @@ class Gcro : public GmresDR<S> {
  public:
   /// `memory` holds a space of up to `limit` vectors, and in its other columns the basis. The
   /// residual is overwritten.
-  Gcro(Backend<S>& backend, RecycleSpace<S>& space, const Block& memory, int limit,
+  Gcro(const PreparedOperator<S>& op, RecycleSpace<S>& space, const Block& memory, int limit,
        const Block& residual);
 
   void improveSpace() override;

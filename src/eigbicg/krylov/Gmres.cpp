@@ -7,7 +7,7 @@ namespace EigBiCG {
 template <class S>
 Gmres<S>::Gmres(Workspace<S>& workspace, const Block& residual, int size, bool flexible,
                 Precision preconditioning, std::optional<ScaledSystem> scaled)
-    : GmresDR<S>(workspace.backend(), size),
+    : GmresDR<S>(workspace.op(), size),
       workspace_(workspace),
       size_(size),
       flexible_(flexible || scaled),
@@ -23,6 +23,8 @@ template <class S>
 void Gmres<S>::reserve(int steps, int made) {
   using Use = typename Workspace<S>::Use;
   Backend<S>& backend = this->backend();
+  // A long basis and the wide batches take turns with their memory.
+  if (made > 0) workspace_.releaseWideBatches();
   vectors_ = workspace_.scratch(Use::Basis).grow(backend, steps + 1, made > 0 ? made + 1 : 0);
   if (flexible_) directions_ = workspace_.scratch(Use::Directions).grow(backend, steps, made);
   this->setBasis(vectors_);
@@ -43,17 +45,16 @@ void Gmres<S>::multiply(int j) {
   } else {
     backend.rescale(Rescale::Divide, scaled_->columnSizes, vectors_.column(j), z);
   }
-  backend.apply(Part::Matrix, Direction::Forward, z, w);
+  this->op().apply(Part::Matrix, Direction::Forward, z, w);
   if (scaled_) backend.rescale(Rescale::Divide, scaled_->rowSizes, w, w);
 }
 
 template <class S>
 void Gmres<S>::precondition(const Block& v, const Block& z) {
-  Backend<S>& backend = this->backend();
   // An inner iteration may start from what its output holds.
-  backend.zero(z);
-  preconditioning_ == Precision::Single ? backend.preconditionRoughly(v, z)
-                                        : backend.precondition(v, z);
+  this->backend().zero(z);
+  preconditioning_ == Precision::Single ? this->op().preconditionRoughly(v, z)
+                                        : this->op().precondition(v, z);
 }
 
 template <class S>

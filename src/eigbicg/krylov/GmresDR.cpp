@@ -5,21 +5,26 @@
 namespace EigBiCG {
 
 template <class S>
-GmresDR<S>::GmresDR(Backend<S>& backend, const Deflator<S>* projector, const Block& residual,
-                    int size, int kept)
+GmresDR<S>::GmresDR(const PreparedOperator<S>& op, const Deflator<S>* projector,
+                    const Block& residual, int size, int kept)
     : Recurrence<S>(1),
-      backend_(backend),
+      op_(op),
+      backend_(op.backend()),
       projector_(projector),
       kept_(kept),
-      basis_(backend.create(size + 1)),
+      basis_(backend_.create(size + 1)),
       h_(size + 1, size),
-      y_(backend.create(1)) {
+      y_(backend_.create(1)) {
   startAgain(residual);
 }
 
 template <class S>
-GmresDR<S>::GmresDR(Backend<S>& backend, int size)
-    : Recurrence<S>(1), backend_(backend), h_(size + 1, size), y_(backend.create(1)) {}
+GmresDR<S>::GmresDR(const PreparedOperator<S>& op, int size)
+    : Recurrence<S>(1),
+      op_(op),
+      backend_(op.backend()),
+      h_(size + 1, size),
+      y_(backend_.create(1)) {}
 
 template <class S>
 void GmresDR<S>::startAgain(const Block& residual) {
@@ -39,7 +44,7 @@ void GmresDR<S>::beginBasis(const Block& residual) {
 
 template <class S>
 void GmresDR<S>::multiply(int j) {
-  backend_.applyKrylovOperator(Direction::Forward, basis_.column(j), basis_.column(j + 1));
+  op_.applyKrylovOperator(Direction::Forward, basis_.column(j), basis_.column(j + 1));
   if (projector_) projector_->project(basis_.column(j + 1));
 }
 

@@ -12,8 +12,8 @@ template <class S>
 class GmresDR : public Recurrence<S> {
  public:
   /// Restarts after `size` vectors and keeps `kept` of them. The projector may be null.
-  GmresDR(Backend<S>& backend, const Deflator<S>* projector, const Block& residual, int size,
-          int kept);
+  GmresDR(const PreparedOperator<S>& op, const Deflator<S>* projector, const Block& residual,
+          int size, int kept);
 
   /// Begins anew on another residual, in the same memory.
   void startAgain(const Block& residual);
@@ -23,10 +23,11 @@ class GmresDR : public Recurrence<S> {
 
  protected:
   /// With no projector and no kept vectors. setBasis() and startAgain() must follow.
-  GmresDR(Backend<S>& backend, int size);
+  GmresDR(const PreparedOperator<S>& op, int size);
 
   /// The columns that are filled must be as they were.
   void setBasis(const Block& basis) { basis_ = basis; }
+  const PreparedOperator<S>& op() const { return op_; }
   Backend<S>& backend() const { return backend_; }
   int filled() const { return filled_; }
   Matrix<S> hessenberg() const { return h_.resized(filled_ + 1, filled_); }
@@ -57,6 +58,7 @@ class GmresDR : public Recurrence<S> {
   Matrix<S> coefficients(double small, bool& exact) const;
   void watchForNullVector();
 
+  PreparedOperator<S> op_;
   Backend<S>& backend_;
   const Deflator<S>* projector_ = nullptr;
   int kept_ = 0;

@@ -5,25 +5,27 @@
 namespace EigBiCG {
 
 /// The operator that a recurrence iterates with: K, or P K when deflation runs at every step, or
-/// A B for a *joint* preconditioner B. That is the two-level one of a cut, which only BiCGStab
-/// takes, or else both preconditioners in single precision. It needs a recurrence that sums B's
-/// results, and so does a scaled system, in which the scalings count as part of B and of A.
+/// A B for a *joint* preconditioner B. That is the two-level one of a coarse space, which only
+/// BiCGStab takes, or else both preconditioners in single precision. It needs a recurrence that
+/// sums B's results, and so does a scaled system, in which the scalings count as part of B and of
+/// A.
 template <class S>
 class LaneOperator {
  public:
   /// The projector may be null.
-  LaneOperator(Batch<S>& batch, const Deflator<S>* projector, std::optional<Cut> cut = {},
-               bool rough = false, std::optional<ScaledSystem> scaled = {})
+  LaneOperator(Batch<S>& batch, const Deflator<S>* projector,
+               std::shared_ptr<CoarseSpace> coarse = nullptr, bool rough = false,
+               std::optional<ScaledSystem> scaled = {})
       : batch_(batch),
         projector_(projector),
-        cut_(cut),
+        coarse_(std::move(coarse)),
         rough_(rough),
         scaled_(std::move(scaled)) {}
 
   Batch<S>& batch() const { return batch_; }
   bool projects() const { return projector_ != nullptr; }
 
-  bool joint() const { return cut_ || rough_ || scaled_; }
+  bool joint() const { return coarse_ || rough_ || scaled_; }
   /// Whether the operator starts with a preconditioner of its own pass: R or B.
   bool separatesRight() const { return joint() || batch_.separatesRight(); }
   void applyRight(Slot x, Slot y, LaneMask active) const {
@@ -33,7 +35,7 @@ class LaneOperator {
       batch_.rescale(Rescale::Multiply, scaled_->rowSizes, x, Slot::unscaled, active);
       x = Slot::unscaled;
     }
-    if (cut_) return batch_.applyTwoLevel(*cut_, x, y, active);
+    if (coarse_) return batch_.applyTwoLevel(coarse_, x, y, active);
     if (rough_) return batch_.preconditionRoughly(x, y, active);
     if (scaled_) return batch_.precondition(x, y, active);
     batch_.applyPart(Part::RightPreconditioner, Direction::Forward, x, y, active);
@@ -74,7 +76,7 @@ class LaneOperator {
  private:
   Batch<S>& batch_;
   const Deflator<S>* projector_;
-  std::optional<Cut> cut_;
+  std::shared_ptr<CoarseSpace> coarse_;
   bool rough_;
   std::optional<ScaledSystem> scaled_;
 };

@@ -11,8 +11,8 @@ SymmetricBiCG<S>::SymmetricBiCG(LaneOperator<S> op, const Block& residuals, Ritz
       sumsPreconditioned_(sumsPreconditioned) {
   Batch<S>& batch = op_.batch();
   const LaneMask all = this->running();
-  if (batch.backend().has(Part::RightPreconditioner)) first_ = Part::RightPreconditioner;
-  if (batch.backend().has(Part::LeftPreconditioner)) first_ = Part::Matrix;
+  if (batch.op().has(Part::RightPreconditioner)) first_ = Part::RightPreconditioner;
+  if (batch.op().has(Part::LeftPreconditioner)) first_ = Part::Matrix;
   if (op_.joint()) first_ = Part::RightPreconditioner;
   if (start.empty()) {
     batch.zero(Slot::y);
@@ -43,7 +43,7 @@ SymmetricBiCG<S>::SymmetricBiCG(LaneOperator<S> op, const Block& residuals, Ritz
 template <class S>
 Against SymmetricBiCG<S>::against(Slot slot, unsigned terms) const {
   Against third(slot, terms);
-  third.bilinear = op_.batch().backend().symmetry() == OperatorSymmetry::ComplexSymmetric;
+  third.bilinear = op_.batch().op().symmetry() == OperatorSymmetry::ComplexSymmetric;
   return third;
 }
 
@@ -127,8 +127,9 @@ RitzVectors SymmetricBiCG<S>::ritzVectors() {
   if (!window_->shape().leftVectors || ritz.right.empty()) return ritz;
   Backend<S>& backend = op_.batch().backend();
   ritz.left = backend.clone(ritz.right);
-  if (first_) backend.apply(*first_, Direction::Forward, ritz.right, ritz.left);
-  if (backend.symmetry() == OperatorSymmetry::ComplexSymmetric) backend.conjugateEntries(ritz.left);
+  if (first_) op_.batch().op().apply(*first_, Direction::Forward, ritz.right, ritz.left);
+  if (op_.batch().op().symmetry() == OperatorSymmetry::ComplexSymmetric)
+    backend.conjugateEntries(ritz.left);
   return ritz;
 }
 

@@ -7,7 +7,7 @@ namespace EigBiCG {
 template <class S>
 void Batch<S>::apply(Direction direction, Slot x, Slot y, LaneMask active) {
   throughColumns(x, y, active, [&](const Block& input, const Block& output) {
-    backend_.applyKrylovOperator(direction, input, output);
+    op_.applyKrylovOperator(direction, input, output);
   });
 }
 
@@ -20,13 +20,13 @@ Lanes<Dots<S>> Batch<S>::applyAndDot(Slot x, Slot y, Against z, LaneMask active)
 template <class S>
 void Batch<S>::applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active) {
   throughColumns(x, y, active, [&](const Block& input, const Block& output) {
-    backend_.apply(part, direction, input, output);
+    op_.apply(part, direction, input, output);
   });
 }
 
 template <class S>
 Lanes<Dots<S>> Batch<S>::applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active) {
-  const bool left = backend_.inKrylovOperator(Part::LeftPreconditioner);
+  const bool left = op_.inKrylovOperator(Part::LeftPreconditioner);
   applyPart(Part::Matrix, Direction::Forward, x, left ? Slot::between : y, active);
   if (left) applyPart(Part::LeftPreconditioner, Direction::Forward, Slot::between, y, active);
   return dots(u, y, z);
@@ -41,19 +41,20 @@ Lanes<Dots<S>> Batch<S>::applyMatrixAndDot(Slot x, Slot y, Slot u, Against z, La
 template <class S>
 void Batch<S>::rescale(Rescale how, const Block& sizes, Slot x, Slot y, LaneMask active) {
   throughColumns(x, y, active, [&](const Block& input, const Block& output) {
-    backend_.rescale(how, sizes, input, output);
+    backend().rescale(how, sizes, input, output);
   });
 }
 
 template <class S>
-void Batch<S>::applyTwoLevel(Cut /*cut*/, Slot /*x*/, Slot /*y*/, LaneMask /*active*/) {
+void Batch<S>::applyTwoLevel(const std::shared_ptr<CoarseSpace>& /*coarse*/, Slot /*x*/, Slot /*y*/,
+                             LaneMask /*active*/) {
   throw std::logic_error("EigBiCG: patches were planned for vectors that have none");
 }
 
 template <class S>
 void Batch<S>::precondition(Slot x, Slot y, LaneMask active) {
-  const bool right = backend_.has(Part::RightPreconditioner);
-  if (backend_.has(Part::LeftPreconditioner)) {
+  const bool right = op_.has(Part::RightPreconditioner);
+  if (op_.has(Part::LeftPreconditioner)) {
     const Slot target = right ? Slot::between : y;
     applyPart(Part::LeftPreconditioner, Direction::Forward, std::exchange(x, target), target,
               active);
@@ -105,8 +106,8 @@ void Batch<S>::throughColumns(Slot x, Slot y, LaneMask active,
                               const std::function<void(const Block&, const Block&)>& map) {
   const int count = static_cast<int>(active.count());
   if (count == 0) return zero(y);
-  const Block input = input_.get(backend_, count);
-  const Block output = output_.get(backend_, count);
+  const Block input = input_.get(backend(), count);
+  const Block output = output_.get(backend(), count);
   store(x, active, input);
   map(input, output);
   load(output, active, y);
@@ -115,8 +116,7 @@ void Batch<S>::throughColumns(Slot x, Slot y, LaneMask active,
 template <class S>
 void Batch<S>::inColumns(Slot x, LaneMask active, const std::function<void(const Block&)>& map) {
   if (active.none()) return zero(x);
-  const Block columns = input_.get(backend_, static_cast<int>(active.count()));
-  backend_.work().passes += Work::passesOfTransfer * columns.cols();
+  const Block columns = input_.get(backend(), static_cast<int>(active.count()));
   store(x, active, columns);
   map(columns);
   load(columns, active, x);

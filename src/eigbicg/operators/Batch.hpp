@@ -4,7 +4,7 @@
 #include <bitset>
 #include <functional>
 
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/operators/PreparedOperator.hpp"
 
 namespace EigBiCG {
 
@@ -59,7 +59,7 @@ struct Against {
 template <class S>
 class Batch {
  public:
-  explicit Batch(Backend<S>& backend) : backend_(backend) {}
+  explicit Batch(PreparedOperator<S> op) : op_(std::move(op)) {}
   virtual ~Batch() = default;
 
   virtual double epsilon() const = 0;
@@ -80,9 +80,7 @@ class Batch {
   /// y = M x for one part M
   virtual void applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active);
   /// Whether K applies a right preconditioner in a pass of its own.
-  virtual bool separatesRight() const {
-    return backend_.inKrylovOperator(Part::RightPreconditioner);
-  }
+  virtual bool separatesRight() const { return op_.inKrylovOperator(Part::RightPreconditioner); }
   /// y = L A x, which is K without its right preconditioner, then dots(u, y, z)
   virtual Lanes<Dots<S>> applyRestAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active);
   /// y = A x, with no preconditioner folded in
@@ -93,8 +91,9 @@ class Batch {
   virtual void rescale(Rescale how, const Block& sizes, Slot x, Slot y, LaneMask active);
   /// y = A x, then dots(u, y, z)
   virtual Lanes<Dots<S>> applyMatrixAndDot(Slot x, Slot y, Slot u, Against z, LaneMask active);
-  /// y = B x, where B joins both preconditioners with the coarse solve of a cut that is ready.
-  virtual void applyTwoLevel(Cut cut, Slot x, Slot y, LaneMask active);
+  /// y = B x, where B joins both preconditioners with the solve on a coarse space.
+  virtual void applyTwoLevel(const std::shared_ptr<CoarseSpace>& coarse, Slot x, Slot y,
+                             LaneMask active);
   /// y = R L x, the preconditioner of CG.
   void precondition(Slot x, Slot y, LaneMask active);
   /// The same, in single precision where the kernels can.
@@ -117,10 +116,11 @@ class Batch {
   /// Likewise for a map that works in place on x.
   void inColumns(Slot x, LaneMask active, const std::function<void(const Block&)>& map);
 
-  Backend<S>& backend() const { return backend_; }
+  const PreparedOperator<S>& op() const { return op_; }
+  Backend<S>& backend() const { return op_.backend(); }
 
  private:
-  Backend<S>& backend_;
+  PreparedOperator<S> op_;
   Scratch input_;
   Scratch output_;
 };

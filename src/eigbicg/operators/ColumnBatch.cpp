@@ -51,7 +51,7 @@ Lanes<Dots<S>> ColumnBatch<S>::dots(Slot x, Slot y, Against z) {
 template <class S>
 void ColumnBatch<S>::apply(Direction direction, Slot x, Slot y, LaneMask active) {
   if (active == firstLanes(lanes_)) {
-    this->backend().applyKrylovOperator(direction, block(x), block(y));
+    this->op().applyKrylovOperator(direction, block(x), block(y));
   } else {
     Batch<S>::apply(direction, x, y, active);
   }
@@ -60,7 +60,7 @@ void ColumnBatch<S>::apply(Direction direction, Slot x, Slot y, LaneMask active)
 template <class S>
 void ColumnBatch<S>::applyPart(Part part, Direction direction, Slot x, Slot y, LaneMask active) {
   if (active == firstLanes(lanes_)) {
-    this->backend().apply(part, direction, block(x), block(y));
+    this->op().apply(part, direction, block(x), block(y));
   } else {
     Batch<S>::applyPart(part, direction, x, y, active);
   }

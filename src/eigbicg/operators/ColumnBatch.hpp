@@ -8,7 +8,7 @@ namespace EigBiCG {
 template <class S>
 class ColumnBatch : public Batch<S> {
  public:
-  ColumnBatch(Backend<S>& backend, int lanes) : Batch<S>(backend), lanes_(lanes) {}
+  ColumnBatch(PreparedOperator<S> op, int lanes) : Batch<S>(std::move(op)), lanes_(lanes) {}
 
   double epsilon() const override { return this->backend().epsilon(); }
   void load(const Block& columns, LaneMask lanes, Slot to) override;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/operators/CallersOperators.hpp"
 
 namespace EigBiCG {
 
@@ -16,18 +16,18 @@ class Equilibration {
   /// the plain residual passes, unless the rows differ by more than this factor.
   static constexpr double slack = 10;
 
-  /// Of the backend's matrix, or of its adjoint. The backend must outlive it.
-  Equilibration(Backend<S>& backend, bool adjoint)
-      : backend_(backend),
+  /// Of the caller's matrix, or of its adjoint. The operators must outlive it.
+  Equilibration(CallersOperators<S>& callers, bool adjoint)
+      : callers_(callers),
         adjoint_(adjoint),
-        rows_(backend.lineSizes(adjoint ? Lines::Columns : Lines::Rows, {})) {}
+        rows_(callers.lineSizes(adjoint ? Lines::Columns : Lines::Rows, {})) {}
 
   /// Whether the matrix shows its entries. The sizes exist only if it does.
   bool known() const { return rows_.has_value(); }
   const LineSizes& rows() const { return *rows_; }
   const LineSizes& columns() {
     if (!columns_)
-      columns_ = backend_.lineSizes(adjoint_ ? Lines::Rows : Lines::Columns, rows_->sizes).value();
+      columns_ = callers_.lineSizes(adjoint_ ? Lines::Rows : Lines::Columns, rows_->sizes).value();
     return *columns_;
   }
 
@@ -39,7 +39,7 @@ class Equilibration {
     if (!known()) return false;
     // Without a preconditioner to make up for it, the spread is part of the condition number.
     constexpr double slowsIteration = 1e3;
-    if (backend_.preconditioned())
+    if (callers_.preconditioned())
       return rows_->spread() > widely() || columns().spread() > widely();
     return rows_->spread() > slowsIteration || columns().spread() > slowsIteration;
   }
@@ -49,9 +49,9 @@ class Equilibration {
   }
 
  private:
-  double widely() const { return 1 / std::sqrt(backend_.epsilon()); }
+  double widely() const { return 1 / std::sqrt(callers_.backend().epsilon()); }
 
-  Backend<S>& backend_;
+  CallersOperators<S>& callers_;
   bool adjoint_;
   std::optional<LineSizes> rows_;
   std::optional<LineSizes> columns_;

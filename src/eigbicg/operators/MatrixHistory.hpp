@@ -4,7 +4,7 @@
 #include <cmath>
 #include <deque>
 
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/operators/CallersOperators.hpp"
 
 namespace EigBiCG {
 
@@ -21,12 +21,13 @@ class MatrixHistory {
   };
 
   bool started() const { return !images_.empty(); }
-  /// Looks at the backend's present matrix, which takes one product.
-  Distances compare(Backend<S>& backend) {
+  /// Looks at the caller's present matrix, which takes one product.
+  Distances compare(CallersOperators<S>& callers) {
+    Backend<S>& backend = callers.backend();
     if (probe_.empty()) backend.randomize(probe_ = backend.create(1), 2);
     seen_ = backend.create(1);
     backend.zero(seen_);
-    backend.applyOriginal(Part::Matrix, Direction::Forward, probe_, seen_);
+    callers.apply(Part::Matrix, Direction::Forward, probe_, seen_);
     backend.scale(1 / backend.norms(seen_)[0], seen_);
     found_ = {};
     for (const Block& image : images_) {

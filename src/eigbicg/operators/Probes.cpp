@@ -1,21 +1,25 @@
 #include "eigbicg/operators/Probes.hpp"
 
-#include "eigbicg/vectors/Orthogonalize.hpp"
 #include "eigbicg/operators/Signature.hpp"
+#include "eigbicg/vectors/Orthogonalize.hpp"
 
 namespace EigBiCG {
 
 template <class S>
 Probes<S>::Probes(Workspace<S>& workspace)
-    : workspace_(workspace), backend_(workspace.backend()), vectors_(backend_.create(4)) {
-  backend_.copy(backend_.signature().probe(), vectors_.column(0));
+    : workspace_(workspace),
+      op_(workspace.op()),
+      backend_(workspace.backend()),
+      vectors_(backend_.create(4)) {
+  op_.known().signature ? backend_.copy(op_.signature().probe(), vectors_.column(0))
+                        : backend_.randomize(vectors_.column(0), 0);
   backend_.randomize(vectors_.column(1), 1);
 }
 
 template <class S>
 typename Probes<S>::Map Probes<S>::partMap(Part part) {
   return [this, part](Direction direction, const Block& x, const Block& y) {
-    backend_.apply(part, direction, x, y);
+    op_.apply(part, direction, x, y);
   };
 }
 
@@ -44,7 +48,7 @@ std::optional<std::string> Probes<S>::adjointFault() {
   const std::optional<std::string> wholeFault = mismatch(whole, Direction::Adjoint);
   if (!wholeFault) return std::nullopt;
   for (const Part part : {Part::RightPreconditioner, Part::LeftPreconditioner}) {
-    if (auto fault = backend_.has(part) ? adjointFault(part) : std::nullopt) return fault;
+    if (auto fault = op_.has(part) ? adjointFault(part) : std::nullopt) return fault;
   }
   return "the adjoint of " + nameOf(Part::Matrix) + " " + *wholeFault;
 }
@@ -63,7 +67,7 @@ bool Probes<S>::linear() {
   backend_.axpby(1, inputs.column(1), 1, inputs.column(2));
   backend_.zero(images);
   for (int j = 0; j < 3; ++j)
-    backend_.applyKrylovOperator(Direction::Forward, inputs.column(j), images.column(j));
+    op_.applyKrylovOperator(Direction::Forward, inputs.column(j), images.column(j));
   for (int j = 0; j < 2; ++j) backend_.axpby(-1, images.column(j), 1, images.column(2));
   const std::vector<double> norms = backend_.norms(images);
   return !(norms[2] > 100 * std::sqrt(backend_.epsilon()) * norms[0]);
@@ -74,9 +78,9 @@ std::optional<std::string> Probes<S>::hermitianFault(const Equilibration<S>& siz
   if (mismatch(partMap(Part::Matrix), Direction::Forward) ||
       scaledRowsRefute(OperatorSymmetry::Hermitian, sizes))
     return nameOf(Part::Matrix);
-  backend_.copy(backend_.signature().probe(), vectors_.column(0));
+  backend_.copy(op_.signature().probe(), vectors_.column(0));
   const Map preconditioner = [this](Direction, const Block& x, const Block& y) {
-    backend_.precondition(x, y);
+    op_.precondition(x, y);
   };
   if (mismatch(preconditioner, Direction::Forward)) return "the preconditioner";
   return std::nullopt;
@@ -97,11 +101,11 @@ bool Probes<S>::mirrors(OperatorSymmetry symmetry, const Block& inputs, const Bl
 
 template <class S>
 OperatorSymmetry Probes<S>::symmetry(const Equilibration<S>& sizes) {
-  const bool left = backend_.has(Part::LeftPreconditioner);
-  if (left && backend_.has(Part::RightPreconditioner)) return OperatorSymmetry::None;
+  const bool left = op_.has(Part::LeftPreconditioner);
+  if (left && op_.has(Part::RightPreconditioner)) return OperatorSymmetry::None;
   std::vector<Part> parts = {Part::Matrix};
   // The last probe sees the matrix as the preconditioner scales it, which tames its huge rows.
-  if (backend_.preconditioned())
+  if (op_.preconditioned())
     parts = {Part::Matrix, left ? Part::LeftPreconditioner : Part::RightPreconditioner,
              Part::Matrix};
   const Block inputs = vectors_.leading(2);
@@ -113,9 +117,9 @@ OperatorSymmetry Probes<S>::symmetry(const Equilibration<S>& sizes) {
     const Part part = parts[i];
     backend_.zero(images);
     // Until the last probe, the first vector is the signature's.
-    if (i < 2) backend_.copy(backend_.signature().imageUnder(backend_, {part}), images.column(0));
+    if (i < 2) backend_.copy(op_.signature().imageUnder(op_, {part}), images.column(0));
     for (int j = i < 2 ? 1 : 0; j < 2; ++j)
-      backend_.applyOriginal(part, Direction::Forward, inputs.column(j), images.column(j));
+      op_.callers().apply(part, Direction::Forward, inputs.column(j), images.column(j));
     hermitian = hermitian && mirrors(OperatorSymmetry::Hermitian, inputs, images, strictly);
     complexSymmetric =
         complexSymmetric && mirrors(OperatorSymmetry::ComplexSymmetric, inputs, images, strictly);
@@ -132,9 +136,9 @@ OperatorSymmetry Probes<S>::symmetry(const Equilibration<S>& sizes) {
 template <class S>
 bool Probes<S>::scaledRowsRefute(OperatorSymmetry symmetry, const Equilibration<S>& sizes) {
   if (!sizes.rowsDiffer()) return false;
-  backend_.rescale(Rescale::Divide, sizes.rows().sizes, backend_.signature().probe(),
+  backend_.rescale(Rescale::Divide, sizes.rows().sizes, op_.signature().probe(),
                    vectors_.column(0));
-  backend_.applyOriginal(Part::Matrix, Direction::Forward, vectors_.column(0), vectors_.column(2));
+  op_.callers().apply(Part::Matrix, Direction::Forward, vectors_.column(0), vectors_.column(2));
   constexpr double halfTheDigits = 0.45;
   return !mirrors(symmetry, vectors_.leading(2), vectors_.columns(2, 2), halfTheDigits);
 }
@@ -142,11 +146,11 @@ bool Probes<S>::scaledRowsRefute(OperatorSymmetry symmetry, const Equilibration<
 // This also serves a matrix that shows no entries, since b is often zero in its penalty rows.
 template <class S>
 bool Probes<S>::rightHandSideRefutes(OperatorSymmetry symmetry) {
-  const Block b = backend_.firstRightHandSide();
+  const Block b = op_.callers().firstRightHandSide();
   const double norm = backend_.norms(b)[0];
   if (!isFinite(norm) || !isFinite(1 / norm)) return false;
   backend_.axpby(1 / norm, b, 0, vectors_.column(0));
-  backend_.applyOriginal(Part::Matrix, Direction::Forward, vectors_.column(0), vectors_.column(2));
+  op_.callers().apply(Part::Matrix, Direction::Forward, vectors_.column(0), vectors_.column(2));
   // The image of a smooth b is small, so rounding counts for more.
   constexpr double loosely = 0.35;
   return !mirrors(symmetry, vectors_.leading(2), vectors_.columns(2, 2), loosely);
@@ -163,9 +167,9 @@ double Probes<S>::matrixNorm() {
   backend_.copy(vectors_.column(0), basis.column(0));
   int size = 0;
   while (!orthonormalizeAgainst(backend_, basis.leading(size), basis.column(size)).empty()) {
-    backend_.apply(Part::Matrix, Direction::Forward, basis.column(size), images.column(size));
+    op_.apply(Part::Matrix, Direction::Forward, basis.column(size), images.column(size));
     if (++size == steps) break;
-    backend_.apply(Part::Matrix, back, images.column(size - 1), basis.column(size));
+    op_.apply(Part::Matrix, back, images.column(size - 1), basis.column(size));
   }
   if (size == 0) return 0;
   return std::sqrt(Svd<S>(backend_.inner(images.leading(size), images.leading(size))).largest());

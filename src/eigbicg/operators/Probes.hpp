@@ -42,6 +42,7 @@ class Probes {
   Map partMap(Part part);
 
   Workspace<S>& workspace_;
+  PreparedOperator<S> op_;
   Backend<S>& backend_;
   Block vectors_;
 };

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <array>
-#include <functional>
-
-#include "eigbicg/vectors/Patches.hpp"
-
 namespace EigBiCG {
 
 /// The most systems that advance together.
 inline constexpr int maxLanes = 16;
+
+/// The kernels run a power of two of them.
+constexpr int roundedWidth(int lanes) { return lanes <= 1 ? 1 : 2 * roundedWidth((lanes + 1) / 2); }
 
 enum class Precision { Full, Single };
 
@@ -16,10 +14,11 @@ enum class Precision { Full, Single };
 /// symmetric operator counts as Hermitian.
 enum class OperatorSymmetry { None, Hermitian, ComplexSymmetric };
 
-/// What a backend knows about the Krylov operator. The same on every rank.
+/// What is known of the size of the Krylov operator. The same on every rank.
 struct OperatorProfile {
-  /// What a product costs, as the entries a row of a sparse matrix. A guess if it is not fused.
-  double entriesPerRow = 60;
+  /// The entries a row that a product reads. Unless it is fused, each preconditioner counts as much
+  /// as the matrix, and a matrix that shows no entries as a typical one.
+  double entriesPerRow = 30;
   /// Whether a product runs code whose cost only the clock can show, and no copy is yet to be
   /// tried.
   bool opaque = true;
@@ -29,8 +28,6 @@ struct OperatorProfile {
   bool fused = false;
   /// Whether they interleave their columns. Otherwise a batch only takes more memory.
   bool interleaved = false;
-  /// Collective, and valid until the operator changes. The first call may make a copy to try.
-  std::function<bool()> singlePrecisionFits = [] { return false; };
   /// Whether the right preconditioner runs on the kernels, and so is the same at every step.
   bool copiesRight = false;
   /// Those of the matrix alone, or 0 if they are unknown.
@@ -41,11 +38,8 @@ struct OperatorProfile {
   double copiedPerRow = 0;
   double stageVectors = 0;
   int ranks = 1;
-  /// Whether the matrix's entries are at hand for patches, and what has become of each cut.
+  /// Whether the matrix's entries are at hand for patches.
   bool cuttable = false;
-  std::array<PatchProfile, cutCount> patches{};
-
-  const PatchProfile& of(Cut cut) const { return patches[indexOf(cut)]; }
 };
 
 }  // namespace EigBiCG

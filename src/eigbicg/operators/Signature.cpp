@@ -5,54 +5,55 @@
 namespace EigBiCG {
 
 template <class S>
-Signature<S>::Signature(Backend<S>& backend, Block probe)
-    : probe_(std::move(probe)), hermitian_(backend.hermitian()) {
+Signature<S>::Signature(const PreparedOperator<S>& op, Block probe)
+    : probe_(std::move(probe)), hermitian_(op.hermitian()) {
   for (const Part part : allParts) {
-    if (!backend.has(part)) continue;
+    if (!op.has(part)) continue;
     // CG applies each part by itself.
     chains_.push_back(hermitian_ || chains_.empty() ? std::vector<Part>() : chains_.back());
     chains_.back().push_back(part);
   }
-  images_ = backend.create(static_cast<int>(chains_.size()));
-  backend.zero(images_);
+  images_ = op.backend().create(static_cast<int>(chains_.size()));
+  op.backend().zero(images_);
   for (int j = 0; j < images_.cols(); ++j) {
-    backend.applyOriginal(chains_[j].back(), Direction::Forward,
-                          chains_[j].size() == 1 ? probe_ : images_.column(j - 1),
-                          images_.column(j));
+    op.callers().apply(chains_[j].back(), Direction::Forward,
+                       chains_[j].size() == 1 ? probe_ : images_.column(j - 1), images_.column(j));
   }
 }
 
 template <class S>
-auto Signature<S>::of(Backend<S>& backend, const Pointer& known) -> Pointer {
-  const bool comparable = known && backend.accepts(known->probe_);
-  const Block probe = comparable ? known->probe_ : backend.create(1);
-  if (!comparable) backend.randomize(probe, 0);
-  Signature present(backend, probe);
-  if (comparable && known->agrees(backend, present)) return known;
+auto Signature<S>::of(const PreparedOperator<S>& op, const Pointer& known) -> Pointer {
+  const bool comparable = known && op.backend().accepts(known->probe_);
+  const Block probe = comparable ? known->probe_ : op.backend().create(1);
+  if (!comparable) op.backend().randomize(probe, 0);
+  Signature present(op, probe);
+  if (comparable && known->agrees(op, present)) return known;
 
-  const Block image = present.imageUnder(backend, backend.krylovParts(Direction::Forward));
-  const double size = backend.norms(image)[0];
-  const double cosine = std::abs(backend.dots(probe, image)[0]) / backend.norms(probe)[0] / size;
+  const Block image = present.imageUnder(op, op.krylovParts(Direction::Forward));
+  const double size = op.backend().norms(image)[0];
+  const double cosine =
+      std::abs(op.backend().dots(probe, image)[0]) / op.backend().norms(probe)[0] / size;
   present.finite_ = isFinite(size);
   if (isFinite(cosine)) present.spread_ = std::sqrt(std::max(1 - cosine * cosine, 0.0));
   return std::make_shared<const Signature>(std::move(present));
 }
 
 template <class S>
-bool Signature<S>::matches(Backend<S>& backend, const Signature& present) const {
-  if (&probe_.storage() == &present.probe_.storage()) return agrees(backend, present);
-  return backend.accepts(probe_) && agrees(backend, Signature(backend, probe_));
+bool Signature<S>::matches(const PreparedOperator<S>& op, const Signature& present) const {
+  if (&probe_.storage() == &present.probe_.storage()) return agrees(op, present);
+  return op.backend().accepts(probe_) && agrees(op, Signature(op, probe_));
 }
 
 template <class S>
-Block Signature<S>::imageUnder(Backend<S>& backend, const std::vector<Part>& parts) const {
+Block Signature<S>::imageUnder(const PreparedOperator<S>& op,
+                               const std::vector<Part>& parts) const {
   if (parts.empty()) return probe_;
   const auto known = std::find(chains_.begin(), chains_.end(), parts);
   if (known != chains_.end()) return images_.column(static_cast<int>(known - chains_.begin()));
-  Block image = backend.create(1);
-  backend.zero(image);
-  backend.applyOriginal(parts.back(), Direction::Forward,
-                        imageUnder(backend, {parts.begin(), parts.end() - 1}), image);
+  Block image = op.backend().create(1);
+  op.backend().zero(image);
+  op.callers().apply(parts.back(), Direction::Forward,
+                     imageUnder(op, {parts.begin(), parts.end() - 1}), image);
   return image;
 }
 
@@ -60,17 +61,17 @@ Block Signature<S>::imageUnder(Backend<S>& backend, const std::vector<Part>& par
 // the whole norm of an image. But threads may sum in another order each time, so a difference in
 // the last digits is no change if the operator differs as much from itself.
 template <class S>
-bool Signature<S>::agrees(Backend<S>& backend, const Signature& present) const {
+bool Signature<S>::agrees(const PreparedOperator<S>& op, const Signature& present) const {
   constexpr double lastDigits = 16;
   if (chains_ != present.chains_ || hermitian_ != present.hermitian_) return false;
-  const std::vector<double> changes = distances(backend, present);
+  const std::vector<double> changes = distances(op.backend(), present);
   const auto within = [&](double factor, const std::vector<double>& bounds) {
     return std::equal(changes.begin(), changes.end(), bounds.begin(),
                       [&](double change, double bound) { return change <= factor * bound; });
   };
   if (within(0, std::vector<double>(changes.size()))) return true;
-  return within(lastDigits * backend.epsilon(), backend.norms(images_)) &&
-         within(lastDigits, present.distances(backend, Signature(backend, probe_)));
+  return within(lastDigits * op.backend().epsilon(), op.backend().norms(images_)) &&
+         within(lastDigits, present.distances(op.backend(), Signature(op, probe_)));
 }
 
 template <class S>

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/operators/PreparedOperator.hpp"
 
 namespace EigBiCG {
 
@@ -15,24 +15,25 @@ class Signature {
   using Pointer = std::shared_ptr<const Signature>;
 
   /// `known` itself if the operators still do what it shows, and otherwise a new one.
-  static Pointer of(Backend<S>& backend, const Pointer& known = nullptr);
-  /// Whether it shows the backend's operators, whose signature is `present`.
-  bool matches(Backend<S>& backend, const Signature& present) const;
+  static Pointer of(const PreparedOperator<S>& op, const Pointer& known = nullptr);
+  /// Whether it shows the operators of `op`, whose signature is `present`.
+  bool matches(const PreparedOperator<S>& op, const Signature& present) const;
 
   /// False if an operator gave NaN or Inf.
   bool finite() const { return finite_; }
-  /// The sine of the angle between the vector and its image under the Krylov operator.
+  /// The sine of the angle between the vector and its image under the Krylov operator. One step of
+  /// GMRES would cut the residual by this factor.
   double spread() const { return spread_; }
   /// Thyra takes as long for another random vector as for a short solve, so this one is lent out.
   const Block& probe() const { return probe_; }
   /// For reading: the probe after some of the caller's operators. It is free if already known.
-  Block imageUnder(Backend<S>& backend, const std::vector<Part>& parts) const;
+  Block imageUnder(const PreparedOperator<S>& op, const std::vector<Part>& parts) const;
 
  private:
-  Signature(Backend<S>& backend, Block probe);
+  Signature(const PreparedOperator<S>& op, Block probe);
 
   /// For a signature with the same probe.
-  bool agrees(Backend<S>& backend, const Signature& present) const;
+  bool agrees(const PreparedOperator<S>& op, const Signature& present) const;
   std::vector<double> distances(Backend<S>& backend, const Signature& other) const;
 
   Block probe_;

@@ -4,8 +4,9 @@
 #include <exception>
 #include <set>
 
-#include "eigbicg/operators/Batch.hpp"
+#include "eigbicg/operators/Profile.hpp"
 #include "eigbicg/operators/Timing.hpp"
+#include "eigbicg/vectors/Backend.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -21,7 +22,7 @@ template <class S>
 void Widths<S>::apply(Backend<S>& backend, const Map& map, const Block& x, const Block& y,
                       const WidthRules& rules, bool learning) {
   for (int first = 0; first < x.cols();) {
-    int count = std::min({x.cols() - first, backend.problemColumns(), maxLanes});
+    int count = std::min({x.cols() - first, rules.columns, maxLanes});
     if (fixed_ > 0) count = std::min(x.cols() - first, fixed_);
     if (fixed_ == 0 && !learning && !worked(count)) count = 1;
     if (fixed_ == 0 && count > 1 && !rules.wide) {
@@ -32,7 +33,7 @@ void Widths<S>::apply(Backend<S>& backend, const Map& map, const Block& x, const
     const Block from = x.columns(first, count);
     const Block to = y.columns(first, count);
     if (fixed_ > 0 || count == 1) {
-      applyNarrowest(backend, map, from, to, learning);
+      applyNarrowest(backend, map, from, to, rules.columns, learning);
     } else if (!learning) {
       map(from, to);
     } else if (!applyMany(backend, map, from, to, rules.timed)) {
@@ -44,9 +45,8 @@ void Widths<S>::apply(Backend<S>& backend, const Map& map, const Block& x, const
 
 template <class S>
 void Widths<S>::applyNarrowest(Backend<S>& backend, const Map& map, const Block& x, const Block& y,
-                               bool learning) {
+                               int all, bool learning) {
   const int usual = std::max(fixed_, 1);
-  const int all = backend.problemColumns();
   // An exception is caught only while another width may be the cure.
   if (!learning || worked_ != 0 || (usual == 1 && all == 1))
     return applyAt(usual, backend, map, x, y);

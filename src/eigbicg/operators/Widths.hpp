@@ -17,6 +17,8 @@ struct WidthRules {
   bool wide = false;
   /// Whether the clock may decide between one column and several.
   bool timed = true;
+  /// Those of the problem.
+  int columns = 1;
 };
 
 /// Learns how many columns at a time an operator takes. Some throw when the number changes, some
@@ -40,8 +42,8 @@ class Widths {
   std::optional<std::string> takeFinding() { return std::exchange(finding_, std::nullopt); }
 
  private:
-  /// At the fixed width, or else for one column.
-  void applyNarrowest(Backend<S>& backend, const Map& map, const Block& x, const Block& y,
+  /// At the fixed width, or else for one column. The problem has `all` columns.
+  void applyNarrowest(Backend<S>& backend, const Map& map, const Block& x, const Block& y, int all,
                       bool learning);
   /// False if the columns are to go one at a time instead.
   bool applyMany(Backend<S>& backend, const Map& map, const Block& x, const Block& y, bool timed);

@@ -81,6 +81,15 @@ struct Options {
            eigenvectors != automatic || harvestSolves != automatic || spaceSize != automatic ||
            leftVectors == Choice::Yes || rebiorthogonalize;
   }
+  bool choosesMethod() const { return deflation == Deflation::Auto && !hermitian; }
+  /// Whether a harvest must keep the left vectors of BiCG, or check its window against them.
+  bool needsBiCG() const {
+    return leftVectors == Choice::Yes || rebiorthogonalize || biorthogonalityTolerance > 0;
+  }
+  bool allowsSingle() const {
+    return innerPrecision == InnerPrecision::Single ||
+           (innerPrecision == InnerPrecision::Auto && deflation != Deflation::InitialGuess);
+  }
   /// m. In a list for GMRES, and by itself, "Num Blocks" is a restart length instead.
   int windowSize() const {
     return replaced != Replaced::Gmres && shapesHarvest() ? blocks : automatic;

@@ -124,9 +124,8 @@ std::vector<Parameter> makeTable() {
              "sparse matrix that costs the same. Without it, an operator that has no entries is "
              "timed. With it, no decision depends on the clock."),
       number("Memory Limit", &Options::memoryLimit, automatic, 0, unbounded,
-             "Megabytes, over all ranks, that the automatic sizes of the space and the window "
-             "stay within. The default is 2000 a rank beside the copies of the matrix, and never "
-             "rules out patches."),
+             "Megabytes, over all ranks, that the solver adds to the problem at most, unless sizes "
+             "that you set take more. The default follows the memory that the process may use."),
 
       number("Verbosity", &Options::verbosity, 0, 0, 127, "A sum of Belos::MsgType values."),
       number("Output Style", &Options::outputStyle, 0, 0, 2, "A Belos::OutputType value."),

@@ -1,5 +1,6 @@
 #include "eigbicg/patches/Pieces.hpp"
 
+#include <limits>
 #include <map>
 
 namespace EigBiCG::Patches {
@@ -91,6 +92,30 @@ HostMatrix<S> withoutEmptyRows(const HostMatrix<S>& matrix) {
     for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
       add(matrix.columns[k], matrix.values[k]);
   });
+}
+
+/// A patch that nothing holds in place has a row of E that is all rounding error. Scaled like the
+/// others it would pass for a sound one, so it is set to zero.
+template <class S>
+void clearVanishingRows(HostMatrix<S>& coarse, const HostMatrix<S>& adjoint,
+                        const HostMatrix<S>& matrix) {
+  constexpr double roundings = 16 * std::numeric_limits<double>::epsilon();
+  const auto largestIn = [](const HostMatrix<S>& rows, int row) {
+    double largest = 0;
+    for (int k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
+      largest = std::max(largest, sizeOf(rows.values[k]));
+    return largest;
+  };
+  std::vector<double> sizes(matrix.rows());
+  for (int row = 0; row < matrix.rows(); ++row) sizes[row] = largestIn(matrix, row);
+  for (int row = 0; row < coarse.rows(); ++row) {
+    double summed = 0;
+    for (int k = adjoint.starts[row]; k < adjoint.starts[row + 1]; ++k)
+      summed += std::norm(adjoint.values[k]) * sizes[adjoint.columns[k]];
+    if (largestIn(coarse, row) < roundings * summed)
+      std::fill(coarse.values.begin() + coarse.starts[row],
+                coarse.values.begin() + coarse.starts[row + 1], S(0));
+  }
 }
 
 /// The budget, from the rows of all ranks.
@@ -188,6 +213,7 @@ std::optional<TwoLevel<S>> Pieces<S>::twoLevel(const Stages::Source<S>& matrix, 
   Galerkin galerkin = project(matrix);
   const double imageEntries = ranks.total(galerkin.image.starts.back());
   if (imageEntries > limits.imageEntries) return std::nullopt;
+  clearVanishingRows(galerkin.coarse.matrix, *adjoint_->held, *matrix.held);
   // The patches were sized by a forecast.
   const std::optional<CoarseSolve<S>> solve = method.prepare(
       std::move(galerkin.coarse), {1.5 * limits.coarse.entries, 3 * limits.coarse.operations});
@@ -209,8 +235,7 @@ std::optional<TwoLevel<S>> Pieces<S>::twoLevel(const Stages::Source<S>& matrix, 
   const double longEntries = imageEntries + 2 * ranks.total(static_cast<double>(pieces_->entries));
   return TwoLevel<S>{
       std::move(plan),
-      {vectors, true, false, longEntries / limits.rows + solve->effort.entries / limits.rowsPerRank,
-       solve->effort.operations / limits.rowsPerRank, order_}};
+      {longEntries / limits.rows + solve->effort.entries / limits.rowsPerRank, order_}};
 }
 
 EIGBICG_INSTANTIATE(Pieces)

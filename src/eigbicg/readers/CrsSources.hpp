@@ -10,8 +10,8 @@
 
 #include "eigbicg/compat/Versions.hpp"
 #include "eigbicg/dense/Field.hpp"
-#include "eigbicg/stages/Sources.hpp"
 #include "eigbicg/readers/CallersObjects.hpp"
+#include "eigbicg/stages/Sources.hpp"
 
 namespace EigBiCG {
 

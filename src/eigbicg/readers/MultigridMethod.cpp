@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdlib>
 
+#include "eigbicg/compat/Assembly.hpp"
 #include "eigbicg/readers/Readers.hpp"
 
 namespace EigBiCG {
@@ -27,27 +28,17 @@ RCP<Tpetra::CrsMatrix<double>> assemble(const CoarseRows<double>& rows, const RC
   // It keeps the last level's factors finite where E is singular.
   constexpr double shift = 1e-10;
   const HostMatrix<double>& local = rows.matrix;
-  std::vector<std::size_t> lengths(local.rows());
-  for (int row = 0; row < local.rows(); ++row)
-    lengths[row] = local.starts[row + 1] - local.starts[row] + 1;
-  auto matrix =
-      Teuchos::rcp(new Tpetra::CrsMatrix<double>(map, Teuchos::ArrayView<std::size_t>(lengths)));
-  for (int row = 0; row < local.rows(); ++row) {
-    std::vector<Number> columns = {static_cast<Number>(rows.numbers[row])};
-    std::vector<double> values = {0};
+  return assembled<Tpetra::CrsMatrix<double>>(map, [&](int row, const auto& add) {
+    double diagonal = 0;
     for (int k = local.starts[row]; k < local.starts[row + 1]; ++k) {
       if (local.columns[k] == row) {
-        values[0] += local.values[k] * (1 + shift);
+        diagonal += local.values[k] * (1 + shift);
       } else {
-        columns.push_back(static_cast<Number>(rows.numbers[local.columns[k]]));
-        values.push_back(local.values[k]);
+        add(rows.numbers[local.columns[k]], local.values[k]);
       }
     }
-    if (values[0] == 0) values[0] = typical;
-    matrix->insertGlobalValues(static_cast<Number>(rows.numbers[row]), columns, values);
-  }
-  matrix->fillComplete();
-  return matrix;
+    add(rows.numbers[row], diagonal == 0 ? typical : diagonal);
+  });
 }
 
 Teuchos::ParameterList settingsFor(const CoarseRows<double>& rows, const RCP<const Map>& map) {

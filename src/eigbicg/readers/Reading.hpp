@@ -10,8 +10,8 @@
 
 #include "eigbicg/compat/Unreadable.hpp"
 #include "eigbicg/patches/CoarseMethod.hpp"
-#include "eigbicg/stages/Smoothers.hpp"
 #include "eigbicg/readers/CrsSources.hpp"
+#include "eigbicg/stages/Smoothers.hpp"
 
 namespace EigBiCG {
 
@@ -123,11 +123,6 @@ template <class OP>
 bool wrapsForeignOperator(const OP& op) {
   const Teuchos::Describable& inner = unwrapped(op);
   return !dynamic_cast<const OP*>(&inner) || dynamic_cast<const Wrapper*>(&inner);
-}
-
-template <class Crs, class OP>
-bool mayHoldMueLu(const OP& op) {
-  return quirksOf<Crs>(unwrapped(op)).isMueLu || wrapsForeignOperator(op);
 }
 
 /// Then a call with several columns might make the caller's own next call fail.

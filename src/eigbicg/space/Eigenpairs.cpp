@@ -83,7 +83,7 @@ class Verifier {
         right_(right),
         left_(left),
         tolerance_(request.tolerance),
-        ritz_(backend_, right, imageOf(workspace, right), testVectors(), request.order),
+        ritz_(workspace.op(), right, imageOf(workspace, right), testVectors(), request.order),
         zero_(1e3 * backend_.epsilon() * backend_.frobeniusNorm(ritz_.image()) /
               backend_.frobeniusNorm(right)),
         all_(candidatesOf(ritz_, std::sqrt(backend_.epsilon()), zero_)),
@@ -109,7 +109,7 @@ class Verifier {
       formLeft(j, u, q, found);
       const double bound = found.condition * found.residual;
       const double leftBound = found.condition * found.leftResidual;
-      if (q.empty() ? bound <= (backend_.hermitian() ? allowed : allowed * tolerance_)
+      if (q.empty() ? bound <= (workspace_.op().hermitian() ? allowed : allowed * tolerance_)
                     : std::min(bound, leftBound) <= allowed && bound + leftBound <= roughlyAllowed)
         return true;
     }
@@ -136,7 +136,7 @@ class Verifier {
     const Block& q = kept.empty() ? r : kept;
     formUnitVector(backend_, testVectors(), all_.left.block(0, j, testVectors().cols(), u.cols()),
                    q);
-    if (!backend_.hermitian()) found.condition = 1 / overlapOf(backend_, q, u);
+    if (!workspace_.op().hermitian()) found.condition = 1 / overlapOf(backend_, q, u);
     if (kept.empty()) return;
     workspace_.applyKrylovOperator(Direction::Adjoint, q, r);
     backend_.combine(q, eigenBlock<S>(found.value).adjoint() * S(-1), 1, r);

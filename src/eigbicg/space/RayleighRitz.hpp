@@ -2,7 +2,7 @@
 
 #include "eigbicg/dense/Factorizations.hpp"
 #include "eigbicg/dense/Spectrum.hpp"
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/operators/PreparedOperator.hpp"
 
 namespace EigBiCG {
 
@@ -13,12 +13,13 @@ namespace EigBiCG {
 template <class S>
 class RayleighRitz {
  public:
-  RayleighRitz(Backend<S>& backend, const Block& basis, const Block& image, const Block& test,
-               Order order)
-      : weighted_(backend.hermitian() && backend.preconditioned()),
-        image_(weighted_ ? preconditioned(backend, image) : image),
-        overlap_(backend.inner(weighted_ ? image : test, basis)),
-        spectrum_(overlap_.solve(backend.inner(weighted_ ? image : test, image_)), true, order) {}
+  RayleighRitz(const PreparedOperator<S>& op, const Block& basis, const Block& image,
+               const Block& test, Order order)
+      : weighted_(op.hermitian() && op.preconditioned()),
+        image_(weighted_ ? preconditioned(op, image) : image),
+        overlap_(op.backend().inner(weighted_ ? image : test, basis)),
+        spectrum_(overlap_.solve(op.backend().inner(weighted_ ? image : test, image_)), true,
+                  order) {}
 
   Spectrum<S>& spectrum() { return spectrum_; }
   /// The basis times the operator whose Ritz values these are.
@@ -30,9 +31,9 @@ class RayleighRitz {
   }
 
  private:
-  static Block preconditioned(Backend<S>& backend, const Block& x) {
-    Block y = backend.create(x.cols());
-    for (int j = 0; j < x.cols(); ++j) backend.precondition(x.column(j), y.column(j));
+  static Block preconditioned(const PreparedOperator<S>& op, const Block& x) {
+    Block y = op.backend().create(x.cols());
+    for (int j = 0; j < x.cols(); ++j) op.precondition(x.column(j), y.column(j));
     return y;
   }
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "eigbicg/vectors/Orthogonalize.hpp"
 #include "eigbicg/space/RayleighRitz.hpp"
+#include "eigbicg/vectors/Orthogonalize.hpp"
 
 namespace EigBiCG {
 
@@ -43,10 +43,11 @@ const CoarseSolver<S>& RecycleSpace<S>::coarseSolver(Backend<S>& backend, Projec
 }
 
 template <class S>
-Projection RecycleSpace<S>::workable(Backend<S>& backend, Projection wanted) {
+Projection RecycleSpace<S>::workable(const PreparedOperator<S>& op, Projection wanted) {
+  Backend<S>& backend = op.backend();
   if (wanted != Projection::Filtered) return wanted;
   // A transposed solve tests against the better side of a harvest, which the filter cannot see.
-  const bool transposed = backend.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint;
+  const bool transposed = op.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint;
   const double fewest = transposed ? 2.0 / 3 : 1.0 / 6;
   if (!filterKeepsFew_) {
     coarseSolver(backend, wanted);
@@ -146,12 +147,13 @@ void RecycleSpace<S>::recombine(Backend<S>& backend, const Matrix<S>& a, const B
 }
 
 template <class S>
-Block RecycleSpace<S>::lowest(Backend<S>& backend, int count, const Block& image) const {
+Block RecycleSpace<S>::lowest(const PreparedOperator<S>& op, int count, const Block& image) const {
+  Backend<S>& backend = op.backend();
   // Harmonic Ritz values choose best. With no choice to make, plain ones put a null vector first,
   // so that it has pieces of its own, whose pivot then shows it.
   const bool all = dimension_ <= count;
   count = std::min(count, dimension_);
-  RayleighRitz<S> ritz(backend, right(), image, all ? right() : image, Order::SmallestMagnitude);
+  RayleighRitz<S> ritz(op, right(), image, all ? right() : image, Order::SmallestMagnitude);
   if (ritz.spectrum().size() == 0) return backend.clone(right().leading(count));
   Block vectors = backend.create(count);
   backend.combine(right(), ritz.spectrum().right().resized(dimension_, count), 0, vectors);
@@ -159,11 +161,12 @@ Block RecycleSpace<S>::lowest(Backend<S>& backend, int count, const Block& image
 }
 
 template <class S>
-void RecycleSpace<S>::compress(Backend<S>& backend, int size) {
+void RecycleSpace<S>::compress(const PreparedOperator<S>& op, int size) {
+  Backend<S>& backend = op.backend();
   if (dimension_ <= size) return;
   if (size == 0) return clear();
   // Harmonic Ritz values are small only for good vectors, so the spurious ones go first.
-  RayleighRitz<S> ritz(backend, right(), image(), hasLeft() ? left() : image(),
+  RayleighRitz<S> ritz(op, right(), image(), hasLeft() ? left() : image(),
                        Order::SmallestMagnitude);
   ritz.spectrum().truncate(size, size);
   constexpr double dependent = 1e-12;

@@ -3,10 +3,10 @@
 #include <memory>
 #include <optional>
 
-#include "eigbicg/space/CoarseSolver.hpp"
-#include "eigbicg/space/Projection.hpp"
 #include "eigbicg/operators/Signature.hpp"
 #include "eigbicg/operators/Workspace.hpp"
+#include "eigbicg/space/CoarseSolver.hpp"
+#include "eigbicg/space/Projection.hpp"
 
 namespace EigBiCG {
 
@@ -30,7 +30,7 @@ class RecycleSpace {
   const Matrix<S>& projectedMatrix(Backend<S>& backend, Projection projection);
   const CoarseSolver<S>& coarseSolver(Backend<S>& backend, Projection projection);
   /// The projection to use for the wanted one. That is another if the filter keeps few triplets.
-  Projection workable(Backend<S>& backend, Projection wanted);
+  Projection workable(const PreparedOperator<S>& op, Projection wanted);
   /// Leaves out of that solver what nearly is a null vector, and so makes a huge projector.
   const CoarseSolver<S>& excludeNullVectors(Backend<S>& backend);
   /// Leaves the weakest direction out of that solver, until the space or the projection changes.
@@ -53,9 +53,9 @@ class RecycleSpace {
                  const Block& q, const Matrix<S>& c);
   /// A copy of its `count` Ritz vectors of smallest magnitude, or of all its vectors if no more.
   /// They are those of the operator that takes right() to `image`.
-  Block lowest(Backend<S>& backend, int count, const Block& image) const;
+  Block lowest(const PreparedOperator<S>& op, int count, const Block& image) const;
   /// Shrinks the space to its `size` Ritz vectors of smallest magnitude.
-  void compress(Backend<S>& backend, int size);
+  void compress(const PreparedOperator<S>& op, int size);
   /// Recomputes the image for another operator. False, with nothing changed, if that fails.
   bool refresh(Workspace<S>& workspace);
   void clear() { *this = RecycleSpace(); }

@@ -1,7 +1,4 @@
-target_sources(eigbicg PRIVATE InstantiateKernels.cpp InstantiateReal.cpp SystemFolder.cpp)
-if(EIGBICG_HAVE_COMPLEX)
-  target_sources(eigbicg PRIVATE InstantiateComplex.cpp)
-endif()
+target_sources(eigbicg PRIVATE InstantiateKernels.cpp SystemFolder.cpp)
 if(EIGBICG_SUPPLIES_COMPLEX)
   target_sources(eigbicg PRIVATE complex/Blas.cpp complex/Lapack.cpp)
   target_compile_definitions(eigbicg PUBLIC HAVE_TEUCHOS_COMPLEX)

@@ -8,12 +8,14 @@
 
 #include "eigbicg/kokkos/Transfers.hpp"
 #include "eigbicg/kokkos/Updates.hpp"
-#include "eigbicg/patches/Pieces.hpp"
-#include "eigbicg/tpetra/DefaultKernels.hpp"
-#include "eigbicg/tpetra/OperatorPlans.hpp"
 #include "eigbicg/operators/Batch.hpp"
+#include "eigbicg/tpetra/OperatorPlans.hpp"
+#include "eigbicg/tpetra/TpetraCoarseSpace.hpp"
 
 namespace EigBiCG {
+
+template <class Owner>
+class TpetraCopies;
 
 /// The tuned batch: interleaved lane vectors, fused Kokkos kernels and one all-reduce for each
 /// set of dots. A part of the operator that has no plan is reached through its apply.
@@ -21,22 +23,18 @@ template <class Owner, class Real>
 class LaneBatch : public Batch<typename Owner::S> {
  public:
   using S = typename Owner::S;
-  using Layout = Kernels::LaneLayout<Real, isComplex<S>, typename Owner::Device, !Owner::onHost>;
-  struct Copies {
-    Stages::LaneCopies<Layout> operators;
-    std::array<Stages::LaneCopies<Layout>, cutCount> patches;
-  };
+  using Layout = LayoutOf<Owner, Real>;
 
-  /// It must not be used once the plans have changed.
-  LaneBatch(Owner& owner, int lanes, OperatorPlans<S>& plans, Copies& copies)
-      : Batch<S>(owner),
+  /// It must not be used once the copies have retired.
+  LaneBatch(Owner& owner, const PreparedOperator<S>& op, int lanes, TpetraCopies<Owner>& copies)
+      : Batch<S>(op),
         owner_(owner),
-        layout_{owner.localRows(), widthFor(lanes)},
+        layout_{owner.localRows(), roundedWidth(lanes)},
         updates_(layout_),
-        plans_(plans),
+        plans_(copies.plans()),
         copies_(copies) {
     for (const Part part : allParts) {
-      if (owner.inKrylovOperator(part) && !plans[part].folded) parts_.push_back(part);
+      if (op.inKrylovOperator(part) && !plans_[part].folded) parts_.push_back(part);
     }
   }
 
@@ -95,24 +93,26 @@ class LaneBatch : public Batch<typename Owner::S> {
     if constexpr (std::is_same_v<Real, float>) {
       this->precondition(x, y, active);
     } else {
-      auto& rough = owner_.roughBatch(layout_.width);
+      auto& rough = copies_.roughBatch(this->op(), layout_.width);
       Kernels::convert(layout_, at(x), rough.at(Slot::p));
       rough.precondition(Slot::p, Slot::v, active);
       Kernels::convert(layout_, rough.at(Slot::v), at(y));
     }
   }
 
-  void applyTwoLevel(Cut cut, Slot x, Slot y, LaneMask active) override {
-    const auto& plan = plans_.twoLevel[indexOf(cut)];
-    if (!twoLevel_ || twoLevelOf_ != plan) {
-      twoLevelOf_ = plan;
-      twoLevel_.emplace(*plan, copies_.patches[indexOf(cut)], layout_.width,
+  void applyTwoLevel(const std::shared_ptr<CoarseSpace>& coarse, Slot x, Slot y,
+                     LaneMask active) override {
+    auto& space = static_cast<TpetraCoarseSpace<Owner>&>(*coarse);
+    if (!twoLevel_ || twoLevelOf_ != coarse) {
+      twoLevel_.reset();
+      twoLevelOf_ = coarse;
+      twoLevel_.emplace(space.plan(), space.store().template in<Real>(), layout_.width,
                         typename Plan::Calls{[this](auto&&... all) { this->answer(all...); },
                                              plans_.ghosts(layout_.rows)});
     }
     active_ = active;
     // A coarse level with as many rows as the matrix may work in y, as on an empty rank.
-    const int ghosts = plan->ghosts(layout_.rows);
+    const int ghosts = space.plan().ghosts(layout_.rows);
     if (at(y).size() < layout_.length(ghosts))
       slots_[static_cast<int>(y)] = layout_.allocate(ghosts);
     twoLevel_->apply(at(x), at(y));
@@ -161,8 +161,6 @@ class LaneBatch : public Batch<typename Owner::S> {
   using Sums = Kernels::DotSums;
   static_assert(maxLanes == Kernels::packSize);
 
-  static int widthFor(int lanes) { return lanes <= 1 ? 1 : 2 * widthFor((lanes + 1) / 2); }
-
   static Kernels::LaneValues values(const Lanes<S>& lanes) {
     Kernels::LaneValues result;
     std::copy(lanes.begin(), lanes.end(), result.begin());
@@ -186,14 +184,15 @@ class LaneBatch : public Batch<typename Owner::S> {
 
   /// So is a plan. Null if the part has none.
   Plan* planFor(Part part, Direction direction) {
-    const Stages::Plan<S>* plan = plans_.plan(part, owner_.actual(part, direction));
+    const Stages::Plan<S>* plan = plans_.plan(part, this->op().actual(part, direction));
     return plan ? &readied(*plan) : nullptr;
   }
   Plan* unfoldedMatrix() {
     return plans_.unfolded ? &readied(*plans_.unfolded) : planFor(Part::Matrix, Direction::Forward);
   }
   Plan& readied(const Stages::Plan<S>& plan) {
-    return ready_.try_emplace(&plan, plan, copies_.operators, layout_.width).first->second;
+    return ready_.try_emplace(&plan, plan, copies_.store().template in<Real>(), layout_.width)
+        .first->second;
   }
 
   Lanes<Dots<S>> multiplyAndDot(Plan& matrix, Slot x, Slot y, Slot u, Against z, LaneMask active) {
@@ -243,13 +242,13 @@ class LaneBatch : public Batch<typename Owner::S> {
   Layout layout_;
   Kernels::Updates<Layout> updates_;
   OperatorPlans<S>& plans_;
-  Copies& copies_;
+  TpetraCopies<Owner>& copies_;
   /// The passes of the Krylov operator, in order.
   std::vector<Part> parts_;
   std::array<std::optional<Vector>, slotCount> slots_;
   std::map<const Stages::Plan<S>*, Plan> ready_;
-  /// The two-level plan that was last applied, and the lanes of that product.
-  std::shared_ptr<const Stages::Plan<S>> twoLevelOf_;
+  /// The coarse space that was last applied, its plan, and the lanes of that product.
+  std::shared_ptr<CoarseSpace> twoLevelOf_;
   std::optional<Plan> twoLevel_;
   LaneMask active_;
 };

@@ -2,8 +2,9 @@
 // rank. Both functions are collective.
 #pragma once
 
+#include "eigbicg/compat/Assembly.hpp"
+#include "eigbicg/operators/CallersOperators.hpp"
 #include "eigbicg/readers/RowSources.hpp"
-#include "eigbicg/vectors/Backend.hpp"
 
 namespace EigBiCG {
 
@@ -32,29 +33,17 @@ Teuchos::RCP<const Crs> renumbered(Owner& owner, const Stages::Source<S>& source
   using Number = typename Map::global_ordinal_type;
   const Kernels::HostMatrix<S>& local = *source.held;
   std::vector<Number> numbers(local.cols);
-  std::vector<std::size_t> lengths(source.rows);
-  for (int row = 0; row < source.rows; ++row) {
-    numbers[row] = map->getGlobalElement(row);
-    lengths[row] = local.starts[row + 1] - local.starts[row];
-  }
+  for (int row = 0; row < source.rows; ++row) numbers[row] = map->getGlobalElement(row);
   if (source.halo) {
     std::vector<Number> sent;
     for (const int row : source.halo->sentRows) sent.push_back(numbers[row]);
     source.halo->exchange(false, sizeof(Number), reinterpret_cast<const char*>(sent.data()),
                           reinterpret_cast<char*>(numbers.data() + Kernels::padded(source.rows)));
   }
-  const auto matrix = Teuchos::rcp(new Crs(map, Teuchos::ArrayView<const std::size_t>(lengths)));
-  for (int row = 0; row < source.rows; ++row) {
-    std::vector<Number> columns;
-    std::vector<typename Crs::scalar_type> values;
-    for (int k = local.starts[row]; k < local.starts[row + 1]; ++k) {
-      columns.push_back(numbers[local.columns[k]]);
-      values.push_back(static_cast<typename Crs::scalar_type>(local.values[k]));
-    }
-    if (!columns.empty()) matrix->insertGlobalValues(numbers[row], columns, values);
-  }
-  matrix->fillComplete();
-  return matrix;
+  return assembled<Crs>(map, [&](int row, const auto& add) {
+    for (int k = local.starts[row]; k < local.starts[row + 1]; ++k)
+      add(numbers[local.columns[k]], local.values[k]);
+  });
 }
 
 }  // namespace EigBiCG

@@ -5,9 +5,9 @@
 #include <optional>
 #include <string>
 
-#include "eigbicg/stages/Adjoint.hpp"
+#include "eigbicg/operators/CallersOperators.hpp"
 #include "eigbicg/readers/Reading.hpp"
-#include "eigbicg/vectors/Backend.hpp"
+#include "eigbicg/stages/Adjoint.hpp"
 
 namespace EigBiCG {
 
@@ -66,8 +66,6 @@ class OperatorPlans {
   /// The matrix's entries, if its plan is made of them, and its plan with nothing folded in.
   Stages::SourcePointer<S> entries;
   std::optional<Stages::Plan<S>> unfolded;
-  /// For each cut that is ready, in the direction of the solve.
-  std::array<std::shared_ptr<const Stages::Plan<S>>, cutCount> twoLevel;
 
  private:
   std::array<Route, allParts.size()> routes_;

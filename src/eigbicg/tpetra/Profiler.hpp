@@ -3,11 +3,11 @@
 #include <array>
 #include <limits>
 
-#include "eigbicg/stages/Buffers.hpp"
-#include "eigbicg/tpetra/OperatorPlans.hpp"
-#include "eigbicg/readers/RowSources.hpp"
 #include "eigbicg/operators/Batch.hpp"
 #include "eigbicg/operators/Signature.hpp"
+#include "eigbicg/readers/RowSources.hpp"
+#include "eigbicg/stages/Buffers.hpp"
+#include "eigbicg/tpetra/OperatorPlans.hpp"
 
 namespace EigBiCG {
 
@@ -34,18 +34,14 @@ class Profiler {
     result.matrixEntriesPerRow = std::pow(unknownsPerRow(*matrix), 2) *
                                  owner.matrixEntries(*matrix) /
                                  static_cast<double>(std::max<std::int64_t>(owner.rows(), 1));
-    // Tpetra's product takes twice as long as the kernels'. A preconditioner typically adds one
-    // and a half of those, and multigrid six.
-    double products = 1;
-    for (const Part part : preconditionerParts) {
-      if (owner.has(part))
-        products += mayHoldMueLu<typename Owner::CrsMatrix>(*owner.operatorOf(part)) ? 6 : 1.5;
-    }
-    result.entriesPerRow = 2 * products * result.matrixEntriesPerRow;
+    const auto given = [&](Part part) { return owner.has(part); };
+    result.entriesPerRow =
+        result.matrixEntriesPerRow *
+        static_cast<double>(std::count_if(allParts.begin(), allParts.end(), given));
     return result;
   }
 
-  OperatorProfile profile() {
+  OperatorProfile profile(const PreparedOperator<S>& op, bool fold) {
     OperatorProfile result = uncopied(owner_);
     result.fused = result.interleaved = true;
     const auto& right = plans_[Part::RightPreconditioner];
@@ -59,8 +55,8 @@ class Profiler {
     for (const Part part : allParts) {
       const auto& route = plans_[part];
       if (route.plan && !route.folded) count(*route.plan, route.reading.has_value());
-      if (!route.plan && owner_.inKrylovOperator(part)) result.fused = false;
-      staged = staged || route.reading || (part != Part::Matrix && route.plan && !owner_.folding());
+      if (!route.plan && op.inKrylovOperator(part)) result.fused = false;
+      staged = staged || route.reading || (part != Part::Matrix && route.plan && !fold);
     }
     owner_.sumOverRanks(sums_.data(), static_cast<int>(sums_.size()));
     for (double& sum : sums_) sum /= static_cast<double>(std::max<std::int64_t>(owner_.rows(), 1));
@@ -70,12 +66,15 @@ class Profiler {
     if (result.fused) {
       result.entriesPerRow = sums_[applied];
       result.stagePasses = sums_[passes];
-      result.singlePrecisionFits = [self = std::make_shared<Profiler>(*this), staged] {
-        return self->fitsSingle(staged);
-      };
     }
     result.opaque = !result.fused;
     return result;
+  }
+
+  /// For a fused operator with this profile.
+  bool fitsSingle(const PreparedOperator<S>& op, const OperatorProfile& profile) {
+    return owner_.epsilon() < std::numeric_limits<float>::epsilon() &&
+           (profile.stageVectors > 0 ? singleAgrees(op) : entriesFitSingle());
   }
 
  private:
@@ -106,14 +105,6 @@ class Profiler {
     }
   }
 
-  bool fitsSingle(bool staged) {
-    if (!fitsSingle_) {
-      fitsSingle_ = owner_.epsilon() < std::numeric_limits<float>::epsilon() &&
-                    (staged ? singleAgrees() : entriesFitSingle());
-    }
-    return *fitsSingle_;
-  }
-
   bool entriesFitSingle() const {
     const Stages::Plan<S>& plan = *plans_[Part::Matrix].plan;
     double extreme = 0;  // the largest entry, or that of the weakest row inverted
@@ -132,19 +123,19 @@ class Profiler {
   }
 
   // What rounding does to a preconditioner cannot be told from its entries, so it is tried.
-  bool singleAgrees() {
+  bool singleAgrees(const PreparedOperator<S>& op) {
     constexpr double allowedError = 1e-3;
     const Block probes = owner_.create(3);
     owner_.zero(probes);
-    owner_.copy(owner_.signature().probe(), probes.column(0));
-    const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, Precision::Single);
-    if (owner_.hermitian()) {
-      owner_.precondition(probes.column(0), probes.column(2));
-      owner_.apply(Part::Matrix, Direction::Forward, probes.column(2), probes.column(1));
+    owner_.copy(op.signature().probe(), probes.column(0));
+    const std::unique_ptr<Batch<S>> batch = op.createBatch(1, Precision::Single);
+    if (op.hermitian()) {
+      op.precondition(probes.column(0), probes.column(2));
+      op.apply(Part::Matrix, Direction::Forward, probes.column(2), probes.column(1));
       batch->load(probes.column(0), firstLanes(1), Slot::r);
       batch->precondition(Slot::r, Slot::p, firstLanes(1));
     } else {
-      owner_.copy(owner_.signature().imageUnder(owner_, owner_.krylovParts(Direction::Forward)),
+      owner_.copy(op.signature().imageUnder(op, op.krylovParts(Direction::Forward)),
                   probes.column(1));
       batch->load(probes.column(0), firstLanes(1), Slot::p);
     }
@@ -159,7 +150,6 @@ class Profiler {
   Owner& owner_;
   const OperatorPlans<S>& plans_;
   std::array<double, sumCount> sums_{};
-  std::optional<bool> fitsSingle_;
 };
 
 }  // namespace EigBiCG

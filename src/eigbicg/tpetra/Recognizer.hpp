@@ -5,10 +5,10 @@
 #include <sstream>
 #include <string>
 
-#include "eigbicg/tpetra/OperatorPlans.hpp"
-#include "eigbicg/readers/RowSources.hpp"
 #include "eigbicg/operators/Batch.hpp"
 #include "eigbicg/operators/Signature.hpp"
+#include "eigbicg/readers/RowSources.hpp"
+#include "eigbicg/tpetra/OperatorPlans.hpp"
 
 namespace EigBiCG {
 
@@ -19,7 +19,9 @@ class Recognizer {
   using S = typename Owner::S;
   using CrsMatrix = typename Owner::CrsMatrix;
 
-  Recognizer(Owner& owner, OperatorPlans<S>& plans) : owner_(owner), plans_(plans) {}
+  /// The copies of `op` are those that run these plans.
+  Recognizer(Owner& owner, PreparedOperator<S> op, OperatorPlans<S>& plans, bool fold)
+      : owner_(owner), op_(std::move(op)), plans_(plans), fold_(fold) {}
 
   void recognize() {
     const auto op = owner_.operatorOf(Part::Matrix);
@@ -108,11 +110,11 @@ class Recognizer {
   /// The check of a copy allows for rounding. This one is exact, and so sees a small shift too.
   bool appliesItsEntries(const CrsMatrix& matrix) {
     if (owner_.plainProducts()) return true;
-    const Signature<S>& signature = owner_.signature();
+    const Signature<S>& signature = op_.signature();
     const Block difference = owner_.create(1);
     matrix.CrsMatrix::apply(*Owner::view(signature.probe()), *Owner::view(difference));
     owner_.countProducts(1);
-    owner_.axpby(-1, signature.imageUnder(owner_, {Part::Matrix}), 1, difference);
+    owner_.axpby(-1, signature.imageUnder(op_, {Part::Matrix}), 1, difference);
     return owner_.norms(difference)[0] == 0;
   }
 
@@ -200,8 +202,8 @@ class Recognizer {
     for (const Part other : allParts) {
       if (other == part || (part == Part::Matrix && plans_[other].folded)) parts.push_back(other);
     }
-    const Signature<S>& signature = owner_.signature();
-    const Block image = signature.imageUnder(owner_, parts);
+    const Signature<S>& signature = op_.signature();
+    const Block image = signature.imageUnder(op_, parts);
     const double size = owner_.norms(image)[0];
     const Block difference = owner_.create(1);
     double error = 0;
@@ -209,7 +211,7 @@ class Recognizer {
     for (const Precision precision : {Precision::Single, Precision::Full}) {
       if (precision == Precision::Single && part == Part::Matrix && owner_.problemColumns() == 1)
         continue;
-      const std::unique_ptr<Batch<S>> batch = owner_.createBatch(1, precision);
+      const std::unique_ptr<Batch<S>> batch = op_.createBatch(1, precision);
       batch->load(signature.probe(), firstLanes(1), Slot::p);
       batch->applyPart(part, Direction::Forward, Slot::p, Slot::v, firstLanes(1));
       batch->store(Slot::v, firstLanes(1), difference);
@@ -227,18 +229,18 @@ class Recognizer {
 
   // Whatever its class, a preconditioner is diagonal if it scales a random vector as it does ones.
   Stages::Scales<S> diagonalOf(Part part) {
-    const Signature<S>& signature = owner_.signature();
+    const Signature<S>& signature = op_.signature();
     const Block ones = owner_.create(2);
     owner_.zero(ones);
     Owner::view(ones.column(0))->putScalar(1);
-    owner_.applyOriginal(part, Direction::Forward, ones.column(0), ones.column(1));
+    owner_.apply(part, Direction::Forward, ones.column(0), ones.column(1));
     const auto entries = [](const Block& column) {
       const auto values = Owner::view(column)->getData(0);
       return std::vector<S>(values.begin(), values.end());
     };
     std::vector<S> diagonal = entries(ones.column(1));
     const std::vector<S> probe = entries(signature.probe());
-    const std::vector<S> image = entries(signature.imageUnder(owner_, {part}));
+    const std::vector<S> image = entries(signature.imageUnder(op_, {part}));
     bool differs = false;
     for (std::size_t i = 0; i < image.size() && !differs; ++i) {
       differs = !(std::norm(diagonal[i] * probe[i] / image[i] - S(1)) <=
@@ -251,8 +253,7 @@ class Recognizer {
   /// The entries of a diagonal preconditioner, which the matrix is to include from now on.
   Stages::Scales<S> fold(Part part) {
     auto& route = plans_[part];
-    route.folded =
-        owner_.inKrylovOperator(part) && route.plan && !route.reading && owner_.folding();
+    route.folded = op_.inKrylovOperator(part) && route.plan && !route.reading && fold_;
     return route.folded ? route.plan->stages()[0].terms[0].scales : nullptr;
   }
 
@@ -270,7 +271,9 @@ class Recognizer {
   }
 
   Owner& owner_;
+  PreparedOperator<S> op_;
   OperatorPlans<S>& plans_;
+  bool fold_;
   CrsSources<CrsMatrix> sources_;
 };
 

@@ -3,9 +3,9 @@
 #include <MatrixMarket_Tpetra.hpp>
 #include <fstream>
 
+#include "eigbicg/operators/CallersOperators.hpp"
 #include "eigbicg/tpetra/MatrixEntries.hpp"
 #include "eigbicg/tpetra/SystemFolder.hpp"
-#include "eigbicg/vectors/Backend.hpp"
 
 namespace EigBiCG {
 
@@ -16,7 +16,7 @@ class SystemWriter {
  public:
   SystemWriter(Owner& owner, std::string folder) : owner_(owner), path_(std::move(folder)) {}
 
-  /// As Backend::writeSystems.
+  /// As CallersOperators::writeSystems.
   WriteOutcome write(const Block& b, int most) {
     const Stages::SourcePointer<S> entries = entriesOfMatrix(owner_);
     if (!entries)

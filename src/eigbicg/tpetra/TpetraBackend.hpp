@@ -9,15 +9,12 @@
 #include "eigbicg/kokkos/Columns.hpp"
 #include "eigbicg/readers/CallersObjects.hpp"
 #include "eigbicg/tpetra/FactoredOperator.hpp"
-#include "eigbicg/tpetra/LaneBatch.hpp"
 #include "eigbicg/tpetra/LineSizer.hpp"
 #include "eigbicg/tpetra/PanelBlas.hpp"
-#include "eigbicg/tpetra/Patcher.hpp"
-#include "eigbicg/tpetra/Profiler.hpp"
 #include "eigbicg/tpetra/RandomVectors.hpp"
-#include "eigbicg/tpetra/Recognizer.hpp"
 #include "eigbicg/tpetra/Redistributor.hpp"
 #include "eigbicg/tpetra/SystemWriter.hpp"
+#include "eigbicg/tpetra/TpetraCopies.hpp"
 
 namespace EigBiCG {
 
@@ -106,18 +103,9 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     return knownWidth(Part::Matrix) == 1 && !this->has(Part::LeftPreconditioner) &&
            !this->prototype().isDistributed();
   }
-  OperatorProfile profile() override {
-    OperatorProfile result =
-        this->copying() ? recognized().profile : Profiler<TpetraBackend>::uncopied(*this);
-    result.patches = patcher_.profiles();
-    return result;
-  }
-  void preparePatches(Cut cut, const Block& vectors, const CoarseSettings& settings) override;
-  void preconditionRoughly(const Block& x, const Block& y) override;
-  void dropPieces(Cut cut) override { patcher_.drop(cut); }
-  std::unique_ptr<Batch<S>> createBatch(int lanes, Precision precision) override;
-  /// What applies the preconditioners in single precision, to lanes of just this width.
-  LaneBatch<TpetraBackend, float>& roughBatch(int width);
+  OperatorProfile profile() override { return Profiler<TpetraBackend>::uncopied(*this); }
+  std::shared_ptr<OperatorCopies<S>> makeCopies(const PreparedOperator<S>& op, bool fold,
+                                                OperatorCopies<S>* retired) override;
   WriteOutcome writeSystems(const Block& b, const std::string& folder, int most) override;
 
  protected:
@@ -126,9 +114,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     x->replaceMap(owned(model.getMap()));
     return x;
   }
-  void dropCopies() override;
   void applyPart(Part part, Direction direction, const Block& x, const Block& y) override;
-  bool applyCopy(Part part, Direction direction, const Block& x, const Block& y) override;
   int knownWidth(Part part) const override;
   bool worthWidening(Part part) const override {
     return !onHost || !mayKeepItsWidth<CrsMatrix>(*this->operatorOf(part));
@@ -140,17 +126,6 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
 
  private:
   using HostSpace = std::conditional_t<onHost, Space, Kokkos::DefaultHostExecutionSpace>;
-  using FullBatch = LaneBatch<TpetraBackend, Real>;
-  using SingleBatch = LaneBatch<TpetraBackend, float>;
-
-  struct Recognized {
-    OperatorPlans<S> plans;
-    OperatorProfile profile;
-    /// What applies the copies to blocks: one column at a time, and several.
-    std::array<std::optional<FullBatch>, 2> blockBatches;
-    /// Likewise in single precision, for the preconditioners.
-    std::array<std::optional<SingleBatch>, 2> roughBatches;
-  };
 
   template <class View>
   static auto columnsOf(const Block& x, const View& whole) {
@@ -167,12 +142,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
   bool usableInPlace(const MV& x) {
     return x.isConstantStride() && !redistributor_.foreign(x.getMap());
   }
-  Recognized& recognized();
 
-  typename FullBatch::Copies fullCopies_;
-  typename SingleBatch::Copies singleCopies_;
-  std::optional<Recognized> recognized_;
-  Patcher<TpetraBackend> patcher_;
   Redistributor<MV> redistributor_;
   PanelBlas<Scalar, HostSpace> blas_;
   std::vector<double> summands_;
@@ -361,7 +331,6 @@ template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
 Matrix<FieldOf<Scalar>> TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::inner(const Block& x,
                                                                                const Block& y) {
   if constexpr (!onHost) return Base::inner(x, y);
-  this->work().addTallProduct(x.cols(), y.cols());
   Matrix<S> result = blas_.inner(readView(x), readView(y));
   sumOverRanks(reinterpret_cast<double*>(result.data()),
                x.cols() * y.cols() * (isComplex<S> ? 2 : 1));
@@ -389,7 +358,6 @@ template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
 void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::combine(const Block& x, const Matrix<S>& c,
                                                               S b, const Block& y) {
   if constexpr (!onHost) return Base::combine(x, c, b, y);
-  this->work().addTallProduct(x.cols(), y.cols());
   blas_.combine(readView(x), c, b, writeView(y));
 }
 
@@ -397,96 +365,16 @@ template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
 void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::transform(const Block& x,
                                                                 const Matrix<S>& c) {
   if constexpr (!onHost) return Base::transform(x, c);
-  this->work().addTallProduct(x.cols(), c.cols());
   blas_.transform(writeView(x), c);
 }
 
 template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
-typename TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::Recognized&
-TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::recognized() {
-  if (recognized_) return *recognized_;
-  Recognized& made = recognized_.emplace();
-  try {
-    Recognizer<TpetraBackend>(*this, made.plans).recognize();
-    made.blockBatches[0].reset();
-    made.profile = Profiler<TpetraBackend>(*this, made.plans).profile();
-  } catch (...) {
-    dropCopies();
-    throw;
-  }
-  for (const Part part : allParts) {
-    if (!made.plans[part].note.empty()) this->note(made.plans[part].note);
-  }
-  return made;
-}
-
-template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::dropCopies() {
-  recognized_.reset();
-  fullCopies_.operators.retire();
-  singleCopies_.operators.retire();
-  patcher_.operatorChanged();
-}
-
-template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::preparePatches(
-    Cut cut, const Block& vectors, const CoarseSettings& settings) {
-  fullCopies_.patches[indexOf(cut)].retire();
-  singleCopies_.patches[indexOf(cut)].retire();
-  std::string news = patcher_.prepare(*this, recognized().plans, cut, vectors, settings);
-  if (!news.empty()) this->note(std::move(news));
-}
-
-template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
-bool TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::applyCopy(Part part, Direction direction,
-                                                                const Block& x, const Block& y) {
-  Recognized& known = recognized();
-  if (!known.plans[part].reading || !known.plans.plan(part, this->actual(part, direction)))
-    return false;
-  constexpr int widest = 8;
-  for (int first = 0; first < x.cols(); first += widest) {
-    const int count = std::min(widest, x.cols() - first);
-    std::optional<FullBatch>& batch = known.blockBatches[count > 1 ? 1 : 0];
-    if (!batch || batch->width() < count) batch.emplace(*this, count, known.plans, fullCopies_);
-    batch->load(x.columns(first, count), firstLanes(count), Slot::p);
-    batch->applyPart(part, direction, Slot::p, Slot::v, firstLanes(count));
-    batch->store(Slot::v, firstLanes(count), y.columns(first, count));
-  }
-  return true;
-}
-
-template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
-void TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::preconditionRoughly(const Block& x,
-                                                                          const Block& y) {
-  const auto staged = [&](Part part) {
-    return !this->has(part) || recognized().plans[part].reading;
-  };
-  if (!this->usesCopies() || !staged(Part::LeftPreconditioner) ||
-      !staged(Part::RightPreconditioner))
-    return this->precondition(x, y);
-  SingleBatch& batch = roughBatch(1);
-  for (int j = 0; j < x.cols(); ++j) {
-    batch.load(x.column(j), firstLanes(1), Slot::p);
-    batch.precondition(Slot::p, Slot::v, firstLanes(1));
-    batch.store(Slot::v, firstLanes(1), y.column(j));
-  }
-}
-
-template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
-auto TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::roughBatch(int width) -> SingleBatch& {
-  Recognized& known = recognized();
-  std::optional<SingleBatch>& batch = known.roughBatches[width > 1 ? 1 : 0];
-  if (!batch || batch->width() != width) batch.emplace(*this, width, known.plans, singleCopies_);
-  return *batch;
-}
-
-template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>
-std::unique_ptr<Batch<FieldOf<Scalar>>>
-TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::createBatch(int lanes, Precision precision) {
-  if (!this->usesCopies()) return Base::createBatch(lanes, precision);
-  if (precision == Precision::Single)
-    return std::make_unique<SingleBatch>(*this, lanes, recognized().plans, singleCopies_);
-  return std::make_unique<FullBatch>(*this, lanes, recognized().plans, fullCopies_);
+auto TpetraBackend<Scalar, LO, GO, Node, OnHost, DM>::makeCopies(const PreparedOperator<S>& op,
+                                                                 bool fold,
+                                                                 OperatorCopies<S>* retired)
+    -> std::shared_ptr<OperatorCopies<S>> {
+  using Copies = TpetraCopies<TpetraBackend>;
+  return std::make_shared<Copies>(*this, op, fold, static_cast<Copies*>(retired));
 }
 
 template <class Scalar, class LO, class GO, class Node, bool OnHost, class DM>

@@ -18,7 +18,7 @@ class XpetraBackend : public TraitsBackend<double, MV, Belos::OperatorT<MV>> {
 
   explicit XpetraBackend(const Teuchos::RCP<const Problem>& problem) : Base(problem) {}
 
-  std::unique_ptr<Backend<double>> makeDelegate() override {
+  std::unique_ptr<CallersOperators<double>> makeDelegate() override {
     if (!wrapsTpetra(this->problem())) return nullptr;
     auto made = std::make_unique<Inner>(translated());
     inner_ = made.get();

@@ -54,14 +54,8 @@ struct CoarseSettings {
 
 /// The same on every rank.
 struct PatchProfile {
-  /// The vectors that have been cut, or 0. Their pieces outlive a change of the operator.
-  int vectors = 0;
-  /// Whether the coarse solve has been made for the present operator, or has proved impossible.
-  bool ready = false;
-  bool failed = false;
-  /// For one row: the entries that a product takes more, and the operations of the factorization.
+  /// The entries a row that a product reads more.
   double entries = 0;
-  double operations = 0;
   std::int64_t pieces = 0;
 };
 

@@ -91,7 +91,7 @@ class Meddler : public Belos::StatusTestMaxIters<double, MV, OP> {
  public:
   explicit Meddler(RCP<MV> b) : StatusTestMaxIters(1 << 20), b_(std::move(b)) {}
   Belos::StatusType checkStatus(Belos::Iteration<double, MV, OP>* iteration) override {
-    if (iteration->getNumIters() == 2) b_->putScalar(++value_);
+    if (iteration->getNumIters() >= 2) b_->putScalar(++value_);
     return StatusTestMaxIters::checkStatus(iteration);
   }
 

@@ -1,4 +1,5 @@
 // The memory bound against what is really allocated, and the choice of a memory for messages.
+#include <gmock/gmock.h>
 #include <malloc.h>
 
 #include "support/Preconditioners.hpp"
@@ -112,6 +113,29 @@ TEST(Memory, TheBoundHoldsWhatIsAllocated) {
     EXPECT_GT(Peaks::views, 2500 * 32 * bytesPerEntry);
     EXPECT_GT(Peaks::heap,
               Peaks::views + static_cast<double>(matrix.entries.size()) * bytesPerEntry);
+  }
+}
+
+TEST(Memory, TheLimitHoldsWhatIsAllocatedAndTheDecisionsSayWhatItCosts) {
+  const SparseRows matrix = pdMatrix<double>(100, 3);
+  for (const int harvests : {-1, 1}) {
+    for (const double megabytes : {30, 25, 20, 14}) {
+      SCOPED_TRACE(testing::Message() << megabytes << " MB, harvests: " << harvests);
+      TpetraRig<double> rig;
+      rig.setOperators(matrix, {}, {}, Layout::Contiguous);
+      rig.problem->setRightPrec(PreconditionerKind{"RILUK", {}}.make(rig.crs));
+      rig.setParameters(Teuchos::ParameterList()
+                            .set("Memory Limit", megabytes)
+                            .set("Expected Systems", 1000)
+                            .set("Num Harvest Solves", harvests));
+      rig.pose(randomMatrix<double>(10000, 20), Matrix<double>(10000, 20));
+      Peaks::measure([&] { EXPECT_EQ(rig.manager.solve(), Belos::Converged); });
+      const double peak = std::max(Peaks::heap, Peaks::views) * rig.comm->getSize();
+      EXPECT_LE(peak, 1.25e6 * megabytes);
+      EXPECT_LE(rig.manager.getMemoryBound(), 1e6 * megabytes);
+      EXPECT_LE(rig.manager.getMemoryBound(), 2 * peak);
+      EXPECT_THAT(rig.manager.getDecisions(), testing::Contains(testing::HasSubstr("gives up")));
+    }
   }
 }
 

@@ -164,7 +164,7 @@ TEST_F(CallersOperators, ASubclassOfCrsMatrixIsCopiedOnlyIfItAppliesItsEntries) 
 TEST_F(CallersOperators, AMatrixIsCopiedWhileADeviceViewOfItLives) {
   const auto held = rig.crs->getLocalMatrixDevice();
   productsWith(rig, relaxation("Symmetric Gauss-Seidel").make(rig.crs));
-  EXPECT_TRUE(rig.backend(false)->profile().fused);
+  EXPECT_TRUE(rig.prepared().op.profile().fused);
 }
 
 TEST_F(CallersOperators, APausedHarvestResumesAfterAnotherIterationOnItsBinding) {

@@ -66,7 +66,7 @@ TEST_F(OneRank, FactorsBeyond32BitsGoThroughApply) {
   EXPECT_LE(worstResidual(*rig.problem->getLHS()), 1e-8);
 }
 
-TEST_F(OneRank, ASolverInsideThePreconditionerLeavesTheAccountsAlike) {
+TEST_F(OneRank, ASolverInsideThePreconditionerLeavesTheDecisionsAlike) {
   const auto decisionsWith = [&](bool nested) {
     Operator sweep(lowerSweep());
     sweep.watcher = [&, calls = 0](int /*columns*/) mutable {
@@ -83,7 +83,7 @@ TEST_F(OneRank, ASolverInsideThePreconditionerLeavesTheAccountsAlike) {
     return outer.solve(b, zero).decisions;
   };
   const std::vector<std::string> alone = decisionsWith(false);
-  EXPECT_THAT(alone, Contains(HasSubstr("have cost")));
+  EXPECT_THAT(alone, Contains(HasSubstr("products for a digit")));
   EXPECT_EQ(decisionsWith(true), alone);
 }
 

@@ -6,11 +6,11 @@ import unittest
 ROOT = pathlib.Path(__file__).resolve().parents[3]
 INCLUDE_ROOTS = [ROOT / "src", ROOT / "packages"]
 GENERATED = "eigbicg/Config.hpp"
-# "public" is the headers that lie in src/ itself.
+# "public" is the files that lie in src/ itself.
 FROM_THE_TOP = ["cli", "gallery", "io", "stratimikos", "ifpack2", "anasazi",
-                "public", "tpetra", "readers", "belos", "engine", "policy", "krylov", "harvest",
-                "guess", "space", "operators", "options", "report", "patches", "vectors", "stages",
-                "dense", "kokkos", "compat"]
+                "public", "tpetra", "readers", "belos", "engine", "policy", "memory",
+                "krylov", "harvest", "guess", "space", "operators", "options", "report", "patches",
+                "vectors", "stages", "dense", "kokkos", "compat"]
 
 
 def layer_of(name):

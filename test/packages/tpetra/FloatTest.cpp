@@ -22,7 +22,8 @@ TEST(Float, HarvestsAndDeflatesOnTheKernels) {
   fillRandom(*b, 1);
   const auto problem = Teuchos::rcp(new Belos::LinearProblem<float, FloatMV, FloatOP>(a, x, b));
   problem->setProblem();
-  EXPECT_TRUE((BackendFor<float, FloatMV, FloatOP>::Type(problem).profile().fused));
+  BackendFor<float, FloatMV, FloatOP>::Type operators(problem);
+  EXPECT_TRUE(PreparedOperator<double>::onKernels(operators).profile().fused);
 
   const auto list = Teuchos::parameterList();
   list->set("Convergence Tolerance", tolerance).set("Num Harvest Solves", 4);

@@ -166,11 +166,11 @@ TEST(FactoredOperator, RunsOnTheKernelsWithItsAdjoint) {
       toTpetra<Complex>(makeModelProblem(spec, partitionOf(comm), false), makeMap(96, comm)));
   const Matrix<Complex> x = randomMatrix<Complex>(96, 3);
   for (const bool generic : {false, true}) {
-    const auto backend = rig.backend(generic);
-    EXPECT_EQ(backend->profile().fused, !generic);
-    const Block y = backend->create(3);
+    const auto prepared = rig.prepared(generic);
+    EXPECT_EQ(prepared.op.profile().fused, !generic);
+    const Block y = prepared.backend().create(3);
     for (const Direction direction : {Direction::Forward, Direction::Adjoint}) {
-      Workspace<Complex>(*backend).applyKrylovOperator(direction, rig.toBlock(x), y);
+      Workspace<Complex>(prepared.op).applyKrylovOperator(direction, rig.toBlock(x), y);
       EXPECT_LT(
           (rig.toMatrix(y) - times(direction == Direction::Forward ? whole : adjointOf(whole), x))
               .norm(),

@@ -39,12 +39,12 @@ class Patched : public RigTest<S> {
     return matrix;
   }
 
-  Matrix<S> twoLevel(Backend<S>& backend, Cut cut, const Matrix<S>& x,
-                     Precision precision = Precision::Full) {
-    const auto batch = backend.createBatch(x.cols(), precision);
+  Matrix<S> twoLevel(const PreparedOperator<S>& op, const std::shared_ptr<CoarseSpace>& coarse,
+                     const Matrix<S>& x, Precision precision = Precision::Full) {
+    const auto batch = op.createBatch(x.cols(), precision);
     const Block block = this->rig->toBlock(x);
     batch->load(block, firstLanes(x.cols()), Slot::p);
-    batch->applyTwoLevel(cut, Slot::p, Slot::v, firstLanes(x.cols()));
+    batch->applyTwoLevel(coarse, Slot::p, Slot::v, firstLanes(x.cols()));
     batch->store(Slot::v, firstLanes(x.cols()), block);
     return this->rig->toMatrix(block);
   }
@@ -63,13 +63,14 @@ TYPED_TEST(Patched, TheCoarseSolveIsExactOnTheVectorsThatWereCut) {
   const Matrix<S> vectors = randomMatrix<S>(900, 3);
   for (const Layout layout : {Layout::Contiguous, Layout::FirstRankEmpty}) {
     this->use(grid, {}, this->smoother(grid), layout);
-    const auto backend = this->rig->backend(false);
-    ASSERT_TRUE(backend->profile().cuttable);
-    backend->preparePatches(Cut::Space, this->rig->toBlock(vectors), {});
-    ASSERT_TRUE(backend->profile().of(Cut::Space).ready);
+    const auto prepared = this->rig->prepared();
+    ASSERT_TRUE(prepared.op.profile().cuttable);
+    const auto coarse = prepared.op.known().copies->makeCoarseSpace(
+        prepared.op, this->rig->toBlock(vectors), {}, nullptr);
+    ASSERT_NE(coarse, nullptr);
     for (const auto& [precision, error] :
          {std::pair(Precision::Full, 1e-11), {Precision::Single, 1e-4}}) {
-      const Matrix<S> back = this->twoLevel(*backend, Cut::Space, times(grid, vectors), precision);
+      const Matrix<S> back = this->twoLevel(prepared.op, coarse, times(grid, vectors), precision);
       const S shift = back(0, 0) / vectors(0, 0);
       EXPECT_NEAR(std::abs(shift), 1, 0.5);
       EXPECT_LT((back - vectors * shift).norm(), 100 * error * vectors.norm());
@@ -85,12 +86,13 @@ TYPED_TEST(Patched, ATransposedSolveTakesTheAdjoint) {
   for (const CoarseSolving solving : {CoarseSolving::Direct, CoarseSolving::Multigrid}) {
     for (const Layout layout : {Layout::Contiguous, Layout::FirstRankEmpty}) {
       this->use(grid, {}, this->smoother(grid), layout);
-      const auto backend = this->rig->backend(false);
+      const auto prepared = this->rig->prepared();
       const Block vectors = this->rig->toBlock(randomMatrix<S>(3600, 3, 3));
       const auto applied = [&](const Matrix<S>& columns, bool reversed) {
-        for (const Part part : allParts) backend->setReversed(part, reversed);
-        backend->preparePatches(Cut::Space, vectors, {solving});
-        return this->twoLevel(*backend, Cut::Space, columns);
+        const auto op =
+            prepared.op.with([&](Preparation<S>& known) { known.reversed.fill(reversed); });
+        return this->twoLevel(
+            op, op.known().copies->makeCoarseSpace(op, vectors, {solving}, nullptr), columns);
       };
       const Matrix<S> forward = y.adjoint() * applied(x, false);
       EXPECT_LT((forward - applied(y, true).adjoint() * x).norm(), 1e-10 * forward.norm());
@@ -172,6 +174,29 @@ TYPED_TEST(Patched, ASingularCoarseMatrixStillGains) {
   }
 }
 
+// The entries of their patch's row in the coarse matrix add up to rounding errors, and not to zero.
+TYPED_TEST(Patched, AFewCellsThatTouchNothingElseCostLittle) {
+  std::vector<double> products;
+  // The first time the cells are held in place, which gives the ranks the same patches.
+  for (const double support : {1, 0}) {
+    SparseRows grid = neumannMatrix(50, 0);
+    grid.shape.rows = grid.shape.cols = 2503;
+    constexpr std::array<double, 4> links = {0, 0.7, 0.1, 0};
+    for (int cell = 0; cell < 3; ++cell) {
+      if (cell > 0) grid.entries.push_back({2499 + cell, -links.at(cell)});
+      grid.entries.push_back({2500 + cell, links.at(cell) + links.at(cell + 1) + support});
+      if (cell < 2) grid.entries.push_back({2501 + cell, -links.at(cell + 1)});
+      grid.closeRow();
+    }
+    this->restart();
+    this->set("Num Harvest Solves", 0);
+    this->use(grid);
+    products.push_back(
+        meanProducts(this->expectSolved(times(grid, this->randomColumns(4))).reports, 4));
+  }
+  EXPECT_LT(products[1], 2 * products[0]);
+}
+
 TYPED_TEST(Patched, ANullVectorAmongThoseCutKeepsTheSolutionBounded) {
   for (const double error : {0.0, 1e-12, 1e-6, 1e-3}) {
     this->restart();
@@ -242,6 +267,24 @@ TYPED_TEST(Patched, TheDefaultsLoseLittleToThemOnWaves) {
   const Result<TypeParam> result = this->expectSolved(this->randomColumns(64));
   EXPECT_LT(meanProducts(result.reports, 64),
             1.25 * static_cast<double>(result.reports[0].products));
+}
+
+TYPED_TEST(Patched, ABatchLeavesThemOnceTheyHurt) {
+  const SparseRows grid = pdMatrix<TypeParam>(60, 0);
+  SparseRows waves = grid;
+  for (auto& entry : waves.entries) entry.value *= std::abs(entry.value) > 2 ? 0.9 : 1;
+  const auto products = [&](const char* deflation) {
+    this->restart();
+    this->rig->setParameters(Teuchos::ParameterList()
+                                 .set("Deflation", deflation)
+                                 .set("Num Harvest Solves", 0)
+                                 .set("Maximum Iterations", 20000));
+    this->use(grid);
+    this->later(32);
+    this->use(waves);
+    return meanProducts(this->expectSolved(this->randomColumns(4)).reports, 4);
+  };
+  EXPECT_LT(products("Auto"), 0.5 * products("Patches"));
 }
 
 TYPED_TEST(Patched, ARenumberedGridIsCutAnew) {

@@ -34,7 +34,7 @@ SparseRows roughGrid(int side, double roughness = 0.1) {
 
 template <class S>
 void expectFaithful(TpetraRig<S>& rig, bool callsApply = false) {
-  expectFaithfulCopy(*rig.backend(false), *rig.problem->getRightPrec(), callsApply);
+  expectFaithfulCopy(rig.prepared(), *rig.problem->getRightPrec(), callsApply);
 }
 
 class Readers : public testing::Test {
@@ -131,10 +131,11 @@ TEST_F(Readers, NoProbeAsksAnIluInStreamsForItsTranspose) {
   for (const bool hidden : {false, true}) {
     use(iluInStreams());
     if (hidden) rig->problem->setRightPrec(Teuchos::rcp(new PassingOn(preconditioner)));
-    const auto backend = rig->backend(false);
-    const Block x = backend->create(3);
-    backend->randomize(x, 1);
-    backend->applyOriginal(Part::RightPreconditioner, Direction::Adjoint, x.column(0), x.column(1));
+    const auto prepared = rig->prepared();
+    const Block x = prepared.backend().create(3);
+    prepared.backend().randomize(x, 1);
+    prepared.callers->apply(Part::RightPreconditioner, Direction::Adjoint, x.column(0),
+                            x.column(1));
     rig->setParameters(List().set("Num Harvest Solves", 1));
     EXPECT_EQ(testing::Value(expectSolved(6).decisions, Contains(HasSubstr("GMRES-DR"))), hidden);
   }
@@ -151,8 +152,7 @@ TEST_F(Readers, AnUncopiedChebyshevTakesTheCallersNumberOfColumnsAfterOurs) {
     BackendFor<double, Tpetra::MultiVector<double>, OP>::Type backend(rig->problem);
     const Block x = backend.create(8);
     backend.randomize(x, 1);
-    backend.applyOriginal(Part::RightPreconditioner, Direction::Forward, x.leading(4),
-                          x.columns(4, 4));
+    backend.apply(Part::RightPreconditioner, Direction::Forward, x.leading(4), x.columns(4, 4));
     EXPECT_EQ(testing::Value(backend.takeNotes(), Contains(HasSubstr("one column at a time"))),
               TRILINOS_MAJOR_VERSION < 17);
     const auto three = rig->scatter(b.resized(order(), 3), false);
@@ -184,8 +184,8 @@ TEST_F(Readers, GmresReachesFullAccuracyWithACopyInSinglePrecision) {
   std::vector<double> products;
   for (const Precision precision : {Precision::Full, Precision::Single}) {
     use(multigrid());
-    const auto backend = rig->backend(false);
-    Workspace<double> workspace(*backend);
+    const auto prepared = rig->prepared();
+    Workspace<double> workspace(prepared.op);
     const Matrix<double> b = randomMatrix<double>(order(), 1);
     const Block residual = rig->toBlock(b * (1 / b.norm()));
     Gmres<double> gmres(workspace, residual, 40, true, precision);
@@ -203,14 +203,14 @@ TEST_F(Readers, AShortSolveReachesFullAccuracyInOneCycleWithACopyInSinglePrecisi
       SCOPED_TRACE(testing::Message() << "wind " << wind << ", left " << left);
       matrix = pdMatrix<double>(30, wind);
       use({"RILUK", List().set("fact: iluk level-of-fill", 2)}, left);
-      const auto backend = rig->backend(false);
-      Workspace<double> workspace(*backend);
+      const auto prepared = rig->prepared();
+      Workspace<double> workspace(prepared.op);
       RecycleSpace<double> space;
-      Way way{wind == 0 ? Method::SymmetricBiCG : Method::BiCGStab};
-      way.preconditioning = Precision::Single;
+      Recipe recipe{wind == 0 ? Method::SymmetricBiCG : Method::BiCGStab};
+      recipe.preconditioning = Precision::Single;
       const Matrix<double> b = randomMatrix<double>(order(), 1);
       const Block x = rig->toBlock(b * (1 / b.norm()));
-      Cycle<double> cycle(workspace, space, {way, nullptr, true}, x);
+      Cycle<double> cycle(workspace, space, {recipe, nullptr, true}, x);
       cycle.aim(0, 1e-12);
       while (cycle.running().any() && cycle.products(0) < 200) cycle.step();
       cycle.preconditionedCorrection(x);
@@ -256,9 +256,9 @@ TEST_F(Readers, CGRunsWithACopy) {
 
 TEST_F(Readers, WhatIsUnknownGoesThroughApply) {
   use(blockRelaxation("Jacobi", "Dense", 1).with("partitioner: overlap", 1));
-  const auto backend = rig->backend(false);
-  EXPECT_FALSE(backend->profile().fused);
-  EXPECT_THAT(backend->takeNotes(), Contains(HasSubstr("blocks overlap")));
+  const auto prepared = rig->prepared();
+  EXPECT_FALSE(prepared.op.profile().fused);
+  EXPECT_THAT(prepared.callers->takeNotes(), Contains(HasSubstr("blocks overlap")));
 
   const PreconditionerKind unknown =
       relaxation("Two-stage Gauss-Seidel").with("relaxation: inner sparse-triangular solve", true);
@@ -295,12 +295,12 @@ TEST_F(Readers, AMatrixInAnotherClassIsFoundThroughItsPreconditioner) {
   for (const PreconditionerKind& kind : installed({{"RILUK", {}}, multigrid()})) {
     use(kind);
     rig->problem->setOperator(Teuchos::rcp(new OpaqueOperator<double>(rig->crs, matrix)));
-    EXPECT_TRUE(rig->backend(false)->profile().fused);
+    EXPECT_TRUE(rig->prepared().op.profile().fused);
     // One that differs from it by a trifle is another matrix.
     TpetraRig<double> other;
     other.setOperators(scaled(matrix, 1 + 1e-12), {}, {}, Layout::Contiguous);
     rig->problem->setOperator(Teuchos::rcp(new OpaqueOperator<double>(other.crs, matrix)));
-    EXPECT_FALSE(rig->backend(false)->profile().fused);
+    EXPECT_FALSE(rig->prepared().op.profile().fused);
   }
 }
 
@@ -332,7 +332,11 @@ TEST_F(Readers, ARecomputedPreconditionerIsNoticed) {
   SparseRows changed = original;
   for (std::size_t k = 0; k < changed.starts[order() / 2]; ++k) changed.entries[k].value *= 1000;
   const auto plainProducts = [&] {
-    rig->setParameters(List().set("Deflation", "None").set("Maximum Iterations", 5000));
+    // With so many systems ahead, every solve runs on the copies from its start.
+    rig->setParameters(List()
+                           .set("Deflation", "None")
+                           .set("Maximum Iterations", 5000)
+                           .set("Expected Systems", 1000));
     return meanProducts(expectSolved(4).reports, 3);
   };
   for (const PreconditionerKind& kind :

@@ -366,8 +366,8 @@ TEST_F(ThroughThyra, BlockPreconditionersAndTheirAdjointsAgreeWithApply) {
         view.matrix(), Teuchos::rcp(new MV(b2->getMap(), 1)), b2));
     problem->setRightPrec(view.preconditioner(preconditioner));
     problem->setProblem();
-    BackendFor<double, MV, OP>::Type backend(problem);
-    expectFaithfulCopy(backend, *problem->getRightPrec(), preconditioner == calling);
+    const Prepared<double> prepared(std::make_unique<BackendFor<double, MV, OP>::Type>(problem));
+    expectFaithfulCopy(prepared, *problem->getRightPrec(), preconditioner == calling);
   }
 }
 

@@ -88,7 +88,7 @@ TYPED_TEST(Choices, TheHintsDecideHowLongToHarvest) {
     this->set("Expected Systems", expected);
     this->set("Operator Cost", 5000);
     this->set("Left Vectors", "Yes");
-    return this->harvests(this->expectSolved(this->randomColumns(std::min(expected, 6))));
+    return this->harvests(this->expectSolved(this->randomColumns(std::min(expected, 12))));
   };
   EXPECT_EQ(harvestsWith(1), 0);
   EXPECT_EQ(harvestsWith(6), 2);
@@ -97,9 +97,9 @@ TYPED_TEST(Choices, TheHintsDecideHowLongToHarvest) {
 
 TYPED_TEST(Choices, ASpaceThatOnlyCostsTimeIsLeftAside) {
   // The spectrum is an even cloud, so no few eigenvalues stand out, and a space only costs time.
-  const Matrix<TypeParam> noise = randomMatrix<TypeParam>(400, 400);
-  this->use(tabulate(400, [&](int i, int j) {
-    return i == j ? 3.0 : (i * 7 + j * 3) % 100 == 0 ? noise(i, j) : 0.0;
+  const Matrix<TypeParam> noise = randomMatrix<TypeParam>(1200, 4);
+  this->use(tabulate(1200, [&](int i, int j) {
+    return i == j ? 3.0 : (i * 7 + j * 11) % 300 == 0 ? noise(i, j / 300) : 0.0;
   }));
   this->set("Operator Cost", 1);
   this->set("Num Eigenvectors", 40);
@@ -162,7 +162,7 @@ TYPED_TEST(Choices, ALoneSystemMakesNoCopiesUnlessItProvesLong) {
     const auto result = this->expectSolved(this->randomColumns(1));
     EXPECT_EQ(result.reports[0].recoveries, 0);
     EXPECT_EQ(testing::Value(result.decisions, Contains(HasSubstr("runs on the kernels"))),
-              isHard && this->rig->backend(false)->profile().fused);
+              isHard && this->rig->prepared().op.profile().fused);
   }
 }
 
@@ -207,15 +207,14 @@ TYPED_TEST(Choices, SinglePrecisionGivesWayWhenItStalls) {
     return i == j ? (i == 0 || i == 29 ? 1 : 2) + 3e-9 : std::abs(i - j) == 1 ? -1 : 0;
   });
   this->use(laplacian);
-  if (!this->rig->backend(false)->profile().singlePrecisionFits())
-    GTEST_SKIP() << "no single precision on this path";
+  if (!this->rig->prepared().fitsSingle()) GTEST_SKIP() << "no single precision on this path";
   this->set("Deflation", "None");
   this->set("Inner Precision", "Single");
   this->set("Convergence Tolerance", 1e-5);
   EXPECT_GT(this->expectSolved(this->randomColumns(4), 1e-5).reports[0].recoveries, 0);
   EXPECT_EQ(this->expectSolved(this->randomColumns(4), 1e-5).reports[3].recoveries, 0);
   this->use(scaled(laplacian, 1e30));
-  EXPECT_FALSE(this->rig->backend(false)->profile().singlePrecisionFits());
+  EXPECT_FALSE(this->rig->prepared().fitsSingle());
 }
 
 }  // namespace

@@ -99,7 +99,9 @@ TYPED_TEST(Convergence, SupportsOfAnySizeNeedNoPreconditioner) {
   EIGBICG_SKIP_WITHOUT_ENTRIES();
   const double unsupported = this->plainProducts(this->randomColumns(2));
   this->start(withPenalty(this->grid, 1e36));
-  EXPECT_LT(meanProducts(this->expectAccurate(this->loads(2, 0)).reports, 2), 1.5 * unsupported);
+  const Result<TypeParam> result = this->expectAccurate(this->loads(2, 0));
+  EXPECT_LT(meanProducts(result.reports, 2), 1.5 * unsupported)
+      << testing::PrintToString(result.decisions);
 }
 
 TYPED_TEST(Convergence, ASystemWithUnsolvedRowsSaysSo) {
@@ -173,10 +175,11 @@ TYPED_TEST(Convergence, PenaltyRowsDoNotMakeAMatrixLookSymmetric) {
   for (const double wind : {0.0, 3.0}) {
     this->start(withPenalty(pdMatrix<double>(this->gridSide, wind), 1e30));
     const Matrix<TypeParam> b = this->loads(1, 1e30);
-    const auto backend = this->rig->backend(false);
-    Workspace<TypeParam> workspace(*backend);
-    EXPECT_EQ(Probes<TypeParam>(workspace).symmetry({*backend, false}) == OperatorSymmetry::None,
-              wind > 0);
+    const auto prepared = this->rig->prepared();
+    Workspace<TypeParam> workspace(prepared.op);
+    EXPECT_EQ(
+        Probes<TypeParam>(workspace).symmetry({*prepared.callers, false}) == OperatorSymmetry::None,
+        wind > 0);
     this->set("Hermitian", true);
     if (wind == 0) {
       this->expectAccurate(b);

@@ -116,6 +116,7 @@ TYPED_TEST(Drift, AnUnchangedMatrixCostsOneProductAndNoRefresh) {
   this->use(this->matrix);
   EXPECT_LE(this->solve(zero).reports[0].products, 2);
   this->set("Num Recycled Blocks", dimension);
+  this->set("Deflation", "Galerkin");
   this->rig->changeInPlace(scaled(this->matrix, 1 + 1e-9));
   EXPECT_GE(this->solve(zero).reports[0].products, dimension);
 }

@@ -3,6 +3,8 @@
 
 #include <Teuchos_GlobalMPISession.hpp>
 
+#include <Teuchos_GlobalMPISession.hpp>
+
 #include "support/Rig.hpp"
 
 namespace EigBiCG::Test {
@@ -372,6 +374,29 @@ TYPED_TEST(Faults, DependentRightHandSides) {
         EXPECT_EQ(report.recoveries, 0);
     }
   });
+}
+
+TYPED_TEST(Faults, AFailedAllocationLeadsToLessMemoryAndAtLastToTheRemedy) {
+  int products = 0;
+  int lastFailure = 40;
+  Operator op(pdMatrix<TypeParam>(16));
+  op.watcher = [&](int /*columns*/) {
+    if (++products >= 40 && products <= lastFailure) throw std::bad_alloc();
+    return true;
+  };
+  this->use(op);
+  const auto refusal =
+      testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("more memory"));
+  // The other ranks would not know that one starts again.
+  if (Teuchos::GlobalMPISession::getNProc() == 1) {
+    EXPECT_THAT(this->expectSolved(this->randomColumns(3)).decisions,
+                testing::Contains(testing::HasSubstr("an allocation has failed")));
+  }
+  products = 0;
+  lastFailure = std::numeric_limits<int>::max();
+  EXPECT_THAT([&] { this->solve(this->randomColumns(3)); }, refusal);
+  lastFailure = 0;
+  this->expectSolved(this->randomColumns(3));
 }
 
 }  // namespace

@@ -82,7 +82,7 @@ TEST_F(ComplexRecoveries, ARightHandSideThatDefeatsSymmetryDoesNotEndItsUse) {
   for (const Matrix<Complex>& b : {sound, first.beside(sound)}) {
     rig = makeRig<Complex>();
     use(symmetric);
-    if (!rig->backend(false)->conjugateEntries(rig->toBlock(first)))
+    if (!rig->operators(false)->backend().conjugateEntries(rig->toBlock(first)))
       GTEST_SKIP() << "this vector type cannot be conjugated";
     set("Num Harvest Solves", 0);
     set("Inner Precision", "Full");

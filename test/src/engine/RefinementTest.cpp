@@ -1,4 +1,4 @@
-// The refinement loop, with plans that the policy would not choose.
+// The refinement loop, with plans that the ladder would not choose.
 #include "eigbicg/engine/Refinement.hpp"
 
 #include "support/Rig.hpp"
@@ -8,37 +8,48 @@ namespace {
 
 EIGBICG_RIG_SUITE(Refining);
 
-TYPED_TEST(Refining, ACorrectionThatHurtsIsGivenUpWithinTheBatch) {
+TYPED_TEST(Refining, ASuspendedRunIsFinishedByOthersOfAnyWidth) {
   using S = TypeParam;
   this->use(pdMatrix<S>(24));
-  const Matrix<S> b = this->randomColumns(4);
-  const double plain = this->plainProducts(b);
-  const auto backend = this->rig->backend(false);
-  Workspace<S> workspace(*backend);
-  // With unrelated left vectors, each correction undoes most of the cycle before it.
+  const Matrix<S> b = this->randomColumns(3);
+  const auto prepared = this->rig->prepared();
+  Workspace<S> workspace(prepared.op);
   RecycleSpace<S> space;
-  space.append(workspace, this->rig->toBlock(this->randomColumns(20)),
-               this->rig->toBlock(this->randomColumns(20)));
-  const auto products = [&](double plainProducts) {
-    Way deflated{Method::BiCGStab, SpaceUse::AtRestarts};
-    deflated.projection = Projection::Oblique;
-    deflated.restartDrop = 0.5;
-    deflated.adaptive = false;
-    Way undeflated;
-    deflated.width = undeflated.width = 4;
-    const Plan plan{{{deflated, 5000, plainProducts / 8}, {undeflated}}, 4};
-    const Block x = this->rig->toBlock(b * S(0));
-    const Block rhs = this->rig->toBlock(b);
-    std::vector<StopTest> tests;
-    for (const double norm : backend->norms(rhs)) tests.push_back({1e-8, 5000, {norm}});
-    Refinement<S> run(workspace, space, plan, nullptr, nullptr,
-                      {rhs, x, tests, std::make_shared<Equilibration<S>>(*backend, false)});
-    while (!run.finished()) run.step();
-    EXPECT_LE(trueResidual(this->matrix, b, this->rig->toMatrix(x), 3), 1.001e-8);
-    return static_cast<double>(run.report(3).products);
+  const Block x = this->rig->toBlock(b * S(0));
+  const Block rhs = this->rig->toBlock(b);
+  std::deque<System<S>> unfinished;
+  const auto start = [&](int first, int width) {
+    Recipe recipe;
+    recipe.width = width;
+    Systems<S> systems{rhs.columns(first, width),
+                       x.columns(first, width),
+                       {},
+                       std::make_shared<Equilibration<S>>(*prepared.callers, false),
+                       true};
+    for (const double norm : prepared.backend().norms(systems.b))
+      systems.tests.push_back({1e-8, 1000, {norm}});
+    return std::make_unique<Refinement<S>>(workspace, space, Plan{{{recipe}}, width}, nullptr,
+                                           systems, &unfinished);
   };
-  EXPECT_LT(products(plain), 2 * plain + 30);
-  EXPECT_GT(products(0), 2.2 * plain + 30);
+  const auto left = start(0, 3);
+  for (int step = 0; step < 10; ++step) left->step();
+  left->suspend();
+  left->stop(StopReason::StatusTest);
+  for (const System<S>& system : left->systems()) unfinished.push_back(system);
+
+  std::int64_t products = 0;
+  for (const auto& [first, width] : {std::pair(0, 1), {1, 2}}) {
+    const auto run = start(first, width);
+    EXPECT_EQ(run->iterations(), 10);
+    while (!run->finished()) run->step();
+    for (int j = 0; j < width; ++j) {
+      EXPECT_TRUE(run->report(j).converged());
+      EXPECT_EQ(run->report(j).history.size(), run->report(j).iterations + 1U);
+      EXPECT_LE(trueResidual(this->matrix, b, this->rig->toMatrix(x), first + j), 1.001e-8);
+      products += run->report(j).products;
+    }
+  }
+  EXPECT_EQ(products, prepared.products());
 }
 
 TYPED_TEST(Refining, BiCGIsPassedOverWithoutAnAdjoint) {
@@ -46,20 +57,20 @@ TYPED_TEST(Refining, BiCGIsPassedOverWithoutAnAdjoint) {
   for (const Adjoint adjoint : {Adjoint::Works, Adjoint::Throws, Adjoint::Ignored}) {
     this->use(matrixFree(pdMatrix<S>(12, 5), adjoint));
     const Matrix<S> b = this->randomColumns(1);
-    const auto backend = this->rig->backend(false);
-    Workspace<S> workspace(*backend);
+    const auto prepared = this->rig->prepared();
+    Workspace<S> workspace(prepared.op);
     RecycleSpace<S> space;
-    Way scaled;
+    Recipe scaled;
     scaled.scaled = true;
-    Way gmres{Method::GmresDR};
+    Recipe gmres{Method::GmresDR};
     gmres.window = {10, 40};
-    const Plan plan{{{Way(), 2}, {Way{Method::BiCG}}, {scaled}, {gmres}}};
+    const Plan plan{{{Recipe(), 2}, {Recipe{Method::BiCG}}, {scaled}, {gmres}}};
     const Block x = this->rig->toBlock(b * S(0));
-    Refinement<S> run(workspace, space, plan, nullptr, nullptr,
+    Refinement<S> run(workspace, space, plan, nullptr,
                       {this->rig->toBlock(b),
                        x,
                        {{1e-8, 1000, {b.norm()}}},
-                       std::make_shared<Equilibration<S>>(*backend, false)});
+                       std::make_shared<Equilibration<S>>(*prepared.callers, false)});
     while (!run.finished()) run.step();
     EXPECT_EQ(run.systems()[0].recovery.attempt(), adjoint == Adjoint::Works ? 1 : 3);
     EXPECT_LE(trueResidual(this->matrix, b, this->rig->toMatrix(x), 0), 1.001e-8);

@@ -90,6 +90,8 @@ TYPED_TEST(Solve, AColumnDoesNotDependOnItsBatch) {
   this->use(pdMatrix<TypeParam>(12));
   this->set("Deflation", "None");
   this->set("Inner Precision", "Full");
+  // Otherwise the first system would restart when it moves to the copies.
+  this->set("Expected Systems", 1000);
   Matrix<TypeParam> b = this->randomColumns(5);
   b.setBlock(0, 1, b.block(0, 1, 144, 1) * 1e-4);
   this->set("Residual Scaling", "None");

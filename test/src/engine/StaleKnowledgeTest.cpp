@@ -41,11 +41,11 @@ TYPED_TEST(Stale, AChangeBesidePenaltyRowsIsNoticed) {
     });
   };
   this->use(penalized(1));
-  const auto backend = this->rig->backend(false);
-  const auto before = Signature<TypeParam>::of(*backend);
-  EXPECT_EQ(Signature<TypeParam>::of(*backend, before), before);
+  const auto prepared = this->rig->prepared();
+  const auto before = Signature<TypeParam>::of(prepared.op);
+  EXPECT_EQ(Signature<TypeParam>::of(prepared.op, before), before);
   this->rig->changeInPlace(penalized(-3));
-  EXPECT_NE(Signature<TypeParam>::of(*backend, before), before);
+  EXPECT_NE(Signature<TypeParam>::of(prepared.op, before), before);
 
   this->use(penalized(1));
   const Matrix<TypeParam> b = randomMatrix<TypeParam>(36, 4).resized(37, 4);

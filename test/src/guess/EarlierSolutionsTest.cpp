@@ -51,18 +51,18 @@ TYPED_TEST(Guesses, TheStoreFollowsAChangingMatrix) {
 TYPED_TEST(Guesses, ALargeStoreThatGainsLittleIsNotUsed) {
   constexpr int rows = 4000;
   this->use(diagonal(std::vector<Complex>(rows, 1)));
-  const auto backend = this->rig->backend(false);
+  const auto prepared = this->rig->prepared();
   const Matrix<TypeParam> x = this->randomColumns(16);
   EarlierSolutions<TypeParam> store;
   const auto helps = [&](double noise) {
     const auto r = x.resized(rows, 1) - this->randomColumns(1) * TypeParam(noise);
-    return store.combination(*backend, this->rig->toBlock(r), {r.norm()}).rows() > 0;
+    return store.combination(prepared.op, this->rig->toBlock(r), {r.norm()}).rows() > 0;
   };
-  store.remember(*backend, this->rig->toBlock(x), {0}, 16);
+  store.remember(prepared.op, this->rig->toBlock(x), {0}, 16);
   EXPECT_TRUE(helps(3));
   std::vector<int> others(15);
   std::iota(others.begin(), others.end(), 1);
-  store.remember(*backend, this->rig->toBlock(x), others, 16);
+  store.remember(prepared.op, this->rig->toBlock(x), others, 16);
   EXPECT_FALSE(helps(3));
   EXPECT_TRUE(helps(0.5));
 }

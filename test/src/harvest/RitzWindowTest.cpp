@@ -13,13 +13,13 @@ class Window : public RigTest<S> {
   Matrix<S> run(const std::optional<WindowShape>& shape, int steps) {
     window.reset();
     workspace.reset();
-    backend = this->rig->backend(false);
-    workspace = std::make_unique<Workspace<S>>(*backend);
+    prepared.emplace(this->rig->operators(false));
+    workspace = std::make_unique<Workspace<S>>(prepared->op);
     if (shape) window = std::make_unique<RitzWindow<S>>(*workspace, *shape);
     const Block b = this->rig->toBlock(randomMatrix<S>(this->order(), 1));
     BiCG<S> bicg({workspace->batch(1, Precision::Full), nullptr}, b, b, window.get());
     while (steps-- > 0 && bicg.running().any() && bicg.norm(0) > 1e-12) bicg.step();
-    const Block y = backend->create(1);
+    const Block y = prepared->backend().create(1);
     bicg.correction(y);
     return this->rig->toMatrix(y);
   }
@@ -34,7 +34,7 @@ class Window : public RigTest<S> {
     EXPECT_LT((w.adjoint() * v - Matrix<S>::identity(t.rows())).norm(), 1e-7);
   }
 
-  std::unique_ptr<Backend<S>> backend;
+  std::optional<Prepared<S>> prepared;
   std::unique_ptr<Workspace<S>> workspace;
   std::unique_ptr<RitzWindow<S>> window;
 };
@@ -56,7 +56,7 @@ TYPED_TEST(Window, CostsNoProductsAndLeavesTheIteratesAlone) {
   const Matrix<TypeParam> watched = this->run(WindowShape{4, 14, true, 1e-4}, 60);
   EXPECT_GT(this->window->restarts(), 0);
   EXPECT_EQ((plain - watched).norm(), 0);
-  EXPECT_EQ(this->backend->products() - productsOnceCopied(*this->rig->backend(false)), 120);
+  EXPECT_EQ(this->prepared->products(), 120);
 }
 
 TYPED_TEST(Window, RitzValuesMatchTheClosedForm) {

@@ -9,12 +9,12 @@ EIGBICG_RIG_SUITE(DeflatedGmres);
 
 TYPED_TEST(DeflatedGmres, DeflatedRestartingBeatsPlainAndFindsEigenvalues) {
   this->use(pdMatrix<TypeParam>(24, 3));
-  const auto backend = this->rig->backend(false);
+  const auto prepared = this->rig->prepared();
   const Matrix<TypeParam> b = this->randomColumns(1);
-  const Block y = backend->create(1);
+  const Block y = prepared.backend().create(1);
   std::vector<int> products;
   for (const int kept : {0, 6}) {
-    GmresDR<TypeParam> gmres(*backend, nullptr, this->rig->toBlock(b), 16, kept);
+    GmresDR<TypeParam> gmres(prepared.op, nullptr, this->rig->toBlock(b), 16, kept);
     for (double last = HUGE_VAL; gmres.norm(0) > 1e-9 && gmres.products(0) < 2000; gmres.step()) {
       ASSERT_LE(gmres.norm(0), last * (1 + 1e-12));
       last = gmres.norm(0);

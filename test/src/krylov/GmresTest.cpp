@@ -16,14 +16,14 @@ TYPED_TEST(PlainGmres, AShiftIsSolvedInExactlyItsOrderWithOrWithoutStoredDirecti
   b(0, 0) = 1;
   for (const bool flexible : {false, true}) {
     this->use(shift, {}, matrixFree(diagonal(std::vector<Complex>(n, 2))));
-    const auto backend = this->rig->backend(false);
-    Workspace<TypeParam> workspace(*backend);
+    const auto prepared = this->rig->prepared();
+    Workspace<TypeParam> workspace(prepared.op);
     Gmres<TypeParam> gmres(workspace, this->rig->toBlock(b), n, flexible);
     for (int step = 0; step < n; ++step) {
       EXPECT_NEAR(gmres.norm(0), 1, 1e-12);
       gmres.step();
     }
-    const Block y = backend->create(1);
+    const Block y = prepared.backend().create(1);
     gmres.correction(y);
     // Stored directions have been through the preconditioner.
     const Matrix<TypeParam> x = this->rig->toMatrix(y) * TypeParam(flexible ? 1 : 2);

@@ -61,7 +61,7 @@ TYPED_TEST(Symmetric, AHarvestTakesHalfTheProductsOfBiCGOnEitherSideDefiniteOrNo
 
 TEST_F(ComplexSymmetric, WavesGiveEigentripletsFromOneBasis) {
   use(helmholtz(16, {0.05, 0.02}), {}, diagonal(std::vector<Complex>(256, {0.25, 0.1})));
-  if (!rig->backend(false)->conjugateEntries(rig->toBlock(randomColumns(1))))
+  if (!rig->operators(false)->backend().conjugateEntries(rig->toBlock(randomColumns(1))))
     GTEST_SKIP() << "this vector type cannot be conjugated";
   set("Num Harvest Solves", 3);
   EXPECT_TRUE(used(expectSolved(randomColumns(20))));

@@ -6,8 +6,8 @@
 #include <sstream>
 
 #include "eigbicg/io/bytes/LineReader.hpp"
+#include "eigbicg/memory/Sizes.hpp"
 #include "eigbicg/options/ParameterTable.hpp"
-#include "eigbicg/policy/Sizes.hpp"
 
 namespace EigBiCG::Test {
 namespace {
@@ -142,16 +142,15 @@ TEST(Parameters, WhatCannotBeDoneOrIsInDoubtIsRefused) {
 }
 
 TEST(Parameters, WhatIsUnsetFitsWhatIsSet) {
-  const auto sizes = [](const List& list) {
-    Parameters parameters;
-    parameters.change(list);
-    return Sizes::choose(parameters.options(), {100000, 8, false, {}});
-  };
   for (const List& list : {List(), List().set("Num Blocks", 3), List().set("Num Eigenvectors", 300),
                            List().set("Num Recycled Blocks", 2)}) {
-    EXPECT_GT(sizes(list).window.size, 2 * sizes(list).window.wanted);
-    EXPECT_GE(sizes(list).space, sizes(list).window.wanted);
-    EXPECT_GE(sizes(list).window.wanted, 1);
+    Parameters parameters;
+    parameters.change(list);
+    const Situation situation{100000, 8};
+    const Sizes sizes(parameters.options(), situation);
+    EXPECT_GT(sizes.window.size, 2 * sizes.window.wanted);
+    EXPECT_GE(sizes.space, sizes.window.wanted);
+    EXPECT_GE(sizes.window.wanted, 1);
   }
 }
 
@@ -171,13 +170,13 @@ TEST(Parameters, TheReferencePageIsTheTable) {
   }
 }
 
-TEST(Parameters, OnlyTheCallersMemoryLimitRulesOutPatches) {
-  Situation huge{10000000, 8, false, {}};
+TEST(Parameters, OnlyALackOfMemoryRulesOutPatches) {
+  Situation huge{10000000, 8};
   huge.profile.cuttable = true;
-  Parameters parameters;
-  EXPECT_TRUE(Sizes::choose(parameters.options(), huge).patches);
-  parameters.change(Teuchos::ParameterList().set("Memory Limit", 2000.0));
-  EXPECT_FALSE(Sizes::choose(parameters.options(), huge).patches);
+  const Parameters parameters;
+  EXPECT_TRUE(Sizes(parameters.options(), huge).fits(Rung::Ones));
+  huge.memory = 2e9;
+  EXPECT_FALSE(Sizes(parameters.options(), huge).fits(Rung::Ones));
 }
 
 }  // namespace

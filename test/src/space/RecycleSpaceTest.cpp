@@ -12,30 +12,29 @@ class Space : public RigTest<S> {
  protected:
   void SetUp() override {
     this->use(pdMatrix<S>(6, 3));
-    backend = this->rig->backend(false);
-    workspace = std::make_unique<Workspace<S>>(*backend);
+    prepared.emplace(this->rig->operators(false));
+    workspace = std::make_unique<Workspace<S>>(prepared->op);
   }
   void append(const Matrix<S>& right, const Matrix<S>& left) {
     space.append(*workspace, this->rig->toBlock(right), this->rig->toBlock(left));
   }
 
-  std::unique_ptr<Backend<S>> backend;
+  std::optional<Prepared<S>> prepared;
   std::unique_ptr<Workspace<S>> workspace;
   RecycleSpace<S> space;
 };
 TYPED_TEST_SUITE(Space, Fields, );
 
 TYPED_TEST(Space, GrowsItsProjectedMatrixAtOneProductAVector) {
-  const std::int64_t before = productsOnceCopied(*this->backend);
   for (int step = 1; step <= 3; ++step) {
     this->append(this->randomColumns(4), this->randomColumns(4));
     ASSERT_EQ(this->space.dimension(), 4 * step);
     const auto u = this->rig->toMatrix(this->space.right());
     const auto w = this->rig->toMatrix(this->space.left());
-    const auto& h = this->space.projectedMatrix(*this->backend, Projection::Oblique);
+    const auto& h = this->space.projectedMatrix(this->prepared->backend(), Projection::Oblique);
     EXPECT_LT((w.adjoint() * times(this->matrix, u) - h).norm(), 1e-13);
     EXPECT_LT((u.adjoint() * u - Matrix<TypeParam>::identity(4 * step)).norm(), 1e-14);
-    EXPECT_EQ(this->backend->products() - before, 4 * step);
+    EXPECT_EQ(this->prepared->products(), 4 * step);
   }
 }
 
@@ -54,7 +53,7 @@ TYPED_TEST(Space, ObliqueCorrectionIsThePapersFormula) {
   const Matrix<S> w = this->randomColumns(5);
   const Matrix<S> b = this->randomColumns(2);
   this->append(u, w);
-  const Deflator<S> deflator(*this->backend, this->space, Projection::Oblique);
+  const Deflator<S> deflator(this->prepared->backend(), this->space, Projection::Oblique);
   const Block r = this->rig->toBlock(b);
   const Block x = this->rig->toBlock(b * S(0));
   deflator.correct(deflator.project(r), 1, x);
@@ -67,7 +66,7 @@ TYPED_TEST(Space, ObliqueCorrectionIsThePapersFormula) {
 TYPED_TEST(Space, CompressionKeepsTheSmallestEigenvectors) {
   const auto everything = Matrix<TypeParam>::identity(36);
   this->append(everything, everything);
-  this->space.compress(*this->backend, 4);
+  this->space.compress(this->prepared->op, 4);
   ASSERT_EQ(this->space.dimension(), 4);
   const auto u = this->rig->toMatrix(this->space.right());
   EXPECT_LT((times(this->matrix, u) - this->rig->toMatrix(this->space.image())).norm(), 1e-13);

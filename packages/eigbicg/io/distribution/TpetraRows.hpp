@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "eigbicg/compat/Versions.hpp"
+#include "eigbicg/compat/Assembly.hpp"
 #include "eigbicg/io/distribution/LocalRows.hpp"
 
 namespace EigBiCG {
@@ -29,24 +29,10 @@ using CrsMatrixOn = Tpetra::CrsMatrix<Scalar, typename Map::local_ordinal_type,
 template <class Scalar, class Map>
 Teuchos::RCP<CrsMatrixOn<Scalar, Map>> toTpetra(const SparseRows& rows,
                                                 const Teuchos::RCP<Map>& map) {
-  std::vector<std::size_t> lengths(rows.starts.size() - 1);
-  for (std::size_t i = 0; i < lengths.size(); ++i) lengths[i] = rows.starts[i + 1] - rows.starts[i];
-  auto matrix = Teuchos::rcp(
-      new CrsMatrixOn<Scalar, Map>(map, Teuchos::ArrayView<const std::size_t>(lengths)));
-  std::vector<typename Map::global_ordinal_type> columns;
-  std::vector<Scalar> values;
-  for (std::size_t i = 0; i < lengths.size(); ++i) {
-    columns.clear();
-    values.clear();
-    for (std::size_t k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
-      columns.push_back(rows.entries[k].column);
-      values.push_back(toField<Scalar>(rows.entries[k].value));
-    }
-    if (lengths[i] > 0)
-      matrix->insertGlobalValues(map->getGlobalElement(static_cast<int>(i)), columns, values);
-  }
-  matrix->fillComplete();
-  return matrix;
+  return assembled<CrsMatrixOn<Scalar, Map>>(map, [&](int row, const auto& add) {
+    for (std::size_t k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
+      add(rows.entries[k].column, toField<Scalar>(rows.entries[k].value));
+  });
 }
 
 template <class Scalar>
