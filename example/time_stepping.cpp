@@ -1,10 +1,10 @@
-// Implicit Euler for u' = -A u + f(t): one solve a step, and the space carries over.
+// Implicit Euler for u' = -A u + f(t): one solve a step, and the deflation carries over.
 #include <BelosEigBiCGTpetra.hpp>
 
 #include "model.hpp"
 
-int main(int argc, char** argv) {
-  const Tpetra::ScopeGuard scope(&argc, &argv);
+/// Returns the products of the last step, or 0 if a step has failed.
+std::int64_t integrate(const char* deflation) {
   constexpr int steps = 100;
   constexpr double dt = 1000;
 
@@ -22,16 +22,21 @@ int main(int argc, char** argv) {
   const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(a, u, b));
   const auto parameters = Teuchos::parameterList();
   parameters->set("Explicit Residual Scaling", "Norm of RHS").set("Expected Systems", steps);
+  parameters->set("Deflation", deflation);
   Belos::EigBiCGSolMgr<double, MV, OP> solver(problem, parameters);
 
-  std::vector<std::int64_t> products;
   for (int step = 0; step < steps; ++step) {
     b->update(1 / dt, *u, 1, *randomColumns(*a, 1, step), 0);
     problem->setProblem();  // the last state is the initial guess
-    if (solver.solve() != Belos::Converged) return 1;
-    products.push_back(solver.getSystemReports()[0].products);
+    if (solver.solve() != Belos::Converged) return 0;
   }
-  out() << "products in the first step: " << products.front()
-        << ", in the last: " << products.back() << '\n';
-  return 3 * products.back() < 2 * products.front() ? 0 : 1;
+  return solver.getSystemReports()[0].products;
+}
+
+int main(int argc, char** argv) {
+  const Tpetra::ScopeGuard scope(&argc, &argv);
+  const std::int64_t deflated = integrate("Auto");
+  const std::int64_t plain = integrate("None");
+  out() << "products in the last step: " << deflated << ", without deflation: " << plain << '\n';
+  return deflated > 0 && 3 * deflated < 2 * plain ? 0 : 1;
 }
