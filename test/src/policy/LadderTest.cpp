@@ -167,8 +167,11 @@ class Simulation {
 
 TEST(LadderPromises, AFirstShortSolveSetsNothingUp) {
   Simulation run({1.5});
-  run.solve(1, 1);
+  const Recipe gmres{Method::Gmres};
+  EXPECT_LE(run.solve(1, 1), 1.1 * Simulation::digits * run.problem.paceOf(gmres, 0) *
+                                 MadeUpProblem::timeOf(gmres, false));
   EXPECT_EQ(run.steps.size(), 1U);
+  EXPECT_EQ(run.ledger.harvests, 0);
   EXPECT_FALSE(run.situation.setUp);
 }
 
@@ -194,8 +197,9 @@ TEST(LadderPromises, DeflationThatGainsNothingCostsABoundedShare) {
       for (const bool cuttable : {false, true}) {
         for (const int systems : {8, 16, 128, 1024}) {
           Simulation run({pace, share, share, share, 1, cuttable});
-          // The trials of one or two batches have no later ones to be spread over.
-          const double allowed = systems < 100 ? 2 : systems < 1000 ? 1.5 : 1.1;
+          // The trials on long solves in a single batch have no later ones to be spread over.
+          const bool unspread = pace >= 50 && systems <= maxLanes;
+          const double allowed = unspread ? 2 : systems < 1000 ? 1.5 : 1.1;
           Simulation plain(run.problem, Teuchos::ParameterList().set("Deflation", "None"));
           EXPECT_LE(run.solve(systems, systems), allowed * plain.solve(systems, systems))
               << pace << " products a digit, share " << share << ", " << systems
@@ -222,6 +226,20 @@ TEST(LadderPromises, SoItDoesAColumnAtATimeAndWhileTheOperatorChanges) {
   }
 }
 
+TEST(LadderPromises, PatchesThatDivergeCostAFewSystemsLittle) {
+  Simulation run({100, 100, 100});
+  Simulation plain(run.problem, Teuchos::ParameterList().set("Deflation", "None"));
+  EXPECT_LT(run.solve(4, 4), 1.5 * plain.solve(4, 4));
+  EXPECT_FALSE(run.steps.back().recipe.cut());
+}
+
+TEST(LadderPromises, AHarvestThatHarmsIsLeft) {
+  Simulation run({80, 1, 1, 4, 1, false});
+  run.solve(128, 128);
+  EXPECT_GT(run.ledger.harvests, 0);
+  EXPECT_FALSE(run.steps.back().recipe.deflates());
+}
+
 TEST(LadderPromises, OnesThatGainSpareTheHarvest) {
   Simulation run({70, 0.05, 0.05});
   EXPECT_LT(run.solve(128, 128), 0.2 * run.plainTime(128));
@@ -229,8 +247,10 @@ TEST(LadderPromises, OnesThatGainSpareTheHarvest) {
 }
 
 TEST(LadderPromises, OneHarvestTakesOverWhereOnesFailAndNoSlowBatchEndsBeforeIt) {
-  Simulation run({70, 2, 0.05});
-  EXPECT_LT(run.solve(128, 128), 1.3 * run.bestFixedTime(128));
+  Simulation run({100, 2, 0.05});
+  const double time = run.solve(128, 128);
+  EXPECT_LT(time, 0.26 * run.plainTime(128));
+  EXPECT_LT(time, 1.3 * run.bestFixedTime(128));
   EXPECT_EQ(run.ledger.harvests, 1);
   const auto harvest = std::find_if(run.steps.begin(), run.steps.end(),
                                     [](const Step& step) { return step.recipe.harvest; });
