@@ -17,7 +17,8 @@ bool Ladder::leaves(const Step& step, const Sample& soFar) const {
   if (loses(step, soFar)) return true;
   // A harvest ends with what it has, once it has cost more than a measured rung can repay.
   if (recipe.harvest)
-    return ledger_.finished(best()) && !covers(harvestPrice(soFar.products) / clearFactor);
+    return ledger_.finished(best()) && !rungs_.shortOfIterations(best()) &&
+           !covers(harvestPrice(soFar.products) / clearFactor);
 
   // A plain run that is new, or far slower than its figure, may show that another step is due.
   const bool proved = ledger_.finished(step.rung);

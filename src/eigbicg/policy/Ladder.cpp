@@ -122,7 +122,9 @@ bool Ladder::harvestDue() const {
   if (ledger_.spaceGiven && ledger_.harvests == 0 &&
       (best() == Rung::Space || !ledger_.of(Rung::Space)))
     return false;
-  return covers(Constants::setUp[indexOf(Rung::Space)] * plainProduct(true) + price);
+  // No price is too high if the other systems at hand may run out of iterations.
+  return (situation_.columnsAtHand > 1 && rungs_.shortOfIterations(best())) ||
+         covers(Constants::setUp[indexOf(Rung::Space)] * plainProduct(true) + price);
 }
 
 // Its solve is not all set-up, since it finishes a system.

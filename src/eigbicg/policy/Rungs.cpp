@@ -12,6 +12,13 @@ double Rungs::plainProducts() const {
   return plain ? plain->pace() * digits() : 0;
 }
 
+// An iteration is two products.
+bool Rungs::shortOfIterations(Rung rung) const {
+  const auto& figure = ledger_.of(rung);
+  return figure &&
+         Constants::clearFactor * figure->pace() * digits() / 2 > options_.maximumIterations;
+}
+
 bool Rungs::opensWithGmres() const {
   return situation_.flexible || sizes_.minimizes() ||
          (options_.choosesMethod() && options_.replaced != Replaced::CG && !situation_.scaled &&
@@ -114,10 +121,7 @@ Precision Rungs::precisionOf(Rung rung, const Recipe& recipe, int systems) const
       rung == Rung::Opening || (failedAt > 0 && !forgiven))
     return Precision::Full;
   if (options_.innerPrecision == InnerPrecision::Single) return Precision::Single;
-  // Its restarts take iterations, which a long solve may lack. An iteration is two products.
   const auto& figure = ledger_.of(rung);
-  const bool pressed =
-      figure && Constants::clearFactor * figure->pace() * digits() / 2 > options_.maximumIterations;
   // One lane gains little. So it measures a new rung in full, and spares a short solve the restart.
   const bool alone =
       systems == 1 && (!ledger_.finished(rung) || (recipe.shortCycles && !recipe.deflates()));
@@ -126,8 +130,9 @@ Precision Rungs::precisionOf(Rung rung, const Recipe& recipe, int systems) const
                      !(figure->finished && figure->precision == Precision::Single) &&
                      ledger_.systemsAhead(situation_.columnsAtHand, options_.expectedSystems) <=
                          Constants::payback * systems;
-  return pressed || alone || risky || recipe.use == SpaceUse::EveryStep ? Precision::Full
-                                                                        : Precision::Single;
+  // Its restarts take iterations.
+  const bool full = shortOfIterations(rung) || alone || risky || recipe.use == SpaceUse::EveryStep;
+  return full ? Precision::Full : Precision::Single;
 }
 
 Precision Rungs::leastPreconditioning() const {

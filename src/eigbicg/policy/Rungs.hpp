@@ -31,6 +31,8 @@ class Rungs {
   double digits() const;
   /// The products of a system without deflation, or 0 if none has been seen.
   double plainProducts() const;
+  /// Whether a system that is clearly slower than the rung's figure would end unsolved.
+  bool shortOfIterations(Rung rung) const;
 
  private:
   bool opensWithGmres() const;
