@@ -9,6 +9,7 @@
 #include "BelosDeflatedBiCGStabIter.hpp"
 #include "BelosEigBiCGIter.hpp"
 #include "eigbicg/belos/Inheritance.hpp"
+#include "eigbicg/belos/ListedModes.hpp"
 #include "eigbicg/belos/ReturnType.hpp"
 #include "eigbicg/belos/Subspace.hpp"
 #include "eigbicg/belos/Supervisor.hpp"
@@ -104,6 +105,9 @@ class EigBiCGSolMgr : public EigBiCG::WithDense<SolverManager, Scalar, MV, OP, D
   EigBiCG::Subspace<MV> getSpace() const;
   /// Replaces the space by the span of these vectors, at one product each in the next solve.
   void setSpace(const EigBiCG::Subspace<MV>& space);
+  /// Copies vectors that the matrix nearly annihilates, such as rigid-body modes, for the patches
+  /// to start from. Null removes them. The next solve throws if they do not fit or are not finite.
+  void setNearNullSpace(const Teuchos::RCP<const MV>& modes) { modes_ = Backend::copyIn(modes); }
   /// Uses one space with another solver from now on. Each sees what the other harvests.
   void shareSpaceWith(const EigBiCGSolMgr& other) {
     binding_->claimEngine().shareSpaceWith(other.binding_->claimEngine());
@@ -126,6 +130,7 @@ class EigBiCGSolMgr : public EigBiCG::WithDense<SolverManager, Scalar, MV, OP, D
   EigBiCG::Parameters parameters_{std::is_same_v<Magnitude, float>};
   std::shared_ptr<EigBiCG::Binding<Scalar, MV, OP, DM>> binding_;
   EigBiCG::UserTests<Scalar, MV, OP, DM> userTests_;
+  EigBiCG::Block modes_;
   Progress progress_;
   std::vector<EigBiCG::SystemReport> reports_;
   /// The columns that have been searched for a shared basis, and the iterations of those found.
@@ -156,10 +161,12 @@ template <class Scalar, class MV, class OP, class DM>
 void EigBiCGSolMgr<Scalar, MV, OP, DM>::setParameters(
     const Teuchos::RCP<Teuchos::ParameterList>& parameters) {
   if (!parameters.is_null()) {
-    // The tests are built first, so that a bad list changes nothing.
+    // These come first, so that a bad list changes nothing.
     const auto tests = userTests_.changedBy(*parameters);
+    const auto modes = EigBiCG::listedModes<MV>(*parameters);
     parameters_.change(*parameters);
     userTests_ = tests;
+    if (modes) setNearNullSpace(*modes);
     parameters_.fillIn(*parameters);
   }
   binding_->engine().setOptions(parameters_.options());
@@ -173,8 +180,12 @@ void EigBiCGSolMgr<Scalar, MV, OP, DM>::reset(ResetType type) {
 
 template <class Scalar, class MV, class OP, class DM>
 void EigBiCGSolMgr<Scalar, MV, OP, DM>::prepare() {
-  if (parameters_.state().is_null()) return binding_->prepare(problem_);
-  EigBiCG::prepareOrInherit(binding_, *parameters_.state(), problem_.getConst());
+  if (parameters_.state().is_null()) {
+    binding_->prepare(problem_);
+  } else {
+    EigBiCG::prepareOrInherit(binding_, *parameters_.state(), problem_.getConst());
+  }
+  binding_->engine().useModes(modes_);
 }
 
 template <class Scalar, class MV, class OP, class DM>

@@ -2,8 +2,8 @@
 # large to be compiled together.
 file(GLOB sources CONFIGURE_DEPENDS eigbicg/*/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/(patches|readers|tpetra)/[^/]*$")
-add_library(eigbicg ${sources} InstantiateReal.cpp eigbicg/patches/Pieces.cpp
-            eigbicg/patches/SparseLu.cpp)
+file(GLOB patches CONFIGURE_DEPENDS eigbicg/patches/*.cpp)
+add_library(eigbicg ${sources} ${patches} InstantiateReal.cpp)
 if(EIGBICG_HAVE_COMPLEX)
   target_sources(eigbicg PRIVATE InstantiateComplex.cpp)
 endif()

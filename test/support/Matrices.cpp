@@ -2,6 +2,7 @@
 
 #include <Teuchos_LAPACK.hpp>
 #include <algorithm>
+#include <array>
 #include <random>
 #include <stdexcept>
 
@@ -64,6 +65,46 @@ SparseRows neumannMatrix(int side, double wind) {
 bool onEdge(int row, int order) {
   const auto side = static_cast<int>(std::lround(std::sqrt(order)));
   return row % side == 0 || row % side == side - 1 || row < side || row >= order - side;
+}
+
+SparseRows cubeMatrix(int side, double shift) {
+  const int order = side * side * side;
+  SparseRows matrix{{order, order}, {0}, {}};
+  for (int row = 0; row < order; ++row) {
+    matrix.entries.push_back({row, shift});
+    for (const int stride : {1, side, side * side}) {
+      for (const int step : {-1, 1}) {
+        const int place = row / stride % side + step;
+        if (place < 0 || place == side) continue;
+        matrix.entries.push_back({row, 1});
+        matrix.entries.push_back({row + step * stride, -1});
+      }
+    }
+    matrix.closeRow();
+  }
+  return matrix;
+}
+
+SparseRows trussMatrix(int length, int height) {
+  const int order = 2 * length * height;
+  SparseRows matrix{{order, order}, {0}, {}};
+  for (int row = 0; row < order; ++row) {
+    const int node = row / 2;
+    for (int neighbour = 0; neighbour < 9; ++neighbour) {
+      const std::array<int, 2> way = {neighbour / 3 - 1, neighbour % 3 - 1};
+      const int x = node / height + way[0];
+      const int y = node % height + way[1];
+      const int square = way[0] * way[0] + way[1] * way[1];
+      if (square == 0 || x == length || y < 0 || y == height) continue;
+      for (const int j : {0, 1}) {
+        const double stiffness = static_cast<double>(way.at(row % 2) * way.at(j)) / square;
+        matrix.entries.push_back({2 * node + j, stiffness});
+        if (x >= 0) matrix.entries.push_back({2 * (x * height + y) + j, -stiffness});
+      }
+    }
+    matrix.closeRow();
+  }
+  return matrix;
 }
 
 SparseRows withPenalty(SparseRows grid, double penalty) {

@@ -18,6 +18,23 @@ SparseRows adjointOf(const SparseRows& matrix);
 SparseRows rotationBlocks(int count);
 /// Diffusion and a wind on a square with no flux through its edges. Every row sums to zero.
 SparseRows neumannMatrix(int side, double wind);
+/// The seven-point Laplacian on a cube with no flux through its faces, plus a multiple of I.
+SparseRows cubeMatrix(int side, double shift);
+/// A plane lattice of springs with its diagonals, held at one end. A node has two unknowns.
+SparseRows trussMatrix(int length, int height);
+/// Its rigid-body modes: two translations and the rotation.
+template <class S>
+Matrix<S> trussModes(int length, int height) {
+  Matrix<S> modes(2 * length * height, 3);
+  for (int x = 0, row = 0; x < length; ++x) {
+    for (int y = 0; y < height; ++y, row += 2) {
+      modes(row, 0) = modes(row + 1, 1) = 1;
+      modes(row, 2) = -y;
+      modes(row + 1, 2) = x;
+    }
+  }
+  return modes;
+}
 /// A grid's matrix with this added to the diagonal of each row on its edge.
 SparseRows withPenalty(SparseRows grid, double penalty);
 bool onEdge(int row, int order);

@@ -89,6 +89,9 @@ void addProblemOptions(CLI::App& command, Arguments& arguments) {
                   "An XML or YAML list for the preconditioner. For ifpack2, its \"Prec Type\" "
                   "names the type")
       ->type_name("TEXT");
+  command.add_option("--near-null", arguments.nearNull,
+                     "A file of vectors that the matrix nearly annihilates, such as rigid-body "
+                     "modes, for this solver and for MueLu");
   command.add_option("--params", arguments.parameterFile,
                      "An XML or YAML list of solver parameters");
   command.add_option("--set", arguments.settings, "One solver parameter, as 'Name=value'")

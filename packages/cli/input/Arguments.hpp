@@ -39,6 +39,7 @@ struct Arguments {
   std::string html;
   std::string saveSpace;
   std::string loadSpace;
+  std::string nearNull;
 
   EigenRequest eigenRequest{20};
   std::string leftOut;

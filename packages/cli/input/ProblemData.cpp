@@ -145,6 +145,22 @@ MatrixData readOne(const Arguments& arguments, const Files& files,
   return data;
 }
 
+DenseRows readNearNullSpace(const Arguments& arguments, ProblemData& problem) {
+  // No physics has so many, and the coarse matrices grow with the square of their number.
+  constexpr int mostModes = 64;
+  DenseRows modes =
+      readSideBySide({arguments.nearNull}, problem.sequence[0].matrix.outer.shape.rows,
+                     arguments.hints, problem.notes);
+  if (modes.shape.complex && !problem.complex())
+    throw InputError(arguments.nearNull, "it is complex, but the problem is real");
+  if (modes.shape.cols > mostModes) {
+    throw InputError(arguments.nearNull, "it has " + std::to_string(modes.shape.cols) +
+                                             " columns, but --near-null takes at most " +
+                                             std::to_string(mostModes));
+  }
+  return modes;
+}
+
 }  // namespace
 
 bool ProblemData::complex() const {
@@ -176,6 +192,7 @@ ProblemData readProblemData(const Arguments& arguments, int defaultSystems) {
       if (shortage && !data.rhs)
         throw InputError("--random-rhs " + std::to_string(problem.randomColumns) + " " + *shortage);
     }
+    if (!arguments.nearNull.empty()) problem.nearNullSpace = readNearNullSpace(arguments, problem);
   });
   return problem;
 }

@@ -23,6 +23,7 @@ struct ProblemData {
   int randomColumns = 0;
   /// How the files were read, where they leave that open.
   std::vector<std::string> notes;
+  std::optional<DenseRows> nearNullSpace = std::nullopt;
 
   bool complex() const;
 };

@@ -96,6 +96,7 @@ class JobRunner {
       manager_->setProgress([this](int column, const SystemReport& report) {
         if (job_.progress) job_.progress(static_cast<int>(run_.systems.size()) + column, report);
       });
+      manager_->setNearNullSpace(system_.nearNullSpace);
       if (!job_.spaceFile.empty()) manager_->setSpace(loadSpace<MV>(job_.spaceFile, b.getMap()));
     } else if (job_.solver == "direct") {
       peer_ = makeDirectPeer(job_, system_);

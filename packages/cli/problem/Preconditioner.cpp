@@ -6,6 +6,9 @@
 #include "eigbicg/ifpack2/ComplexIlu.hpp"
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/ifpack2/Jacobi.hpp"
+#include "eigbicg/patches/Nodes.hpp"
+#include "eigbicg/readers/CrsSources.hpp"
+#include "eigbicg/tpetra/MapRanks.hpp"
 
 namespace EigBiCG::Cli {
 namespace {
@@ -14,6 +17,8 @@ template <class Scalar>
 using Pointer = Teuchos::RCP<const Tpetra::Operator<Scalar>>;
 template <class Scalar>
 using MatrixPointer = Teuchos::RCP<const Tpetra::CrsMatrix<Scalar>>;
+template <class Scalar>
+using Modes = Teuchos::RCP<const Tpetra::MultiVector<Scalar>>;
 
 Pointer<double> build(const PreconditionerList& list, const MatrixPointer<double>& matrix) {
   if (list.ifpack2Type.empty()) return makeMultigrid(list.settings, matrix);
@@ -26,6 +31,16 @@ Pointer<Complex> build(const PreconditionerList& list, const MatrixPointer<Compl
         "a complex problem takes only jacobi and ilu0, without --prec-params");
   }
   return makeComplexIlu(*matrix);
+}
+
+template <class Scalar>
+void giveToMultigrid(const Tpetra::MultiVector<Scalar>& modes, const MatrixPointer<Scalar>& matrix,
+                     Teuchos::ParameterList& settings) {
+  CrsSources<Tpetra::CrsMatrix<Scalar>> sources;
+  settings.get("number of equations",
+               Patches::unknownsPerNode(*sources.of(matrix)->held, ranksOf(*matrix->getRowMap())));
+  settings.sublist("user data")
+      .set("Nullspace", Teuchos::rcp(new Tpetra::MultiVector<Scalar>(modes, Teuchos::Copy)));
 }
 
 template <class Scalar>
@@ -43,14 +58,17 @@ void requireFinite(const Tpetra::Operator<Scalar>& preconditioner,
 
 template <class Scalar>
 BuiltPreconditioner<Scalar> makePreconditioner(const PreconditionerChoice& choice,
-                                               const Pointer<Scalar>& matrix) {
+                                               const Pointer<Scalar>& matrix,
+                                               const Modes<Scalar>& nearNullSpace) {
   if (choice.name == "none") return {};
-  const PreconditionerList list(choice);
+  PreconditionerList list(choice);
   const auto entries = Teuchos::rcp_dynamic_cast<const Tpetra::CrsMatrix<Scalar>>(matrix, true);
   // These divide by the diagonal, and Jacobi says best where it is zero. A factorization may fill
   // it.
   const bool factors = choice.name == "ilu0" || choice.name == "ilut" || choice.name == "schwarz";
   if (isComplex<Scalar> || (!factors && choice.name != "ifpack2")) Jacobi<Scalar>{*entries};
+  if (list.ifpack2Type.empty() && !nearNullSpace.is_null())
+    giveToMultigrid(*nearNullSpace, entries, list.settings);
   const World::Stopwatch stopwatch;
   const Pointer<Scalar> op = choice.name == "jacobi" ? Pointer<Scalar>(new Jacobi<Scalar>(*entries))
                                                      : build(list, entries);
@@ -60,8 +78,10 @@ BuiltPreconditioner<Scalar> makePreconditioner(const PreconditionerChoice& choic
 }
 
 template BuiltPreconditioner<double> makePreconditioner(const PreconditionerChoice&,
-                                                        const Pointer<double>&);
+                                                        const Pointer<double>&,
+                                                        const Modes<double>&);
 template BuiltPreconditioner<Complex> makePreconditioner(const PreconditionerChoice&,
-                                                         const Pointer<Complex>&);
+                                                         const Pointer<Complex>&,
+                                                         const Modes<Complex>&);
 
 }  // namespace EigBiCG::Cli

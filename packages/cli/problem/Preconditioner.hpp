@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Tpetra_MultiVector.hpp>
 #include <Tpetra_Operator.hpp>
 
 #include "cli/input/PreconditionerChoice.hpp"
@@ -14,9 +15,10 @@ struct BuiltPreconditioner {
 };
 
 /// Unless the choice is "none", the matrix must be a CrsMatrix. Throws std::logic_error if the
-/// preconditioner does not suit it.
+/// preconditioner does not suit it. The near null space may be null.
 template <class Scalar>
 BuiltPreconditioner<Scalar> makePreconditioner(
-    const PreconditionerChoice& choice, const Teuchos::RCP<const Tpetra::Operator<Scalar>>& matrix);
+    const PreconditionerChoice& choice, const Teuchos::RCP<const Tpetra::Operator<Scalar>>& matrix,
+    const Teuchos::RCP<const Tpetra::MultiVector<Scalar>>& nearNullSpace);
 
 }  // namespace EigBiCG::Cli

@@ -16,6 +16,7 @@ struct System {
   Teuchos::RCP<const Tpetra::Operator<Scalar>> preconditioner;
   /// The column at which the next matrix of a sequence takes over.
   int endColumn = std::numeric_limits<int>::max();
+  Teuchos::RCP<const Tpetra::MultiVector<Scalar>> nearNullSpace = Teuchos::null;
 
   /// If x is zero, the problem needs no product to set up.
   auto pose(const Teuchos::RCP<const Tpetra::MultiVector<Scalar>>& b,

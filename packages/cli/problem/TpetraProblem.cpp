@@ -18,13 +18,15 @@ class TpetraProblem : public Problem {
   TpetraProblem(const ProblemData& data, const Arguments& arguments) {
     const MapPointer map =
         makeMap(data.sequence[0].matrix.outer.shape.rows, Tpetra::getDefaultComm());
+    Teuchos::RCP<const MV> modes;
+    if (data.nearNullSpace) modes = toTpetra<Scalar>(*data.nearNullSpace, map);
     int columns = 0;
     for (const auto& [name, matrix, rhs, rowExponents] : data.sequence) {
       names_.push_back(name);
       const int left = std::max(arguments.systems.value_or(INT_MAX) - columns, 0);
       if (!rhs) randomSystems_ += std::min(data.randomColumns, left);
       columns += rhs ? static_cast<int>(rhs->shape.cols) : data.randomColumns;
-      systems_.push_back({toTpetra<Scalar>(matrix, map), Teuchos::null, columns});
+      systems_.push_back({toTpetra<Scalar>(matrix, map), Teuchos::null, columns, modes});
     }
     b_ = Teuchos::rcp(new MV(map, columns));
     for (std::size_t i = 0; i < systems_.size(); ++i) {
@@ -59,7 +61,8 @@ class TpetraProblem : public Problem {
     for (std::size_t i = 0;
          i < systems_.size() && (i == 0 || systems_[i - 1].endColumn < systems()); ++i) {
       try {
-        const auto built = makePreconditioner<Scalar>(choice, systems_[i].matrix);
+        const auto built =
+            makePreconditioner<Scalar>(choice, systems_[i].matrix, systems_[i].nearNullSpace);
         systems_[i].preconditioner = built.op;
         seconds += built.seconds;
       } catch (const std::exception& error) {

@@ -1,6 +1,6 @@
 #include "eigbicg/stratimikos/SolverList.hpp"
 
-#include "eigbicg/options/NestedLists.hpp"
+#include "eigbicg/belos/ListedModes.hpp"
 #include "eigbicg/options/Parameters.hpp"
 
 namespace EigBiCG {
@@ -10,6 +10,10 @@ SolverList::SolverList(const Teuchos::ParameterList& own, Teuchos::ParameterList
   constexpr const char* sideKey = "Left Preconditioner If Unspecified";
   leftIfUnspecified = flat.get(sideKey, false);
   flat.remove(sideKey);
+  tpetraModes = listedModesAs<Tpetra::MultiVector<double>>(flat).value_or(Teuchos::null);
+  if (tpetraModes.is_null())
+    thyraModes = listedModes<Thyra::MultiVectorBase<double>>(flat).value_or(Teuchos::null);
+  flat.remove(nearNullSpaceKey, false);
   Parameters().change(flat);
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <Teuchos_ParameterList.hpp>
+#include <Thyra_MultiVectorBase.hpp>
+#include <Tpetra_MultiVector.hpp>
 
 #include "eigbicg/options/KeptState.hpp"
 
@@ -18,6 +20,9 @@ struct SolverList {
   /// The solver's own list. Keys at the top overrule those of the nested solver.
   Teuchos::ParameterList flat;
   bool leftIfUnspecified = false;
+  /// "Near Null Space" may be of either type.
+  Teuchos::RCP<const Tpetra::MultiVector<double>> tpetraModes;
+  Teuchos::RCP<const Thyra::MultiVectorBase<double>> thyraModes;
 };
 
 }  // namespace EigBiCG

@@ -110,6 +110,11 @@ void ThyraSolver::initialize(const Parts& parts, const SolverList& list) {
   tpetra.matrix = view ? view->matrix() : Teuchos::null;
   tpetra.left = view ? view->preconditioner(thyra.left) : Teuchos::null;
   tpetra.right = view ? view->preconditioner(thyra.right) : Teuchos::null;
+  // Only Tpetra's matrices can be cut into patches.
+  if (!view) return;
+  tpetra.setNearNullSpace(list.thyraModes.is_null()
+                              ? list.tpetraModes
+                              : view->borrow(*copyOf(*list.thyraModes)).getConst());
 }
 
 RCP<const Thyra::VectorSpaceBase<double>> ThyraSolver::range() const {

@@ -24,6 +24,9 @@ class TwoWaySolver {
     for (Manager* manager : {&forward_, &transposed_})
       manager->setParameters(Teuchos::parameterList(list));
   }
+  void setNearNullSpace(const Teuchos::RCP<const MV>& modes) {
+    for (Manager* manager : {&forward_, &transposed_}) manager->setNearNullSpace(modes);
+  }
 
   Thyra::SolveStatus<double> solve(bool transposed, const Teuchos::ParameterList& list,
                                    const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) {

@@ -15,7 +15,7 @@ void Engine<S>::setOptions(const Options& options) {
   // CG and BiCG put the preconditioner in different places, so their spaces differ.
   if (options.hermitian != options_.hermitian) forget();
   if (preparer_ && options.coarseSolving != options_.coarseSolving) {
-    for (const Cut cut : {Cut::Ones, Cut::Space}) preparer_->dropPieces(cut);
+    for (const Cut cut : {Cut::Known, Cut::Space}) preparer_->dropPieces(cut);
   }
   wroteAll_ = wroteAll_ && options.writtenSystems == options_.writtenSystems &&
               options.systemsFolder == options_.systemsFolder;
@@ -118,6 +118,15 @@ void Engine<S>::prepare(std::unique_ptr<CallersOperators<S>> operators) {
 }
 
 template <class S>
+void Engine<S>::useModes(const Block& modes) {
+  const int before = modes_.count();
+  if (!modes_.take(backend(), modes)) return;
+  preparer_->dropPieces(Cut::Known);
+  // As many modes as before are likely to be those of a mesh that has moved a little.
+  if (modes_.count() != before) experience_.ledger.entries = {};
+}
+
+template <class S>
 void Engine<S>::warnOfNoPatches() {
   if (planner().ladder().rungs().recipe(Rung::Space, 1).cut() ||
       preparer_->known().cutFailed[indexOf(Cut::Space)])
@@ -174,9 +183,22 @@ double Engine<S>::memoryBound(int columns) {
 template <class S>
 Plan Engine<S>::plan(int columnsAtHand, std::optional<Phase> phase) {
   columnsAtHand_ = sharing_.checking() ? sharing_.uncheckedColumns() : columnsAtHand;
+  Plan plan = planOnce(phase);
+  if (plan.step.aside) {
+    harvestAside(plan);
+    // If that has shown nothing, a column is harvested after all.
+    plan = planOnce(phase);
+    plan.step.aside = false;
+  }
+  if (phase) plan.width = columnsAtHand;
+  return plan;
+}
+
+template <class S>
+Plan Engine<S>::planOnce(std::optional<Phase> phase) {
   Planner<S> planning = planner();
   if (phase) planning.examine();
-  Plan plan = planning.plan([&](const Ladder& ladder) {
+  return planning.plan([&](const Ladder& ladder) {
     // Little or nothing is left to do for columns that a shared basis has served.
     const Step step = phase                 ? ladder.forPhase(*phase)
                       : sharing_.checking() ? ladder.cheapest()
@@ -185,8 +207,19 @@ Plan Engine<S>::plan(int columnsAtHand, std::optional<Phase> phase) {
         ladder.rungs().sizes().bytes(step.rung, step.recipe.width, step.recipe.precision);
     return step;
   });
-  if (phase) plan.width = columnsAtHand;
-  return plan;
+}
+
+// A real right-hand side is in the range even if the matrix is singular. Its solution is dropped.
+template <class S>
+void Engine<S>::harvestAside(const Plan& plan) {
+  std::deque<System<S>> waiting = std::exchange(unfinished_, {});
+  const Block b = backend().clone(operators_->firstRightHandSide());
+  const Block x = backend().create(1);
+  backend().zero(x);
+  const auto run = start(plan, b, x, backend().norms(b), false);
+  while (!run->finished()) advance(*run);
+  enter(*run);
+  unfinished_ = std::move(waiting);
 }
 
 template <class S>
@@ -246,7 +279,7 @@ std::unique_ptr<Refinement<S>> Engine<S>::begin(const Plan& plan, const Systems<
   nextQuestion_ = 2;
   if (sharing_.checking()) {
     run->tryCorrection([&](const Block& x) { sharing_.correct(backend(), x); });
-  } else if (!guessed && options_.storedSolutions != 0) {
+  } else if (!guessed && !plan.step.aside && options_.storedSolutions != 0) {
     run->improveGuesses(experience_.earlier);
   }
   return run;
@@ -319,16 +352,19 @@ bool Engine<S>::owesHarvest() const {
 }
 
 template <class S>
-void Engine<S>::supplySpace(bool withLeft) {
+void Engine<S>::supplySpace(bool forEigenpairs) {
   planner().examine();
   planner().refreshSpace();
   RecycleSpace<S>& space = experience_.keeper.space();
-  const bool lacksLeft = withLeft && experience_.keeper.rebuilt() && !space.empty() &&
+  const bool lacksLeft = forEigenpairs && experience_.keeper.rebuilt() && !space.empty() &&
                          !space.hasLeft() && options_.leftVectors != Choice::No;
-  if (!preparer_->sound() || !(owesHarvest() || lacksLeft)) return;
+  const Ledger& ledger = experience_.ledger;
+  const bool rough = forEigenpairs && ledger.harvests > 0 && ledger.wholeHarvests == 0;
+  if (!preparer_->sound() || !(owesHarvest() || rough || lacksLeft)) return;
   preparer_->probeAdjoint();
   if (!lacksLeft && preparer_->known().linear)
-    harvestRandomSystems("the space is asked for and has not been built");
+    harvestRandomSystems(rough ? "eigenpairs need more than a brief harvest"
+                               : "the space is asked for and has not been built");
   if (!lacksLeft || !preparer_->known().hasAdjoint.value_or(false)) return;
   const RecycleSpace<S> rightOnly = space;
   space.clear();
@@ -382,7 +418,7 @@ void Engine<S>::storeSolutions(const Refinement<S>& run) {
 }
 
 template <class S>
-std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
+void Engine<S>::enter(const Refinement<S>& run) {
   Ledger& ledger = experience_.ledger;
   const Recipe& recipe = run.plan().recipe();
   const Sample sample = run.suspended() ? seen_.back() : sampleOf(run);
@@ -394,13 +430,18 @@ std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
     preparer_->dropPieces(Cut::Space);
   }
   if (neededScaling(run)) preparer_->chooseScaling(true);
+}
+
+template <class S>
+std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
+  enter(run);
   storeSolutions(run);
   journal_.logRoutes(operators_->takeNotes());
   if (run.suspended()) {
     for (int j = run.size() - 1; j >= 0; --j) unfinished_.push_front(run.systems()[j]);
     return {};
   }
-  ledger.solved += run.size();
+  experience_.ledger.solved += run.size();
   return reportOn(run);
 }
 

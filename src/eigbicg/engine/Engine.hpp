@@ -27,6 +27,8 @@ class Engine {
 
   /// Starts a call. Null operators keep the current ones.
   void prepare(std::unique_ptr<CallersOperators<S>> operators);
+  /// After prepare(): the near null space of this call, which may be empty.
+  void useModes(const Block& modes);
   /// The bytes that the process may still take, over all ranks.
   void setAvailableMemory(double bytes) { available_ = bytes; }
   /// After an allocation has failed: frees what it can, and plans with less from now on. False if
@@ -69,9 +71,9 @@ class Engine {
 
   /// Whether there is no space only because none would have sped up the solves so far.
   bool owesHarvest() const;
-  /// After prepare(), for a caller who wants the space for its own sake: builds one if it is owed,
-  /// and if `withLeft`, the left vectors that GCRO has done without.
-  void supplySpace(bool withLeft);
+  /// After prepare(), for a caller who wants the space for its own sake: builds one if it is owed.
+  /// Eigenpairs also need a harvest that has run to its end, and the left vectors that GCRO lacks.
+  void supplySpace(bool forEigenpairs);
   /// Forgets the space and all experience.
   void forget();
   /// Replaces the space by the span of some vectors, at the next prepare(). `left` may be empty.
@@ -99,12 +101,16 @@ class Engine {
   }
   Planner<S> planner() {
     return {*workspace_, *preparer_, experience_,
-            journal_,    options_,   {adjoint_, columnsAtHand_, memory()}};
+            journal_,    options_,   {adjoint_, columnsAtHand_, memory(), modes_}};
   }
   void bind(std::unique_ptr<CallersOperators<S>> operators);
   void warnOfNoPatches();
   std::unique_ptr<Refinement<S>> begin(const Plan& plan, const Systems<S>& systems);
   const std::shared_ptr<Equilibration<S>>& equilibration() { return preparer_->equilibration(); }
+  Plan planOnce(std::optional<Phase> phase);
+  void harvestAside(const Plan& plan);
+  /// Enters a run in the ledger, and its harvest in the space.
+  void enter(const Refinement<S>& run);
   std::vector<SystemReport> learnFrom(const Refinement<S>& run);
   std::vector<SystemReport> reportOn(const Refinement<S>& run);
   void storeSolutions(const Refinement<S>& run);
@@ -119,6 +125,7 @@ class Engine {
   std::unique_ptr<Preparer<S>> preparer_;
   Experience<S> experience_;
   Journal journal_;
+  NearNullSpace<S> modes_;
   Sharing<S> sharing_;
   MatrixHistory<S> history_;
   /// In bytes: what the process had left, and what a failed allocation has shown.

@@ -1,5 +1,7 @@
 #include "eigbicg/engine/Plan.hpp"
 
+#include <utility>
+
 namespace EigBiCG {
 namespace {
 
@@ -65,6 +67,8 @@ Plan planOf(const Step& step, const Options& options, const Situation& situation
     return plan;
   }
   if (first.precision == Precision::Single || first.preconditionsRoughly())
+    add(again), ++plan.ownAttempts;
+  if (first.cut() && std::exchange(again.method, Method::BiCGStab) != Method::BiCGStab)
     add(again), ++plan.ownAttempts;
   if (first.cut() && !first.scaled && situation.preconditioned) {
     again.scaled = true;

@@ -9,6 +9,7 @@ const Situation& Planner<S>::survey() {
   Situation& now = situation_ = preparer_.situation();
   now.memory = call_.memory;
   now.costly = now.operatorCost >= Constants::costlyEntries;
+  now.modes = call_.modes.count();
   now.spaceDimension = experience_.keeper.space().dimension();
   now.oblique = experience_.keeper.oblique();
   now.columnsAtHand = call_.columnsAtHand;
@@ -63,7 +64,7 @@ Block Planner<S>::vectorsToCut() {
   const Block image = forward ? through(Part::RightPreconditioner,
                                         through(Part::Matrix, through(right, space.right())))
                               : space.image();
-  return through(right, space.lowest(op, vectorsOf(Cut::Space), image));
+  return through(right, space.lowest(op, spaceVectorsCut, image));
 }
 
 template <class S>
@@ -72,8 +73,10 @@ void Planner<S>::cut(Cut cut) {
   double systems = ledger.systemsAhead(call_.columnsAtHand, options_.expectedSystems);
   if (ledger.changing())
     systems = std::min(systems, std::max<double>(ledger.lifetime(), call_.columnsAtHand));
-  preparer_.cut(cut, [&] { return cut == Cut::Space ? vectorsToCut() : Block(); },
-                {options_.coarseSolving, PatchBudget::operations(systems)});
+  const auto vectors = [&] {
+    return cut == Cut::Space ? vectorsToCut() : call_.modes.independent(workspace_.backend());
+  };
+  preparer_.cut(cut, vectors, {options_.coarseSolving, PatchBudget::operations(systems), cut});
 }
 
 template <class S>
@@ -100,8 +103,8 @@ bool Planner<S>::setUpOperator(const Step& step) {
              (recipe.precision == Precision::Single ||
               recipe.preconditioning == Precision::Single)) {
     preparer_.trySinglePrecision();
-  } else if (recipe.cut() == Cut::Ones && !known.coarseSpaces[indexOf(Cut::Ones)]) {
-    cut(Cut::Ones);
+  } else if (recipe.cut() == Cut::Known && !known.coarseSpaces[indexOf(Cut::Known)]) {
+    cut(Cut::Known);
   } else {
     return false;
   }

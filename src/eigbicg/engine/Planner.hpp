@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "eigbicg/engine/NearNullSpace.hpp"
 #include "eigbicg/engine/Plan.hpp"
 #include "eigbicg/engine/SpaceKeeper.hpp"
 #include "eigbicg/guess/EarlierSolutions.hpp"
@@ -27,6 +28,7 @@ class Planner {
     int columnsAtHand;
     /// As in Situation.
     double memory;
+    const NearNullSpace<S>& modes;
   };
 
   Planner(Workspace<S>& workspace, Preparer<S>& preparer, Experience<S>& experience,

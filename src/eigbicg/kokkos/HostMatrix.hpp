@@ -69,6 +69,11 @@ struct HostMatrix {
     reserveOnHugePages(values, entries);
   }
   void endRow() { starts.push_back(static_cast<int>(columns.size())); }
+  Value rowTimes(int row, const std::vector<Value>& x) const {
+    Value sum = 0;
+    for (int k = starts[row]; k < starts[row + 1]; ++k) sum += values[k] * x[columns[k]];
+    return sum;
+  }
 
   HostMatrix adjoint() const {
     HostMatrix result{rows(), std::vector<int>(cols + 1), {}, {}};
@@ -86,6 +91,15 @@ struct HostMatrix {
     return result;
   }
 };
+
+template <class Value>
+std::vector<Value> times(const HostMatrix<Value>& matrix, const std::vector<Value>& x) {
+  std::vector<Value> y(matrix.rows());
+  inParallel(matrix.rows(), rowsAtATime, [&](int first, int end) {
+    for (int row = first; row < end; ++row) y[row] = matrix.rowTimes(row, x);
+  });
+  return y;
+}
 
 /// A matrix of which each of the host's threads makes a share. make(first, end, part) appends the
 /// rows that stem from those items to an empty matrix.

@@ -5,8 +5,8 @@
 namespace EigBiCG {
 
 /// The operator that a recurrence iterates with: K, or P K when deflation runs at every step, or
-/// A B for a *joint* preconditioner B. That is the two-level one of a coarse space, which only
-/// BiCGStab takes, or else both preconditioners in single precision. It needs a recurrence that
+/// A B for a *joint* preconditioner B. That is the two-level one of a coarse space,
+/// or else both preconditioners in single precision. It needs a recurrence that
 /// sums B's results, and so does a scaled system, in which the scalings count as part of B and of
 /// A.
 template <class S>
@@ -25,6 +25,8 @@ class LaneOperator {
   Batch<S>& batch() const { return batch_; }
   bool projects() const { return projector_ != nullptr; }
 
+  /// Null without patches.
+  const CoarseSpace* coarse() const { return coarse_.get(); }
   bool joint() const { return coarse_ || rough_ || scaled_; }
   /// Whether the operator starts with a preconditioner of its own pass: R or B.
   bool separatesRight() const { return joint() || batch_.separatesRight(); }

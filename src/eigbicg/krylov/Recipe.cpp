@@ -31,7 +31,7 @@ std::string describe(const Recipe& recipe) {
          << " with k = " << recipe.window.wanted << ", m = " << recipe.window.size;
   } else {
     if (recipe.use == SpaceUse::None) text << "no deflation";
-    if (recipe.use == SpaceUse::Ones) text << "patches with a vector of ones";
+    if (recipe.use == SpaceUse::Known) text << "patches with known vectors";
     if (recipe.use == SpaceUse::Pieces) text << "patches with the space's vectors";
     if (recipe.use == SpaceUse::EveryStep)
       text << nameOf(recipe.projection) << " projection at every step";

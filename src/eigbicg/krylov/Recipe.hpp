@@ -13,8 +13,8 @@ namespace EigBiCG {
 
 /// With "Hermitian" set, CG stands in for BiCGStab and BiCG. Gmres with a space is GCRO.
 enum class Method { Gmres, GmresDR, BiCG, BiCGStab, SymmetricBiCG };
-/// The last two are patches: with the pieces of a vector of ones, or of the space's vectors.
-enum class SpaceUse { None, AtRestarts, EveryStep, Ones, Pieces };
+/// The last two are patches: with the pieces of known vectors, or of the space's.
+enum class SpaceUse { None, AtRestarts, EveryStep, Known, Pieces };
 
 /// How a cycle solves systems.
 struct Recipe {
@@ -51,11 +51,11 @@ struct Recipe {
     return method == other.method && use == other.use && precision == other.precision;
   }
   bool deflates() const { return use != SpaceUse::None; }
-  bool usesSpace() const { return deflates() && use != SpaceUse::Ones; }
+  bool usesSpace() const { return deflates() && use != SpaceUse::Known; }
   /// Whether it deflates with whole vectors.
   bool projects() const { return deflates() && !cut(); }
   std::optional<Cut> cut() const {
-    if (use == SpaceUse::Ones) return Cut::Ones;
+    if (use == SpaceUse::Known) return Cut::Known;
     return use == SpaceUse::Pieces ? std::optional(Cut::Space) : std::nullopt;
   }
   bool minimizes() const { return method == Method::Gmres || method == Method::GmresDR; }

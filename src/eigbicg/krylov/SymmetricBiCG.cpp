@@ -8,7 +8,8 @@ SymmetricBiCG<S>::SymmetricBiCG(LaneOperator<S> op, const Block& residuals, Ritz
     : Recurrence<S>(residuals.cols()),
       op_(op),
       window_(window),
-      sumsPreconditioned_(sumsPreconditioned) {
+      sumsPreconditioned_(sumsPreconditioned),
+      clearing_(op.coarse() != nullptr) {
   Batch<S>& batch = op_.batch();
   const LaneMask all = this->running();
   if (batch.op().has(Part::RightPreconditioner)) first_ = Part::RightPreconditioner;
@@ -73,7 +74,11 @@ Lanes<Dots<S>> SymmetricBiCG<S>::reduceResidual(const Lanes<S>& alpha) {
   if (!first_) return batch.updateResidual(alpha, w);
   batch.axpby(negated(alpha), Slot::v, inEveryLane<S>(1), Slot::r);
   applyFirst();
-  return batch.dots(Slot::r, Slot::r, w);
+  if (op_.coarse() == nullptr) return batch.dots(Slot::r, Slot::r, w);
+  Lanes<Dots<S>> dots =
+      batch.dots(Slot::v, Slot::r, against(w_, Against::zy | Against::zx | Against::yy));
+  for (Dots<S>& lane : dots) lane.xx = lane.yy;
+  return dots;
 }
 
 template <class S>
@@ -85,7 +90,7 @@ void SymmetricBiCG<S>::halfStep() {
   Lanes<S> alpha{};
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (!this->running()[lane]) continue;
-    const S length = rho_[lane] / dots[lane].zy;
+    const S length = clearing_ ? 1 / op_.coarse()->profile().shift : rho_[lane] / dots[lane].zy;
     if (!isFinite(dots[lane].yy)) {
       this->halt(lane, LaneState::NotFinite);
     } else if (length == S(0) || stepSwampsResidual(length, std::sqrt(dots[lane].yy),
@@ -102,11 +107,13 @@ void SymmetricBiCG<S>::halfStep() {
   Lanes<S> beta{};
   for (int lane = 0; lane < this->lanes(); ++lane) {
     if (!this->running()[lane]) continue;
-    const S ratio = dots[lane].zy / std::exchange(rho_[lane], dots[lane].zy);
+    const S above = op_.coarse() ? -alpha[lane] * dots[lane].zx : dots[lane].zy;
+    const S ratio = above / std::exchange(rho_[lane], dots[lane].zy);
     this->setNorm(lane, isFinite(ratio) ? std::sqrt(dots[lane].xx) : NAN);
-    if (this->running()[lane]) beta[lane] = ratio;
+    if (this->running()[lane] && !clearing_) beta[lane] = ratio;
     if (this->running()[lane] && this->norm(lane) <= this->goal(lane)) this->halt(lane);
   }
+  clearing_ = false;
 
   // y += alpha p;  p = r + beta p;  q = w + beta q
   if (sumsPreconditioned_) return batch.updateDirection(alpha, beta, w_, q_);

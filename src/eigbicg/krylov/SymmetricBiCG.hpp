@@ -14,6 +14,11 @@ namespace EigBiCG {
 ///
 /// G is the right preconditioner, or the matrix if the preconditioner is on the left. An iteration
 /// is two steps, so that an iteration limit allows as many products as it does in BiCGStab.
+///
+/// With patches, G is the two-level preconditioner A-DEF2 (Tang, Nabben, Vuik and Erlangga, 2009).
+/// It is symmetric on residuals that are orthogonal to the coarse space, and the first step makes
+/// them so. An inexact coarse solve leaves it only nearly symmetric, so beta is that of flexible
+/// CG.
 template <class S>
 class SymmetricBiCG : public Recurrence<S> {
  public:
@@ -36,7 +41,7 @@ class SymmetricBiCG : public Recurrence<S> {
   void applyFirst();
   /// v = P F q, then <q, v>
   Lanes<Dots<S>> multiply();
-  /// r -= alpha v;  w = G r;  then <w, r> and <r, r>
+  /// r -= alpha v;  w = G r;  then <w, r> as zy, <r, r>, and with patches <w, v> as zx
   Lanes<Dots<S>> reduceResidual(const Lanes<S>& alpha);
 
   LaneOperator<S> op_;
@@ -48,6 +53,8 @@ class SymmetricBiCG : public Recurrence<S> {
   Slot w_ = Slot::r;
   Slot q_ = Slot::p;
   Lanes<S> rho_{};
+  /// Whether the next step is the one that clears the coarse space.
+  bool clearing_;
 };
 
 }  // namespace EigBiCG

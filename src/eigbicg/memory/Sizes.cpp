@@ -92,6 +92,8 @@ void Sizes::shapeHarvest(int wanted) {
   // It takes two harvests to show what whole vectors gain, and a few more to improve a full space.
   if (options.shapesHarvest() && options.expectedSystems != 1)
     orderedHarvests = options.deflation == Deflation::Patches && pieces ? 1 : 2;
+  if (options.deflation == Deflation::Patches && pieces && situation_.modes > 0)
+    orderedHarvests = 0;
   if (options.spaceSize > 0) orderedHarvests = (space - 1) / window.wanted + 4;
 }
 
@@ -103,7 +105,7 @@ bool Sizes::mayCut(Cut cut) const {
   constexpr double fewestPieces = 64;
   const double count = patches.made
                            ? static_cast<double>(patches.made->pieces)
-                           : static_cast<double>(situation_.rows) / (2 * PatchBudget::rowsPerPiece);
+                           : static_cast<double>(situation_.rows) / (4 * PatchBudget::rowsPerPiece);
   return options_.deflation == Deflation::Patches ||
          (options_.choosesMethod() && count >= fewestPieces);
 }
@@ -154,15 +156,16 @@ double Sizes::bytes(Rung top, int lanes, Precision precision) const {
   const double plainSlots =
       8 + std::max(profile.stageVectors, situation_.preconditioned ? 2.0 : 0.0);
   double slots = plainSlots;
-  for (const Cut cut : {Cut::Ones, Cut::Space}) {
+  for (const Cut cut : {Cut::Known, Cut::Space}) {
     const auto& made = situation_.patches[indexOf(cut)].made;
-    const bool planned = cut == Cut::Space
-                             ? pieces && harvests
-                             : mayCut(cut) && (top == Rung::Ones ||
-                                               (top == Rung::Space && !options_.shapesHarvest()));
+    const bool planned =
+        cut == Cut::Space
+            ? pieces && harvests
+            : mayCut(cut) && (top == Rung::Known || (top == Rung::Space && orderedHarvests == 0));
     if (!made && !planned) continue;
     held += entry * (made ? made->entries
-                          : PatchBudget::allEntries(vectorsOf(cut), profile.matrixEntriesPerRow));
+                          : PatchBudget::allEntries(situation_.vectorsOf(cut),
+                                                    profile.matrixEntriesPerRow));
     slots = plainSlots + 2;
   }
   // The batches, a long basis of GMRES and the window take turns.
@@ -182,7 +185,7 @@ double Sizes::bytes(Rung top, int lanes, Precision precision) const {
 std::string Sizes::forgone() const {
   std::string all = forgone_;
   if (space > 0 && !fits(Rung::Space)) all += ", the harvest";
-  if (mayCut(Cut::Ones) && !fits(Rung::Ones)) all += ", patches";
+  if (mayCut(Cut::Known) && !fits(Rung::Known)) all += ", patches";
   const int left = lanes(Rung::Batches, leastPrecision());
   if (left < widest()) all += ", all but " + std::to_string(left) + " of the lanes";
   if (!copies) all += ", the copies of the operators";

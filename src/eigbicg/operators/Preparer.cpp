@@ -111,6 +111,7 @@ Situation Preparer<S>::situation() const {
   now.everCopied = copiedProfile_.has_value();
   now.singleFits = now.profile.fused && known().singleFits.value_or(true);
   now.symmetric = known().symmetry != OperatorSymmetry::None;
+  now.selfAdjoint = known().symmetry == OperatorSymmetry::Hermitian;
   now.preconditioned = kept_.preconditioned();
   now.hasAdjoint = known().hasAdjoint.value_or(true);
   now.linear = known().linear;

@@ -54,7 +54,7 @@ class Preparer {
   void trySinglePrecision();
   void probeAdjoint();
   /// It reuses the pieces that an earlier operator has left, and otherwise cuts `vectors()`. If
-  /// that is empty, it cuts a vector of ones.
+  /// that is empty, it cuts vectors of ones.
   void cut(Cut cut, const std::function<Block()>& vectors, const CoarseSettings& settings);
   void dropPieces(Cut cut);
   /// From now on each part that has an adjoint stands for that.

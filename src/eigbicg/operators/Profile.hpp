@@ -32,6 +32,8 @@ struct OperatorProfile {
   bool copiesRight = false;
   /// Those of the matrix alone, or 0 if they are unknown.
   double matrixEntriesPerRow = 0;
+  /// The adjacent rows that have the same neighbours, as the displacements of a node do.
+  int unknownsPerNode = 1;
   /// The vectors that the copied preconditioners read or write in a product.
   double stagePasses = 0;
   /// The entries a row that the kernels copy, and their further work vectors for each lane.

@@ -27,6 +27,8 @@ struct Situation {
   bool everCopied = false;
   bool singleFits = false;
   bool symmetric = false;
+  /// Whether that symmetry is the one with the adjoint, which patches keep.
+  bool selfAdjoint = false;
   bool preconditioned = false;
   bool hasAdjoint = true;
   bool linear = true;
@@ -41,6 +43,8 @@ struct Situation {
     bool failed = false;
   };
   std::array<Patches, cutCount> patches{};
+  /// The vectors of the user's near null space.
+  int modes = 0;
   int spaceDimension = 0;
   /// Whether the space's right vectors are a poor stand-in for its left ones.
   bool oblique = true;
@@ -49,6 +53,11 @@ struct Situation {
   int columnsAtHand = 1;
   /// The digits that one product has gained on a random vector, if that is known.
   double firstDigits = 0;
+
+  int vectorsOf(Cut cut) const {
+    if (cut == Cut::Space) return spaceVectorsCut;
+    return modes > 0 ? modes : profile.unknownsPerNode;
+  }
 };
 
 }  // namespace EigBiCG

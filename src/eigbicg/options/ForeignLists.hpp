@@ -11,6 +11,8 @@
 namespace EigBiCG {
 
 inline constexpr const char* toleranceKey = "Convergence Tolerance";
+/// Its value has the type of the solver's vectors, so the manager reads it.
+inline constexpr const char* nearNullSpaceKey = "Near Null Space";
 inline constexpr const char* userTestsKey = "User Status Tests";
 inline constexpr const char* userTestsComboKey = "User Status Tests Combo Type";
 /// Stratimikos' name for a Belos solver.

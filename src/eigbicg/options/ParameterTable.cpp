@@ -67,12 +67,13 @@ std::vector<Parameter> makeTable() {
              {"Auto", "Initial Guess", "Projected", "Galerkin", "Patches", "None"},
              "Initial Guess is the paper's oblique correction at each restart, and Galerkin the "
              "same with right vectors only. Projected deflates at every step. Patches cuts the "
-             "space's lowest vectors into pieces, or a vector of ones if there is no space. None "
+             "space's lowest vectors into pieces, or known vectors if there is no space. None "
              "neither harvests nor deflates."),
       choice("Coarse Solver", &Options::coarseSolving, {"Auto", "Direct", "Multigrid"},
-             "How the patches' coarse system is solved on several ranks: whole on each, or by a "
-             "cycle of MueLu, which Auto takes on more than 4. Without MueLu or with complex "
-             "scalars it is always Direct."),
+             "How the patches' coarse system is solved. Direct factorizes it on each rank. Auto "
+             "does so if that is cheap, and otherwise takes a multigrid cycle. Multigrid "
+             "distributes it for a cycle of MueLu, as Auto does on more than 4 ranks; on one rank, "
+             "without MueLu or with complex scalars it is like Auto."),
       number("Num Blocks", &Options::blocks, automatic, 3, largestWindow,
              "The window size m, beside another parameter of the harvest. It must exceed twice Num "
              "Eigenvectors. By itself or in a list for GMRES, it is a restart length, which only "

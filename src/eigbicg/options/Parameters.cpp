@@ -46,7 +46,7 @@ std::size_t editDistance(const std::string& a, const std::string& b) {
 /// tolerance in the wrong place.
 Remark remarkOnUnknown(const ParameterList& list, const std::string& key) {
   constexpr std::size_t slip = 2;
-  std::vector<std::string> own = {outputStreamKey, solverTypeKey, solverTypesKey};
+  std::vector<std::string> own = {outputStreamKey, nearNullSpaceKey, solverTypeKey, solverTypesKey};
   for (const Parameter& parameter : parameterTable()) own.push_back(parameter.name);
   const auto nearest = std::min_element(own.begin(), own.end(), [&](auto& a, auto& b) {
     return editDistance(key, a) < editDistance(key, b);
@@ -181,7 +181,8 @@ void Parameters::change(const ParameterList& changes) {
     } else if (key == outputStreamKey) {
       // A stream does not survive an XML file, where it becomes a string.
       if (entry.isType<Stream>()) list->set(key, Teuchos::getValue<Stream>(entry));
-    } else if (std::count(foreignKeys().begin(), foreignKeys().end(), key) == 0) {
+    } else if (key != nearNullSpaceKey &&
+               std::count(foreignKeys().begin(), foreignKeys().end(), key) == 0) {
       options.remarks.push_back(remarkOnUnknown(changes, key));
     }
   }

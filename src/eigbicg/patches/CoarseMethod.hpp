@@ -36,6 +36,8 @@ struct CoarseSolve {
   /// From a value for each row to one for each column.
   Stages::Smoother<S> smoother;
   Effort effort;
+  /// One for a direct solve.
+  int levels = 1;
 };
 
 template <class S>
@@ -45,8 +47,9 @@ class CoarseMethod {
 
   /// The least that a rank has to read of an E with so many entries.
   virtual double shareOf(double entries) const = 0;
-  /// From the pattern alone, if each entry becomes a block of this order.
-  virtual Effort foresee(const CoarseRows<S>& rows, double block) const = 0;
+  /// Whether it is likely to take no more than the most, if each entry becomes a block of this
+  /// order.
+  virtual bool fits(const CoarseRows<S>& rows, double block, const Effort& most) const = 0;
   /// Nothing if it fails, or would take more than the most.
   virtual std::optional<CoarseSolve<S>> prepare(CoarseRows<S> rows, const Effort& most) const = 0;
 };

@@ -13,9 +13,9 @@ class Pairing {
   /// The patch of a row that its diagonal all but decides, as at a Dirichlet boundary.
   static constexpr int none = -1;
 
-  /// Each row starts as a patch of its own. Columns past the rows are another rank's.
+  /// Each node of so many rows starts as a patch. Columns past the rows are another rank's.
   template <class S>
-  explicit Pairing(const HostMatrix<S>& matrix) : patchOf_(matrix.rows(), none) {
+  Pairing(const HostMatrix<S>& matrix, int rowsPerNode) : patchOf_(matrix.rows(), none) {
     constexpr double negligible = 1e-3;
     std::vector<double> scales(matrix.rows());
     Kernels::inParallel(matrix.rows(), Kernels::rowsAtATime, [&](int first, int end) {
@@ -26,24 +26,21 @@ class Pairing {
           largest = std::max(largest, sizeOf(matrix.values[k]));
           others += matrix.columns[k] == row ? 0 : sizeOf(matrix.values[k]);
         }
-        if (others > negligible * largest) patchOf_[row] = row;
+        if (others > negligible * largest) patchOf_[row] = row / rowsPerNode;
         scales[row] = 1 / std::sqrt(largest);
       }
     });
     int patches = 0;
-    for (int& patch : patchOf_) patch = patch == none ? none : patches++;
-    graph_ = Kernels::inShares<double>(matrix.rows(), patches, [&](int first, int end, auto& part) {
-      part.reserve(matrix.starts[first == 0 ? matrix.rows() : end] - matrix.starts[first]);
-      for (int row = first; row < end; ++row) {
-        if (patchOf_[row] == none) continue;
-        for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
-          const int column = matrix.columns[k];
-          if (column < matrix.rows() && column != row && patchOf_[column] != none)
-            part.add(patchOf_[column], sizeOf(matrix.values[k]) * scales[row] * scales[column]);
-        }
-        part.endRow();
-      }
-    });
+    int lastNode = none;
+    for (int& patch : patchOf_) {
+      if (patch == none) continue;
+      patches += std::exchange(lastNode, patch) != patch ? 1 : 0;
+      patch = patches - 1;
+    }
+    graph_ = between(matrix, patchOf_, patches, matrix.values.size() / rowsPerNode / rowsPerNode,
+                     [&](int row, int k) {
+                       return sizeOf(matrix.values[k]) * scales[row] * scales[matrix.columns[k]];
+                     });
   }
 
   int count() const { return graph_.rows(); }
@@ -65,7 +62,8 @@ class Pairing {
       groupOf[patch] = strongest < 0 ? groups++ : groupOf[graph_.columns[strongest]];
     }
     for (int& patch : patchOf_) patch = patch == none ? none : groupOf[patch];
-    merge(groupOf, groups);
+    graph_ = between(graph_, groupOf, groups, graph_.columns.size(),
+                     [&](int /*patch*/, int k) { return graph_.values[k]; });
   }
 
  private:
@@ -101,14 +99,18 @@ class Pairing {
     return belongs.adjoint();
   }
 
-  void merge(const std::vector<int>& groupOf, int groups) {
+  /// The graph of some groups of a matrix's rows, with the sums of strengthOf(row, entry).
+  template <class S, class StrengthOf>
+  static HostMatrix<double> between(const HostMatrix<S>& matrix, const std::vector<int>& groupOf,
+                                    int groups, std::size_t likelyEntries,
+                                    const StrengthOf& strengthOf) {
     const HostMatrix<double> members = membersOf(groupOf, groups);
-    graph_ = summedRows<double>(groups, groups, graph_.columns.size(), [&](int group, auto add) {
+    return summedRows<double>(groups, groups, likelyEntries, [&](int group, auto add) {
       for (int m = members.starts[group]; m < members.starts[group + 1]; ++m) {
-        const int patch = members.columns[m];
-        for (int k = graph_.starts[patch]; k < graph_.starts[patch + 1]; ++k) {
-          if (groupOf[graph_.columns[k]] != group)
-            add(groupOf[graph_.columns[k]], graph_.values[k]);
+        const int row = members.columns[m];
+        for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+          const int other = matrix.columns[k] < matrix.rows() ? groupOf[matrix.columns[k]] : none;
+          if (other != none && other != group) add(other, strengthOf(row, k));
         }
       }
     });

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "eigbicg/patches/DirectMethod.hpp"
+#include "eigbicg/patches/GatheredMethod.hpp"
 #include "eigbicg/patches/Pairing.hpp"
 #include "eigbicg/vectors/Patches.hpp"
 
@@ -14,6 +14,8 @@ template <class S>
 struct TwoLevel {
   Stages::Plan<S> plan;
   PatchProfile profile;
+  /// Those of the coarse solve.
+  int levels;
 };
 
 /// Some vectors, cut along patches of the matrix's graph: the columns of a sparse Z. Every function
@@ -21,11 +23,12 @@ struct TwoLevel {
 template <class S>
 class Pieces {
  public:
-  /// From a rank's rows of each vector, with so many operations a row for a factorization. Nothing
-  /// if no patches meet the budget.
+  /// From a rank's rows of each vector, with so many operations a row for a factorization. A patch
+  /// holds whole nodes. Nothing if no patches meet the budget.
   static std::optional<Pieces> cut(const Stages::Source<S>& matrix,
                                    const std::vector<std::vector<S>>& vectors, const Ranks& ranks,
-                                   const CoarseMethod<S>& method, double operations);
+                                   const CoarseMethod<S>& method, double operations,
+                                   int rowsPerNode);
 
   /// For any matrix with the same rows. Nothing if E cannot be solved within the budget.
   std::optional<TwoLevel<S>> twoLevel(const Stages::Source<S>& matrix, bool preconditioned, S shift,

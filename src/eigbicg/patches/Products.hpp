@@ -1,6 +1,8 @@
 // Products of a rank's sparse matrices.
 #pragma once
 
+#include <utility>
+
 #include "eigbicg/kokkos/HostMatrix.hpp"
 
 namespace EigBiCG::Patches {
@@ -30,15 +32,66 @@ HostMatrix<S> summedRows(int rows, int cols, std::size_t likelyEntries, const Te
   });
 }
 
+/// The rows of b consist of whole *runs*: so many adjacent columns, from a multiple of that number.
+/// Those of the product then do too.
 template <class S>
-HostMatrix<S> product(const HostMatrix<S>& a, const HostMatrix<S>& b, std::size_t likelyEntries) {
-  return summedRows<S>(a.rows(), b.cols, likelyEntries, [&](int row, auto add) {
-    for (int k = a.starts[row]; k < a.starts[row + 1]; ++k) {
-      const S factor = a.values[k];
-      const int end = b.starts[a.columns[k] + 1];
-      for (int l = b.starts[a.columns[k]]; l < end; ++l) add(b.columns[l], factor * b.values[l]);
+HostMatrix<S> product(const HostMatrix<S>& a, const HostMatrix<S>& b, int run,
+                      std::size_t likelyEntries = 0) {
+  return Kernels::inShares<S>(a.rows(), b.cols, [&](int first, int end, HostMatrix<S>& part) {
+    part.reserve(first == 0 ? likelyEntries : likelyEntries / a.rows() * (end - first + 1));
+    std::vector<S> sums(b.cols);
+    std::vector<int> lastRowAt(b.cols, -1);
+    std::vector<int> reached;
+    for (int row = first; row < end; ++row) {
+      reached.clear();
+      for (int k = a.starts[row]; k < a.starts[row + 1]; ++k) {
+        const S factor = a.values[k];
+        const int last = b.starts[a.columns[k] + 1];
+        for (int l = b.starts[a.columns[k]]; l < last; l += run) {
+          const int column = b.columns[l];
+          if (std::exchange(lastRowAt[column], row) != row) reached.push_back(column);
+          for (int j = 0; j < run; ++j) {
+            Kernels::keepLoopAsWritten();
+            sums[column + j] += factor * b.values[l + j];
+          }
+        }
+      }
+      for (const int column : reached) {
+        for (int j = column; j < column + run; ++j) part.add(j, std::exchange(sums[j], S(0)));
+      }
+      part.endRow();
     }
   });
+}
+
+/// A matrix whose rows each lie within one run, with that run filled up by zeros.
+template <class S>
+HostMatrix<S> inWholeRuns(const HostMatrix<S>& matrix, int run) {
+  HostMatrix<S> filled{matrix.cols, {0}, {}, {}};
+  filled.reserve(std::size_t(matrix.rows()) * run);
+  for (int row = 0; row < matrix.rows(); ++row) {
+    for (int k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
+      const int place = matrix.columns[k] % run;
+      for (int j = 0; k == matrix.starts[row] && j < run; ++j)
+        filled.add(matrix.columns[k] - place + j, S(0));
+      filled.values[filled.starts.back() + place] = matrix.values[k];
+    }
+    filled.endRow();
+  }
+  return filled;
+}
+
+template <class S>
+void dropZeros(HostMatrix<S>& matrix) {
+  int kept = 0;
+  for (int row = 0, k = 0; row < matrix.rows(); matrix.starts[++row] = kept) {
+    for (; k < matrix.starts[row + 1]; ++k) {
+      matrix.columns[kept] = matrix.columns[k];
+      matrix.values[kept] = matrix.values[k];
+      kept += matrix.values[k] != S(0) ? 1 : 0;
+    }
+  }
+  matrix.resize(kept);
 }
 
 }  // namespace EigBiCG::Patches

@@ -7,8 +7,8 @@ namespace EigBiCG::Constants {
 
 /// A rung is tried once the work ahead is this many times its set-up.
 inline constexpr double payback = 3;
-/// The set-up of each rung, in products of one column: none, the copies, patches of ones, and the
-/// pieces of a harvest.
+/// The set-up of each rung, in products of one column: none, the copies, the pieces of known
+/// vectors, and those of a harvest.
 inline constexpr std::array<double, 4> setUp = {0, 24, 100, 150};
 /// Deflation cannot beat a solve that gains a digit in fewer products.
 inline constexpr double briskPace = 8;

@@ -14,10 +14,12 @@ bool Ladder::leaves(const Step& step, const Sample& soFar) const {
   // The recovery list keeps what it has taken over, unless deflation has failed most systems.
   if (soFar.rescued > 0)
     return recipe.deflates() && !recipe.harvest && soFar.rescued > 0.5 && cheapestBeside(step.rung);
-  if (loses(step, soFar)) return true;
+  if (!step.aside && loses(step, soFar)) return true;
+  // Once the residual falls, the lowest vectors are good enough to be cut.
+  if (recipe.harvest && rungs_.sizes().pieces && soFar.gained >= Constants::headStart) return true;
   // A harvest ends with what it has, once it has cost more than a measured rung can repay.
   if (recipe.harvest)
-    return ledger_.finished(best()) && !rungs_.shortOfIterations(best()) &&
+    return ledger_.finished(best()) && !step.aside &&
            !covers(harvestPrice(soFar.products) / clearFactor);
 
   // A plain run that is new, or far slower than its figure, may show that another step is due.
@@ -42,7 +44,11 @@ bool Ladder::loses(const Step& step, const Sample& soFar) const {
   if (step.recipe.precision == Precision::Single && provedInFull(step.rung) &&
       running > clearFactor * pace(step.rung))
     return true;
-  return rival && cost(step.rung, running) > clearFactor * cost(*rival);
+  if (!rival) return false;
+  // A trial runs alone, and is not worth finishing unless it beats a figure that can be relied on.
+  const bool mustWin = !proved && step.recipe.deflates() &&
+                       situation_.columnsAtHand > step.recipe.width && ledger_.finished(*rival);
+  return cost(step.rung, running) > (mustWin ? 1 : clearFactor) * cost(*rival);
 }
 
 // A trial or a harvest may take half of the iterations that its rival can spare.
@@ -83,12 +89,13 @@ Ledger Ladder::after(const Step& step, const Sample& sample) const {
   Ledger ledger = ledger_;
   ledger.runs = figure.run;
   ledger.digits = sample.needed;
-  ledger.begun = sample.finished ? 0 : sample.systems * (1 - sample.left / sample.needed);
+  if (!step.aside)
+    ledger.begun = sample.finished ? 0 : sample.systems * (1 - sample.left / sample.needed);
   Ledger::Entry& entry = ledger.entries[indexOf(step.rung)];
 
   if (recipe.harvest && recipe.method == Method::Gmres) {
     // GCRO deflates in full while it harvests. Without a space it is plain GMRES.
-    ++ledger.harvests, ++ledger.recentHarvests;
+    ++ledger.harvests, ++ledger.wholeHarvests, ++ledger.recentHarvests;
     ledger.enter(recipe.deflates() ? Rung::Space : Rung::Opening, figure, sample.systems);
   } else if (recipe.harvest) {
     ledger.enterHarvest(figure);
@@ -97,6 +104,9 @@ Ledger Ladder::after(const Step& step, const Sample& sample) const {
   } else if (step.rung == Rung::Batches && sample.rescuer) {
     ledger.rescuer = *sample.rescuer, ledger.rescuedAt = ledger.runs;
     entry.figure.reset();
+  } else if (sample.finished &&
+             sample.gained < std::min(Constants::headStart, sample.needed / clearFactor)) {
+    // The last digits of systems that another rung has left show nothing of this one.
   } else if (singleIsToBlame(step, sample)) {
     entry.singleFailedAt = ledger.runs;
   } else {

@@ -39,14 +39,20 @@ Step Ladder::trialOf(Rung rung, const char* reason) const {
 
 std::optional<Step> Ladder::climb() const {
   constexpr const char* covered = "the work ahead covers its set-up";
-  for (const Rung rung : {Rung::Batches, Rung::Ones}) {
+  for (const Rung rung : {Rung::Batches, Rung::Known}) {
     // A rung that has lost against the start of a slow run may have come to look far cheaper.
     const bool due = !ledger_.of(rung) ||
                      (ledger_.of(rung)->digits >= 1 && clearFactor * cost(rung) < cost(best()));
     if (rung > best() && due && worthTrying(rung, 0)) return trialOf(rung, covered);
   }
-  if (harvestDue()) return Step{Rung::Space, rungs_.harvest(false), covered};
-  return std::nullopt;
+  if (!harvestDue()) return std::nullopt;
+  const bool aside =
+      iterationsAtRisk() && ledger_.recentHarvests == 0 && !rungs_.sizes().minimizes();
+  return Step{Rung::Space, rungs_.harvest(false), aside ? "iterations are short" : covered, aside};
+}
+
+bool Ladder::iterationsAtRisk() const {
+  return situation_.columnsAtHand > 1 && rungs_.shortOfIterations(best());
 }
 
 // Of a rung that was passed over or left, or whose figure is old and not far behind.
@@ -77,10 +83,11 @@ bool Ladder::covers(double price) const {
 }
 
 bool Ladder::worthTrying(Rung rung, double trialPrice) const {
-  if (!rungs_.open(rung) || (rung == Rung::Ones && solvesAreShort())) return false;
+  if (!rungs_.open(rung) || (rung == Rung::Known && solvesAreShort())) return false;
   const bool ready = rung == Rung::Batches ? situation_.setUp
-                     : rung == Rung::Ones  ? situation_.patches[indexOf(Cut::Ones)].made.has_value()
-                                           : true;
+                     : rung == Rung::Known
+                         ? situation_.patches[indexOf(Cut::Known)].made.has_value()
+                         : true;
   const double setUp = ready ? 0 : Constants::setUp[indexOf(rung)] * plainProduct(situation_.setUp);
   return covers(setUp + trialPrice) && upkeep(rung, rungs_.recipe(rung, 1)) < cost(best());
 }
@@ -122,8 +129,7 @@ bool Ladder::harvestDue() const {
   if (ledger_.spaceGiven && ledger_.harvests == 0 &&
       (best() == Rung::Space || !ledger_.of(Rung::Space)))
     return false;
-  // No price is too high if the other systems at hand may run out of iterations.
-  return (situation_.columnsAtHand > 1 && rungs_.shortOfIterations(best())) ||
+  return iterationsAtRisk() ||
          covers(Constants::setUp[indexOf(Rung::Space)] * plainProduct(true) + price);
 }
 
@@ -138,7 +144,7 @@ Rung Ladder::reach() const {
       ledger_.finished(best()) && solvesAreShort() && !harvestOrdered() && !situation_.costly;
   if (settled) return best();
   if (mayHarvest()) return Rung::Space;
-  return rungs_.sizes().fits(Rung::Ones) ? Rung::Ones : Rung::Batches;
+  return rungs_.sizes().fits(Rung::Known) ? Rung::Known : Rung::Batches;
 }
 
 int Ladder::room() const {

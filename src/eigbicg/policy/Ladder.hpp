@@ -12,6 +12,8 @@ struct Step {
   Recipe recipe;
   /// Null if the caller has fixed the recipe. The ladder then leaves the run alone.
   const char* reason = nullptr;
+  /// Whether a harvest is to run on a system of its own, so that it takes no column's iterations.
+  bool aside = false;
 };
 
 /// What a run has taken so far, as the mean of its systems.
@@ -80,6 +82,9 @@ class Ladder {
   bool worthTrying(Rung rung, double trialPrice) const;
   bool harvestOrdered() const;
   bool harvestDue() const;
+  /// Whether several columns wait, of which a slow one would end unsolved. No price is then too
+  /// high.
+  bool iterationsAtRisk() const;
   double harvestPrice(double products) const;
   bool mayHarvest() const;
   bool solvesAreShort() const;

@@ -22,6 +22,7 @@ void Ledger::enter(Rung rung, Figure figure, int systems) {
 
 void Ledger::enterHarvest(const Figure& figure) {
   ++harvests, ++recentHarvests;
+  wholeHarvests += figure.finished ? 1 : 0;
   // One harvest may gain less than figures scatter, so the space is measured when they double.
   if ((recentHarvests & (recentHarvests - 1)) != 0) return;
   paceBeforeHarvest = of(Rung::Space).value_or(figure).pace();

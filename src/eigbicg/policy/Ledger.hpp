@@ -43,8 +43,9 @@ struct Ledger {
   /// How much is done of the systems that a run has left unfinished, in whole systems.
   double begun = 0;
 
-  /// All harvests, and those since the figures were last erased.
+  /// All harvests, those that have run to their end, and those since the figures were last erased.
   int harvests = 0;
+  int wholeHarvests = 0;
   int recentHarvests = 0;
   double paceBeforeHarvest = 0;
   /// The method of the recovery list that last had to finish the plain batches' systems, and in

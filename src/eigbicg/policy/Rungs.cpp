@@ -39,8 +39,8 @@ bool Rungs::open(Rung rung) const {
     case Rung::Batches:
       // Only the copies can show that a preconditioner does not vary, or that it is cheap.
       if (situation_.flexible || sizes_.minimizes()) return uncopied && !situation_.everCopied;
-      return chooses || !(open(Rung::Ones) || open(Rung::Space));
-    case Rung::Ones: return cuts(Cut::Ones) && sizes_.fits(rung) && (chooses || !hasSpace());
+      return chooses || !(open(Rung::Known) || open(Rung::Space));
+    case Rung::Known: return cuts(Cut::Known) && sizes_.fits(rung) && (chooses || !hasSpace());
     case Rung::Space: break;
   }
   return hasSpace() && !situation_.flexible && (!situation_.scaled || cuts(Cut::Space));
@@ -54,7 +54,7 @@ Recipe Rungs::recipe(Rung rung, int systems) const {
       (situation_.hasAdjoint || ledger_.rescuer != Method::BiCG))
     return recipeOf(ledger_.rescuer, SpaceUse::None);
   if (rung != Rung::Space)
-    return batchOf(rung, rung == Rung::Ones ? SpaceUse::Ones : SpaceUse::None, systems);
+    return batchOf(rung, rung == Rung::Known ? SpaceUse::Known : SpaceUse::None, systems);
   if (sizes_.minimizes()) return harvest(false);
   return batchOf(rung, sizes_.pieces ? SpaceUse::Pieces : wholeVectors(), systems);
 }
@@ -94,7 +94,7 @@ Recipe Rungs::batchOf(Rung rung, SpaceUse use, int systems) const {
   const bool mirrors =
       use != SpaceUse::EveryStep || !situation_.preconditioned || !ledger_.changing();
   const bool symmetric = options_.choosesMethod() && situation_.symmetric && mirrors &&
-                         !situation_.scaled && use < SpaceUse::Ones;
+                         !situation_.scaled && (use < SpaceUse::Known || situation_.selfAdjoint);
   Recipe recipe = recipeOf(symmetric ? Method::SymmetricBiCG : Method::BiCGStab, use);
   // A correction is only as good as the space's vectors, which seldom have more digits than this.
   constexpr double usualRestartDrop = 1e-3;

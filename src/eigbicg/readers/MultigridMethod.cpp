@@ -98,8 +98,9 @@ class MultigridMethod : public CoarseMethod<double> {
 
   double shareOf(double entries) const override { return entries / ranks_.size; }
 
-  Effort foresee(const CoarseRows<double>& rows, double block) const override {
-    return {cycleEntries * shareOf(block * block * ranks_.total(rows.matrix.starts.back())), 0};
+  bool fits(const CoarseRows<double>& rows, double block, const Effort& most) const override {
+    return cycleEntries * shareOf(block * block * ranks_.total(rows.matrix.starts.back())) <=
+           most.entries;
   }
 
   std::optional<CoarseSolve<double>> prepare(CoarseRows<double> rows,

@@ -5,8 +5,10 @@
 
 #include "eigbicg/operators/Batch.hpp"
 #include "eigbicg/operators/Signature.hpp"
+#include "eigbicg/patches/Nodes.hpp"
 #include "eigbicg/readers/RowSources.hpp"
 #include "eigbicg/stages/Buffers.hpp"
+#include "eigbicg/tpetra/MapRanks.hpp"
 #include "eigbicg/tpetra/OperatorPlans.hpp"
 
 namespace EigBiCG {
@@ -61,6 +63,9 @@ class Profiler {
     owner_.sumOverRanks(sums_.data(), static_cast<int>(sums_.size()));
     for (double& sum : sums_) sum /= static_cast<double>(std::max<std::int64_t>(owner_.rows(), 1));
     if (plans_.entries) result.matrixEntriesPerRow = sums_[ofMatrix];
+    if (result.cuttable)
+      result.unknownsPerNode =
+          Patches::unknownsPerNode(*plans_.entries->held, ranksOf(*owner_.map()));
     result.copiedPerRow = sums_[copied];
     result.stageVectors = staged ? sums_[vectors] + 2 : 0;
     if (result.fused) {

@@ -9,6 +9,7 @@
 #include "eigbicg/readers/Reading.hpp"
 #include "eigbicg/stages/Adjoint.hpp"
 #include "eigbicg/tpetra/LaneStore.hpp"
+#include "eigbicg/tpetra/MapRanks.hpp"
 
 namespace EigBiCG {
 
@@ -23,34 +24,44 @@ class TpetraCoarseSpace : public CoarseSpace {
                                          const Stages::Source<S>& matrix, const Block& vectors,
                                          const CoarseSettings& settings,
                                          TpetraCoarseSpace* retired) {
-    const Patches::Ranks ranks = ranksOf(owner);
-    std::unique_ptr<Patches::CoarseMethod<S>> method =
-        distributedMethod(owner, ranks, settings.solving);
-    const bool direct = !method;
-    if (direct) method = std::make_unique<Patches::DirectMethod<S>>(ranks);
-    auto space = std::make_shared<TpetraCoarseSpace>();
-    if (retired != nullptr) {
-      *space = std::move(*retired);
-    } else {
-      space->pieces_ = Patches::Pieces<S>::cut(matrix, onHost(owner, vectors), ranks, *method,
-                                               settings.operations);
-    }
-    std::optional<Patches::TwoLevel<S>> made;
-    if (space->pieces_)
-      made =
-          space->pieces_->twoLevel(matrix, op.preconditioned(), meanEigenvalue(op), ranks, *method);
+    const Patches::Ranks ranks = ranksOf(*owner.map());
+    const auto distributed = distributedMethod(owner, ranks, settings.solving);
+    const auto space = std::make_shared<TpetraCoarseSpace>();
+    space->cycles_ = settings.solving != CoarseSolving::Direct;
+    if (retired != nullptr) *space = std::move(*retired);
+    const int rowsPerNode = op.profile().unknownsPerNode;
+    const auto make = [&]() -> std::optional<Patches::TwoLevel<S>> {
+      const Patches::GatheredMethod<S> gathered(ranks, space->cycles_);
+      const Patches::CoarseMethod<S>& method = distributed ? std::as_const(*distributed) : gathered;
+      if (retired == nullptr) {
+        space->pieces_ = Patches::Pieces<S>::cut(matrix, onHost(owner, vectors, rowsPerNode), ranks,
+                                                 method, settings.operations, rowsPerNode);
+      }
+      if (!space->pieces_) return std::nullopt;
+      return space->pieces_->twoLevel(matrix, op.preconditioned(), meanEigenvalue(op), ranks,
+                                      method);
+    };
+    std::optional<Patches::TwoLevel<S>> made = make();
+    // Where the cycle has failed, larger patches may allow a direct solve.
+    if (!made && retired == nullptr && !distributed && std::exchange(space->cycles_, false))
+      made = make();
     if (!made) {
       owner.note(
           "there are no patches, because no coarse matrix could be solved within the budget");
       return nullptr;
     }
-    const bool reversed = op.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint;
+    // The symmetric recurrence needs the coarse solve to come last.
+    const bool reversed = op.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint ||
+                          op.symmetry() == OperatorSymmetry::Hermitian;
     space->plan_ = reversed ? Stages::adjointOf(made->plan) : std::move(made->plan);
     space->profile_ = made->profile;
     if (retired != nullptr) return space;
-    owner.note((vectors.empty() ? "a vector of ones is" : "the space's lowest vectors are") +
-               (" cut into " + std::to_string(made->profile.pieces) + " pieces, for " +
-                (direct ? "a direct coarse solve" : "a coarse solve by multigrid")));
+    const std::string solve = distributed ? "a coarse solve by multigrid"
+                              : made->levels == 1
+                                  ? "a direct coarse solve"
+                                  : "a coarse cycle of " + std::to_string(made->levels) + " levels";
+    owner.note(nameOf(vectors, settings, rowsPerNode) + " cut into " +
+               std::to_string(made->profile.pieces) + " pieces, for " + solve);
     return space;
   }
 
@@ -61,19 +72,11 @@ class TpetraCoarseSpace : public CoarseSpace {
   LaneStore<Owner>& store() { return store_; }
 
  private:
-  /// With a replicated map, each rank is on its own.
-  static Patches::Ranks ranksOf(Owner& owner) {
-    if (!owner.map()->isDistributed()) return {};
-    const auto comm = owner.map()->getComm();
-    return {comm->getRank(), comm->getSize(),
-            [&owner](double* values, int count) { owner.sumOverRanks(values, count); }};
-  }
-
   /// Null where every rank is to solve the whole coarse system.
   static std::unique_ptr<Patches::CoarseMethod<S>> distributedMethod([[maybe_unused]] Owner& owner,
                                                                      const Patches::Ranks& ranks,
                                                                      CoarseSolving solving) {
-    const bool many = ranks.size > PatchBudget::directRanks;
+    const bool many = ranks.size > PatchBudget::gatheringRanks;
     if (ranks.size == 1 ||
         (solving == CoarseSolving::Auto ? !many : solving == CoarseSolving::Direct))
       return nullptr;
@@ -81,9 +84,20 @@ class TpetraCoarseSpace : public CoarseSpace {
     return nullptr;
   }
 
-  static std::vector<std::vector<S>> onHost(Owner& owner, const Block& vectors) {
-    if (vectors.empty()) return {std::vector<S>(owner.localRows(), 1)};
+  static std::string nameOf(const Block& vectors, const CoarseSettings& settings, int rowsPerNode) {
+    if (!vectors.empty())
+      return settings.cut == Cut::Known ? "the near null space is"
+                                        : "the space's lowest vectors are";
+    if (rowsPerNode == 1) return "a vector of ones is";
+    return "vectors of ones for the " + std::to_string(rowsPerNode) + " unknowns of a node are";
+  }
+
+  static std::vector<std::vector<S>> onHost(Owner& owner, const Block& vectors, int rowsPerNode) {
     std::vector<std::vector<S>> columns;
+    if (vectors.empty()) {
+      columns.assign(rowsPerNode, std::vector<S>(owner.localRows()));
+      for (int row = 0; row < owner.localRows(); ++row) columns[row % rowsPerNode][row] = 1;
+    }
     for (int j = 0; j < vectors.cols(); ++j) {
       const auto values = Owner::view(vectors.column(j))->getData(0);
       columns.emplace_back(values.begin(), values.begin() + owner.localRows());
@@ -106,6 +120,8 @@ class TpetraCoarseSpace : public CoarseSpace {
   std::optional<Stages::Plan<S>> plan_;
   LaneStore<Owner> store_;
   PatchProfile profile_;
+  /// Whether the coarse solve may be a cycle.
+  bool cycles_ = true;
 };
 
 }  // namespace EigBiCG

@@ -6,28 +6,29 @@
 
 namespace EigBiCG {
 
-/// What is cut: a vector of ones, or the lowest vectors of the space.
-enum class Cut { Ones, Space };
+/// What is cut: known vectors, or the lowest ones of the space. The known ones are the user's near
+/// null space, or else a vector of ones for each unknown of a node.
+enum class Cut { Known, Space };
 inline constexpr int cutCount = 2;
 
 constexpr int indexOf(Cut cut) { return static_cast<int>(cut); }
 
 /// With more vectors the patches must be larger, and with fewer, elasticity gains less.
-constexpr int vectorsOf(Cut cut) { return cut == Cut::Ones ? 1 : 8; }
+inline constexpr int spaceVectorsCut = 8;
 
 /// The limits that keep the coarse correction a bounded share of a step. Patches grow until they
 /// are met. All are means over the rows of one rank.
 struct PatchBudget {
-  /// Smaller patches gain little more, and their factors grow fast.
-  static constexpr double rowsPerPiece = 12;
+  /// Smaller patches gain little more.
+  static constexpr double rowsPerPiece = 6;
   /// Those of a factorization. The least cost about as much as the rest of the set-up. Each system
   /// that will use the factors pays for some more, up to where finer patches gain little.
   static constexpr double leastOperations = 500;
   static double operations(double systems) {
     return std::clamp(16 * systems, leastOperations, 4 * leastOperations);
   }
-  /// On more ranks, a direct solve on each needs patches so large that multigrid gains more.
-  static constexpr int directRanks = 4;
+  /// On more ranks, a whole coarse solve on each needs patches so large that MueLu gains more.
+  static constexpr int gatheringRanks = 4;
 
   /// Those of A Z, where a row may reach four patches, or more if the matrix has long rows.
   static double imageEntries(int vectors, double matrixEntriesPerRow) {
@@ -50,6 +51,8 @@ struct CoarseSettings {
   CoarseSolving solving = CoarseSolving::Auto;
   /// The budget of a new cut. One that is kept has its own.
   double operations = PatchBudget::leastOperations;
+  /// What the vectors are, for the decisions to name.
+  Cut cut = Cut::Space;
 };
 
 /// The same on every rank.
@@ -57,6 +60,8 @@ struct PatchProfile {
   /// The entries a row that a product reads more.
   double entries = 0;
   std::int64_t pieces = 0;
+  /// The real part of the eigenvalue that the preconditioned matrix gets on the coarse space.
+  double shift = 1;
 };
 
 }  // namespace EigBiCG

@@ -3,8 +3,9 @@ import unittest
 
 import h5py
 import numpy
+import scipy.sparse
 
-from command import GRID, CommandTest, later_products
+from command import GRID, CommandTest, grid, later_products
 
 
 class Spaces(CommandTest):
@@ -33,6 +34,26 @@ class Spaces(CommandTest):
         self.assertEqual(report["space_dim"], 4)
         self.assertAlmostEqual(report["eigenvalues"][0]["re"],
                                4 - 4 * (1 - 1 / 196) ** 0.5 * numpy.cos(numpy.pi / 7))
+
+    def test_a_near_null_space_serves_the_patches_and_muelu(self):
+        # The two unknowns of a node have signs that hide the smooth vectors from a solver.
+        signs = numpy.repeat(numpy.random.default_rng(1).choice([-1.0, 1.0], 61 * 61), 2)
+        flip = scipy.sparse.diags(signs)
+        a = flip @ scipy.sparse.kron(grid(61), [[2, 1], [1, 2]]) @ flip
+        scipy.sparse.save_npz(self.folder / "A.npz", a.tocsr())
+        modes = flip @ numpy.tile(numpy.eye(2), (61 * 61, 1))
+        numpy.save(self.folder / "N.npy", modes)
+        for options in [["--set", "Deflation=Patches", "--set", "Num Harvest Solves=0"],
+                        ["--solver", "gmres", "--prec", "muelu"]]:
+            without = self.report("solve", "A.npz", *options)["products"]
+            for ranks in [1, 2]:
+                given = self.report("solve", "A.npz", "--near-null", "N.npy", *options, ranks=ranks)
+                self.assertLess(given["products"], 0.5 * without)
+        self.refuses("is an input", "solve", "A.npz", "--near-null", "N.npy", "--report", "N.npy")
+        for bad, cause in [(modes[1:], "rows"), (1j * modes, "complex"),
+                           (numpy.tile(modes, 40), "at most 64"), (numpy.nan * modes, "finite")]:
+            numpy.save(self.folder / "bad.npy", bad)
+            self.refuses(cause, "solve", "A.npz", "--near-null", "bad.npy")
 
     def test_an_empty_space(self):
         self.eigbicg("solve", GRID, "--set", "Deflation=None", "--save-space", "s.h5")

@@ -2,8 +2,10 @@
 #include <gtest/gtest.h>
 
 #include <Tpetra_Core.hpp>
+#include <Tpetra_Map.hpp>
 
 #include "eigbicg/readers/Reading.hpp"
+#include "eigbicg/tpetra/MapRanks.hpp"
 #include "support/Packages.hpp"
 
 namespace EigBiCG::Test {
@@ -42,11 +44,7 @@ Patches::CoarseRows<double> flawedChain(const Patches::Ranks& ranks, int patches
 TEST(CoarseSetUp, EndsAlikeOnAllRanksWhateverOneOfThemHolds) {
   EIGBICG_SKIP_WITHOUT_MUELU();
   const auto comm = Tpetra::getDefaultComm();
-  const Patches::Ranks ranks{comm->getRank(), comm->getSize(), [&](double* values, int count) {
-                               const std::vector<double> own(values, values + count);
-                               Teuchos::reduceAll(*comm, Teuchos::REDUCE_SUM, count, own.data(),
-                                                  values);
-                             }};
+  const Patches::Ranks ranks = ranksOf(Tpetra::Map<>(comm->getSize(), 0, comm));
   for (const Flaw flaw : {Flaw::None, Flaw::ZeroRow, Flaw::ZeroRows, Flaw::ZeroDiagonal,
                           Flaw::ZeroVector, Flaw::EqualRows, Flaw::Huge}) {
     for (const auto& [patches, block] : {std::pair(20, 1), {600, 1}, {300, 3}}) {

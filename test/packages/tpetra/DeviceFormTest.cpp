@@ -79,7 +79,7 @@ TEST_F(DeviceForm, NoVectorLeavesTheDeviceInAStep) {
   }
 #ifdef EIGBICG_HAVE_PATCHES
   EXPECT_EQ(departuresWith(chebyshev, "Patches"), 0);
-  EXPECT_THAT(decisions, Contains(HasSubstr("patches with a vector of ones")));
+  EXPECT_THAT(decisions, Contains(HasSubstr("patches with known vectors")));
 #endif
 }
 

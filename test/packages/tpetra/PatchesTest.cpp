@@ -114,6 +114,51 @@ TYPED_TEST(Patched, AFinerMeshTakesNoMoreProducts) {
   }
 }
 
+TYPED_TEST(Patched, OnACubeACycleAllowsSmallerPatchesThanADirectSolve) {
+  const SparseRows cube = scaled(cubeMatrix(36, 1e-3), twist<TypeParam>());
+  std::vector<double> products;
+  for (const std::string solver : {"Auto", "Direct"}) {
+    this->restart();
+    this->set("Num Harvest Solves", 0);
+    this->set("Coarse Solver", solver);
+    this->use(cube);
+    const Result<TypeParam> result = this->expectSolved(this->randomColumns(2));
+    EXPECT_THAT(result.decisions,
+                Contains(HasSubstr(solver == "Auto" ? "a coarse cycle" : "a direct coarse solve")));
+    products.push_back(meanProducts(result.reports, 1));
+  }
+  EXPECT_LT(products[0], products[1]);
+}
+
+TYPED_TEST(Patched, WhereTheCycleDivergesTheCoarseSolveIsDirect) {
+  this->use(cubeMatrix(36, -0.9));
+  const auto prepared = this->rig->prepared();
+  EXPECT_NE(prepared.op.known().copies->makeCoarseSpace(prepared.op, {}, {}, nullptr), nullptr);
+  EXPECT_THAT(prepared.callers->takeNotes(), Contains(HasSubstr("a direct coarse solve")));
+}
+
+// Deflation = Patches runs BiCGStab. The second matrix has negative eigenvalues.
+TYPED_TEST(Patched, ASymmetricProblemKeepsOneProductAStep) {
+  for (const double shift : {0.0, -0.002}) {
+    SparseRows grid = pdMatrix<double>(120, 0);
+    const double pivot = entryOf(grid, 0, 0).real();
+    for (auto& entry : grid.entries) entry.value += entry.value == pivot ? shift * pivot / 4 : 0;
+    std::vector<double> products;
+    for (const std::string deflation : {"Auto", "Patches"}) {
+      this->restart();
+      this->set("Deflation", deflation);
+      this->set("Num Harvest Solves", 0);
+      this->use(grid);
+      const Result<TypeParam> result = this->expectSolved(this->randomColumns(20));
+      products.push_back(meanProducts(result.reports, 4));
+      EXPECT_EQ(testing::Value(result.decisions,
+                               Contains(testing::ContainsRegex("patches with.*by symmetry"))),
+                deflation == "Auto");
+    }
+    EXPECT_LT(products[0], 0.9 * products[1]) << shift;
+  }
+}
+
 TYPED_TEST(Patched, AnyPreconditionerOnAnySideGains) {
   const SparseRows grid = pdMatrix<TypeParam>(60);
   const Operator step = this->smoother(grid);
@@ -244,6 +289,27 @@ TYPED_TEST(Patched, TheDefaultsTakeThemWhereTheyGain) {
   this->set("Deflation", "Auto");
   this->use(pdMatrix<TypeParam>(100));
   EXPECT_LT(this->later(24), 0.3 * this->plainProducts(this->randomColumns(1)));
+}
+
+// Signs that alternate make ones useless, and leave the eigenvalues as they are.
+TYPED_TEST(Patched, ABriefHarvestServesThemAndEigenpairsGetAWholeOne) {
+  SparseRows grid = pdMatrix<TypeParam>(91);
+  for (int row = 0; row < grid.shape.rows; ++row) {
+    for (std::size_t k = grid.starts[row]; k < grid.starts[row + 1]; ++k)
+      grid.entries[k].value *= grid.entries[k].column == row ? 1 : -1;
+  }
+  this->set("Deflation", "Auto");
+  this->set("Expected Systems", 200);
+  this->set("Convergence Tolerance", 1e-11);
+  this->use(grid);
+  const Result<TypeParam> result = this->expectSolved(this->randomColumns(4), 1e-11);
+  EXPECT_GT(result.spaceDimension, 0);
+  for (const SystemReport& report : result.reports) EXPECT_EQ(report.phase, Phase::Deflated);
+  EXPECT_LT(meanProducts(result.reports, 2), 0.4 * this->plainProducts(this->randomColumns(1)));
+  const auto found = this->rig->eigenpairs({4}).values;
+  ASSERT_GE(found.size(), 4U);
+  for (const Eigenvalue& each : found)
+    EXPECT_LT(distanceTo(pdEigenvalues<TypeParam>(91), each.value), 1e-6);
 }
 
 TYPED_TEST(Patched, ALongFirstBatchTurnsToThem) {

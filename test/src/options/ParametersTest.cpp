@@ -174,9 +174,9 @@ TEST(Parameters, OnlyALackOfMemoryRulesOutPatches) {
   Situation huge{10000000, 8};
   huge.profile.cuttable = true;
   const Parameters parameters;
-  EXPECT_TRUE(Sizes(parameters.options(), huge).fits(Rung::Ones));
+  EXPECT_TRUE(Sizes(parameters.options(), huge).fits(Rung::Known));
   huge.memory = 2e9;
-  EXPECT_FALSE(Sizes(parameters.options(), huge).fits(Rung::Ones));
+  EXPECT_FALSE(Sizes(parameters.options(), huge).fits(Rung::Known));
 }
 
 }  // namespace

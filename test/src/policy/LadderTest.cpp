@@ -29,7 +29,7 @@ struct MadeUpProblem {
     if (recipe.minimizes()) return std::max(0.7 * pace, pace * pace / 15);
     if (!recipe.cut())
       return pace * (recipe.deflates() ? std::pow(whole, std::sqrt(dimension / 100.0)) : 1);
-    return pace * (recipe.cut() == Cut::Ones ? ones : pieces) *
+    return pace * (recipe.cut() == Cut::Known ? ones : pieces) *
            (recipe.precision == Precision::Single ? patchesInSingle : 1);
   }
   /// Of a product in all the lanes.
@@ -38,10 +38,10 @@ struct MadeUpProblem {
     if (recipe.harvest) return 1.7;
     if (!copied) return 2.5 * recipe.width;
     const double lanes = std::pow(recipe.width, recipe.precision == Precision::Single ? 0.4 : 0.6);
-    return lanes * (recipe.cut() == Cut::Ones ? 1.6
-                    : recipe.cut()            ? 2.8
-                    : recipe.deflates()       ? 1.15
-                                              : 1);
+    return lanes * (recipe.cut() == Cut::Known ? 1.6
+                    : recipe.cut()             ? 2.8
+                    : recipe.deflates()        ? 1.15
+                                               : 1);
   }
   static constexpr double copying = 30;
   static constexpr std::array<double, cutCount> cutting = {70, 160};
@@ -100,7 +100,7 @@ class Simulation {
     double best = plainTime(systems);
     for (const Precision precision : {Precision::Full, Precision::Single}) {
       if (problem.cuttable)
-        best = std::min({best, fixedTime(systems, SpaceUse::Ones, precision),
+        best = std::min({best, fixedTime(systems, SpaceUse::Known, precision),
                          fixedTime(systems, SpaceUse::Pieces, precision, 1)});
       for (int harvests = 1; harvests <= 8 && !problem.cuttable; ++harvests)
         best = std::min(best, fixedTime(systems, SpaceUse::AtRestarts, precision, harvests));
@@ -126,7 +126,8 @@ class Simulation {
       situation.profile.cuttable = problem.cuttable;
     } else if (cut && !std::exchange(ready_.at(indexOf(*cut)), true)) {
       time_ += MadeUpProblem::cutting.at(indexOf(*cut));
-      situation.patches.at(indexOf(*cut)).made = PatchProfile{10.0 * vectorsOf(*cut), 2000};
+      situation.patches.at(indexOf(*cut)).made =
+          PatchProfile{10.0 * situation.vectorsOf(*cut), 2000};
     } else {
       return step;
     }
@@ -137,7 +138,8 @@ class Simulation {
     const Recipe& recipe = step.recipe;
     steps.push_back(step);
     const double pace = problem.paceOf(recipe, situation.spaceDimension);
-    const double needed = *std::max_element(left_.begin(), left_.begin() + recipe.width);
+    const double needed =
+        step.aside ? digits : *std::max_element(left_.begin(), left_.begin() + recipe.width);
     Sample sample{recipe.width};
     sample.needed = digits;
     do {
@@ -153,6 +155,7 @@ class Simulation {
     ledger = ladder().after(step, sample);
     if (recipe.harvest)
       situation.spaceDimension = std::min(situation.spaceDimension + 14, ladder().room());
+    if (step.aside) return;
     for (int j = 0; j < recipe.width; ++j) left_[j] = std::max(left_[j] - sample.gained, 0.01);
     if (!sample.finished) return;
     left_.erase(left_.begin(), left_.begin() + recipe.width);
@@ -166,13 +169,29 @@ class Simulation {
 };
 
 TEST(LadderPromises, AFirstShortSolveSetsNothingUp) {
-  Simulation run({1.5});
-  const Recipe gmres{Method::Gmres};
-  EXPECT_LE(run.solve(1, 1), 1.1 * Simulation::digits * run.problem.paceOf(gmres, 0) *
-                                 MadeUpProblem::timeOf(gmres, false));
-  EXPECT_EQ(run.steps.size(), 1U);
-  EXPECT_EQ(run.ledger.harvests, 0);
-  EXPECT_FALSE(run.situation.setUp);
+  for (const double entries : {7, 30, 300}) {
+    Simulation run({1.5});
+    run.situation.profile.entriesPerRow = entries;
+    run.situation.profile.matrixEntriesPerRow = entries / 2;
+    const Recipe gmres{Method::Gmres};
+    EXPECT_LE(run.solve(1, 1), 1.1 * Simulation::digits * run.problem.paceOf(gmres, 0) *
+                                   MadeUpProblem::timeOf(gmres, false));
+    EXPECT_EQ(run.steps.size(), 1U);
+    EXPECT_EQ(run.ledger.harvests, 0);
+    EXPECT_FALSE(run.situation.setUp);
+  }
+}
+
+TEST(LadderPromises, AnErraticBiCGStabGivesWayToTheMethodThatRescuedIt) {
+  Simulation run({4}, Teuchos::ParameterList().set("Num Harvest Solves", 0));
+  run.solve(16, 16);
+  const Step batch = run.steps.back();
+  ASSERT_EQ(batch.recipe.method, Method::BiCGStab);
+  Sample rescued{maxLanes, true, 300, 100, Simulation::digits, 0, Simulation::digits};
+  rescued.stalled = rescued.rescued = 1;
+  rescued.rescuer = Method::BiCG;
+  run.ledger = run.ladder().after(batch, rescued);
+  EXPECT_EQ(run.ladder().rungs().recipe(Rung::Batches, maxLanes).method, Method::BiCG);
 }
 
 TEST(LadderPromises, CopiesAreMadeOnceTheWorkAheadCoversThem) {
@@ -188,7 +207,7 @@ TEST(LadderPromises, CopiesAreMadeOnceTheWorkAheadCoversThem) {
 TEST(LadderPromises, ALongFirstSolveClimbsByItself) {
   Simulation run({200, 0.02});
   EXPECT_LT(run.solve(1, 1), 0.3 * run.plainTime(1));
-  EXPECT_EQ(run.steps.back().rung, Rung::Ones);
+  EXPECT_EQ(run.steps.back().rung, Rung::Known);
 }
 
 TEST(LadderPromises, DeflationThatGainsNothingCostsABoundedShare) {
@@ -197,9 +216,9 @@ TEST(LadderPromises, DeflationThatGainsNothingCostsABoundedShare) {
       for (const bool cuttable : {false, true}) {
         for (const int systems : {8, 16, 128, 1024}) {
           Simulation run({pace, share, share, share, 1, cuttable});
-          // The trials on long solves in a single batch have no later ones to be spread over.
+          // A harvest on long solves in a single batch has no later ones to be spread over.
           const bool unspread = pace >= 50 && systems <= maxLanes;
-          const double allowed = unspread ? 2 : systems < 1000 ? 1.5 : 1.1;
+          const double allowed = unspread ? 1.7 : systems < 1000 ? 1.5 : 1.1;
           Simulation plain(run.problem, Teuchos::ParameterList().set("Deflation", "None"));
           EXPECT_LE(run.solve(systems, systems), allowed * plain.solve(systems, systems))
               << pace << " products a digit, share " << share << ", " << systems
@@ -240,6 +259,16 @@ TEST(LadderPromises, AHarvestThatHarmsIsLeft) {
   EXPECT_FALSE(run.steps.back().recipe.deflates());
 }
 
+TEST(LadderPromises, SystemsThatMayRunOutOfIterationsGetAHarvestThatTakesNoneOfThem) {
+  for (const int limit : {1000, 1000000}) {
+    Simulation run({200, 1, 1, 0.5, 1, false});
+    run.options.maximumIterations = limit;
+    run.solve(4, 4);
+    EXPECT_EQ(run.ledger.harvests > 0, limit == 1000);
+    for (const Step& step : run.steps) EXPECT_EQ(step.aside, step.recipe.harvest);
+  }
+}
+
 TEST(LadderPromises, OnesThatGainSpareTheHarvest) {
   Simulation run({70, 0.05, 0.05});
   EXPECT_LT(run.solve(128, 128), 0.2 * run.plainTime(128));
@@ -265,7 +294,7 @@ TEST(LadderPromises, ARungGoesOnInFullPrecisionBeforeItIsBlamed) {
   for (const int systems : {16, 128}) {
     Simulation run({200, 0.02, 1, 1, 1000});
     EXPECT_LT(run.solve(systems, systems), 0.5 * run.plainTime(systems));
-    EXPECT_EQ(run.steps.back().rung, Rung::Ones);
+    EXPECT_EQ(run.steps.back().rung, Rung::Known);
     EXPECT_EQ(run.steps.back().recipe.precision, Precision::Full);
   }
 }
@@ -305,7 +334,7 @@ TEST(LadderPromises, AnyProblemTakesLittleLongerThanByTheBestFixedRecipe) {
 TEST(LadderPromises, TheFiguresAreErasedWhenTheProblemBecomesAnother) {
   Simulation run({20, 3});
   run.solve(160, 16, true);
-  EXPECT_NE(run.steps.back().rung, Rung::Ones);
+  EXPECT_NE(run.steps.back().rung, Rung::Known);
   run.problem = {100, 0.04};
   run.solve(64, 16, true);
   EXPECT_LT(run.solve(16, 16, true), 0.3 * run.plainTime(16));
@@ -344,8 +373,8 @@ TEST(LadderPromises, LessMemoryGivesUpTheLeastUsefulFirst) {
                              sizes.directions > 0,
                              sizes.window.wanted > 6,
                              sizes.lanes(Rung::Space, Precision::Single) == maxLanes,
-                             sizes.lanes(Rung::Ones, Precision::Single) == maxLanes,
-                             sizes.fits(Rung::Ones)};
+                             sizes.lanes(Rung::Known, Precision::Single) == maxLanes,
+                             sizes.fits(Rung::Known)};
   };
   std::vector<bool> last;
   for (int megabytes = 2000; megabytes > 10; megabytes = 9 * megabytes / 10) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 #include "eigbicg/dense/Field.hpp"
@@ -19,7 +20,11 @@ struct Partition {
 
  private:
   std::int64_t start(std::int64_t rows, int which) const {
-    return rows / ranks * which + std::min<std::int64_t>(which, rows % ranks);
+    // Where a rank has many rows, it gets whole nodes of up to six unknowns.
+    constexpr std::int64_t allNodeSizes = 60;
+    const std::int64_t unit = rows >= 8 * allNodeSizes * ranks ? std::gcd(rows, allNodeSizes) : 1;
+    const std::int64_t units = rows / unit;
+    return unit * (units / ranks * which + std::min<std::int64_t>(which, units % ranks));
   }
 };
 
