@@ -18,7 +18,7 @@ SETTINGS = {
     "Galerkin, 4 harvests": ["Deflation=Galerkin", "Num Harvest Solves=4"],
     "Projected, 4 harvests": ["Deflation=Projected", "Num Harvest Solves=4"],
     "patches": ["Deflation=Patches"],
-    "patches of ones": ["Deflation=Patches", "Num Harvest Solves=0"],
+    "patches of known vectors": ["Deflation=Patches", "Num Harvest Solves=0"],
     "fewest products": ["Operator Cost=10000"],
 }
 # Our time over the best setting's, above which an entry is listed

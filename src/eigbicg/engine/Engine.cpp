@@ -425,8 +425,12 @@ void Engine<S>::enter(const Refinement<S>& run) {
   if (sample.systems > 0 && !sharing_.checking())
     ledger = planner().ladder().after(run.plan().step, sample);
   if (recipe.harvest) {
-    experience_.keeper.absorb(*workspace_, recipe, run.harvest(),
-                              planner().ladder().rungs().sizes(), options_.spaceSize == automatic);
+    SpaceKeeper<S>& keeper = experience_.keeper;
+    Planner<S> planning = planner();
+    const Sizes sizes = planning.ladder().rungs().sizes();
+    const int held = options_.spaceSize == automatic ? keeper.space().dimension() : 0;
+    if (recipe.method == Method::Gmres) keeper.markRebuilt();
+    keeper.absorb(*workspace_, run.harvest(), sizes.window.wanted, std::max(sizes.space, held));
     preparer_->dropPieces(Cut::Space);
   }
   if (neededScaling(run)) preparer_->chooseScaling(true);

@@ -3,10 +3,10 @@
 #include <functional>
 #include <optional>
 
-#include "eigbicg/engine/NearNullSpace.hpp"
 #include "eigbicg/engine/Plan.hpp"
-#include "eigbicg/engine/SpaceKeeper.hpp"
 #include "eigbicg/guess/EarlierSolutions.hpp"
+#include "eigbicg/harvest/SpaceKeeper.hpp"
+#include "eigbicg/space/NearNullSpace.hpp"
 
 namespace EigBiCG {
 

@@ -5,23 +5,27 @@
 
 namespace EigBiCG::Kernels {
 
-/// The row kernel's product, for a matrix that is stored by blocks. A node whose rows lie in two
-/// ranges is computed for each.
-template <class Layout>
-struct BlockKernel : RowKernel<Layout, RowOrder::Any> {
+/// The row kernel for a matrix that is stored by blocks. In a product, a block whose rows lie in
+/// two ranges is computed for each. A sweep takes all rows at once.
+template <class Layout, RowOrder Order>
+struct BlockKernel : RowKernel<Layout, Order> {
   using Real = typename Layout::Real;
+  using RowKernel<Layout, Order>::step;
+  using RowKernel<Layout, Order>::sweep;
 
   BlockArrays<Real> blocks;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
-    const int first = this->layout.firstRow(item);
-    const int end = this->layout.endRow(item);
+    onRows(this->layout.firstRow(item), this->layout.endRow(item));
+  }
+
+  KOKKOS_INLINE_FUNCTION void onRows(int first, int end) const {
     if (first >= end) return;
     const BlockKernel local = *this;
-    switch (blocks.order) {
-      case 2: return local.withOrder<2>(first, end);
-      case 3: return local.withOrder<3>(first, end);
-      default: return local.withOrder<4>(first, end);
+    switch (blocks.height) {
+      case 2: return local.withHeight<2>(first, end);
+      case 3: return local.withHeight<3>(first, end);
+      default: return local.withHeight<4>(first, end);
     }
   }
 
@@ -29,76 +33,92 @@ struct BlockKernel : RowKernel<Layout, RowOrder::Any> {
   template <int Width>
   using Row = Numbers<Real, false, Width>;
 
-  template <int Order>
-  KOKKOS_FORCEINLINE_FUNCTION void withOrder(int first, int end) const {
+  template <int Height>
+  KOKKOS_FORCEINLINE_FUNCTION void withHeight(int first, int end) const {
     switch (this->layout.width) {
-      case 1: return run<Order, 1>(first, end);
-      case 2: return run<Order, 2>(first, end);
-      case 4: return run<Order, 4>(first, end);
-      case 8: return run<Order, 8>(first, end);
-      default: return run<Order, packSize>(first, end);
+      case 1: return run<Height, 1>(first, end);
+      case 2: return run<Height, 2>(first, end);
+      case 4: return run<Height, 4>(first, end);
+      case 8: return run<Height, 8>(first, end);
+      default: return run<Height, packSize>(first, end);
     }
   }
 
-  template <int Order, int Width>
+  template <int Height, int Width>
   KOKKOS_FORCEINLINE_FUNCTION void run(int first, int end) const {
-    for (int node = first / Order; node * Order < end; ++node) {
-      Row<Width> sums[Order];
-      multiply(node, sums);
-      for (int i = 0; i < Order; ++i) {
-        const Index row = node * Order + i;
-        if (row < first || row >= end) continue;
-        sums[i].scale(this->factor);
+    const Index count = this->layout.rows / Height;
+    for (Index turn = first / Height; turn * Height < end; ++turn) {
+      const Index block = step > 0 ? turn : count - 1 - turn;
+      const Index start = blocks.starts[turn];
+      Row<Width> sums[Height];
+      multiply(start + (sweep ? Height : 0), blocks.starts[turn + 1], blocks.starts[count], sums);
+      for (int n = 0; n < Height; ++n) {
+        const int i = step > 0 ? n : Height - 1 - n;
+        const Index row = block * Height + i;
+        if constexpr (sweep) {
+          addOwnColumns<Height>(blocks.values + start * Height + i, block, sums[i]);
+        } else {
+          if (row < first || row >= end) continue;
+          sums[i].scale(this->factor);
+        }
         this->template addAddends<Width>(row, row * Width, sums[i]);
         sums[i].store(this->y + row * Width);
       }
     }
   }
 
-  template <int Order>
-  KOKKOS_FORCEINLINE_FUNCTION const Real* valuesOf(Index block) const {
-    const Real* values = blocks.values + block * Order * Order;
-    prefetchAhead<sizeof(Real) * Order * Order>(values);
+  // A triangular solve must not read the rows that it has yet to write, even to multiply by zero.
+  template <int Height, int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void addOwnColumns(const Real* values, Index block,
+                                                 Row<Width>& sum) const {
+    for (Index j = 0; j < Height; ++j) {
+      if (values[j * Height] != 0)
+        sum.addScaled(values[j * Height], Row<Width>::load(this->y + (block * Height + j) * Width));
+    }
+  }
+
+  /// For so many columns from k on.
+  template <int Height, int Columns = 1>
+  KOKKOS_FORCEINLINE_FUNCTION const Real* valuesOf(Index k) const {
+    const Real* values = blocks.values + k * Height;
+    prefetchAhead<sizeof(Real) * Height * Columns>(values);
     return values;
   }
 
   /// A register holds lanes of one row.
-  template <int Order, int Width>
-  KOKKOS_FORCEINLINE_FUNCTION void multiply(int node, Row<Width> (&sums)[Order]) const {
-    for (Index k = blocks.starts[node]; k < blocks.starts[node + 1]; ++k) {
+  template <int Height, int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void multiply(Index k, Index last, Index entries,
+                                            Row<Width> (&sums)[Height]) const {
+    const Index ahead = this->template gatherLead<Width>(entries - last);
+    for (; k < last; ++k) {
       keepLoopAsWritten();
-      const Real* values = valuesOf<Order>(k);
-      const Real* from = this->x + Index(blocks.columns[k]) * Width;
-      for (Index j = 0; j < Order; ++j) {
-        const Row<Width> input = Row<Width>::load(from + j * Width);
-        for (int i = 0; i < Order; ++i) sums[i].addScaled(values[j * Order + i], input);
-      }
+      if (ahead != 0) this->template prefetchInput<Width>(blocks.columns[k + ahead]);
+      const Real* values = valuesOf<Height>(k);
+      const Row<Width> input = Row<Width>::load(this->x + Index(blocks.columns[k]) * Width);
+      for (int i = 0; i < Height; ++i) sums[i].addScaled(values[i], input);
     }
   }
 
-  /// For one lane it holds a column of a block. Two blocks at a time spare waiting for the sums.
-  template <int Order>
-  KOKKOS_FORCEINLINE_FUNCTION void multiply(int node, Row<1> (&sums)[Order]) const {
+  /// For one lane it holds a column of a block. Several at a time spare waiting for the sums.
+  template <int Height>
+  KOKKOS_FORCEINLINE_FUNCTION void multiply(Index k, Index last, Index /*entries*/,
+                                            Row<1> (&sums)[Height]) const {
     using Column = Row<largestBlock>;
-    Column even[Order];
-    Column odd[Order];
-    const auto add = [&](Column(&to)[Order], const Real* values, Index block) {
-      const Real* from = this->x + blocks.columns[block];
-      for (Index j = 0; j < Order; ++j) to[j].addScaled(from[j], Column::load(values + j * Order));
-    };
-    Index k = blocks.starts[node];
-    for (; k + 1 < blocks.starts[node + 1]; k += 2) {
+    Column parts[Height];
+    for (; k + Height <= last; k += Height) {
       keepLoopAsWritten();
-      const Real* values = valuesOf<Order>(k);
-      add(even, values, k);
-      add(odd, values + Order * Order, k + 1);
+      const Real* values = valuesOf<Height, Height>(k);
+      for (Index j = 0; j < Height; ++j)
+        parts[j].addScaled(this->x[blocks.columns[k + j]], Column::load(values + j * Height));
     }
-    if (k < blocks.starts[node + 1]) add(even, valuesOf<Order>(k), k);
-    for (int j = 1; j < Order; ++j) even[0].addScaled(1, even[j]), odd[0].addScaled(1, odd[j]);
-    even[0].addScaled(1, odd[0]);
+    for (; k < last; ++k) {
+      keepLoopAsWritten();
+      parts[0].addScaled(this->x[blocks.columns[k]], Column::load(valuesOf<Height>(k)));
+    }
+    for (int j = 1; j < Height; ++j) parts[0].addScaled(1, parts[j]);
     Real rows[largestBlock];
-    even[0].store(rows);
-    for (int i = 0; i < Order; ++i) sums[i] = Row<1>::load(rows + i);
+    parts[0].store(rows);
+    for (int i = 0; i < Height; ++i) sums[i] = Row<1>::load(rows + i);
   }
 };
 

@@ -1,4 +1,5 @@
-// How the kernels store a real matrix with several unknowns a node, on a CPU.
+// How the kernels store a real matrix whose adjacent rows have the same columns, on a CPU. The
+// unknowns of a node make such rows, and so do the pieces of a patch.
 #pragma once
 
 #include <atomic>
@@ -15,30 +16,31 @@ inline constexpr int largestBlock = 4;
 /// The arrays of BlockRows, in a form that a kernel can carry.
 template <class Real>
 struct BlockArrays {
-  int order;
-  /// Node i has the blocks starts[i] to starts[i + 1] - 1.
+  int height;
+  /// The block whose turn is i has the columns starts[i] to starts[i + 1] - 1. So a backward sweep
+  /// reads them forward too. In a sweep, a block begins with the columns of its own rows.
   const int* starts;
-  /// A block's first column, and its values column by column.
   const int* columns;
+  /// `height` values for each of those.
   const Real* values;
 };
 
-/// A matrix of dense blocks of order 2, 3 or 4, with one index for each.
+/// A matrix in blocks of 2, 3 or 4 rows, with one index for each column of a block.
 template <class Layout>
 class BlockRows {
  public:
   using Real = typename Layout::Real;
 
   /// Nothing unless such blocks cover the entries with few zeros. `scales` are those of the rows.
-  static std::optional<BlockRows> of(const HostMatrix<double>& matrix, const double* scales) {
+  static std::optional<BlockRows> of(const HostMatrix<double>& matrix, const double* scales,
+                                     RowOrder order) {
     constexpr int samples = 32;
-    for (int order = largestBlock; order > 1; --order) {
-      const int nodes = matrix.rows() / order;
-      if (matrix.rows() % order != 0 || matrix.cols < order ||
-          !patternOf(matrix, order, nodes / samples + 1))
+    for (int height = largestBlock; height > 1; --height) {
+      const int count = matrix.rows() / height;
+      if (matrix.rows() % height != 0 || !patternOf(matrix, height, order, count / samples + 1))
         continue;
-      if (const std::optional<Pattern> pattern = patternOf(matrix, order, 1)) {
-        BlockRows blocks(matrix, order, *pattern);
+      if (const std::optional<Pattern> pattern = patternOf(matrix, height, order, 1)) {
+        BlockRows blocks(matrix, height, order, *pattern);
         blocks.refresh(matrix, scales);
         return blocks;
       }
@@ -50,17 +52,20 @@ class BlockRows {
   bool refresh(const HostMatrix<double>& matrix, const double* scales) {
     if (matrix.rows() != rows_ || matrix.cols != cols_) return false;
     std::atomic<bool> fits = true;
-    inParallel(rows_ / order_, 64, [&](int first, int end) {
+    inParallel(rows_ / height_, 64, [&](int first, int end) {
       std::fill(valuesOf(starts_(first)), valuesOf(starts_(end)), Real(0));
-      for (int row = first * order_; row < end * order_; ++row) {
-        if (!fillRow(matrix, row, scales ? scales[row] : 1)) fits = false;
+      for (int turn = first; turn < end; ++turn) {
+        const int top = topOf(turn, rows_, height_, order_);
+        for (int row = top; row < top + height_; ++row) {
+          if (!fillRow(matrix, turn, row, scales ? scales[row] : 1)) fits = false;
+        }
       }
     });
     return fits;
   }
 
   BlockArrays<Real> arrays() const {
-    return {order_, starts_.data(), columns_.data(), values_.data()};
+    return {height_, starts_.data(), columns_.data(), values_.data()};
   }
 
  private:
@@ -70,65 +75,81 @@ class BlockRows {
     std::vector<int> columns;
   };
 
-  BlockRows(const HostMatrix<double>& matrix, int order, const Pattern& pattern)
+  BlockRows(const HostMatrix<double>& matrix, int height, RowOrder order, const Pattern& pattern)
       : rows_(matrix.rows()),
         cols_(matrix.cols),
+        height_(height),
         order_(order),
         starts_(toDevice<Device>(pattern.starts)),
         columns_(toDevice<Device>(pattern.columns)),
-        // The kernel reads every column as if it had the largest order.
-        values_(
-            uninitialized<Device, Real>(pattern.columns.size() * order * order + largestBlock)) {
+        // The kernel reads every column as if it had the largest height.
+        values_(uninitialized<Device, Real>(pattern.columns.size() * height + largestBlock)) {
     std::fill_n(valuesOf(pattern.starts.back()), largestBlock, Real(0));
   }
 
-  /// Of each node whose number is a multiple of `every`.
-  static std::optional<Pattern> patternOf(const HostMatrix<double>& matrix, int order, int every) {
+  /// The first row of a block.
+  static int topOf(int turn, int rows, int height, RowOrder order) {
+    return order == RowOrder::Backward ? rows - (turn + 1) * height : turn * height;
+  }
+
+  /// Of each block whose turn is a multiple of `every`.
+  static std::optional<Pattern> patternOf(const HostMatrix<double>& matrix, int height,
+                                          RowOrder order, int every) {
     constexpr double mostFill = 1.2;
     Pattern pattern;
+    std::vector<int>& columns = pattern.columns;
     double entries = 0;
-    std::vector<int> reached;
+    double stored = 0;
     std::vector<int> lastSeen(matrix.cols, -1);
-    for (int row = 0; row < matrix.rows(); row += order * every) {
-      reached.clear();
-      for (int k = matrix.starts[row]; k < matrix.starts[row + order]; ++k, ++entries) {
-        if (std::exchange(lastSeen[matrix.columns[k]], row) != row)
-          reached.push_back(matrix.columns[k]);
+    for (int turn = 0; turn < matrix.rows() / height; turn += every) {
+      const int row = topOf(turn, matrix.rows(), height, order);
+      const int endOfOwn = order == RowOrder::Any ? row : row + height;
+      for (int column = row; column < endOfOwn; ++column) columns.push_back(column);
+      const auto others = static_cast<Index>(columns.size());
+      for (int k = matrix.starts[row]; k < matrix.starts[row + height]; ++k) {
+        const int column = matrix.columns[k];
+        if (column >= row && column < endOfOwn) continue;
+        ++entries;
+        if (std::exchange(lastSeen[column], row) != row)
+          columns.push_back(column), stored += height;
       }
-      std::sort(reached.begin(), reached.end());
-      int covered = 0;
-      for (const int column : reached) {
-        if (column < covered) continue;
-        pattern.columns.push_back(std::min(column, matrix.cols - order));
-        covered = column + order;
-      }
-      pattern.starts.push_back(static_cast<int>(pattern.columns.size()));
+      if (!std::is_sorted(columns.begin() + others, columns.end()))
+        std::sort(columns.begin() + others, columns.end());
+      pattern.starts.push_back(static_cast<int>(columns.size()));
     }
-    const double stored = static_cast<double>(pattern.columns.size()) * order * order;
     if (entries == 0 || stored > mostFill * entries) return std::nullopt;
     return pattern;
   }
 
-  Real* valuesOf(Index block) const { return values_.data() + block * order_ * order_; }
+  Real* valuesOf(Index place) const { return values_.data() + place * height_; }
 
-  bool fillRow(const HostMatrix<double>& matrix, int row, double scale) const {
-    const int first = starts_(row / order_);
-    const int end = starts_(row / order_ + 1);
-    for (int k = matrix.starts[row], block = first; k < matrix.starts[row + 1]; ++k) {
+  bool fillRow(const HostMatrix<double>& matrix, int turn, int row, double scale) const {
+    const int top = row - row % height_;
+    const int own = order_ == RowOrder::Any ? 0 : height_;
+    const int first = starts_(turn);
+    const int end = starts_(turn + 1);
+    for (int k = matrix.starts[row], guess = first + own; k < matrix.starts[row + 1]; ++k) {
       const int column = matrix.columns[k];
-      // Rows are mostly sorted.
-      if (block > first && column < columns_(block)) block = first;
-      while (block < end && columns_(block) + order_ <= column) ++block;
-      if (block == end || column < columns_(block)) return false;
-      valuesOf(block)[(column - columns_(block)) * order_ + row % order_] +=
-          static_cast<Real>(scale * matrix.values[k]);
+      int place = first + column - top;
+      if (column < top || column >= top + own) {
+        // Rows are mostly sorted.
+        const int* all = columns_.data();
+        place =
+            guess < end && all[guess] == column
+                ? guess
+                : static_cast<int>(std::lower_bound(all + first + own, all + end, column) - all);
+        if (place == end || all[place] != column) return false;
+        guess = place + 1;
+      }
+      valuesOf(place)[row - top] += static_cast<Real>(scale * matrix.values[k]);
     }
     return true;
   }
 
   int rows_;
   int cols_;
-  int order_;
+  int height_;
+  RowOrder order_;
   Kokkos::View<int*, Device> starts_, columns_;
   typename Layout::Vector values_;
 };

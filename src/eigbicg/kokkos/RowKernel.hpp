@@ -42,6 +42,8 @@ struct RowKernel {
   Real factor;
   const Real* x;
   Real* y;
+  /// Those of x.
+  Index inputRows;
   /// A sweep that jumps prefetches so many rows ahead.
   Index leap = 0;
 
@@ -166,6 +168,23 @@ struct RowKernel {
       prefetchAhead<bytes>(addends.terms[j].vector + row * stride, distance);
   }
 
+  /// On an unstructured mesh the rows of x are gathered from all over, and no prefetcher follows
+  /// that either. So each entry asks for the row of the entry so many further on, of those that are
+  /// left. Zero if x stays in a core's own cache.
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION Index gatherLead(Index entriesLeft) const {
+    constexpr Index cacheBytes = 1 << 21;
+    constexpr Index most = 96;
+    if (Width < 8 || inputRows * Index(Width * Layout::parts * sizeof(Real)) < cacheBytes) return 0;
+    return entriesLeft < most ? entriesLeft : most;
+  }
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void prefetchInput(Index row) const {
+    for (Index part = 0; part < Layout::parts; ++part)
+      prefetchAhead<Width * sizeof(Real)>(x + Layout::offset(row, Width) + part * packSize, 0);
+  }
+
   // Nor does it follow the thin streams across a jump.
   KOKKOS_FORCEINLINE_FUNCTION void prefetchSlice(Index row) const {
     constexpr int bytes = sizeof(Real) * Layout::packStride;
@@ -264,14 +283,17 @@ struct RowKernel {
   KOKKOS_FORCEINLINE_FUNCTION Row<Width> rowProduct(Index row) const {
     const int* columns = matrix.columns;
     const Real* values = matrix.values;
-    const auto input = [&](Index k) {
-      return Row<Width>::load(x + Layout::offset(columns[k], Width));
+    Index k = matrix.starts[row];
+    const Index last = matrix.starts[row + 1];
+    // A sweep reads mostly what it has written a short while ago.
+    const Index ahead = sweep ? 0 : gatherLead<Width>(matrix.starts[layout.rows] - last);
+    const auto input = [&](Index entry) {
+      if (ahead != 0) prefetchInput<Width>(columns[entry + ahead]);
+      return Row<Width>::load(x + Layout::offset(columns[entry], Width));
     };
     // Two sums, so that an addition need not wait for the one before.
     Row<Width> sum;
     Row<Width> other;
-    Index k = matrix.starts[row];
-    const Index last = matrix.starts[row + 1];
     if (Width >= 8 && k < last) {
       prefetchStreams<Width, 1>(row, columns[step > 0 ? last - 1 : k]);
       prefetchAhead<1>(values + k * Layout::parts, lead((last - k) * Layout::parts * sizeof(Real)));

@@ -20,7 +20,7 @@ class SparseMatrix {
   explicit SparseMatrix(const HostMatrix<Value>& matrix, RowOrder order = RowOrder::Any,
                         const Value* rowScales = nullptr,
                         const Crew& crew = Crew::of<typename Layout::Space>())
-      : rows_(matrix.rows()), order_(order) {
+      : rows_(matrix.rows()), cols_(matrix.cols), order_(order) {
     const SweepPattern pattern{matrix.starts, matrix.columns, order};
     if constexpr (Layout::deviceForm) {
       if (order != RowOrder::Any) levels_ = DeviceSweep<typename Layout::Device>(pattern);
@@ -28,7 +28,8 @@ class SparseMatrix {
     } else {
       schedule_ = SweepSchedule(pattern, crew);
       if constexpr (Product::slices) {
-        if (order == RowOrder::Any) blocks_ = BlockRows<Layout>::of(matrix, rowScales);
+        // The threads of a sweep take runs of rows that may end within a block.
+        if (!schedule_.shares(packSize)) blocks_ = BlockRows<Layout>::of(matrix, rowScales, order);
       }
       if (!blocks_)
         storage_.emplace(matrix, rowScales, order, Product::slices ? &schedule_ : nullptr);
@@ -90,15 +91,16 @@ class SparseMatrix {
             addends,
             static_cast<Real>(factor),
             x.data(),
-            y.data()};
+            y.data(),
+            cols_};
   }
 
-  template <class Run>
-  auto withStorage(const Product& product, const Run& run) const {
+  template <RowOrder Order, class Run>
+  auto withStorage(const RowKernel<Layout, Order>& rows, const Run& run) const {
     if constexpr (Product::slices) {
-      if (blocks_) return run(BlockKernel<Layout>{product, blocks_->arrays()});
+      if (blocks_) return run(BlockKernel<Layout, Order>{rows, blocks_->arrays()});
     }
-    return run(product);
+    return run(rows);
   }
 
   template <class Kernel>
@@ -111,10 +113,11 @@ class SparseMatrix {
           [&](int first, int end, int leap) { rows.onRows(first, end, leap); });
     }
     [[maybe_unused]] const NoDenormals<Real> guard;
-    rows.onRows(0, rows_);
+    withStorage(rows, [this](const auto& all) { all.onRows(0, rows_); });
   }
 
   int rows_;
+  int cols_;
   RowOrder order_;
   SweepSchedule schedule_;
   DeviceSweep<typename Layout::Device> levels_;

@@ -92,6 +92,9 @@ Ledger Ladder::after(const Step& step, const Sample& sample) const {
   if (!step.aside)
     ledger.begun = sample.finished ? 0 : sample.systems * (1 - sample.left / sample.needed);
   Ledger::Entry& entry = ledger.entries[indexOf(step.rung)];
+  // The last digits of systems that another rung has left show nothing of this one.
+  const bool remnant = sample.finished &&
+                       sample.gained < std::min(Constants::headStart, sample.needed / clearFactor);
 
   if (recipe.harvest && recipe.method == Method::Gmres) {
     // GCRO deflates in full while it harvests. Without a space it is plain GMRES.
@@ -104,12 +107,9 @@ Ledger Ladder::after(const Step& step, const Sample& sample) const {
   } else if (step.rung == Rung::Batches && sample.rescuer) {
     ledger.rescuer = *sample.rescuer, ledger.rescuedAt = ledger.runs;
     entry.figure.reset();
-  } else if (sample.finished &&
-             sample.gained < std::min(Constants::headStart, sample.needed / clearFactor)) {
-    // The last digits of systems that another rung has left show nothing of this one.
-  } else if (singleIsToBlame(step, sample)) {
+  } else if (!remnant && singleIsToBlame(step, sample)) {
     entry.singleFailedAt = ledger.runs;
-  } else {
+  } else if (!remnant) {
     ledger.enter(step.rung, figure, sample.systems);
   }
   return ledger;

@@ -103,16 +103,18 @@ struct Operand {
     return static_cast<double>(source->entries) * (triangles == (lower | upper) ? 1 : 0.5);
   }
   Kernels::HostMatrix<S> read() const {
-    return adjoint ? source->read(selection).adjoint() : source->read(selection);
+    if (!adjoint) return source->read(selection);
+    return selectsAllHeld() && !selection.rowScales ? source->held->adjoint()
+                                                    : source->read(selection).adjoint();
   }
   /// Whether read() would only repeat the entries that the source holds, with the row scales.
-  bool takesAllHeld() const {
-    return source->held && !adjoint && !selection.columnScales &&
-           (source->heldParts & ~selection.parts) == 0;
-  }
+  bool takesAllHeld() const { return !adjoint && selectsAllHeld(); }
   bool operator==(const Operand& other) const { return key() == other.key(); }
 
  private:
+  bool selectsAllHeld() const {
+    return source->held && !selection.columnScales && (source->heldParts & ~selection.parts) == 0;
+  }
   auto key() const {
     return std::tie(source, selection.parts, selection.rowScales, selection.columnScales, adjoint,
                     order);

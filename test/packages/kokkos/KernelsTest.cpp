@@ -327,6 +327,53 @@ TYPED_TEST(Kernels, SweepsSeeTheRowsBeforeThem) {
   }
 }
 
+TYPED_TEST(Kernels, SweepsByBlocksSeeTheRowsBeforeThem) {
+  this->layout.rows = this->rows = 2508;
+  const decltype(this->narrow(0))* unscaled = nullptr;
+  for (const int height : {2, 3, 4}) {
+    auto host = this->blocks(height);
+    for (auto& value : host.values) value *= 0.3;
+    for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
+      const SparseMatrix<TypeParam> matrix(host, order, unscaled, Crew());
+      EXPECT_EQ(matrix.byBlocks(), !TypeParam::complex && !TypeParam::deviceForm);
+      this->expectSweeps(matrix, host, order);
+    }
+  }
+}
+
+TYPED_TEST(Kernels, ATriangularSolveByBlocksIgnoresWhatItsResultHeld) {
+  this->layout.rows = this->rows = 2508;
+  const auto whole = this->blocks(3);
+  decltype(this->blocks(3)) host{this->rows, {0}, {}, {}};
+  for (int row = 0; row < this->rows; ++row, host.endRow()) {
+    for (int k = whole.starts[row]; k < whole.starts[row + 1]; ++k) {
+      if (whole.columns[k] < row) host.add(whole.columns[k], 0.3 * whole.values[k]);
+    }
+  }
+  const decltype(this->narrow(0))* unscaled = nullptr;
+  const SparseMatrix<TypeParam> matrix(host, RowOrder::Forward, unscaled, Crew());
+  EXPECT_EQ(matrix.byBlocks(), !TypeParam::complex && !TypeParam::deviceForm);
+  for (int& width = this->layout.width = 1; width <= packSize; width *= 4) {
+    const Table b = this->table();
+    const auto bLanes = this->toLanes(b);
+    const auto yLanes = this->toLanes(Table(b.size(), NAN));
+    matrix.sweep(width, yLanes, Addends<typename TypeParam::Real>().add(bLanes.data()));
+    const Table y = this->swept(host, RowOrder::Forward, b, b);
+    this->expect(yLanes, [&](int i, int /*lane*/) { return y[i]; });
+  }
+}
+
+// Only vectors this long make the kernels look ahead in the matrix.
+TYPED_TEST(Kernels, VectorsThatOutgrowTheCacheGiveTheSameSweeps) {
+  if (TypeParam::deviceForm) GTEST_SKIP() << "a device does not prefetch";
+  this->layout.rows = this->rows = 33000;
+  for (auto host : {this->scattered(1), this->blocks(3)}) {
+    for (auto& value : host.values) value *= 0.3;
+    for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward})
+      this->expectSweeps(SparseMatrix<TypeParam>(host, order), host, order, packSize);
+  }
+}
+
 TYPED_TEST(Kernels, ThreadsShareASweepAndGetTheResultOfOne) {
   if (TypeParam::deviceForm) GTEST_SKIP() << "a device sweeps by levels";
   this->layout.rows = this->rows = 20003;

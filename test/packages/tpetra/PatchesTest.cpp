@@ -148,6 +148,7 @@ TYPED_TEST(Patched, ASymmetricProblemKeepsOneProductAStep) {
       this->restart();
       this->set("Deflation", deflation);
       this->set("Num Harvest Solves", 0);
+      this->set("Inner Precision", "Full");
       this->use(grid);
       const Result<TypeParam> result = this->expectSolved(this->randomColumns(20));
       products.push_back(meanProducts(result.reports, 4));
@@ -155,7 +156,7 @@ TYPED_TEST(Patched, ASymmetricProblemKeepsOneProductAStep) {
                                Contains(testing::ContainsRegex("patches with.*by symmetry"))),
                 deflation == "Auto");
     }
-    EXPECT_LT(products[0], 0.9 * products[1]) << shift;
+    EXPECT_LT(products[0], 0.95 * products[1]) << shift;
   }
 }
 

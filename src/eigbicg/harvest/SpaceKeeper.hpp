@@ -4,8 +4,6 @@
 #include <optional>
 
 #include "eigbicg/harvest/RitzVectors.hpp"
-#include "eigbicg/krylov/Recipe.hpp"
-#include "eigbicg/memory/Sizes.hpp"
 #include "eigbicg/operators/Preparer.hpp"
 #include "eigbicg/space/RecycleSpace.hpp"
 
@@ -26,6 +24,7 @@ class SpaceKeeper {
   bool oblique() const { return oblique_; }
   /// Whether GCRO has replaced the space by one without left vectors.
   bool rebuilt() const { return rebuilt_; }
+  void markRebuilt() { rebuilt_ = true; }
 
   /// `left` may be empty.
   void seed(const Block& right, const Block& left) { seed_ = {{}, right, left}; }
@@ -41,8 +40,8 @@ class SpaceKeeper {
   /// Makes the space that of the verified operator, with at most `limit` vectors if it was
   /// another's. True if that has taken products.
   bool refresh(Workspace<S>& workspace, Preparer<S>& preparer, std::optional<int> limit);
-  void absorb(Workspace<S>& workspace, const Recipe& recipe, const RitzVectors& harvest,
-              const Sizes& sizes, bool mayStayLarger);
+  /// Adds a harvest of about `wanted` vectors, and then keeps at most `limit`, unless that is 0.
+  void absorb(Workspace<S>& workspace, const RitzVectors& harvest, int wanted, int limit);
 
  private:
   std::shared_ptr<RecycleSpace<S>> space_ = std::make_shared<RecycleSpace<S>>();

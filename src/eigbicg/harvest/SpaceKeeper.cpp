@@ -1,4 +1,4 @@
-#include "eigbicg/engine/SpaceKeeper.hpp"
+#include "eigbicg/harvest/SpaceKeeper.hpp"
 
 #include <algorithm>
 #include <stdexcept>
@@ -78,17 +78,14 @@ bool SpaceKeeper<S>::refresh(Workspace<S>& workspace, Preparer<S>& preparer,
 }
 
 template <class S>
-void SpaceKeeper<S>::absorb(Workspace<S>& workspace, const Recipe& recipe,
-                            const RitzVectors& harvest, const Sizes& sizes, bool mayStayLarger) {
+void SpaceKeeper<S>::absorb(Workspace<S>& workspace, const RitzVectors& harvest, int wanted,
+                            int limit) {
   lastHarvest_ = {};
-  rebuilt_ = rebuilt_ || recipe.method == Method::Gmres;
   if (harvest.right.empty() || space_->signature() != workspace.op().known().signature) return;
   Backend<S>& backend = workspace.backend();
-  const int limit = std::max(sizes.space, mayStayLarger ? space_->dimension() : 0);
   if (space_->empty()) oblique_ = !nearlyDefinite(backend, harvest);
   // Memory is reserved for all the harvests at once, but not for a paper's space without an end.
-  space_->reserve(backend, std::min(sizes.space + sizes.window.wanted + 1,
-                                    (space_->dimension() / 512 + 2) * 512));
+  space_->reserve(backend, std::min(limit + wanted + 1, (space_->dimension() / 512 + 2) * 512));
   space_->append(workspace, harvest.right, harvest.left);
   if (limit > 0) space_->compress(workspace.op(), limit);
   lastHarvest_ = harvest;
