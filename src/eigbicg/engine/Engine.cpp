@@ -185,8 +185,8 @@ Plan Engine<S>::plan(int columnsAtHand, std::optional<Phase> phase) {
   columnsAtHand_ = sharing_.checking() ? sharing_.uncheckedColumns() : columnsAtHand;
   Plan plan = planOnce(phase);
   if (plan.step.aside) {
-    harvestAside(plan);
-    // If that has shown nothing, a column is harvested after all.
+    runAside(plan);
+    // If that has shown nothing, the step takes a column after all.
     plan = planOnce(phase);
     plan.step.aside = false;
   }
@@ -211,7 +211,7 @@ Plan Engine<S>::planOnce(std::optional<Phase> phase) {
 
 // A real right-hand side is in the range even if the matrix is singular. Its solution is dropped.
 template <class S>
-void Engine<S>::harvestAside(const Plan& plan) {
+void Engine<S>::runAside(const Plan& plan) {
   std::deque<System<S>> waiting = std::exchange(unfinished_, {});
   const Block b = backend().clone(operators_->firstRightHandSide());
   const Block x = backend().create(1);
@@ -345,6 +345,7 @@ void Engine<S>::finishDirections(const Refinement<S>& run) {
 
 template <class S>
 bool Engine<S>::owesHarvest() const {
+  if (experience_.ledger.onlySketched()) return true;
   return experience_.ledger.solved > 0 && experience_.ledger.harvests == 0 &&
          bases().right.empty() && options_.spaceSize != 0 &&
          options_.deflation != Deflation::None && options_.harvestSolves == automatic &&
@@ -363,8 +364,8 @@ void Engine<S>::supplySpace(bool forEigenpairs) {
   if (!preparer_->sound() || !(owesHarvest() || rough || lacksLeft)) return;
   preparer_->probeAdjoint();
   if (!lacksLeft && preparer_->known().linear)
-    harvestRandomSystems(rough ? "eigenpairs need more than a brief harvest"
-                               : "the space is asked for and has not been built");
+    harvestRandomSystems(ledger.harvests > 0 ? "the space is asked for, and its harvest was brief"
+                                             : "the space is asked for and has not been built");
   if (!lacksLeft || !preparer_->known().hasAdjoint.value_or(false)) return;
   const RecycleSpace<S> rightOnly = space;
   space.clear();

@@ -69,7 +69,7 @@ class Engine {
   std::unique_ptr<Refinement<S>> startDirections(const Plan& plan);
   void finishDirections(const Refinement<S>& run);
 
-  /// Whether there is no space only because none would have sped up the solves so far.
+  /// Whether there is no space, or a sketch of one, only because the solves have not needed more.
   bool owesHarvest() const;
   /// After prepare(), for a caller who wants the space for its own sake: builds one if it is owed.
   /// Eigenpairs also need a harvest that has run to its end, and the left vectors that GCRO lacks.
@@ -108,7 +108,7 @@ class Engine {
   std::unique_ptr<Refinement<S>> begin(const Plan& plan, const Systems<S>& systems);
   const std::shared_ptr<Equilibration<S>>& equilibration() { return preparer_->equilibration(); }
   Plan planOnce(std::optional<Phase> phase);
-  void harvestAside(const Plan& plan);
+  void runAside(const Plan& plan);
   /// Enters a run in the ledger, and its harvest in the space.
   void enter(const Refinement<S>& run);
   std::vector<SystemReport> learnFrom(const Refinement<S>& run);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "eigbicg/krylov/InverseIteration.hpp"
+
 namespace EigBiCG {
 
 template <class S>
@@ -68,13 +70,26 @@ Block Planner<S>::vectorsToCut() {
 }
 
 template <class S>
+Block Planner<S>::improved(const Block& vectors) {
+  if (!experience_.ledger.onlySketched()) return vectors;
+  Step step{Rung::Known, {}};
+  do {
+    if (!ladder().rungs().open(step.rung) || situation_.scaled) return vectors;
+    step.recipe = ladder().rungs().recipe(step.rung, vectors.cols());
+  } while (setUpOperator(step));
+  journal_.log("the space's lowest vectors are improved by inverse iteration");
+  return inverseIteration(workspace_, step.recipe, vectors);
+}
+
+template <class S>
 void Planner<S>::cut(Cut cut) {
   const Ledger& ledger = experience_.ledger;
   double systems = ledger.systemsAhead(call_.columnsAtHand, options_.expectedSystems);
   if (ledger.changing())
     systems = std::min(systems, std::max<double>(ledger.lifetime(), call_.columnsAtHand));
   const auto vectors = [&] {
-    return cut == Cut::Space ? vectorsToCut() : call_.modes.independent(workspace_.backend());
+    return cut == Cut::Space ? improved(vectorsToCut())
+                             : call_.modes.independent(workspace_.backend());
   };
   preparer_.cut(cut, vectors, {options_.coarseSolving, PatchBudget::operations(systems), cut});
 }

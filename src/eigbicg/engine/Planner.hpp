@@ -59,6 +59,8 @@ class Planner {
   void setUp(bool copies);
   void cut(Cut cut);
   Block vectorsToCut();
+  /// Those of a sketch are too rough to be cut as they are.
+  Block improved(const Block& vectors);
   /// Each is true if it has done something. The first leaves a running cycle unharmed.
   bool setUpOperator(const Step& step);
   bool setUpSpace(const Recipe& recipe);

@@ -39,6 +39,7 @@ struct Interleave {
   Columns columns;
   LaneColumns columnOf;
   Real* lanes;
+  const int* places;
 
   KOKKOS_FORCEINLINE_FUNCTION static void put(Real* to, Value value) {
     if constexpr (Layout::complex) {
@@ -57,9 +58,12 @@ struct Interleave {
       if (columnOf[lane] >= 0) {
         const Value* from = &columns(0, columnOf[lane]);
         for (; row < tile.endOfData; ++row)
-          put(lanes + Layout::offset(row, width) + lane, from[row]);
+          put(lanes + Layout::offset(places ? places[row] : row, width) + lane, from[row]);
       }
-      for (; row < tile.end; ++row) put(lanes + Layout::offset(row, width) + lane, Value());
+      for (; row < tile.end; ++row) {
+        const Index place = places && row < tile.endOfData ? places[row] : row;
+        put(lanes + Layout::offset(place, width) + lane, Value());
+      }
     }
   }
 };
@@ -70,6 +74,7 @@ struct Deinterleave {
   const typename Layout::Real* lanes;
   LaneColumns columnOf;
   Columns columns;
+  const int* places;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index item) const {
     using Value = typename Columns::non_const_value_type;
@@ -79,7 +84,7 @@ struct Deinterleave {
       if (columnOf[lane] < 0) continue;
       Value* to = &columns(0, columnOf[lane]);
       for (Index row = tile.first; row < tile.endOfData; ++row) {
-        const auto* from = lanes + Layout::offset(row, width) + lane;
+        const auto* from = lanes + Layout::offset(places ? places[row] : row, width) + lane;
         if constexpr (Layout::complex) {
           to[row] = Value(from[0], from[packSize]);
         } else {
@@ -91,19 +96,22 @@ struct Deinterleave {
 };
 
 /// Fills a lane vector from a column-major view. Lanes without a column and the padding become
-/// zero.
+/// zero. Unless `places` is null, it says where the lane vector keeps each row.
 template <class Layout, class Columns>
 void interleave(const Layout& layout, const Columns& columns, const LaneColumns& columnOf,
-                const typename Layout::Vector& lanes) {
-  Kokkos::parallel_for("EigBiCG::interleave", Tile<Layout>::all(layout),
-                       Interleave<Layout, Columns>{layout, columns, columnOf, lanes.data()});
+                const typename Layout::Vector& lanes, const int* places = nullptr) {
+  Kokkos::parallel_for(
+      "EigBiCG::interleave", Tile<Layout>::all(layout),
+      Interleave<Layout, Columns>{layout, columns, columnOf, lanes.data(), places});
 }
 
 template <class Layout, class Columns>
 void deinterleave(const Layout& layout, const typename Layout::Vector& lanes,
-                  const LaneColumns& columnOf, const Columns& columns) {
-  Kokkos::parallel_for("EigBiCG::deinterleave", Tile<Layout>::all(layout),
-                       Deinterleave<Layout, Columns>{layout, lanes.data(), columnOf, columns});
+                  const LaneColumns& columnOf, const Columns& columns,
+                  const int* places = nullptr) {
+  Kokkos::parallel_for(
+      "EigBiCG::deinterleave", Tile<Layout>::all(layout),
+      Deinterleave<Layout, Columns>{layout, lanes.data(), columnOf, columns, places});
 }
 
 template <class From, class To>

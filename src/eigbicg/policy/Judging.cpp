@@ -17,6 +17,7 @@ bool Ladder::leaves(const Step& step, const Sample& soFar) const {
   if (!step.aside && loses(step, soFar)) return true;
   // Once the residual falls, the lowest vectors are good enough to be cut.
   if (recipe.harvest && rungs_.sizes().pieces && soFar.gained >= Constants::headStart) return true;
+  if (recipe.harvest && sketchWillDo(soFar)) return true;
   // A harvest ends with what it has, once it has cost more than a measured rung can repay.
   if (recipe.harvest)
     return ledger_.finished(best()) && !step.aside &&
@@ -33,6 +34,16 @@ bool Ladder::leaves(const Step& step, const Sample& soFar) const {
   return !proved && (next.width < recipe.width || next.precision < recipe.precision);
 }
 
+// A harvest is a plain solve. Once that is clearly slower than the patches of known vectors, those
+// improve its vectors faster than it would itself. BiCGStab is too slow at its first digit for
+// that.
+bool Ladder::sketchWillDo(const Sample& soFar) const {
+  const double running = Figure{soFar.products, soFar.gained}.pace();
+  return rungs_.sizes().pieces && situation_.selfAdjoint && ledger_.finished(Rung::Known) &&
+         soFar.gained < Constants::headStart &&
+         clearFactor * cost(Rung::Known) < cost(Rung::Batches, running);
+}
+
 bool Ladder::loses(const Step& step, const Sample& soFar) const {
   const std::optional<Rung> rival = cheapestBeside(step.rung);
   const bool proved = ledger_.finished(step.rung) && !step.recipe.harvest;
@@ -45,6 +56,9 @@ bool Ladder::loses(const Step& step, const Sample& soFar) const {
       running > clearFactor * pace(step.rung))
     return true;
   if (!rival) return false;
+  // Where systems may end unsolved, a higher rung that needs fewer products has the better chance.
+  if (*rival > step.rung && rungs_.shortOfIterations(running) && pace(*rival) < running)
+    return true;
   // A trial runs alone, and is not worth finishing unless it beats a figure that can be relied on.
   const bool mustWin = !proved && step.recipe.deflates() &&
                        situation_.columnsAtHand > step.recipe.width && ledger_.finished(*rival);
@@ -102,7 +116,8 @@ Ledger Ladder::after(const Step& step, const Sample& sample) const {
     ledger.enter(recipe.deflates() ? Rung::Space : Rung::Opening, figure, sample.systems);
   } else if (recipe.harvest) {
     ledger.enterHarvest(figure);
-    if (!recipe.deflates() && !ledger.finished(Rung::Batches))
+    ledger.sketched = ledger.sketched || sketchWillDo(sample);
+    if (!recipe.deflates() && !step.aside && !ledger.finished(Rung::Batches))
       ledger.enter(Rung::Batches, figure, 1);
   } else if (step.rung == Rung::Batches && sample.rescuer) {
     ledger.rescuer = *sample.rescuer, ledger.rescuedAt = ledger.runs;

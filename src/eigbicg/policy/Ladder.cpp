@@ -65,6 +65,11 @@ std::optional<Step> Ladder::retrial() const {
     const std::optional<Figure>& figure = ledger_.of(rung);
     // A trial that has gained no digit shows only that its rung is slower than its figure.
     if (figure && figure->digits < 1 && rung > Rung::Batches) continue;
+    if (figure && (iterationsAtRisk() || rungs_.shortOfIterations(rung))) {
+      if (figure->finished || !iterationsAtRisk() || rung < best() || pace(rung) >= pace(best()))
+        continue;
+      return Step{rung, rungs_.recipe(rung, 1), "iterations are short", true};
+    }
     const bool old = figure && ledger_.outdated(figure->run);
     if (figure && cost(rung) >= (old ? clearFactor : 1) * cost(best())) continue;
     const Step step = trialOf(rung, "it is on trial");
@@ -166,10 +171,14 @@ Rung Ladder::best() const {
 // The plain rung is what the others fall back on, so even the start of a run counts for it.
 std::optional<Rung> Ladder::cheapestBeside(std::optional<Rung> excluded) const {
   const Rung plain = rungs_.open(Rung::Batches) ? Rung::Batches : Rung::Opening;
+  // No saving is worth an unsolved system.
+  const auto rank = [&](Rung rung) {
+    return std::pair(rungs_.shortOfIterations(rung) ? pace(rung) : 0, cost(rung));
+  };
   std::optional<Rung> found;
   for (const Rung rung : allRungs) {
     const bool counts = ledger_.finished(rung) || (rung == plain && ledger_.of(rung));
-    if (counts && rung != excluded && rungs_.open(rung) && (!found || cost(rung) < cost(*found)))
+    if (counts && rung != excluded && rungs_.open(rung) && (!found || rank(rung) < rank(*found)))
       found = rung;
   }
   return found;

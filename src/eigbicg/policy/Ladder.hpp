@@ -12,7 +12,7 @@ struct Step {
   Recipe recipe;
   /// Null if the caller has fixed the recipe. The ladder then leaves the run alone.
   const char* reason = nullptr;
-  /// Whether a harvest is to run on a system of its own, so that it takes no column's iterations.
+  /// Whether it is to run on a system of its own, so that it takes no column's iterations.
   bool aside = false;
 };
 
@@ -89,6 +89,7 @@ class Ladder {
   bool mayHarvest() const;
   bool solvesAreShort() const;
 
+  bool sketchWillDo(const Sample& soFar) const;
   bool loses(const Step& step, const Sample& soFar) const;
   bool outOfIterations(const Recipe& recipe, const Sample& soFar, Rung rival) const;
   bool singleIsToBlame(const Step& step, const Sample& sample) const;

@@ -47,6 +47,8 @@ struct Ledger {
   int harvests = 0;
   int wholeHarvests = 0;
   int recentHarvests = 0;
+  /// Whether one was only a *sketch*: its first steps, from which inverse iteration goes on.
+  bool sketched = false;
   double paceBeforeHarvest = 0;
   /// The method of the recovery list that last had to finish the plain batches' systems, and in
   /// which run, or 0.
@@ -60,6 +62,7 @@ struct Ledger {
 
   const std::optional<Figure>& of(Rung rung) const { return entries[indexOf(rung)].figure; }
   bool finished(Rung rung) const { return of(rung) && of(rung)->finished; }
+  bool onlySketched() const { return sketched && wholeHarvests == 0; }
   /// Whether what was learned in this run is so old that it should be tried again.
   bool outdated(int run) const {
     return runs >= Constants::clearFactor * Constants::clearFactor * run;

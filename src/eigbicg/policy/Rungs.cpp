@@ -13,10 +13,8 @@ double Rungs::plainProducts() const {
 }
 
 // An iteration is two products.
-bool Rungs::shortOfIterations(Rung rung) const {
-  const auto& figure = ledger_.of(rung);
-  return figure &&
-         Constants::clearFactor * figure->pace() * digits() / 2 > options_.maximumIterations;
+bool Rungs::shortOfIterations(double pace) const {
+  return Constants::clearFactor * pace * digits() / 2 > options_.maximumIterations;
 }
 
 bool Rungs::opensWithGmres() const {

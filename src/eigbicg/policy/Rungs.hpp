@@ -31,8 +31,11 @@ class Rungs {
   double digits() const;
   /// The products of a system without deflation, or 0 if none has been seen.
   double plainProducts() const;
-  /// Whether a system that is clearly slower than the rung's figure would end unsolved.
-  bool shortOfIterations(Rung rung) const;
+  /// Whether a system that is clearly slower than this pace, or the rung's, would end unsolved.
+  bool shortOfIterations(double pace) const;
+  bool shortOfIterations(Rung rung) const {
+    return ledger_.of(rung) && shortOfIterations(ledger_.of(rung)->pace());
+  }
 
  private:
   bool opensWithGmres() const;

@@ -6,6 +6,7 @@
 
 #include "eigbicg/kokkos/SparseMatrix.hpp"
 #include "eigbicg/stages/LaneHalo.hpp"
+#include "eigbicg/stages/Renumbering.hpp"
 
 namespace EigBiCG::Stages {
 
@@ -18,15 +19,29 @@ class LaneCopies {
   using Matrix = Kernels::SparseMatrix<Layout>;
   using Vector = typename Layout::Vector;
 
+  /// Before the first copy is made, or the first after retire().
+  void renumber(std::shared_ptr<const Renumbering> renumbering) {
+    if (renumbering == renumbering_) return;
+    renumbering_ = std::move(renumbering);
+    places_ = Kernels::toDevice<typename Layout::Device>(renumbering_->places());
+  }
+  /// Where a lane vector keeps each of the caller's rows. Null if in their order.
+  const int* places() const { return places_.size() > 0 ? places_.data() : nullptr; }
+
   const Matrix& matrix(const Operand<S>& operand) {
     for (const auto& [known, copy] : matrices_) {
       if (known == operand) return *copy;
     }
-    const bool direct = operand.takesAllHeld();
-    const Kernels::HostMatrix<S> selected = direct ? Kernels::HostMatrix<S>() : operand.read();
-    const Kernels::HostMatrix<S>& host = direct ? *operand.source->held : selected;
+    bool direct = operand.takesAllHeld();
+    Kernels::HostMatrix<S> selected = direct ? Kernels::HostMatrix<S>() : operand.read();
     const Scales<S>& byRow = operand.selection.rowScales;
     const S* rowScales = direct && byRow ? byRow->data() : nullptr;
+    if (renumbering_->touches(operand)) {
+      selected = renumbering_->apply(operand, direct ? *operand.source->held : selected,
+                                     std::exchange(rowScales, nullptr));
+      direct = false;
+    }
+    const Kernels::HostMatrix<S>& host = direct ? *operand.source->held : selected;
     const Shape shape{host.rows(), host.values.size(), operand.order, operand.selection.parts,
                       operand.adjoint};
     std::unique_ptr<Matrix> copy;
@@ -58,7 +73,7 @@ class LaneCopies {
     const int rows = static_cast<int>(numbers->size());
     std::vector<typename Layout::Real> reals(std::size_t(Kernels::padded(rows)) * Layout::parts);
     for (int row = 0; row < rows; ++row) {
-      auto* to = &reals[Layout::offset(row, 1)];
+      auto* to = &reals[Layout::offset(renumbering_->placeOf(row, rows), 1)];
       to[0] = static_cast<typename Layout::Real>(std::real((*numbers)[row]));
       if (Layout::complex)
         to[Kernels::packSize] = static_cast<typename Layout::Real>(std::imag((*numbers)[row]));
@@ -68,7 +83,7 @@ class LaneCopies {
   }
 
   const LaneHalo<Layout>& halo(const SourcePointer<S>& source) {
-    return halos_.try_emplace(source, *source).first->second;
+    return halos_.try_emplace(source, *source, *renumbering_).first->second;
   }
 
   /// Forgets the sources. The next matrices with the same patterns reuse the memory.
@@ -86,6 +101,8 @@ class LaneCopies {
  private:
   using Shape = std::tuple<int, std::size_t, Kernels::RowOrder, unsigned, bool>;
 
+  std::shared_ptr<const Renumbering> renumbering_ = std::make_shared<Renumbering>();
+  Kokkos::View<int*, typename Layout::Device> places_;
   std::deque<std::pair<Operand<S>, std::unique_ptr<Matrix>>> matrices_;
   std::vector<Shape> shapes_;
   std::multimap<Shape, std::unique_ptr<Matrix>> spares_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "eigbicg/kokkos/Halo.hpp"
-#include "eigbicg/stages/Sources.hpp"
+#include "eigbicg/stages/Renumbering.hpp"
 
 namespace EigBiCG::Stages {
 
@@ -11,9 +11,11 @@ class LaneHalo {
  public:
   using Vector = typename Layout::Vector;
 
-  explicit LaneHalo(
-      const Source<std::conditional_t<Layout::complex, std::complex<double>, double>>& source)
-      : halo_(source.halo), sent_(halo_->sentRows), ghosts_(ghostRows(source.ownedColumns)) {}
+  template <class S>
+  LaneHalo(const Source<S>& source, const Renumbering& renumbering)
+      : halo_(source.halo),
+        sent_(sentRows(renumbering, source.ownedColumns)),
+        ghosts_(ghostRows(source.ownedColumns)) {}
 
   /// Owners send their rows to the ghosts. In reverse, the ghosts are added to the owners.
   void exchange(bool reverse, int width, const Vector& x) const {
@@ -55,6 +57,11 @@ class LaneHalo {
     Kokkos::View<typename Layout::Real*, typename Vector::array_layout, Kokkos::HostSpace> host;
   };
 
+  std::vector<int> sentRows(const Renumbering& renumbering, int owned) const {
+    std::vector<int> rows = halo_->sentRows;
+    for (int& row : rows) row = renumbering.placeOf(row, owned);
+    return rows;
+  }
   std::vector<int> ghostRows(int owned) const {
     std::vector<int> rows(halo_->ghosts);
     std::iota(rows.begin(), rows.end(), Kernels::padded(owned));

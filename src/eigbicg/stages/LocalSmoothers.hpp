@@ -1,6 +1,7 @@
 // Smoothers that work on a rank's diagonal block, in an order or by stages of their own.
 #pragma once
 
+#include "eigbicg/stages/Renumbering.hpp"
 #include "eigbicg/stages/Smoothers.hpp"
 
 namespace EigBiCG::Stages {
@@ -17,13 +18,6 @@ Smoother<S> withFrozenGhosts(SourcePointer<S> matrix, Smoother<S> method) {
 template <class S>
 SourcePointer<S> diagonalBlockOf(const SourcePointer<S>& matrix) {
   return matrix->halo ? sourceOf(matrix->read({whole & ~ghost}), matrix->ownedColumns) : matrix;
-}
-
-/// The place of each row in an order.
-inline std::vector<int> placesIn(const std::vector<int>& order) {
-  std::vector<int> places(order.size());
-  for (std::size_t i = 0; i < order.size(); ++i) places.at(order[i]) = static_cast<int>(i);
-  return places;
 }
 
 /// The diagonal block, with its rows and columns in this order.

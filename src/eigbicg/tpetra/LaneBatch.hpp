@@ -42,10 +42,12 @@ class LaneBatch : public Batch<typename Owner::S> {
   double epsilon() const override { return std::numeric_limits<Real>::epsilon(); }
 
   void load(const Block& columns, LaneMask lanes, Slot to) override {
-    Kernels::interleave(layout_, Owner::readView(columns), columnsOf(lanes), at(to));
+    Kernels::interleave(layout_, Owner::readView(columns), columnsOf(lanes), at(to),
+                        in(copies_.store()).places());
   }
   void store(Slot from, LaneMask lanes, const Block& columns) override {
-    Kernels::deinterleave(layout_, at(from), columnsOf(lanes), Owner::writeView(columns));
+    Kernels::deinterleave(layout_, at(from), columnsOf(lanes), Owner::writeView(columns),
+                          in(copies_.store()).places());
   }
   void zero(Slot x) override { Layout::zero(at(x)); }
   void copy(Slot from, Slot to) override { Kokkos::deep_copy(at(to), at(from)); }
@@ -106,7 +108,7 @@ class LaneBatch : public Batch<typename Owner::S> {
     if (!twoLevel_ || twoLevelOf_ != coarse) {
       twoLevel_.reset();
       twoLevelOf_ = coarse;
-      twoLevel_.emplace(space.plan(), space.store().template in<Real>(), layout_.width,
+      twoLevel_.emplace(space.plan(), in(space.store()), layout_.width,
                         typename Plan::Calls{[this](auto&&... all) { this->answer(all...); },
                                              plans_.ghosts(layout_.rows)});
     }
@@ -173,6 +175,13 @@ class LaneBatch : public Batch<typename Owner::S> {
     return columns;
   }
 
+  /// A store's copies in this precision, and in the order of these lanes' rows.
+  Stages::LaneCopies<Layout>& in(LaneStore<Owner>& store) const {
+    Stages::LaneCopies<Layout>& copies = store.template in<Real>();
+    copies.renumber(plans_.renumbering);
+    return copies;
+  }
+
   /// A slot is allocated when it is first used.
   const Vector& at(Slot slot) {
     std::optional<Vector>& vector = slots_[static_cast<int>(slot)];
@@ -191,8 +200,7 @@ class LaneBatch : public Batch<typename Owner::S> {
     return plans_.unfolded ? &readied(*plans_.unfolded) : planFor(Part::Matrix, Direction::Forward);
   }
   Plan& readied(const Stages::Plan<S>& plan) {
-    return ready_.try_emplace(&plan, plan, copies_.store().template in<Real>(), layout_.width)
-        .first->second;
+    return ready_.try_emplace(&plan, plan, in(copies_.store()), layout_.width).first->second;
   }
 
   Lanes<Dots<S>> multiplyAndDot(Plan& matrix, Slot x, Slot y, Slot u, Against z, LaneMask active) {

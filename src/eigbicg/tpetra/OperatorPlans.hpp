@@ -8,6 +8,7 @@
 #include "eigbicg/operators/CallersOperators.hpp"
 #include "eigbicg/readers/Reading.hpp"
 #include "eigbicg/stages/Adjoint.hpp"
+#include "eigbicg/stages/Renumbering.hpp"
 
 namespace EigBiCG {
 
@@ -66,6 +67,7 @@ class OperatorPlans {
   /// The matrix's entries, if its plan is made of them, and its plan with nothing folded in.
   Stages::SourcePointer<S> entries;
   std::optional<Stages::Plan<S>> unfolded;
+  std::shared_ptr<const Stages::Renumbering> renumbering = std::make_shared<Stages::Renumbering>();
 
  private:
   std::array<Route, allParts.size()> routes_;

@@ -7,6 +7,7 @@
 
 #include "eigbicg/operators/Batch.hpp"
 #include "eigbicg/operators/Signature.hpp"
+#include "eigbicg/patches/Locality.hpp"
 #include "eigbicg/readers/RowSources.hpp"
 #include "eigbicg/tpetra/OperatorPlans.hpp"
 
@@ -27,15 +28,19 @@ class Recognizer {
     const auto op = owner_.operatorOf(Part::Matrix);
     const auto& map = *owner_.map();
     const bool home = op->getDomainMap()->isSameAs(map) && op->getRangeMap()->isSameAs(map);
+    std::vector<std::pair<Part, std::string>> faults;
     for (const Part part : preconditionerParts) {
       if (!owner_.has(part)) continue;
       if (home) {
-        recognizePreconditioner(part);
+        faults.emplace_back(part, read(part));
       } else {
         giveUp(part, "the matrix's domain and range are not distributed as the right-hand sides");
       }
     }
-    if (home) recognizeMatrix();
+    if (!home) return;
+    renumber();
+    for (const auto& [part, fault] : faults) recognizePreconditioner(part, fault);
+    recognizeMatrix();
   }
 
  private:
@@ -56,6 +61,24 @@ class Recognizer {
     };
     if (!owner_.attempt(recording)) return "";
     return fault.empty() ? "another rank could not read it" : fault;
+  }
+
+  /// It needs the preconditioners' plans, and must come before their first copy.
+  void renumber() {
+    const auto op = owner_.operatorOf(Part::Matrix);
+    const auto matrix = Teuchos::rcp(dynamic_cast<const CrsMatrix*>(&unwrapped(*op)), false);
+    if (matrix.is_null() || !suitable(*matrix)) return;
+    std::vector<const Stages::Plan<S>*> sweeping;
+    for (const Part part : preconditionerParts) {
+      if (plans_[part].plan) sweeping.push_back(&*plans_[part].plan);
+    }
+    // What fails here is reported when the matrix is read.
+    faultOf([&] {
+      plans_.renumbering = std::make_shared<Stages::Renumbering>(
+          Patches::Locality<S>::renumbering(*sources_.of(matrix)->held, sweeping));
+    });
+    if (owner_.onAnyRank(plans_.renumbering->appliesTo(owner_.localRows())))
+      owner_.note("the copies renumber the rows, because neighbours lie far apart in memory");
   }
 
   void recognizeMatrix() {
@@ -152,8 +175,8 @@ class Recognizer {
     plans_[part].note = nameOf(part) + " goes through its own apply, because " + reason;
   }
 
-  void recognizePreconditioner(Part part) {
-    std::string fault = read(part);
+  /// After read(), which has given this fault or none.
+  void recognizePreconditioner(Part part, std::string fault) {
     auto& route = plans_[part];
     const bool lone = fault.empty() && route.plan->output() == 1 && !route.plan->stages()[0].matrix;
     // What is true on one rank of several need not be on the others.

@@ -91,6 +91,18 @@ TEST_F(GivenModes, TheyNeedNoHarvest) {
   }
 }
 
+TEST_F(GivenModes, WithoutThemInverseIterationFindsTheirLikeAndASavedSpaceHoldsThatToo) {
+  const double withModes = productsWith(rigid);
+  const List many = List().set("Expected Systems", 1000).set("Maximum Iterations", 5000);
+  Manager solver = managerFor(many);
+  solve(solver);
+  EXPECT_THAT(solver.getDecisions(), Contains(HasSubstr("inverse iteration")));
+  EXPECT_LT(solve(solver), 1.5 * withModes);
+  Manager heir = managerFor(noHarvest());
+  heir.setSpace(solver.getSpace());
+  EXPECT_LT(solve(heir), 1.5 * withModes);
+}
+
 TEST_F(GivenModes, DependentAndZeroOnesAreHarmless) {
   const Matrix<double> more =
       rigid.beside(rigid * randomMatrix<double>(3, 9)).resized(rigid.rows(), 13);

@@ -1,0 +1,94 @@
+// Copies that keep the rows of a badly numbered mesh in an order of their own.
+#include <gmock/gmock.h>
+
+#include <random>
+
+#include "eigbicg/ifpack2/ComplexIlu.hpp"
+#include "eigbicg/stages/Renumbering.hpp"
+#include "support/Copies.hpp"
+#include "support/Preconditioners.hpp"
+
+namespace EigBiCG::Test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+
+class Renumbered : public testing::Test {
+ protected:
+  /// A rank then has just enough rows to outgrow the cache.
+  static constexpr int side = 130;
+
+  /// The nodes of each rank in a random order. The diagonal gains a little, and the upper triangle
+  /// loses some entries, so that a sweep's two directions differ in their pattern.
+  SparseRows shuffled(Complex shift) const {
+    std::vector<int> order(truss.shape.rows / 2);
+    std::iota(order.begin(), order.end(), 0);
+    std::mt19937 engine;  // NOLINT(cert-msc51-cpp): tests are to repeat
+    constexpr std::ptrdiff_t nodes = std::ptrdiff_t(side) * side;
+    for (auto first = order.begin(); first != order.end(); first += nodes)
+      std::shuffle(first, first + nodes, engine);
+    const std::vector<int> places = Stages::placesIn(order);
+    SparseRows result{truss.shape, {0}, {}};
+    for (int row = 0; row < truss.shape.rows; ++row) {
+      const int old = 2 * order[row / 2] + row % 2;
+      result.entries.push_back({row, shift});
+      for (std::size_t k = truss.starts[old]; k < truss.starts[old + 1]; ++k) {
+        const auto [column, value] = truss.entries[k];
+        const int node = places[column / 2];
+        if (node == row / 2 || (node + row / 2) % 11 != (node > row / 2 ? 0 : 1))
+          result.entries.push_back({2 * node + column % 2, value});
+      }
+      result.closeRow();
+    }
+    return result;
+  }
+
+  /// Whether the copies were renumbered.
+  template <class S>
+  static bool solvesOnPatches(TpetraRig<S>& rig, const SparseRows& matrix) {
+    rig.setParameters(
+        Teuchos::ParameterList().set("Deflation", "Patches").set("Num Harvest Solves", 0));
+    const Matrix<S> b = randomMatrix<S>(static_cast<int>(matrix.shape.rows), 3);
+    const Result<S> result = rig.solve(b, b * 0.0);
+    for (int j = 0; j < b.cols(); ++j) {
+      EXPECT_LE(trueResidual(matrix, b, result.x, j), 1.001e-8);
+      EXPECT_EQ(result.reports[j].recoveries, 0);
+    }
+    EXPECT_THAT(result.decisions, Contains(HasSubstr("cut into")));
+    EXPECT_THAT(result.decisions, testing::Not(Contains(HasSubstr("its own apply"))));
+    return testing::Value(result.decisions, Contains(HasSubstr("renumber")));
+  }
+
+  const SparseRows truss = trussMatrix(side * Tpetra::getDefaultComm()->getSize(), side);
+};
+
+TEST_F(Renumbered, SweepsKeepTheirResultsAndPatchesServe) {
+  const SparseRows matrix = shuffled(1);
+  for (const PreconditionerKind& kind :
+       {relaxation("Symmetric Gauss-Seidel", 2, 0.9), relaxation("Jacobi"), {"RILUK", {}}}) {
+    SCOPED_TRACE(kind);
+    TpetraRig<double> rig;
+    rig.setOperators(matrix, {}, {}, Layout::Contiguous);
+    rig.problem->setRightPrec(kind.make(rig.crs));
+    EXPECT_TRUE(solvesOnPatches(rig, matrix));
+    if (kind.type == "RILUK") expectFaithfulCopy(rig.prepared(), *rig.problem->getRightPrec());
+  }
+}
+
+TEST_F(Renumbered, ComplexRowsMoveWhole) {
+  const SparseRows matrix = shuffled({1, 0.5});
+  TpetraRig<Complex> rig;
+  rig.setOperators(matrix, {}, {}, Layout::Contiguous);
+  rig.problem->setLeftPrec(makeComplexIlu(*rig.crs));
+  EXPECT_TRUE(solvesOnPatches(rig, matrix));
+}
+
+TEST_F(Renumbered, ABandedOrderStays) {
+  TpetraRig<double> rig;
+  rig.setOperators(truss, {}, {}, Layout::Contiguous);
+  EXPECT_FALSE(solvesOnPatches(rig, truss));
+}
+
+}  // namespace
+}  // namespace EigBiCG::Test
