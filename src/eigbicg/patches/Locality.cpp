@@ -15,6 +15,8 @@ constexpr int cachedRows = 1 << 15;
 constexpr int recentRows = 2000;
 /// In a banded order a node is fetched about three times: for its own layer and those beside it.
 constexpr double bandedFetches = 3;
+/// Renumbered copies take longer to make, so the fetches must fall by this factor.
+constexpr double leastGain = 1.5;
 
 /// Calls visit(node) for the rank's own nodes that a node's first row reaches, some more than once.
 template <class S, class Visit>
@@ -103,7 +105,7 @@ Stages::Renumbering Locality<S>::renumbering(const HostMatrix<S>& matrix,
   std::vector<int> nodes(matrix.rows() / size);
   std::iota(nodes.begin(), nodes.end(), 0);
   const double before = fetchesIn(nodes, matrix, size);
-  if (before < 2 * bandedFetches) return Stages::Renumbering();
+  if (before < leastGain * bandedFetches) return Stages::Renumbering();
 
   std::vector<Stages::SourcePointer<S>> swept;
   std::vector<Graph> graphs;
@@ -122,8 +124,6 @@ Stages::Renumbering Locality<S>::renumbering(const HostMatrix<S>& matrix,
   }
   // The layers are thinnest if they start from an end of the mesh.
   nodes = respecting(graphs, inLayers(matrix, size, inLayers(matrix, size, 0).back()));
-  // The copies take longer to make.
-  constexpr double leastGain = 1.5;
   if (leastGain * fetchesIn(nodes, matrix, size) > before) return Stages::Renumbering();
 
   std::vector<int> rows(matrix.rows());

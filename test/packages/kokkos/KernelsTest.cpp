@@ -328,7 +328,7 @@ TYPED_TEST(Kernels, SweepsSeeTheRowsBeforeThem) {
 }
 
 TYPED_TEST(Kernels, SweepsByBlocksSeeTheRowsBeforeThem) {
-  this->layout.rows = this->rows = 2508;
+  this->layout.rows = this->rows = 2604;
   const decltype(this->narrow(0))* unscaled = nullptr;
   for (const int height : {2, 3, 4}) {
     auto host = this->blocks(height);

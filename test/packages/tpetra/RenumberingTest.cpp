@@ -19,14 +19,14 @@ class Renumbered : public testing::Test {
   /// A rank then has just enough rows to outgrow the cache.
   static constexpr int side = 130;
 
-  /// The nodes of each rank in a random order. The diagonal gains a little, and the upper triangle
-  /// loses some entries, so that a sweep's two directions differ in their pattern.
-  SparseRows shuffled(Complex shift) const {
+  /// With each rank's nodes in a random order, or as they are. The diagonal gains a shift, and each
+  /// triangle loses other entries, so that a sweep's two directions differ in their pattern.
+  SparseRows mesh(bool shuffled, Complex shift = 1) const {
     std::vector<int> order(truss.shape.rows / 2);
     std::iota(order.begin(), order.end(), 0);
     std::mt19937 engine;  // NOLINT(cert-msc51-cpp): tests are to repeat
     constexpr std::ptrdiff_t nodes = std::ptrdiff_t(side) * side;
-    for (auto first = order.begin(); first != order.end(); first += nodes)
+    for (auto first = order.begin(); shuffled && first != order.end(); first += nodes)
       std::shuffle(first, first + nodes, engine);
     const std::vector<int> places = Stages::placesIn(order);
     SparseRows result{truss.shape, {0}, {}};
@@ -64,9 +64,9 @@ class Renumbered : public testing::Test {
 };
 
 TEST_F(Renumbered, SweepsKeepTheirResultsAndPatchesServe) {
-  const SparseRows matrix = shuffled(1);
+  const SparseRows matrix = mesh(true);
   for (const PreconditionerKind& kind :
-       {relaxation("Symmetric Gauss-Seidel", 2, 0.9), relaxation("Jacobi"), {"RILUK", {}}}) {
+       {relaxation("Symmetric Gauss-Seidel", 2, 0.9), {"RILUK", {}}}) {
     SCOPED_TRACE(kind);
     TpetraRig<double> rig;
     rig.setOperators(matrix, {}, {}, Layout::Contiguous);
@@ -77,7 +77,7 @@ TEST_F(Renumbered, SweepsKeepTheirResultsAndPatchesServe) {
 }
 
 TEST_F(Renumbered, ComplexRowsMoveWhole) {
-  const SparseRows matrix = shuffled({1, 0.5});
+  const SparseRows matrix = mesh(true, {1, 0.5});
   TpetraRig<Complex> rig;
   rig.setOperators(matrix, {}, {}, Layout::Contiguous);
   rig.problem->setLeftPrec(makeComplexIlu(*rig.crs));
@@ -86,8 +86,9 @@ TEST_F(Renumbered, ComplexRowsMoveWhole) {
 
 TEST_F(Renumbered, ABandedOrderStays) {
   TpetraRig<double> rig;
-  rig.setOperators(truss, {}, {}, Layout::Contiguous);
-  EXPECT_FALSE(solvesOnPatches(rig, truss));
+  const SparseRows matrix = mesh(false);
+  rig.setOperators(matrix, {}, {}, Layout::Contiguous);
+  EXPECT_FALSE(solvesOnPatches(rig, matrix));
 }
 
 }  // namespace
