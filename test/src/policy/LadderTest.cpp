@@ -269,6 +269,28 @@ TEST(LadderPromises, SystemsThatMayRunOutOfIterationsGetAHarvestThatTakesNoneOfT
   }
 }
 
+// The pieces take fewer products than plain solves, but more time.
+TEST(LadderPromises, WhereIterationsAreShortTheFewerProductsWinAtAnyCost) {
+  Simulation run({150, 2, 0.7});
+  run.solve(1, 1);
+  run.situation.columnsAtHand = 16;
+  run.situation.spaceDimension = 14;
+  run.situation.patches.at(indexOf(Cut::Space)).made = PatchProfile{300, 2000};
+  run.ledger = {};
+  run.ledger.harvests = run.ledger.recentHarvests = 1;
+  run.ledger.enter(Rung::Opening, {8000, 8, true}, 1);
+  run.ledger.enter(Rung::Batches, {1200, 8, true}, 16);
+  run.ledger.enter(Rung::Known, {2400, 8, true}, 1);
+  run.ledger.enter(Rung::Space, {420, 4, false}, 1);
+  EXPECT_EQ(run.ladder().next().rung, Rung::Batches);
+  run.options.maximumIterations = 1000;
+  EXPECT_EQ(run.ladder().next().rung, Rung::Space);
+  EXPECT_TRUE(run.ladder().next().aside);
+  run.ledger.enter(Rung::Space, {840, 8, true}, 1);
+  EXPECT_EQ(run.ladder().next().rung, Rung::Space);
+  EXPECT_FALSE(run.ladder().next().aside);
+}
+
 TEST(LadderPromises, OnesThatGainSpareTheHarvest) {
   Simulation run({70, 0.05, 0.05});
   EXPECT_LT(run.solve(128, 128), 0.2 * run.plainTime(128));
