@@ -1,5 +1,6 @@
 """The table of related right-hand sides and costly operators."""
 import pathlib
+import re
 import subprocess
 import tempfile
 
@@ -12,9 +13,10 @@ FILES = ["poisson3Da", "wang4", "raefsky1"]
 
 def program(*arguments: str) -> dict[str, Report]:
     lines = subprocess.check_output([COMMAND.with_name("bench_programs"), *arguments], text=True)
+    # The solver's notices may stand between the results.
+    results = re.findall(r"^(\S+) converged (\d+) (\S+)$", lines, re.MULTILINE)
     return {name: {"products": int(products), "seconds": float(seconds)}
-            for name, outcome, products, seconds in map(str.split, lines.splitlines())
-            if outcome == "converged"}
+            for name, products, seconds in results}
 
 
 def show(workload: str, ours: Report, name: str, other: Report, timed: bool = True) -> None:
