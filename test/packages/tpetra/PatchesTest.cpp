@@ -140,7 +140,7 @@ TYPED_TEST(Patched, WhereTheCycleDivergesTheCoarseSolveIsDirect) {
 // Deflation = Patches runs BiCGStab. The second matrix has negative eigenvalues. Which of the two
 // recurrences is faster there depends on rounding, so CG must only not lose clearly.
 TYPED_TEST(Patched, ASymmetricProblemKeepsOneProductAStep) {
-  for (const auto& [shift, share] : {std::pair(0.0, 0.95), {-0.002, 2.0}}) {
+  for (const auto& [shift, share] : {std::pair(0.0, 0.9), {-0.002, 1.5}}) {
     SparseRows grid = pdMatrix<double>(120, 0);
     const double pivot = entryOf(grid, 0, 0).real();
     for (auto& entry : grid.entries) entry.value += entry.value == pivot ? shift * pivot / 4 : 0;
@@ -149,7 +149,6 @@ TYPED_TEST(Patched, ASymmetricProblemKeepsOneProductAStep) {
       this->restart();
       this->set("Deflation", deflation);
       this->set("Num Harvest Solves", 0);
-      this->set("Inner Precision", "Full");
       this->use(grid);
       const Result<TypeParam> result = this->expectSolved(this->randomColumns(20));
       products.push_back(meanProducts(result.reports, 4));
