@@ -1,4 +1,4 @@
-// How the kernels store a real matrix whose adjacent rows have the same columns, on a CPU. The
+// How the kernels store a matrix whose adjacent rows have the same columns, on a CPU. The
 // unknowns of a node make such rows, and so do the pieces of a patch.
 #pragma once
 
@@ -21,7 +21,7 @@ struct BlockArrays {
   /// reads them forward too. In a sweep, a block begins with the columns of its own rows.
   const int* starts;
   const int* columns;
-  /// `height` values for each of those.
+  /// `height` values for each of those, each with its imaginary part after it if complex.
   const Real* values;
 };
 
@@ -30,9 +30,10 @@ template <class Layout>
 class BlockRows {
  public:
   using Real = typename Layout::Real;
+  using Value = std::conditional_t<Layout::complex, std::complex<double>, double>;
 
   /// Nothing unless such blocks cover the entries with few zeros. `scales` are those of the rows.
-  static std::optional<BlockRows> of(const HostMatrix<double>& matrix, const double* scales,
+  static std::optional<BlockRows> of(const HostMatrix<Value>& matrix, const Value* scales,
                                      RowOrder order) {
     constexpr int samples = 32;
     for (int height = largestBlock; height > 1; --height) {
@@ -49,7 +50,7 @@ class BlockRows {
   }
 
   /// Takes new values in place. False if some lie outside the blocks; the contents are then lost.
-  bool refresh(const HostMatrix<double>& matrix, const double* scales) {
+  bool refresh(const HostMatrix<Value>& matrix, const Value* scales) {
     if (matrix.rows() != rows_ || matrix.cols != cols_) return false;
     std::atomic<bool> fits = true;
     inParallel(rows_ / height_, 64, [&](int first, int end) {
@@ -57,7 +58,7 @@ class BlockRows {
       for (int turn = first; turn < end; ++turn) {
         const int top = topOf(turn, rows_, height_, order_);
         for (int row = top; row < top + height_; ++row) {
-          if (!fillRow(matrix, turn, row, scales ? scales[row] : 1)) fits = false;
+          if (!fillRow(matrix, turn, row, scales ? scales[row] : Value(1))) fits = false;
         }
       }
     });
@@ -75,7 +76,7 @@ class BlockRows {
     std::vector<int> columns;
   };
 
-  BlockRows(const HostMatrix<double>& matrix, int height, RowOrder order, const Pattern& pattern)
+  BlockRows(const HostMatrix<Value>& matrix, int height, RowOrder order, const Pattern& pattern)
       : rows_(matrix.rows()),
         cols_(matrix.cols),
         height_(height),
@@ -83,7 +84,8 @@ class BlockRows {
         starts_(toDevice<Device>(pattern.starts)),
         columns_(toDevice<Device>(pattern.columns)),
         // The kernel reads every column as if it had the largest height.
-        values_(uninitialized<Device, Real>(pattern.columns.size() * height + largestBlock)) {
+        values_(uninitialized<Device, Real>(pattern.columns.size() * height * Layout::parts +
+                                            largestBlock)) {
     std::fill_n(valuesOf(pattern.starts.back()), largestBlock, Real(0));
   }
 
@@ -93,7 +95,7 @@ class BlockRows {
   }
 
   /// Of each block whose turn is a multiple of `every`.
-  static std::optional<Pattern> patternOf(const HostMatrix<double>& matrix, int height,
+  static std::optional<Pattern> patternOf(const HostMatrix<Value>& matrix, int height,
                                           RowOrder order, int every) {
     constexpr double mostFill = 1.2;
     Pattern pattern;
@@ -121,9 +123,9 @@ class BlockRows {
     return pattern;
   }
 
-  Real* valuesOf(Index place) const { return values_.data() + place * height_; }
+  Real* valuesOf(Index place) const { return values_.data() + place * height_ * Layout::parts; }
 
-  bool fillRow(const HostMatrix<double>& matrix, int turn, int row, double scale) const {
+  bool fillRow(const HostMatrix<Value>& matrix, int turn, int row, Value scale) const {
     const int top = row - row % height_;
     const int own = order_ == RowOrder::Any ? 0 : height_;
     const int first = starts_(turn);
@@ -141,7 +143,10 @@ class BlockRows {
         if (place == end || all[place] != column) return false;
         guess = place + 1;
       }
-      valuesOf(place)[row - top] += static_cast<Real>(scale * matrix.values[k]);
+      const Value value = scale * matrix.values[k];
+      Real* to = valuesOf(place) + (row - top) * Layout::parts;
+      to[0] += static_cast<Real>(std::real(value));
+      if constexpr (Layout::complex) to[1] += static_cast<Real>(std::imag(value));
     }
     return true;
   }

@@ -27,10 +27,8 @@ class SparseMatrix {
       storage_.emplace(matrix, rowScales, RowOrder::Any, nullptr);
     } else {
       schedule_ = SweepSchedule(pattern, crew);
-      if constexpr (Product::slices) {
-        // The threads of a sweep take runs of rows that may end within a block.
-        if (!schedule_.shares(packSize)) blocks_ = BlockRows<Layout>::of(matrix, rowScales, order);
-      }
+      // The threads of a sweep take runs of rows that may end within a block.
+      if (!schedule_.shares(packSize)) blocks_ = BlockRows<Layout>::of(matrix, rowScales, order);
       if (!blocks_)
         storage_.emplace(matrix, rowScales, order, Product::slices ? &schedule_ : nullptr);
     }
@@ -39,9 +37,7 @@ class SparseMatrix {
   /// Takes new values in place. False if the pattern is another; the matrix is then unusable.
   template <class Value>
   bool refresh(const HostMatrix<Value>& matrix, const Value* rowScales = nullptr) {
-    if constexpr (Product::slices) {
-      if (blocks_) return blocks_->refresh(matrix, rowScales);
-    }
+    if (blocks_) return blocks_->refresh(matrix, rowScales);
     // The storage takes a link that was not there before, but the schedule may then be wrong.
     const SweepPattern pattern{matrix.starts, matrix.columns, order_};
     return storage_->refresh(matrix, rowScales) && schedule_.fits(pattern);
@@ -97,7 +93,7 @@ class SparseMatrix {
 
   template <RowOrder Order, class Run>
   auto withStorage(const RowKernel<Layout, Order>& rows, const Run& run) const {
-    if constexpr (Product::slices) {
+    if constexpr (!Layout::deviceForm) {
       if (blocks_) return run(BlockKernel<Layout, Order>{rows, blocks_->arrays()});
     }
     return run(rows);

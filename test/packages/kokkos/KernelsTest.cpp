@@ -299,7 +299,7 @@ TYPED_TEST(Kernels, DenseBlocksAreFoundAndTakeNewValues) {
   for (const int order : {2, 3, 4}) {
     auto host = this->blocks(order);
     SparseMatrix<TypeParam> matrix(host);
-    EXPECT_EQ(matrix.byBlocks(), !TypeParam::complex && !TypeParam::deviceForm);
+    EXPECT_EQ(matrix.byBlocks(), !TypeParam::deviceForm);
     this->expectProducts(matrix, host);
     for (auto& value : host.values) value = this->narrow(0.3 * this->draw());
     ASSERT_TRUE(matrix.refresh(host));
@@ -335,7 +335,7 @@ TYPED_TEST(Kernels, SweepsByBlocksSeeTheRowsBeforeThem) {
     for (auto& value : host.values) value *= 0.3;
     for (const RowOrder order : {RowOrder::Forward, RowOrder::Backward}) {
       const SparseMatrix<TypeParam> matrix(host, order, unscaled, Crew());
-      EXPECT_EQ(matrix.byBlocks(), !TypeParam::complex && !TypeParam::deviceForm);
+      EXPECT_EQ(matrix.byBlocks(), !TypeParam::deviceForm);
       this->expectSweeps(matrix, host, order);
     }
   }
@@ -352,7 +352,7 @@ TYPED_TEST(Kernels, ATriangularSolveByBlocksIgnoresWhatItsResultHeld) {
   }
   const decltype(this->narrow(0))* unscaled = nullptr;
   const SparseMatrix<TypeParam> matrix(host, RowOrder::Forward, unscaled, Crew());
-  EXPECT_EQ(matrix.byBlocks(), !TypeParam::complex && !TypeParam::deviceForm);
+  EXPECT_EQ(matrix.byBlocks(), !TypeParam::deviceForm);
   for (int& width = this->layout.width = 1; width <= packSize; width *= 4) {
     const Table b = this->table();
     const auto bLanes = this->toLanes(b);
