@@ -13,7 +13,7 @@ if(has_threads AND TARGET EigBiCG::ifpack2)
   target_link_libraries(bench_threads PRIVATE EigBiCG::gallery EigBiCG::ifpack2)
 endif()
 
-foreach(name programs applications)
+foreach(name programs applications sequences)
   if(NOT TARGET eigbicg_cli)
     break()
   endif()

@@ -44,6 +44,15 @@ function(eigbicg_compile_by_folder target)
   endforeach()
 endfunction()
 
+# The standard's complex product looks for infinities, which makes a factorization far slower.
+check_cxx_compiler_flag(-fcx-fortran-rules EIGBICG_HAVE_FORTRAN_RULES)
+function(eigbicg_speed_up_complex target)
+  if(EIGBICG_HAVE_FORTRAN_RULES)
+    set_source_files_properties(${ARGN} TARGET_DIRECTORY ${target}
+                                PROPERTIES COMPILE_OPTIONS -fcx-fortran-rules)
+  endif()
+endfunction()
+
 # src/eigbicg/compat/Members.hpp says why.
 check_cxx_compiler_flag(-fno-access-control EIGBICG_HAVE_NO_ACCESS_CONTROL)
 function(eigbicg_read_private_members target)

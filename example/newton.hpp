@@ -10,7 +10,7 @@
 
 #include "reaction_model.hpp"
 
-/// The two solvers take the same list, under their own names.
+/// The two solvers take the same list, under their own names. EigBiCG can also keep an old ILU.
 inline ReactionModel::Factory solverFactory(const std::string& name, const std::string& type) {
   Stratimikos::DefaultLinearSolverBuilder builder;
   builder.setPreconditioningStrategyFactory(
@@ -23,6 +23,7 @@ inline ReactionModel::Factory solverFactory(const std::string& name, const std::
   Teuchos::ParameterList& solver = list->sublist("Linear Solver Types").sublist(name);
   solver.set("Solver Type", type);
   solver.sublist("Solver Types").sublist(type).set("Convergence Tolerance", 1e-9);
+  if (name == "EigBiCG") solver.set("Reuse Preconditioner", true);
   solver.sublist("VerboseObject").set("Verbosity Level", "none");
   list->sublist("Preconditioner Types").sublist("Ifpack2").set("Prec Type", "RILUK");
   builder.setParameterList(list);

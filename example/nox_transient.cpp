@@ -1,5 +1,6 @@
-// Implicit Euler on a nonlinear problem. Every linear solve has a new matrix and a new ILU, and
-// every time step a new solver. Only the name in the list tells EigBiCG from Belos.
+// Implicit Euler on a nonlinear problem. Every linear solve has a new matrix, and every time step a
+// new solver. Belos gets a new ILU for each matrix. With "Reuse Preconditioner" in its list, EigBiCG
+// keeps one until that no longer pays.
 //   example_nox_transient [EigBiCG | Belos] [SIDE] [STEPS] [BELOS SOLVER]
 #include <Teuchos_TimeMonitor.hpp>
 #include <Thyra_VectorStdOps.hpp>

@@ -73,9 +73,18 @@ class EigBiCGSolMgr : public EigBiCG::WithDense<SolverManager, Scalar, MV, OP, D
   void setDebugStatusTest(const Teuchos::RCP<Test>& test) override { userTests_.debug = test; }
   /// A function that is called as each system ends.
   void setProgress(Progress progress) { progress_ = std::move(progress); }
-  /// Before the first solve: this manager is to solve A^H x = b, with the adjoints of the
-  /// preconditioners on their own sides. Give each problem its residual by setInitResVec().
-  void solveAdjoints() { binding_->claimEngine().solveAdjoints(); }
+
+  /// Whether keeping the preconditioner for new matrices has cost more than building one takes, or
+  /// has left a system unsolved. All ranks must ask, and get one answer. After a yes, the
+  /// preconditioner of the next solve counts as new.
+  bool shouldRebuildPreconditioner(double secondsToBuild) {
+    return binding_->engine().asksForRebuild(secondsToBuild);
+  }
+  /// For the next solve only, whose preconditioner is old. If the answer above turns to yes within
+  /// that solve, it calls `rebuild`, which must give the problem a new one, and goes on with that.
+  void offerRebuild(double secondsToBuild, std::function<void()> rebuild) {
+    rebuild_ = {secondsToBuild, std::move(rebuild)};
+  }
 
   /// Problem recomputes the problem's initial residual. RecycleSubspace drops the space.
   void reset(ResetType type) override;
@@ -117,6 +126,11 @@ class EigBiCGSolMgr : public EigBiCG::WithDense<SolverManager, Scalar, MV, OP, D
   using Supervisor = EigBiCG::Supervisor<Scalar, MV, OP, DM>;
   using Backend = typename EigBiCG::BackendFor<Scalar, MV, OP, DM>::Type;
 
+  struct Rebuild {
+    double seconds = 0;
+    std::function<void()> run;
+  };
+
   void prepare();
   Teuchos::Time& timer(const std::string& name) const;
   /// Solves for the basis that the next columns share, if they do.
@@ -132,10 +146,12 @@ class EigBiCGSolMgr : public EigBiCG::WithDense<SolverManager, Scalar, MV, OP, D
   EigBiCG::UserTests<Scalar, MV, OP, DM> userTests_;
   EigBiCG::Block modes_;
   Progress progress_;
+  Rebuild rebuild_;
   std::vector<EigBiCG::SystemReport> reports_;
-  /// The columns that have been searched for a shared basis, and the iterations of those found.
+  /// The columns that have been searched for a shared basis.
   int searched_ = 0;
-  int sharedIterations_ = 0;
+  /// Those of the bases found, and of the run that a rebuild has ended.
+  int unreportedIterations_ = 0;
 };
 
 template <class Scalar, class MV, class OP, class DM>
@@ -199,8 +215,9 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP, DM>::solve() {
   const EigBiCG::Options& options = parameters_.options();
   const auto printer =
       Teuchos::rcp(new OutputManager<Scalar>(options.verbosity, parameters_.outputStream()));
+  const Rebuild rebuild = std::exchange(rebuild_, {});
   reports_.clear();
-  searched_ = sharedIterations_ = 0;
+  searched_ = unreportedIterations_ = 0;
   {
     const Teuchos::TimeMonitor monitor(timer("total solve"));
     // Inheriting a kept state replaces the binding.
@@ -210,11 +227,16 @@ ReturnType EigBiCGSolMgr<Scalar, MV, OP, DM>::solve() {
     if (binding_->engine().writesSystems())
       binding_->engine().writeSystems(binding_->backend().lend(problem_->getRHS(), 0, columns));
     const auto supervisor = Teuchos::rcp(new Supervisor(options, printer, userTests_, columns));
+    if (rebuild.run) binding_->engine().offerRebuild(rebuild.seconds);
     while (static_cast<int>(reports_.size()) < columns) {
       binding_->withinMemory([&] {
         solveSharedBasis(columns, supervisor);
-        solveNext(columns, supervisor, *printer);
+        if (!binding_->engine().awaitsRebuild()) solveNext(columns, supervisor, *printer);
       });
+      if (!binding_->engine().awaitsRebuild()) continue;
+      rebuild.run();
+      binding_->withinMemory([&] { binding_->prepareAgain(problem_); });
+      searched_ = 0;
     }
     if (printer->isVerbosity(FinalSummary)) supervisor->print(printer->stream(FinalSummary));
   }
@@ -245,7 +267,7 @@ void EigBiCGSolMgr<Scalar, MV, OP, DM>::solveSharedBasis(
       std::min(columns - first, EigBiCG::SharedBasis<typename Backend::S>::mostSystems);
   searched_ = first + count;
   auto& engine = binding_->engine();
-  engine.share(binding_->backend().lend(problem_->getInitResVec(), first, count),
+  engine.share(binding_->backend().lend(binding_->initialResiduals(*problem_), first, count),
                [&] { return binding_->scales(*problem_, first, count).plain(); });
   while (const int unsolved = engine.sharing().unsolvedDirections()) {
     const EigBiCG::Plan next = plan(unsolved);
@@ -255,8 +277,9 @@ void EigBiCGSolMgr<Scalar, MV, OP, DM>::solveSharedBasis(
     iteration.startDirections(next, first);
     supervisor->drive(iteration);
     engine.finishDirections(iteration.run());
+    if (engine.awaitsRebuild()) break;
   }
-  sharedIterations_ += engine.sharing().iterations();
+  unreportedIterations_ += engine.sharing().iterations();
 }
 
 template <class Scalar, class MV, class OP, class DM>
@@ -285,6 +308,9 @@ void EigBiCGSolMgr<Scalar, MV, OP, DM>::solveNext(int columns,
         << report.products << " products, residual " << report.residual << '\n';
     if (progress_) progress_(column, report);
   }
+  if (!binding_->engine().awaitsRebuild()) return;
+  for (const auto& system : iteration->run().systems())
+    unreportedIterations_ += system.report.iterations;
 }
 
 template <class Scalar, class MV, class OP, class DM>
@@ -300,7 +326,7 @@ EigBiCGSolMgr<Scalar, MV, OP, DM>::achievedTol() const {
 
 template <class Scalar, class MV, class OP, class DM>
 int EigBiCGSolMgr<Scalar, MV, OP, DM>::getNumIters() const {
-  int total = sharedIterations_;
+  int total = unreportedIterations_;
   for (const EigBiCG::SystemReport& report : reports_) total += report.iterations;
   return total;
 }

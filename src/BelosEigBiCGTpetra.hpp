@@ -4,6 +4,7 @@
 #include <BelosSolverFactory_Tpetra.hpp>
 
 #include "BelosEigBiCGFactory.hpp"
+#include "eigbicg/tpetra/AsComplex.hpp"
 
 // The library holds the solver for Tpetra's default ordinals and node. Other types are
 // instantiated where they are used.

@@ -18,5 +18,7 @@ if(EIGBICG_HAVE_PATCHES)
   target_link_libraries(eigbicg PRIVATE EigBiCG::Amesos2)
 endif()
 
+eigbicg_speed_up_complex(eigbicg ${patches})
+
 add_subdirectory(eigbicg/tpetra)
 add_subdirectory(eigbicg/readers)

@@ -111,7 +111,7 @@ endif()
 file(GLOB tpetra_tests CONFIGURE_DEPENDS packages/tpetra/*.cpp packages/callers/*.cpp)
 set_source_files_properties(packages/tpetra/FloatTpetra.cpp PROPERTIES COMPILE_OPTIONS -w)
 foreach(entry "DeviceForm ifpack2" "Integration ifpack2" "Nodes ifpack2" "Operators ifpack2"
-              "Readers ifpack2" "Renumbering ifpack2 Amesos2"
+              "Readers ifpack2" "Sequences ifpack2" "Factored Amesos2" "Renumbering ifpack2 Amesos2"
               "Patches Amesos2" "Traffic Amesos2" "Xpetra ifpack2 MueLu"
               "StratimikosMueLu ifpack2 stratimikos MueLu" "Thyra ifpack2 stratimikos Teko"
               "LibraryViews stratimikos MueLu")

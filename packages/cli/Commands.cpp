@@ -20,6 +20,7 @@ std::pair<std::unique_ptr<Problem>, Job> prepare(const Arguments& arguments, int
   // The peers gain nothing from several columns, and one a call gives each system its own figures.
   job.columnsPerCall = arguments.oneAtATime || job.solver != "eigbicg" ? 1 : job.systems;
   job.fromPrevious = arguments.fromPrevious;
+  job.rebuild = arguments.rebuild;
   job.spaceFile = arguments.loadSpace;
   job.progress = progressLine(job.solver, job.systems);
   job.abandon = [](const Run& /*soFar*/) { return interrupted(); };

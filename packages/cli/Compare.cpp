@@ -41,7 +41,7 @@ class Comparer {
     writeOutputs(arguments_, report_,
                  {{arguments_.belosXml, [&](auto& path) { save(path, belosXml(best)); }},
                   {arguments_.stratimikosXml, [&](auto& path) {
-                     save(path, stratimikosXml(best, arguments_.preconditioners));
+                     save(path, stratimikosXml(best, arguments_.preconditioners, problem_->mayRebuild() && job_.rebuild != Rebuild::Always));
                    }}});
     return heats_[best_].ours.run.converged() ? success : unconverged;
   }
@@ -64,7 +64,7 @@ class Comparer {
     const auto charge = [&](Trial& trial) {
       if (trial.run.solver == "direct") return;
       trial.preconditioner = choice.label;
-      trial.setUpSeconds = setUpSeconds;
+      trial.setUpSeconds += setUpSeconds;
     };
     const bool plain = arguments_.settings.empty() && arguments_.parameterFile.empty();
     Heat heat{runTrial(*problem_, job_, plain ? "defaults" : "as given"), {}};

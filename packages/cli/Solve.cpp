@@ -59,17 +59,7 @@ ExitStatus solveCommand(const Arguments& arguments) {
     throw InputError("--save-space and --load-space need --solver eigbicg");
   }
   auto [problem, job] = prepare(arguments, eigs ? harvestsFor(arguments.eigenRequest) : 1);
-  // What comes before a fault is solved and written first.
-  std::string fault;
-  double setUpSeconds = 0;
-  try {
-    setUpSeconds = problem->usePreconditioner(arguments.preconditioners[0]);
-  } catch (const UnsuitablePreconditioner& unsuitable) {
-    if (unsuitable.systemsBefore == 0) throw;
-    fault = unsuitable.what();
-    job.systems = unsuitable.systemsBefore;
-    setUpSeconds = unsuitable.secondsBefore;
-  }
+  const double setUpSeconds = problem->usePreconditioner(arguments.preconditioners[0]);
   EigenRequest request = arguments.eigenRequest;
   if (eigs) {
     const int harvests =
@@ -80,12 +70,13 @@ ExitStatus solveCommand(const Arguments& arguments) {
     job.parameters.get("Left Vectors", "Yes");
   }
   const Run run = problem->solve(job);
-  if (!run.refusal.empty()) fault = run.refusal;
+  // What comes before a fault is written first.
+  const std::string& fault = run.refusal;
   if (run.systems.empty()) throw InputError(fault);
   printRun(run);
   Json report = describe(arguments, *problem);
   report.update(toJson(run));
-  report["setup_seconds"] = setUpSeconds;
+  report["setup_seconds"] = setUpSeconds + run.rebuildSeconds;
   if (!fault.empty()) report["converged"] = false;
   bool achieved = run.converged();
   if (fault.empty() && (eigs || (!arguments.html.empty() && arguments.solver == "eigbicg"))) {

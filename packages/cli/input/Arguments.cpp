@@ -89,6 +89,13 @@ void addProblemOptions(CLI::App& command, Arguments& arguments) {
                   "An XML or YAML list for the preconditioner. For ifpack2, its \"Prec Type\" "
                   "names the type")
       ->type_name("TEXT");
+  command.add_option("--prec-matrix", arguments.preconditionerMatrix,
+                     "Build the preconditioner once, from this matrix. A real one lets every "
+                     "--prec serve a complex problem");
+  addChoice(command, "--rebuild-prec", arguments.rebuild,
+            {{"always", Rebuild::Always}, {"auto", Rebuild::Auto}, {"never", Rebuild::Never}},
+            "Whether each matrix of a sequence gets a new preconditioner, or only once keeping the "
+            "last has cost as much [auto]");
   command.add_option("--near-null", arguments.nearNull,
                      "A file of vectors that the matrix nearly annihilates, such as rigid-body "
                      "modes, for this solver and for MueLu");
@@ -216,6 +223,15 @@ void checkEigs(const Arguments& arguments) {
         "it starts from random vectors, and --random-rhs says how many");
 }
 
+void checkPreconditionerMatrix(Arguments& arguments) {
+  if (!arguments.preconditioned()) throw InputError("--prec-matrix needs --prec");
+  if (arguments.rebuild == Rebuild::Always)
+    throw InputError("--prec-matrix gives one preconditioner, so it takes no --rebuild-prec always");
+  if (arguments.scaleRows)
+    throw InputError("--prec-matrix takes no --scale-rows, after which the two matrices would not match");
+  arguments.rebuild = Rebuild::Never;
+}
+
 }  // namespace
 
 std::optional<Arguments> parseArguments(int argc, char** argv) {
@@ -254,6 +270,7 @@ std::optional<Arguments> parseArguments(int argc, char** argv) {
                      std::to_string(arguments.matrices.size()) +
                      " matrices; give one file, or one for each");
   }
+  if (!arguments.preconditionerMatrix.empty()) checkPreconditionerMatrix(arguments);
   arguments.oneAtATime = arguments.oneAtATime || arguments.fromPrevious;
   return arguments;
 }

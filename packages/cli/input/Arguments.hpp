@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -26,6 +27,8 @@ struct Arguments {
   std::string solver = "eigbicg";
   /// Only compare takes more than one.
   std::vector<PreconditionerChoice> preconditioners = {{}};
+  std::string preconditionerMatrix;
+  Rebuild rebuild = Rebuild::Auto;
   std::string parameterFile;
   std::vector<std::string> settings;
   bool oneAtATime = false;
@@ -59,6 +62,10 @@ struct Arguments {
   std::string lightInTissue;
   int gaugeFields = 0;
 
+  bool preconditioned() const {
+    return std::any_of(preconditioners.begin(), preconditioners.end(),
+                       [](auto& choice) { return choice.name != "none"; });
+  }
   /// What the problem is called in messages.
   std::string name() const {
     return matrices.front() +

@@ -14,6 +14,10 @@ struct PreconditionerChoice {
   std::string label = "none";
 };
 
+/// When a new matrix of a sequence gets a new preconditioner. Auto leaves that to this solver, and
+/// means Always for any other.
+enum class Rebuild { Always, Auto, Never };
+
 /// The names that --prec takes, between commas.
 std::string preconditionerNames();
 

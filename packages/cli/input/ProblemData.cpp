@@ -91,7 +91,7 @@ DenseRows readSideBySide(const std::vector<std::string>& files, std::int64_t row
 
 /// Random right-hand sides stand in for missing ones only where nobody can take them for a file's.
 void refuseMissingColumns(const Arguments& arguments, const std::string& name,
-                          const MatrixFile& file) {
+                          const MatrixFile& file, std::int64_t rows) {
   const std::string remedy =
       file.candidates.empty()
           ? "; give them by --rhs FILE"
@@ -99,7 +99,7 @@ void refuseMissingColumns(const Arguments& arguments, const std::string& name,
   const std::string choices = remedy + ", or ask for random ones by --random-rhs";
   if (file.rightHandSidesInDoubt) {
     throw InputError(name, "its right-hand sides must be one array with a column of " +
-                               std::to_string(file.matrix.shape.rows) +
+                               std::to_string(rows) +
                                " rows for each system, but it holds " + file.candidates + choices);
   }
   if (arguments.out.empty()) return;
@@ -108,20 +108,19 @@ void refuseMissingColumns(const Arguments& arguments, const std::string& name,
                              choices);
 }
 
-MatrixData readOne(const Arguments& arguments, const Files& files,
-                   std::vector<std::string>& notes) {
+/// Leaves in `file` what else that holds. A matrix for a preconditioner has its whole diagonal.
+MatrixData readMatrixData(const Arguments& arguments, const Files& files, bool forPreconditioner,
+                          MatrixFile& file, std::vector<std::string>& notes) {
   const Partition partition = World::partition();
-  const auto& choices = arguments.preconditioners;
-  const bool preconditioned = std::any_of(choices.begin(), choices.end(),
-                                          [](auto& choice) { return choice.name != "none"; });
   const Symmetry mirror = arguments.mirror.value_or(Symmetry::General);
   MatrixData data;
   data.name = files.file;
-  MatrixFile file;
-  const std::optional<std::string> spec = gallerySpec(files.file);
-  if (spec && mirror != Symmetry::General)
-    throw InputError("--mirror is for files, not for the gallery");
-  if (!spec) file = readMatrix(files.file, partition, mirror, arguments.hints);
+  if (const std::optional<std::string> spec = gallerySpec(files.file)) {
+    if (mirror != Symmetry::General) throw InputError("--mirror is for files, not for the gallery");
+    data.matrix = makeModelProblem(*spec, partition, forPreconditioner || arguments.scaleRows);
+    return data;
+  }
+  file = readMatrix(files.file, partition, mirror, arguments.hints);
   noteAssumption(files.file, file.assumption, notes);
   if (file.oneTriangle && !arguments.mirror && !files.written) {
     throw InputError(files.file,
@@ -129,19 +128,40 @@ MatrixData readOne(const Arguments& arguments, const Files& files,
                      "add --mirror, or else --mirror=hermitian or --mirror=skew; if the matrix is "
                      "triangular, add --mirror=triangular");
   }
-  if (!wantsRandom(arguments) && files.rightHandSides.empty()) {
-    if (!file.rightHandSides) refuseMissingColumns(arguments, files.file, file);
+  data.matrix.outer = forPreconditioner ? withWholeDiagonal(file.matrix) : std::move(file.matrix);
+  return data;
+}
+
+MatrixData readOne(const Arguments& arguments, const Files& files,
+                   std::vector<std::string>& notes) {
+  MatrixFile file;
+  const bool forPreconditioner = arguments.preconditioned() && arguments.preconditionerMatrix.empty();
+  MatrixData data = readMatrixData(arguments, files, forPreconditioner, file, notes);
+  const std::int64_t rows = data.matrix.outer.shape.rows;
+  if (!files.rightHandSides.empty()) {
+    data.rhs = readSideBySide(files.rightHandSides, rows, arguments.hints, notes);
+  } else if (!wantsRandom(arguments)) {
+    if (!file.rightHandSides) refuseMissingColumns(arguments, files.file, file, rows);
     data.rhs = std::move(file.rightHandSides);
   }
-  if (spec) {
-    data.matrix = makeModelProblem(*spec, partition, preconditioned || arguments.scaleRows);
-  } else {
-    data.matrix.outer = preconditioned ? withWholeDiagonal(file.matrix) : std::move(file.matrix);
-  }
-  if (!files.rightHandSides.empty())
-    data.rhs =
-        readSideBySide(files.rightHandSides, data.matrix.outer.shape.rows, arguments.hints, notes);
   if (arguments.scaleRows) scaleRows(data);
+  return data;
+}
+
+void requireOrderOfFirst(const MatrixData& data, const ProblemData& problem) {
+  const std::int64_t rows = data.matrix.outer.shape.rows;
+  const std::int64_t order = problem.sequence.front().matrix.outer.shape.rows;
+  if (rows != order)
+    throw InputError(data.name, "it has " + std::to_string(rows) +
+                                    " rows, but the first matrix has " + std::to_string(order));
+}
+
+MatrixData readPreconditionerMatrix(const Arguments& arguments, ProblemData& problem) {
+  MatrixFile file;
+  MatrixData data = readMatrixData(arguments, {{arguments.preconditionerMatrix, {}}, false}, true, file, problem.notes);
+  requireOrderOfFirst(data, problem);
+  if (data.matrix.outer.shape.complex && !problem.complex())
+    throw InputError(data.name, "it is complex, but the problem is real");
   return data;
 }
 
@@ -182,10 +202,7 @@ ProblemData readProblemData(const Arguments& arguments, int defaultSystems) {
       const MatrixData& data =
           problem.sequence.emplace_back(readOne(arguments, files, problem.notes));
       const std::int64_t rows = data.matrix.outer.shape.rows;
-      const std::int64_t order = problem.sequence.front().matrix.outer.shape.rows;
-      if (rows != order)
-        throw InputError(data.name, "it has " + std::to_string(rows) +
-                                        " rows, but the first matrix has " + std::to_string(order));
+      requireOrderOfFirst(data, problem);
       const auto shortage =
           memoryShortage((32.0 * static_cast<double>(World::partition().count(rows)) + 1024) *
                          problem.randomColumns * static_cast<double>(problem.sequence.size()));
@@ -193,6 +210,8 @@ ProblemData readProblemData(const Arguments& arguments, int defaultSystems) {
         throw InputError("--random-rhs " + std::to_string(problem.randomColumns) + " " + *shortage);
     }
     if (!arguments.nearNull.empty()) problem.nearNullSpace = readNearNullSpace(arguments, problem);
+    if (!arguments.preconditionerMatrix.empty())
+      problem.preconditionerMatrix = readPreconditionerMatrix(arguments, problem);
   });
   return problem;
 }

@@ -24,6 +24,7 @@ struct ProblemData {
   /// How the files were read, where they leave that open.
   std::vector<std::string> notes;
   std::optional<DenseRows> nearNullSpace = std::nullopt;
+  std::optional<MatrixData> preconditionerMatrix = std::nullopt;
 
   bool complex() const;
 };

@@ -20,6 +20,7 @@ struct Setting {
   std::string name;
   Teuchos::ParameterList parameters;
   int columnsPerCall = 1;
+  Rebuild rebuild = Rebuild::Always;
 };
 
 std::vector<Setting> settingsOf(const std::string& solver) {
@@ -40,6 +41,18 @@ std::vector<Setting> settingsOf(const std::string& solver) {
   return {{"Krylov-Schur, then deflation", {}, 16}};
 }
 
+/// On a sequence, a solver of Belos also tries each with the first preconditioner for all matrices.
+std::vector<Setting> settingsOf(const std::string& solver, const Problem& problem) {
+  std::vector<Setting> all = settingsOf(solver);
+  if (!isBelos(solver) || !problem.mayRebuild()) return all;
+  for (Setting setting : settingsOf(solver)) {
+    setting.name += ", no rebuilds";
+    setting.rebuild = Rebuild::Never;
+    all.push_back(setting);
+  }
+  return all;
+}
+
 Job peerJob(const Job& ours, const std::string& solver, const Setting& setting) {
   Job job = ours;
   job.solver = solver;
@@ -47,6 +60,7 @@ Job peerJob(const Job& ours, const std::string& solver, const Setting& setting) 
   for (const char* key : {"Convergence Tolerance", "Maximum Iterations"})
     job.parameters.setEntry(key, ours.parameters.getEntry(key));
   job.columnsPerCall = std::min(setting.columnsPerCall, ours.columnsPerCall);
+  job.rebuild = setting.rebuild;
   job.spaceFile.clear();
   job.progress = progressLine(solver + ", " + setting.name, job.systems);
   return job;
@@ -123,6 +137,7 @@ Trial runTrial(Problem& problem, const Job& job, const std::string& setting) {
     trial.totalProducts += measured ? static_cast<double>(systems[j].products)
                                     : static_cast<double>(later.products()) / count;
   }
+  trial.setUpSeconds = trial.run.rebuildSeconds * job.systems / static_cast<double>(systems.size());
   // All ranks must rank the trials alike.
   World::takeFromRoot(trial.cumulativeSeconds);
   if (trial.scaled()) trial.note = format("scaled from %zu systems", systems.size());
@@ -135,19 +150,19 @@ std::vector<Trial> runPeers(Problem& problem, const Job& ours, double ourSeconds
   std::vector<Trial> peers;
   for (const std::string& solver : names) {
     if (solver == "cg" && !problem.hermitian()) continue;
-    for (const Setting& setting : settingsOf(solver)) {
+    for (const Setting& setting : settingsOf(solver, problem)) {
       const bool first = peers.empty() || peers.back().run.solver != solver;
       if (interrupted() || (!first && setting.columnsPerCall > ours.columnsPerCall)) continue;
       const Trial* fastest = fastestBelos(peers);
       Job job = peerJob(ours, solver, setting);
-      limitTime(job, arguments, fastest ? fastest->seconds() / ours.systems : HUGE_VAL);
+      limitTime(job, arguments, fastest ? fastest->secondsWithSetUp() / ours.systems : HUGE_VAL);
       job.factorizationSeconds = factorizationLimit(
-          arguments, std::min(ourSeconds, fastest ? fastest->seconds() : HUGE_VAL), ours.systems);
+          arguments, std::min(ourSeconds, fastest ? fastest->secondsWithSetUp() : HUGE_VAL), ours.systems);
       Trial trial = runTrial(problem, job, setting.name);
       if (first) {
         peers.push_back(std::move(trial));
       } else if (trial.usable() &&
-                 (!peers.back().usable() || trial.seconds() < peers.back().seconds())) {
+                 (!peers.back().usable() || trial.secondsWithSetUp() < peers.back().secondsWithSetUp())) {
         peers.back() = std::move(trial);
       }
     }
@@ -159,7 +174,7 @@ const Trial* fastestBelos(const std::vector<Trial>& peers) {
   const Trial* fastest = nullptr;
   for (const Trial& peer : peers) {
     if (isBelos(peer.run.solver) && peer.usable() &&
-        (!fastest || peer.seconds() < fastest->seconds()))
+        (!fastest || peer.secondsWithSetUp() < fastest->secondsWithSetUp()))
       fastest = &peer;
   }
   return fastest;

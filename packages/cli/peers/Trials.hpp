@@ -20,7 +20,7 @@ struct Trial {
   double totalProducts = 0;
   std::string note;
   std::string preconditioner = "none";
-  /// What building the preconditioner took. A direct solver's factorization is in its other times.
+  /// What building the preconditioners took. A direct solver's factorization is in its other times.
   double setUpSeconds = 0;
   Teuchos::ParameterList parameters = {};
 

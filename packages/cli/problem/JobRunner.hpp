@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "cli/peers/Peers.hpp"
+#include "cli/problem/Preconditioner.hpp"
 #include "cli/report/Format.hpp"
 #include "eigbicg/io/TpetraSpace.hpp"
 
@@ -16,10 +17,18 @@ class JobRunner {
   using MV = Tpetra::MultiVector<Scalar>;
   using OP = Tpetra::Operator<Scalar>;
   using Manager = Belos::EigBiCGSolMgr<Scalar, MV, OP>;
+  /// Makes the preconditioner of a matrix of the sequence.
+  using Builder = std::function<BuiltPreconditioner<Scalar>(std::size_t matrix)>;
 
-  JobRunner(const Job& job, const std::vector<System<Scalar>>& sequence)
+  /// The first matrix comes with its preconditioner, which took `secondsToBuild`. Without a builder
+  /// the others keep that one.
+  JobRunner(const Job& job, const std::vector<System<Scalar>>& sequence, Builder builder = nullptr,
+            double secondsToBuild = 0)
       : job_(job),
         sequence_(sequence),
+        builder_(job.rebuild == Rebuild::Never || job.solver == "direct" ? nullptr
+                                                                         : std::move(builder)),
+        secondsToBuild_(secondsToBuild),
         system_(sequence.front()),
         counter_([this] { return abandoning(); }) {
     run_.solver = job.solver;
@@ -31,9 +40,11 @@ class JobRunner {
     try {
       makeSolver(b);
       begun = true;
-      auto next = sequence_.begin();
       for (int first = 0, end = 0; first < job_.systems; first = end) {
-        while (first == system_.endColumn) system_ = *++next;
+        while (first == system_.endColumn) takeNextMatrix();
+        if (old_ && (peer_ || job_.rebuild == Rebuild::Always ||
+                     manager_->shouldRebuildPreconditioner(secondsToBuild_)))
+          rebuild();
         end = std::min({first + job_.columnsPerCall, job_.systems, system_.endColumn});
         const Teuchos::Range1D columns(first, end - 1);
         // From any other guess, the solution of a zero column would only come near to zero.
@@ -45,6 +56,8 @@ class JobRunner {
       }
     } catch (const Refusal& refusal) {
       run_.refusal = refusal.what();
+    } catch (const UnsuitablePreconditioner& fault) {
+      run_.refusal = fault.what();
     } catch (const std::exception& error) {
       // A bad list is the user's to mend. Of several ranks, only this one may have thrown.
       if (!begun || b.getMap()->getComm()->getSize() > 1) throw;
@@ -84,6 +97,24 @@ class JobRunner {
 
   bool abandoning() { return abandoned_ = abandoned_ || (job_.abandon && job_.abandon(run_)); }
 
+  void takeNextMatrix() {
+    const auto kept = system_.preconditioner;
+    system_ = sequence_[++matrix_];
+    system_.preconditioner = kept;
+    old_ = builder_ != nullptr;
+  }
+
+  void rebuild() {
+    const auto start = std::chrono::steady_clock::now();
+    const BuiltPreconditioner<Scalar> built = builder_(matrix_);
+    system_.preconditioner = built.op;
+    old_ = false;
+    ++run_.rebuilds;
+    run_.rebuildSeconds += secondsToBuild_ = built.seconds;
+    // A rebuild within a call is no part of the solver's time.
+    callStart_ += std::chrono::steady_clock::now() - start;
+  }
+
   void makeSolver(const MV& b) {
     if (job_.solver == "eigbicg") {
       Belos::registerEigBiCG<Scalar, MV, OP>();
@@ -111,7 +142,10 @@ class JobRunner {
 
   std::vector<SystemReport> solve(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) {
     if (!peer_) {
-      manager_->setProblem(system_.pose(b, x, !job_.fromPrevious));
+      const auto problem = system_.pose(b, x, !job_.fromPrevious);
+      manager_->setProblem(problem);
+      const auto renew = [&] { rebuild(), problem->setRightPrec(system_.preconditioner); };
+      if (old_) manager_->offerRebuild(secondsToBuild_, renew);
       manager_->solve();
       return manager_->getSystemReports();
     }
@@ -147,10 +181,10 @@ class JobRunner {
   }
 
   void call(const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) {
-    const auto start = std::chrono::steady_clock::now();
+    callStart_ = std::chrono::steady_clock::now();
     std::vector<SystemReport> reports = solve(b, x);
     double unassigned =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - callStart_).count();
     for (const SystemReport& report : reports) unassigned -= report.seconds;
     if (peer_) holdToOurTest(b, x, reports);
     for (std::size_t j = 0; j < reports.size(); ++j) {
@@ -163,8 +197,14 @@ class JobRunner {
 
   const Job& job_;
   const std::vector<System<Scalar>>& sequence_;
-  /// The one at hand. The peers refer to it.
+  Builder builder_;
+  double secondsToBuild_;
+  /// The one at hand, to which the peers refer, its place, and whether it could get a new
+  /// preconditioner.
   System<Scalar> system_;
+  std::size_t matrix_ = 0;
+  bool old_ = false;
+  std::chrono::steady_clock::time_point callStart_;
   ProductCounter counter_;
   std::unique_ptr<Peer<Scalar>> peer_;
   Teuchos::RCP<Manager> manager_;

@@ -8,6 +8,7 @@
 #include "eigbicg/ifpack2/Jacobi.hpp"
 #include "eigbicg/patches/Nodes.hpp"
 #include "eigbicg/readers/CrsSources.hpp"
+#include "eigbicg/tpetra/AsComplex.hpp"
 #include "eigbicg/tpetra/MapRanks.hpp"
 
 namespace EigBiCG::Cli {
@@ -28,7 +29,8 @@ Pointer<double> build(const PreconditionerList& list, const MatrixPointer<double
 Pointer<Complex> build(const PreconditionerList& list, const MatrixPointer<Complex>& matrix) {
   if (list.ifpack2Type != "RILUK" || list.settings.numParams() > 0) {
     throw std::invalid_argument(
-        "a complex problem takes only jacobi and ilu0, without --prec-params");
+        "a complex matrix takes only jacobi and ilu0, without --prec-params; for any other, give "
+        "a real matrix by --prec-matrix");
   }
   return makeComplexIlu(*matrix);
 }
@@ -54,15 +56,11 @@ void requireFinite(const Tpetra::Operator<Scalar>& preconditioner,
     throw std::invalid_argument("it met a zero pivot, and gives NaN or Inf");
 }
 
-}  // namespace
-
 template <class Scalar>
-BuiltPreconditioner<Scalar> makePreconditioner(const PreconditionerChoice& choice,
-                                               const Pointer<Scalar>& matrix,
-                                               const Modes<Scalar>& nearNullSpace) {
-  if (choice.name == "none") return {};
+BuiltPreconditioner<Scalar> buildChecked(const PreconditionerChoice& choice,
+                                         const MatrixPointer<Scalar>& entries,
+                                         const Modes<Scalar>& nearNullSpace) {
   PreconditionerList list(choice);
-  const auto entries = Teuchos::rcp_dynamic_cast<const Tpetra::CrsMatrix<Scalar>>(matrix, true);
   // These divide by the diagonal, and Jacobi says best where it is zero. A factorization may fill
   // it.
   const bool factors = choice.name == "ilu0" || choice.name == "ilut" || choice.name == "schwarz";
@@ -73,8 +71,58 @@ BuiltPreconditioner<Scalar> makePreconditioner(const PreconditionerChoice& choic
   const Pointer<Scalar> op = choice.name == "jacobi" ? Pointer<Scalar>(new Jacobi<Scalar>(*entries))
                                                      : build(list, entries);
   const double seconds = stopwatch.seconds();
-  requireFinite(*op, *matrix);
+  requireFinite(*op, *entries);
   return {op, seconds};
+}
+
+/// Copies the real parts of some complex numbers. False unless that is all of them, on every rank.
+template <class From, class To>
+bool copyIfReal(const From& complex, const To& real) {
+  const std::vector<Complex> values = copyToHost<Complex>(complex);
+  const auto parts = Kokkos::create_mirror_view(real);
+  bool imaginary = false;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    parts.data()[k] = values[k].real();
+    imaginary = imaginary || values[k].imag() != 0;
+  }
+  Kokkos::deep_copy(real, parts);
+  return World::largest(imaginary ? 1 : 0) == 0;
+}
+
+/// Null if some entry is not real.
+MatrixPointer<double> realForm(const Tpetra::CrsMatrix<Complex>& matrix) {
+  const auto real = Teuchos::rcp(new Tpetra::CrsMatrix<double>(matrix.getCrsGraph()));
+  if (!copyIfReal(matrix.getLocalMatrixDevice().values, real->getLocalMatrixDevice().values))
+    return Teuchos::null;
+  real->fillComplete(matrix.getDomainMap(), matrix.getRangeMap());
+  return real;
+}
+
+Modes<double> realForm(const Tpetra::MultiVector<Complex>& modes) {
+  const auto real = Teuchos::rcp(new Tpetra::MultiVector<double>(modes.getMap(), modes.getNumVectors()));
+  for (std::size_t j = 0; j < modes.getNumVectors(); ++j) {
+    if (!copyIfReal(modes.getVector(j)->getLocalViewDevice(Tpetra::Access::ReadOnly),
+                    real->getVectorNonConst(j)->getLocalViewDevice(Tpetra::Access::ReadWrite)))
+      return Teuchos::null;
+  }
+  return real;
+}
+
+}  // namespace
+
+template <class Scalar>
+BuiltPreconditioner<Scalar> makePreconditioner(const PreconditionerChoice& choice,
+                                               const Pointer<Scalar>& matrix,
+                                               const Modes<Scalar>& nearNullSpace) {
+  if (choice.name == "none") return {};
+  const auto entries = Teuchos::rcp_dynamic_cast<const Tpetra::CrsMatrix<Scalar>>(matrix, true);
+  if constexpr (isComplex<Scalar>) {
+    if (const MatrixPointer<double> real = realForm(*entries); !real.is_null()) {
+      const auto built = buildChecked(choice, real, nearNullSpace.is_null() ? Modes<double>() : realForm(*nearNullSpace));
+      return {asComplex(built.op), built.seconds};
+    }
+  }
+  return buildChecked(choice, entries, nearNullSpace);
 }
 
 template BuiltPreconditioner<double> makePreconditioner(const PreconditionerChoice&,

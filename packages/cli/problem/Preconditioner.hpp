@@ -15,7 +15,8 @@ struct BuiltPreconditioner {
 };
 
 /// Unless the choice is "none", the matrix must be a CrsMatrix. Throws std::logic_error if the
-/// preconditioner does not suit it. The near null space may be null.
+/// preconditioner does not suit it. The near null space may be null. A complex matrix whose entries
+/// are all real can have any preconditioner.
 template <class Scalar>
 BuiltPreconditioner<Scalar> makePreconditioner(
     const PreconditionerChoice& choice, const Teuchos::RCP<const Tpetra::Operator<Scalar>>& matrix,

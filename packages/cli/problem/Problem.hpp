@@ -24,6 +24,9 @@ struct Run {
   std::vector<std::string> decisions;
   /// Why the solver could not take the problem, or the systems after those above.
   std::string refusal;
+  /// The preconditioners that were built after the first, and the time that they took.
+  int rebuilds = 0;
+  double rebuildSeconds = 0;
 
   bool converged() const;
   double seconds() const;
@@ -41,6 +44,7 @@ struct Job {
   int columnsPerCall = 1;
   /// Whether each call starts from the solution before it, and not from zero.
   bool fromPrevious = false;
+  Rebuild rebuild = Rebuild::Always;
   /// The direct solver declines a factorization that is sure to take longer.
   double factorizationSeconds = HUGE_VAL;
   /// A saved space to start from.
@@ -62,9 +66,6 @@ struct Bench {
 /// A preconditioner cannot be built for this matrix.
 struct UnsuitablePreconditioner : InputError {
   using InputError::InputError;
-  /// Those of the earlier matrices of a sequence, and the time that their preconditioners took.
-  int systemsBefore = 0;
-  double secondsBefore = 0;
 };
 
 /// One or more matrices with their preconditioners and right-hand sides, real or complex. This
@@ -78,8 +79,10 @@ class Problem {
   /// How many of them have a random right-hand side.
   virtual int randomSystems() const = 0;
   virtual bool hermitian() const = 0;
-  /// Builds the preconditioner of the jobs that follow, and returns the seconds that this took. If
-  /// it throws UnsuitablePreconditioner, the systems before that matrix can still be solved.
+  /// Whether the systems have several matrices, each of which could have its own preconditioner.
+  virtual bool mayRebuild() const = 0;
+  /// Builds the first preconditioner of the jobs that follow, and returns the seconds that this
+  /// took. It may throw UnsuitablePreconditioner. If a later one is unsuitable, the job ends there.
   virtual double usePreconditioner(const PreconditionerChoice& choice) = 0;
   /// Solves with a new solver.
   virtual Run solve(const Job& job) = 0;

@@ -28,6 +28,8 @@ class TpetraProblem : public Problem {
       columns += rhs ? static_cast<int>(rhs->shape.cols) : data.randomColumns;
       systems_.push_back({toTpetra<Scalar>(matrix, map), Teuchos::null, columns, modes});
     }
+    if (const std::optional<MatrixData>& given = data.preconditionerMatrix)
+      preconditionerMatrix_.emplace(given->name, toTpetra<Scalar>(given->matrix, map));
     b_ = Teuchos::rcp(new MV(map, columns));
     for (std::size_t i = 0; i < systems_.size(); ++i) {
       const auto b = b_->subViewNonConst(
@@ -54,31 +56,25 @@ class TpetraProblem : public Problem {
     });
   }
 
+  bool mayRebuild() const override {
+    return systems_[0].endColumn < systems() && choice_.name != "none" && !preconditionerMatrix_;
+  }
+
   double usePreconditioner(const PreconditionerChoice& choice) override {
     releaseSolver();
-    for (System<Scalar>& system : systems_) system.preconditioner = Teuchos::null;
-    double seconds = 0;
-    for (std::size_t i = 0;
-         i < systems_.size() && (i == 0 || systems_[i - 1].endColumn < systems()); ++i) {
-      try {
-        const auto built =
-            makePreconditioner<Scalar>(choice, systems_[i].matrix, systems_[i].nearNullSpace);
-        systems_[i].preconditioner = built.op;
-        seconds += built.seconds;
-      } catch (const std::exception& error) {
-        UnsuitablePreconditioner fault(names_[i], "--prec " + choice.label + ": " + gistOf(error));
-        fault.systemsBefore = i > 0 ? systems_[i - 1].endColumn : 0;
-        fault.secondsBefore = seconds;
-        throw UnsuitablePreconditioner(fault);
-      }
-    }
-    return seconds;
+    systems_[0].preconditioner = Teuchos::null;
+    choice_ = choice;
+    const BuiltPreconditioner<Scalar> first = build(0);
+    systems_[0].preconditioner = first.op;
+    return secondsToBuild_ = first.seconds;
   }
 
   Run solve(const Job& job) override {
     releaseSolver();
     x_->putScalar(0);
-    JobRunner<Scalar> runner(job, systems_);
+    typename JobRunner<Scalar>::Builder builder;
+    if (mayRebuild()) builder = [this](std::size_t matrix) { return build(matrix); };
+    JobRunner<Scalar> runner(job, systems_, builder, secondsToBuild_);
     Run run = runner.run(*b_, *x_);
     manager_ = runner.manager();
     taken_ = static_cast<int>(run.systems.size());
@@ -137,6 +133,16 @@ class TpetraProblem : public Problem {
 
  private:
   using MV = Tpetra::MultiVector<Scalar>;
+  using NamedMatrix = std::pair<std::string, Teuchos::RCP<const Tpetra::Operator<Scalar>>>;
+
+  BuiltPreconditioner<Scalar> build(std::size_t i) const {
+    const auto [name, matrix] = preconditionerMatrix_.value_or(NamedMatrix{names_[i], systems_[i].matrix});
+    try {
+      return makePreconditioner<Scalar>(choice_, matrix, systems_[i].nearNullSpace);
+    } catch (const std::exception& error) {
+      throw UnsuitablePreconditioner(name, "--prec " + choice_.label + ": " + gistOf(error));
+    }
+  }
 
   static void divideRows(MV& b, const std::vector<int>& exponents) {
     for (std::size_t j = 0; !exponents.empty() && j < b.getNumVectors(); ++j) {
@@ -159,6 +165,9 @@ class TpetraProblem : public Problem {
 
   std::vector<std::string> names_;
   std::vector<System<Scalar>> systems_;
+  std::optional<NamedMatrix> preconditionerMatrix_;
+  PreconditionerChoice choice_;
+  double secondsToBuild_ = 0;
   int randomSystems_ = 0;
   int taken_ = 0;
   Teuchos::RCP<MV> b_;

@@ -30,7 +30,7 @@ Json toJson(const Trial& trial, const Trial& ours) {
 }
 
 void print(const Trial& trial, const Trial& ours) {
-  World::out() << format("%-17s %-28s", trial.run.solver.c_str(), trial.setting.c_str());
+  World::out() << format("%-17s %-29s", trial.run.solver.c_str(), trial.setting.c_str());
   if (!trial.cumulativeSeconds.empty()) {
     const std::optional<int> systems = breakEven(ours, trial);
     World::out() << format(" %9.3g %6.1fx %9.0f %8.0f %9.1e %10s", trial.seconds(),
@@ -62,7 +62,7 @@ bool beats(const Trial& one, const Trial& other) {
 Json reportHeat(const Heat& heat) {
   const auto& [ours, peers] = heat;
   const Trial* fastest = fastestBelos(peers);
-  World::out() << "\nsolver            best setting                   seconds   ratio  products  "
+  World::out() << "\nsolver            best setting                    seconds   ratio  products  "
                   "peak MB  residual break-even\n";
   print(ours, ours);
   Json report = {{"preconditioner", ours.preconditioner},

@@ -70,6 +70,8 @@ void printRun(const Run& run) {
   World::out() << run.solver << ": " << count - failures - cutShort << " of " << count
                << " converged, " << run.products() << " products, " << format("%.3g", run.seconds())
                << " s, " << run.spaceDimension << " vectors in the space" << std::endl;
+  if (run.rebuilds > 0)
+    World::out() << format("rebuilding the preconditioner for %d later matrices took %.3g s more\n", run.rebuilds, run.rebuildSeconds);
 }
 
 }  // namespace EigBiCG::Cli

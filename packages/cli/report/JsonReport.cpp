@@ -33,7 +33,7 @@ Json toJson(const Run& run) {
   return {
       {"solver", run.solver},       {"converged", run.converged()},    {"seconds", run.seconds()},
       {"products", run.products()}, {"space_dim", run.spaceDimension}, {"decisions", run.decisions},
-      {"systems", systems}};
+      {"rebuilds", run.rebuilds}, {"systems", systems}};
 }
 
 Json toJson(const std::vector<Eigenvalue>& values) {

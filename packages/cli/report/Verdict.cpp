@@ -138,7 +138,7 @@ std::string belosXml(const Contenders& contenders) {
 }
 
 std::string stratimikosXml(const Contenders& contenders,
-                           const std::vector<PreconditionerChoice>& choices) {
+                           const std::vector<PreconditionerChoice>& choices, bool reuses) {
   const Trial& winner = fastestOf(contenders);
   const std::string type = &winner == contenders.ours    ? "EigBiCG"
                            : &winner == contenders.belos ? "Belos"
@@ -147,6 +147,7 @@ std::string stratimikosXml(const Contenders& contenders,
   ParameterList& solver =
       list.set("Linear Solver Type", type).sublist("Linear Solver Types").sublist(type);
   if (type == "EigBiCG") solver.setParameters(solverList(winner));
+  if (type == "EigBiCG" && reuses) solver.set("Reuse Preconditioner", true);
   if (type == "Amesos2") solver.set("Solver Type", "MUMPS");
   if (type == "Belos")
     solver.set("Solver Type", factoryName(winner))

@@ -31,8 +31,9 @@ std::string omissionsOf(const std::vector<Heat>& heats, const std::vector<std::s
 
 /// The XML list of the fastest iterative solver, under the name that Belos' factory knows it by.
 std::string belosXml(const Contenders& contenders);
-/// The XML list of the fastest solver with its preconditioner. Collective.
+/// The XML list of the fastest solver with its preconditioner, which this solver `reuses` for
+/// later matrices or not. Collective.
 std::string stratimikosXml(const Contenders& contenders,
-                           const std::vector<PreconditionerChoice>& choices);
+                           const std::vector<PreconditionerChoice>& choices, bool reuses);
 
 }  // namespace EigBiCG::Cli

@@ -14,11 +14,13 @@ SolverList::SolverList(const Teuchos::ParameterList& own, Teuchos::ParameterList
   if (tpetraModes.is_null())
     thyraModes = listedModes<Thyra::MultiVectorBase<double>>(flat).value_or(Teuchos::null);
   flat.remove(nearNullSpaceKey, false);
-  Parameters().change(flat);
+  Parameters checked;
+  checked.change(flat);
+  reusesPreconditioner = checked.options().reusesPreconditioner;
 }
 
 void SolverList::keepIn(const Teuchos::RCP<KeptState>& state) {
-  if (!flat.isType<Teuchos::RCP<KeptState>>(keptStateKey) && flat.get(keptStateKey, true))
+  if (!keepsState() && flat.get(keptStateKey, true))
     flat.set(keptStateKey, state);
 }
 

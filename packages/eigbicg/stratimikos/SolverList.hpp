@@ -16,10 +16,12 @@ struct SolverList {
 
   /// Unless the list has a state of its own, or refuses one.
   void keepIn(const Teuchos::RCP<KeptState>& state);
+  bool keepsState() const { return flat.isType<Teuchos::RCP<KeptState>>(keptStateKey); }
 
   /// The solver's own list. Keys at the top overrule those of the nested solver.
   Teuchos::ParameterList flat;
   bool leftIfUnspecified = false;
+  bool reusesPreconditioner = false;
   /// "Near Null Space" may be of either type.
   Teuchos::RCP<const Tpetra::MultiVector<double>> tpetraModes;
   Teuchos::RCP<const Thyra::MultiVectorBase<double>> thyraModes;

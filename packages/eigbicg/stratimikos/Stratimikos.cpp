@@ -29,6 +29,7 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
         Teuchos::getOptionalEmbeddedObj<Teuchos::ParameterList, RCP<Teuchos::ParameterList>>(list);
     list_ = SolverList(*list, parent.get() != nullptr ? **parent : Teuchos::ParameterList());
     list_.keepIn(state_);
+    kept_.clear();
     setMyParamList(list);
     Teuchos::readVerboseObjectSublist(list.get(), this);
   }
@@ -70,33 +71,51 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
     if (parts.preconditioner.is_null())
       return initializeOp(source, op, Thyra::SUPPORT_SOLVE_UNSPECIFIED);
     parts.source = source;
+    parts.mayRebuild = false;
     initialize(op, parts);
   }
   void initializePreconditionedOp(const Source& source, const Preconditioner& preconditioner,
                                   Solver* op, Use use) const override {
-    initialize(op, {source, Teuchos::null, preconditioner, Teuchos::null, use});
+    initialize(op, {source, Teuchos::null, preconditioner, nullptr, use});
   }
   void initializeApproxPreconditionedOp(const Source& source, const Source& approximation,
                                         Solver* op, Use use) const override {
-    RCP<Thyra::PreconditionerBase<double>> made = own(op).parts().made;
-    if (!factory_.is_null()) {
-      if (made.is_null()) made = factory_->createPrec();
-      factory_->initializePrec(approximation.is_null() ? source : approximation, made.get());
-    }
-    initialize(op, {source, approximation, made, made, use});
+    if (factory_.is_null()) return initialize(op, {source, approximation, Teuchos::null, nullptr, use});
+    const std::shared_ptr<MadePreconditioner> made = preconditionerFor(own(op), source);
+    made->serve(approximation.is_null() ? source : approximation, list_.reusesPreconditioner);
+    initialize(op, {source, approximation, made->object, made, use, list_.reusesPreconditioner});
   }
   void uninitializeOp(Solver* op, Source* source, Preconditioner* preconditioner,
                       Source* approximation, Use* use) const override {
     const ThyraSolver::Parts& parts = own(op).parts();
     if (source) *source = parts.source;
     if (preconditioner)
-      *preconditioner = parts.made.is_null() ? parts.preconditioner : Teuchos::null;
+      *preconditioner = parts.made ? Teuchos::null : parts.preconditioner;
     if (approximation) *approximation = parts.approximation;
     if (use) *use = parts.use;
   }
 
  private:
   static ThyraSolver& own(Solver* op) { return dynamic_cast<ThyraSolver&>(*op); }
+  /// The solver's own, or one that a destroyed solver has left for the same space, or a new one.
+  std::shared_ptr<MadePreconditioner> preconditionerFor(const ThyraSolver& solver,
+                                                        const Source& source) const {
+    std::shared_ptr<MadePreconditioner> made = solver.parts().made;
+    for (const auto& left : kept_.all<MadePreconditioner>()) {
+      // One owner is the list that keeps it, and the other this loop.
+      if (!made && left.use_count() == 2 && left->range.get() == source->getOp()->range().get()) made = left;
+    }
+    if (made && made->factory.get() == factory_.get()) return made;
+    made = std::make_shared<MadePreconditioner>();
+    made->factory = factory_;
+    made->object = factory_->createPrec();
+    // The next solver knows how it has aged only from the kept state.
+    if (list_.reusesPreconditioner && list_.keepsState()) {
+      kept_.clear();
+      kept_.keep(made);
+    }
+    return made;
+  }
   void initialize(Solver* op, const ThyraSolver::Parts& parts) const {
     own(op).initialize(parts, list_);
     op->setOStream(getOStream());
@@ -105,6 +124,8 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
 
   /// What one solver has learned passes to the next that this factory makes.
   RCP<KeptState> state_ = keptState();
+  /// The latest preconditioner, if that may pass on too.
+  mutable KeptState kept_;
   SolverList list_;
   PreconditionerFactory factory_;
   std::string factoryName_;

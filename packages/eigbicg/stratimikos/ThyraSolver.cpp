@@ -9,7 +9,7 @@
 
 #include "eigbicg/stratimikos/TekoReader.hpp"
 #include "eigbicg/stratimikos/TpetraView.hpp"
-#include "eigbicg/stratimikos/TwoWaySolver.hpp"
+#include "eigbicg/stratimikos/OperatorSolver.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -75,10 +75,10 @@ Thyra::SolveStatus<double> merged(const Thyra::SolveStatus<double>& earlier,
 }  // namespace
 
 struct ThyraSolver::Managers {
-  TwoWaySolver<TpetraVectors, TpetraOp> tpetra;
-  TwoWaySolver<Vectors, ThyraOp> thyra;
+  OperatorSolver<TpetraVectors, TpetraOp> tpetra;
+  OperatorSolver<Vectors, ThyraOp> thyra;
   /// For criteria that need a status test of their own.
-  TwoWaySolver<Vectors, ThyraOp> general;
+  OperatorSolver<Vectors, ThyraOp> general;
   /// Set where the first of these can serve.
   std::optional<TpetraView> view;
 };
@@ -95,26 +95,43 @@ void ThyraSolver::initialize(const Parts& parts, const SolverList& list) {
 
   auto& [tpetra, thyra, general, view] = *managers_;
   // Only the list itself has what other solvers' keys ask for.
-  tpetra.setParameters(list.flat);
-  thyra.setParameters(list.flat);
-  general.setParameters(list.flat);
-  thyra.matrix = parts.source->getOp();
-  thyra.left = thyra.right = Teuchos::null;
-  if (!parts.preconditioner.is_null()) {
-    const RCP<const ThyraOp> either = parts.preconditioner->getUnspecifiedPrecOp();
-    thyra.left = parts.preconditioner->getLeftPrecOp();
-    thyra.right = parts.preconditioner->getRightPrecOp();
-    if (!either.is_null()) (list.leftIfUnspecified ? thyra.left : thyra.right) = either;
-  }
+  tpetra.manager.setParameters(Teuchos::parameterList(list.flat));
+  thyra.manager.setParameters(Teuchos::parameterList(list.flat));
+  general.manager.setParameters(Teuchos::parameterList(list.flat));
+  general.matrix = thyra.matrix = parts.source->getOp();
   view = TpetraView::of(thyra.matrix);
   tpetra.matrix = view ? view->matrix() : Teuchos::null;
-  tpetra.left = view ? view->preconditioner(thyra.left) : Teuchos::null;
-  tpetra.right = view ? view->preconditioner(thyra.right) : Teuchos::null;
+  leftIfUnspecified_ = list.leftIfUnspecified;
+  fetchPreconditioner();
   // Only Tpetra's matrices can be cut into patches.
   if (!view) return;
-  tpetra.setNearNullSpace(list.thyraModes.is_null()
+  tpetra.manager.setNearNullSpace(list.thyraModes.is_null()
                               ? list.tpetraModes
                               : view->borrow(*copyOf(*list.thyraModes)).getConst());
+}
+
+void ThyraSolver::fetchPreconditioner() const {
+  auto& [tpetra, thyra, general, view] = *managers_;
+  thyra.left = thyra.right = Teuchos::null;
+  if (!parts_.preconditioner.is_null()) {
+    const RCP<const ThyraOp> either = parts_.preconditioner->getUnspecifiedPrecOp();
+    thyra.left = parts_.preconditioner->getLeftPrecOp();
+    thyra.right = parts_.preconditioner->getRightPrecOp();
+    if (!either.is_null()) (leftIfUnspecified_ ? thyra.left : thyra.right) = either;
+  }
+  general.left = thyra.left;
+  general.right = thyra.right;
+  tpetra.left = view ? view->preconditioner(thyra.left) : Teuchos::null;
+  tpetra.right = view ? view->preconditioner(thyra.right) : Teuchos::null;
+}
+
+template <class Solver, class MV>
+Thyra::SolveStatus<double> ThyraSolver::solveBy(Solver& solver, const Teuchos::ParameterList& list,
+                                                const RCP<const MV>& b, const RCP<MV>& x) const {
+  return solver.solve(list, b, x, parts_.mayRebuild ? parts_.made.get() : nullptr, [this] {
+    parts_.made->build();
+    fetchPreconditioner();
+  });
 }
 
 RCP<const Thyra::VectorSpaceBase<double>> ThyraSolver::range() const {
@@ -191,15 +208,11 @@ Thyra::SolveStatus<double> ThyraSolver::solveToGeneralCriteria(
   list.set("Convergence Tolerance", 1.0)
       .set("Implicit Residual Scaling", "Auto")
       .set("Explicit Residual Scaling", "Norm of Initial Residual");
-  TwoWaySolver<Vectors, ThyraOp>& solver = managers_->general;
-  solver.matrix = managers_->thyra.matrix;
-  solver.left = managers_->thyra.left;
-  solver.right = managers_->thyra.right;
-  solver.forward().setUserConvStatusTest(test);
+  managers_->general.manager.setUserConvStatusTest(test);
   // The test looks at all the columns of a problem at once, so each is a problem of its own.
   Thyra::SolveStatus<double> status;
   for (int j = 0; j < b.domain()->dim(); ++j) {
-    Thyra::SolveStatus<double> one = solver.solve(false, list, b.col(j), x->col(j));
+    Thyra::SolveStatus<double> one = solveBy<decltype(managers_->general), Vectors>(managers_->general, list, b.col(j), x->col(j));
     if (test->achievedTol().size() > 0) one.achievedTol = test->achievedTol()[0];
     status = j == 0 ? one : merged(status, one);
   }
@@ -214,9 +227,9 @@ Thyra::SolveStatus<double> ThyraSolver::solveImpl(Thyra::EOpTransp mode, const V
         "EigBiCG: a transposed solve needs an operator with a transpose, and a 2-norm of the "
         "residual that is absolute or relative to b or to the initial residual");
   }
-  const bool transposed = Thyra::real_trans(mode) != Thyra::NOTRANS;
   const bool onTpetra = managers_->view && usual(criteria);
-  const Teuchos::ParameterList list = parametersFor(criteria);
+  const Teuchos::ParameterList list =
+      parametersFor(criteria).set("Transposed", Thyra::real_trans(mode) != Thyra::NOTRANS);
   const AnyWidth anyLeft(managers_->thyra.left);
   const AnyWidth anyRight(managers_->thyra.right);
   Thyra::SolveStatus<double> status;
@@ -226,10 +239,10 @@ Thyra::SolveStatus<double> ThyraSolver::solveImpl(Thyra::EOpTransp mode, const V
   if (onTpetra) {
     const TpetraView& view = *managers_->view;
     const RCP<TpetraVectors> borrowed = view.borrow(*solutions);
-    status = managers_->tpetra.solve(transposed, list, view.borrow(*sides), borrowed);
+    status = solveBy(managers_->tpetra, list, view.borrow(*sides).getConst(), borrowed);
     view.giveBack(borrowed, *solutions);
   } else if (usual(criteria)) {
-    status = managers_->thyra.solve(transposed, list, sides, solutions);
+    status = solveBy(managers_->thyra, list, sides, solutions);
   } else {
     status = solveToGeneralCriteria(list, *sides, solutions.ptr(), *criteria);
   }

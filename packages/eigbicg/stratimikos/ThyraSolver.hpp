@@ -6,6 +6,7 @@
 #include <Thyra_PreconditionerBase.hpp>
 #include <memory>
 
+#include "eigbicg/stratimikos/MadePreconditioner.hpp"
 #include "eigbicg/stratimikos/SolverList.hpp"
 
 namespace EigBiCG {
@@ -23,8 +24,10 @@ class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
     Teuchos::RCP<const Thyra::LinearOpSourceBase<double>> approximation;
     Teuchos::RCP<const Thyra::PreconditionerBase<double>> preconditioner;
     /// The preconditioner again, if the factory made it.
-    Teuchos::RCP<Thyra::PreconditionerBase<double>> made;
+    std::shared_ptr<MadePreconditioner> made;
     Thyra::ESupportSolveUse use = Thyra::SUPPORT_SOLVE_UNSPECIFIED;
+    /// Whether it is left to the solver when that one is built anew.
+    bool mayRebuild = false;
   };
 
   ThyraSolver();
@@ -54,6 +57,11 @@ class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
  private:
   struct Managers;
 
+  /// Gives the managers the preconditioner's operators, which a rebuild may replace.
+  void fetchPreconditioner() const;
+  template <class Solver, class MV>
+  Thyra::SolveStatus<double> solveBy(Solver& solver, const Teuchos::ParameterList& list,
+                                     const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) const;
   Teuchos::ParameterList parametersFor(const Criteria& criteria) const;
 
   Thyra::SolveStatus<double> solveToGeneralCriteria(
@@ -61,6 +69,7 @@ class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
       const Thyra::SolveCriteria<double>& criteria) const;
 
   Parts parts_;
+  bool leftIfUnspecified_ = false;
   Teuchos::ParameterList parameters_;
   std::unique_ptr<Managers> managers_;
 };

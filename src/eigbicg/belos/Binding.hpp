@@ -50,6 +50,13 @@ class Binding {
     const Consensus agreed = consensus();
     engine_.prepare(std::move(fresh));
     backend_->requireApart(*problem->getLHS(), *problem->getRHS());
+    start_ = {engine_.transposed() ? transposedResiduals(*problem) : Teuchos::null, false};
+  }
+  /// Likewise in the middle of a call, whose preconditioners have been rebuilt.
+  void prepareAgain(const Teuchos::RCP<const Problem>& problem) {
+    const Start<MV> start{start_.transposedResiduals, true};
+    prepare(problem);
+    start_ = start;
   }
   /// Goes on to a problem whose rows lie on the same ranks as those of the last, or else returns
   /// false on all ranks. The last problem's communicator may have been freed, and is not touched.
@@ -73,7 +80,7 @@ class Binding {
   }
   /// Whether nothing has been learned here, or been asked of it.
   bool blank() const { return turn_ == 0 && !claimed_; }
-  bool worthKeeping() const { return backend_ != nullptr && !engine_.solvesAdjoints(); }
+  bool worthKeeping() const { return backend_ != nullptr; }
 
   /// Does some work, and after a failed allocation does it again with less memory. The work must be
   /// able to go on from wherever it was stopped.
@@ -97,7 +104,10 @@ class Binding {
   std::uint64_t turn() const { return turn_; }
 
   Scales<Scalar, MV, OP, DM> scales(const Problem& problem, int first, int count) {
-    return {problem, first, count, witness_->arithmetic(), *backend_, engine_};
+    return {problem, start_, first, count, witness_->arithmetic(), *backend_, engine_};
+  }
+  Teuchos::RCP<const MV> initialResiduals(const Problem& problem) const {
+    return start_.residualsOf(problem);
   }
   /// The final check of a run that has stopped, and whose solutions are in X from `first` on.
   void confirm(const Problem& problem, int first, Refinement<S>& run) {
@@ -116,9 +126,9 @@ class Binding {
     const auto weigh = [&](const Block& r) {
       return run.weigh(delegator_ ? backend_->lend(Typed::view(r), 0, r.cols()) : r);
     };
-    run.confirm(witness_->measure(
-        problem, first, run.size(), withSolutions, work,
-        engine_.solvesAdjoints() ? Direction::Adjoint : Direction::Forward, weigh));
+    run.confirm(witness_->measure(problem, first, run.size(), withSolutions, work,
+                                  engine_.transposed() ? Direction::Adjoint : Direction::Forward,
+                                  weigh));
   }
 
  private:
@@ -138,6 +148,20 @@ class Binding {
     if (!delegate) return typed;
     delegator_ = std::move(typed);
     return delegate;
+  }
+
+  /// b - A^H x, or for guesses of zero a pointer to b that owns nothing.
+  Teuchos::RCP<const MV> transposedResiduals(const Problem& problem) {
+    const int columns = backend_->problemColumns();
+    const std::vector<double> norms =
+        witness_->arithmetic().norms(Typed::wrapAnyView(problem.getLHS()));
+    if (std::count(norms.begin(), norms.end(), 0.0) == columns)
+      return problem.getRHS().create_weak();
+    const Block r = backend_->create(columns);
+    backend_->apply(Part::Matrix, Direction::Adjoint,
+                    backend_->borrow(problem.getLHS(), 0, columns), r);
+    backend_->axpby(1, backend_->borrow(problem.getRHS(), 0, columns), -1, r);
+    return Typed::view(r);
   }
 
   void joinRanks(const Communicator& ranks) {
@@ -169,6 +193,7 @@ class Binding {
   Typed* backend_ = nullptr;
   std::unique_ptr<Typed> delegator_;
   Scratch witnessWork_;
+  Start<MV> start_;
   std::optional<Witness<Scalar, MV, OP, DM>> witness_;
   Communicator ranks_;
   /// The ranks that were bound together share this number. It is zero before that.

@@ -103,8 +103,10 @@ class RefinementIter : public WithDense<Belos::Iteration, Scalar, MV, OP, DM> {
   Teuchos::RCP<MV> getCurrentUpdate() const override {
     if (!hasTurn()) return Teuchos::null;
     const Consensus agreed = binding_->consensus();
-    // CG has applied the right preconditioner already, and Belos would apply it again.
-    const bool applied = binding_->engine().options().hermitian && problem_->isRightPrec();
+    // Belos applies its right preconditioner to an update. CG has done so already, and a transposed
+    // solve needs another.
+    const bool applied = binding_->engine().transposed() ||
+                         (binding_->engine().options().hermitian && problem_->isRightPrec());
     if (applied) run().endCycle();
     const Block update = applied ? Block() : run().pendingUpdate();
     publish();

@@ -8,6 +8,20 @@
 
 namespace EigBiCG {
 
+/// Where a call's initial residuals are not those that its problem has found.
+template <class MV>
+struct Start {
+  /// Null unless the call is transposed.
+  Teuchos::RCP<const MV> transposedResiduals;
+  /// Whether the preconditioners have been rebuilt since.
+  bool rebuilt = false;
+
+  template <class Problem>
+  Teuchos::RCP<const MV> residualsOf(const Problem& problem) const {
+    return transposedResiduals.is_null() ? problem.getInitResVec() : transposedResiduals;
+  }
+};
+
 /// What the residuals of some adjacent columns are divided by in each test of convergence.
 template <class Scalar, class MV, class OP, class DM>
 class Scales {
@@ -16,9 +30,10 @@ class Scales {
   using Numbers = std::vector<double>;
 
   /// `arithmetic` takes the norms of the caller's own vectors, and `lender` gives the engine those.
-  Scales(const typename Typed::Problem& problem, int first, int count, Typed& arithmetic,
-         Typed& lender, Engine<FieldOf<Scalar>>& engine)
+  Scales(const typename Typed::Problem& problem, const Start<MV>& start, int first, int count,
+         Typed& arithmetic, Typed& lender, Engine<FieldOf<Scalar>>& engine)
       : problem_(problem),
+        start_(start),
         first_(first),
         count_(count),
         arithmetic_(arithmetic),
@@ -34,7 +49,8 @@ class Scales {
   }
 
   std::vector<ByWeight> weighted() {
-    const Numbers left = problem_.isLeftPrec() ? afterLeft() : Numbers(count_);
+    const Numbers left =
+        problem_.isLeftPrec() && !engine_.transposed() ? afterLeft() : Numbers(count_);
     const Numbers rows = engine_.testsRows() ? withScaledRows() : Numbers(count_);
     std::vector<ByWeight> both(count_);
     for (int j = 0; j < count_; ++j) both[j] = {left[j], rows[j]};
@@ -55,9 +71,8 @@ class Scales {
 
   /// Belos' divisor, and at least the reduction that this asks of b - A x.
   Numbers afterLeft() {
-    // The problem has applied the preconditioner, but never its adjoint.
-    Numbers initial = engine_.solvesAdjoints() ? weightedNormsOf(byLeft, Scaling::InitialResidual)
-                                               : normsOf(Scaling::PreconditionedInitialResidual);
+    Numbers initial = start_.rebuilt ? weightedNormsOf(byLeft, Scaling::InitialResidual)
+                                     : normsOf(Scaling::PreconditionedInitialResidual);
     if (options_.implicitScaling == Scaling::Auto && options_.scaling == Scaling::Auto)
       return initial;
     Numbers strictest(count_, HUGE_VAL);
@@ -106,11 +121,12 @@ class Scales {
   }
   Teuchos::RCP<const MV> vectorsOf(Scaling scaling) const {
     if (scaling == Scaling::Rhs) return problem_.getRHS();
-    return scaling == Scaling::InitialResidual ? problem_.getInitResVec()
+    return scaling == Scaling::InitialResidual ? start_.residualsOf(problem_)
                                                : problem_.getInitPrecResVec();
   }
 
   const typename Typed::Problem& problem_;
+  const Start<MV>& start_;
   int first_;
   int count_;
   Typed& arithmetic_;

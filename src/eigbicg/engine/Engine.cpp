@@ -50,7 +50,7 @@ void Engine<S>::changeRanks() {
 
 template <class S>
 void Engine<S>::changeCommunicator() {
-  preparer_->replace(preparer_->known().signature);
+  preparer_->changeCommunicator();
   experience_.ledger.sawOperator(true, 0);
 }
 
@@ -71,6 +71,8 @@ void Engine<S>::bind(std::unique_ptr<CallersOperators<S>> operators) {
   operators_ = std::move(operators);
   history_ = {};
   wroteAll_ = false;
+  experience_.ageing = {};
+  experience_.testedHermitian = false;
   if (experience_.keeper.space().empty()) experience_.ledger = {};
   experience_.earlier = {};
 }
@@ -87,23 +89,39 @@ void Engine<S>::prepare(std::unique_ptr<CallersOperators<S>> operators) {
   sharing_ = {};
   reportedProducts_ = operators_->products() - std::exchange(earlyProducts_, 0);
   operators_->beginCall({options_.blockSize > 1, options_.operatorCost == automatic});
-  preparer_->beginCall(adjoint_);
+  preparer_->beginCall();
+  experience_.ageing.beginCall();
   experience_.ledger.solvedBeforeCall = experience_.ledger.solved;
   experience_.ledger.begun = 0;
 
   // From so many columns on, a signature costs little and shows whether solves are short.
   constexpr int many = 4;
-  if (adjoint_ || options_.hermitian || options_.shapesHarvest() || experience_.keeper.seeded() ||
+  if (transposed() || options_.shapesHarvest() || experience_.keeper.seeded() ||
       options_.innerPrecision == InnerPrecision::Single) {
     planner().examine();
-  } else if (operators_->problemColumns() >= many || experience_.earlier.helped() ||
+  } else if (operators_->problemColumns() >= many || earlier().helped() ||
              options_.criterion == Criterion::BackwardError) {
     planner().verify();
   }
-  // The signature shows nothing of the adjoints, and here the answer depends on them.
-  if (adjoint_) preparer_->reverseOperators();
+  // The test takes as long as a few steps, so a later operator has it only if a solve fails, or if
+  // the answer rests on it.
+  if (options_.hermitian && (!experience_.testedHermitian || options_.transposed))
+    requireHermitian();
+  if (preparer_->sound()) obeyOptions();
+  preparer_->turn(transposed());
+}
+
+template <class S>
+void Engine<S>::requireHermitian() {
+  planner().verify();
   if (!preparer_->sound()) return;
-  if (options_.hermitian) preparer_->requireHermitian();
+  experience_.testedHermitian = false;
+  preparer_->requireHermitian();
+  experience_.testedHermitian = true;
+}
+
+template <class S>
+void Engine<S>::obeyOptions() {
   if (options_.deflation == Deflation::Patches) warnOfNoPatches();
   if (experience_.keeper.seeded()) {
     experience_.keeper.plant(*workspace_);
@@ -274,13 +292,14 @@ std::unique_ptr<Refinement<S>> Engine<S>::begin(const Plan& plan, const Systems<
   const bool guessed = static_cast<int>(unfinished_.size()) >= plan.width;
   auto run = std::make_unique<Refinement<S>>(*workspace_, experience_.keeper.space(), plan,
                                              window_.get(), systems, &unfinished_);
+  experience_.ageing.beginRun();
   steps_ = 0;
   seen_.clear();
   nextQuestion_ = 2;
   if (sharing_.checking()) {
     run->tryCorrection([&](const Block& x) { sharing_.correct(backend(), x); });
   } else if (!guessed && !plan.step.aside && options_.storedSolutions != 0) {
-    run->improveGuesses(experience_.earlier);
+    run->improveGuesses(earlier());
   }
   return run;
 }
@@ -296,7 +315,12 @@ void Engine<S>::advance(Refinement<S>& run) {
     if (2 * earlier.products <= now.products) now.gainedByHalf = earlier.gained;
   }
   seen_.push_back(now);
-  if (now.systems > 0 && planner().leaves(run.plan().step, now)) run.suspend();
+  const Step& step = run.plan().step;
+  Ageing& ageing = experience_.ageing;
+  if (now.systems == 0) return;
+  if (ageing.interrupts(step.rung, now, meanOverRanks()) ||
+      (!ageing.explains(step.rung, now) && planner().leaves(step, now)))
+    run.suspend();
 }
 
 template <class S>
@@ -337,7 +361,7 @@ void Engine<S>::finishDirections(const Refinement<S>& run) {
     sharing_.addCost(report);
     converged = converged && report.converged();
   }
-  if (run.suspended()) return;
+  if (run.suspended() || awaitsRebuild()) return;
   sharing_.basis().takeSolutions(backend(), run.solutions());
   // The columns themselves will show what is wrong.
   if (!converged) sharing_.basis().dropUnsolved();
@@ -354,6 +378,7 @@ bool Engine<S>::owesHarvest() const {
 
 template <class S>
 void Engine<S>::supplySpace(bool forEigenpairs) {
+  preparer_->turn(false);
   planner().examine();
   planner().refreshSpace();
   RecycleSpace<S>& space = experience_.keeper.space();
@@ -397,7 +422,7 @@ void Engine<S>::harvestRandomSystems(const std::string& why) {
 template <class S>
 std::vector<SystemReport> Engine<S>::finish(const Refinement<S>& run) {
   std::vector<SystemReport> reports = learnFrom(run);
-  if (sharing_.checking()) sharing_.charge(reports);
+  if (sharing_.checking() && !awaitsRebuild()) sharing_.charge(reports);
   return reports;
 }
 
@@ -411,11 +436,12 @@ void Engine<S>::storeSolutions(const Refinement<S>& run) {
   Planner<S> planning = planner();
   const Ladder ladder = planning.ladder();
   const double products = ladder.systemProducts();
-  experience_.earlier.settle(products * run.size(),
-                             products * run.digitsGuessed() / ladder.rungs().digits());
-  if (!run.suspended() && (options_.storedSolutions != automatic || experience_.earlier.pays()))
-    experience_.earlier.remember(workspace_->op(), run.solutions(), solved,
-                                 ladder.rungs().sizes().solutions);
+  // The two directions share the room.
+  const int directions = experience_.earlier[transposed() ? 0 : 1].empty() ? 1 : 2;
+  earlier().settle(products * run.size(), products * run.digitsGuessed() / ladder.rungs().digits());
+  if (!run.suspended() && (options_.storedSolutions != automatic || earlier().pays()))
+    earlier().remember(workspace_->op(), run.solutions(), solved,
+                       (ladder.rungs().sizes().solutions + directions - 1) / directions);
 }
 
 template <class S>
@@ -423,7 +449,9 @@ void Engine<S>::enter(const Refinement<S>& run) {
   Ledger& ledger = experience_.ledger;
   const Recipe& recipe = run.plan().recipe();
   const Sample sample = run.suspended() ? seen_.back() : sampleOf(run);
-  if (sample.systems > 0 && !sharing_.checking())
+  if (!preparer_->verified()) experience_.ageing.operatorChanged();
+  experience_.ageing.endRun(run.plan().step, sample, hasFailed(run), meanOverRanks());
+  if (sample.systems > 0 && !sharing_.checking() && !awaitsRebuild())
     ledger = planner().ladder().after(run.plan().step, sample);
   if (recipe.harvest) {
     SpaceKeeper<S>& keeper = experience_.keeper;
@@ -440,8 +468,14 @@ void Engine<S>::enter(const Refinement<S>& run) {
 template <class S>
 std::vector<SystemReport> Engine<S>::learnFrom(const Refinement<S>& run) {
   enter(run);
-  storeSolutions(run);
   journal_.logRoutes(operators_->takeNotes());
+  if (awaitsRebuild()) {
+    journal_.log("the preconditioner is rebuilt within a solve, because it has become too old");
+    earlyProducts_ = static_cast<int>(operators_->products() - reportedProducts_);
+    return {};
+  }
+  if (options_.hermitian && hasFailed(run)) requireHermitian();
+  storeSolutions(run);
   if (run.suspended()) {
     for (int j = run.size() - 1; j >= 0; --j) unfinished_.push_front(run.systems()[j]);
     return {};

@@ -21,9 +21,8 @@ class Engine {
  public:
   void setOptions(const Options& options);
   const Options& options() const { return options_; }
-  /// Before the first prepare(): solve with the adjoints of the problem's operators.
-  void solveAdjoints() { adjoint_ = true; }
-  bool solvesAdjoints() const { return adjoint_; }
+  /// A Hermitian matrix is its own adjoint.
+  bool transposed() const { return options_.transposed && !options_.hermitian; }
 
   /// Starts a call. Null operators keep the current ones.
   void prepare(std::unique_ptr<CallersOperators<S>> operators);
@@ -42,7 +41,7 @@ class Engine {
   typename MatrixHistory<S>::Distances compareMatrix();
   void recordMatrix() { history_.record(); }
   /// Whether "Write Systems" asks for the columns of this call, and writing them.
-  bool writesSystems() const { return options_.writtenSystems > 0 && !wroteAll_ && !adjoint_; }
+  bool writesSystems() const { return options_.writtenSystems > 0 && !wroteAll_ && !transposed(); }
   void writeSystems(const Block& b);
   /// How to solve the next of the columns at hand. A given phase overrules the ladder.
   Plan plan(int columnsAtHand, std::optional<Phase> phase = std::nullopt);
@@ -60,6 +59,16 @@ class Engine {
   /// Adds the run's harvest to the space, learns from the run, and reports its systems. Those of a
   /// suspended run are not reported: the next runs take them up.
   std::vector<SystemReport> finish(const Refinement<S>& run);
+
+  /// As Ageing::asksForRebuild. Before the first call there is no preconditioner to keep.
+  bool asksForRebuild(double seconds) {
+    return !workspace_ || experience_.ageing.asksForRebuild(seconds, meanOverRanks());
+  }
+  /// After prepare(): the preconditioner is old, and a new one would take so long.
+  void offerRebuild(double seconds) { experience_.ageing.offerRebuild(seconds); }
+  /// Whether the last run has asked for that. Its systems are then not reported, and the call is to
+  /// start again from their iterates.
+  bool awaitsRebuild() const { return experience_.ageing.takesOffer(); }
 
   /// The columns of this call that share a basis.
   const Sharing<S>& sharing() const { return sharing_; }
@@ -101,8 +110,15 @@ class Engine {
   }
   Planner<S> planner() {
     return {*workspace_, *preparer_, experience_,
-            journal_,    options_,   {adjoint_, columnsAtHand_, memory(), modes_}};
+            journal_,    options_,   {columnsAtHand_, memory(), modes_}};
   }
+  EarlierSolutions<S>& earlier() { return experience_.earlier[transposed() ? 1 : 0]; }
+  Ageing::Mean meanOverRanks() const {
+    return [this](double value) { return backend().meanOverRanks(value); };
+  }
+  /// Takes up what the parameters and the caller ask of a verified operator.
+  void obeyOptions();
+  void requireHermitian();
   void bind(std::unique_ptr<CallersOperators<S>> operators);
   void warnOfNoPatches();
   std::unique_ptr<Refinement<S>> begin(const Plan& plan, const Systems<S>& systems);
@@ -117,7 +133,6 @@ class Engine {
   void harvestRandomSystems(const std::string& why);
 
   Options options_;
-  bool adjoint_ = false;
   bool wroteAll_ = false;
   std::unique_ptr<CallersOperators<S>> operators_;
   std::unique_ptr<Workspace<S>> workspace_;

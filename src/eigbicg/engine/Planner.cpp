@@ -21,9 +21,13 @@ const Situation& Planner<S>::survey() {
 template <class S>
 void Planner<S>::verify() {
   if (preparer_.verified()) return;
+  const bool unknown = !preparer_.known().signature;
   const bool changed = preparer_.verify();
+  if (changed || unknown) experience_.ageing.operatorChanged();
   experience_.ledger.sawOperator(changed, workspace_.op().callers().problemColumns());
-  if (changed) experience_.earlier.operatorChanged(workspace_.backend());
+  if (!changed) return;
+  for (EarlierSolutions<S>& earlier : experience_.earlier)
+    earlier.operatorChanged(workspace_.backend(), options_.storedSolutions == automatic);
 }
 
 template <class S>
@@ -50,23 +54,16 @@ void Planner<S>::refreshSpace() {
 // The space's vectors are those of the Krylov operator, and the pieces are parts of x.
 template <class S>
 Block Planner<S>::vectorsToCut() {
-  const PreparedOperator<S>& op = workspace_.op();
   const RecycleSpace<S>& space = experience_.keeper.space();
-  // A transposed solve may have been given only the right vectors of the forward one. It then cuts
-  // what that one cuts, with the preconditioners back on their sides.
-  const bool forward = call_.adjoint && experience_.ledger.harvests == 0 && !space.hasLeft();
-  const auto through = [&](Part part, const Block& x) {
-    if (!op.inKrylovOperator(part)) return x;
-    Block y = op.backend().clone(x);
-    forward ? op.callers().apply(part, Direction::Forward, x, y)
-            : op.apply(part, Direction::Forward, x, y);
-    return y;
-  };
-  const Part right = forward ? Part::LeftPreconditioner : Part::RightPreconditioner;
-  const Block image = forward ? through(Part::RightPreconditioner,
-                                        through(Part::Matrix, through(right, space.right())))
-                              : space.image();
-  return through(right, space.lowest(op, spaceVectorsCut, image));
+  // Pieces serve both directions, but only a transposed solve has made sure of the adjoints.
+  if (space.transposed()) refreshSpace();
+  if (space.empty()) return {};
+  const PreparedOperator<S> op = workspace_.op().turned(space.transposed());
+  Block lowest = space.lowest(op, spaceVectorsCut);
+  if (!op.inKrylovOperator(Part::RightPreconditioner)) return lowest;
+  Block parts = op.backend().clone(lowest);
+  op.apply(Part::RightPreconditioner, Direction::Forward, lowest, parts);
+  return parts;
 }
 
 template <class S>
@@ -88,8 +85,10 @@ void Planner<S>::cut(Cut cut) {
   if (ledger.changing())
     systems = std::min(systems, std::max<double>(ledger.lifetime(), call_.columnsAtHand));
   const auto vectors = [&] {
-    return cut == Cut::Space ? improved(vectorsToCut())
-                             : call_.modes.independent(workspace_.backend());
+    if (cut == Cut::Known) return call_.modes.independent(workspace_.backend());
+    Block lowest = improved(vectorsToCut());
+    preparer_.shelve(Cut::Known);
+    return lowest;
   };
   preparer_.cut(cut, vectors, {options_.coarseSolving, PatchBudget::operations(systems), cut});
 }
@@ -150,6 +149,10 @@ Plan Planner<S>::plan(const std::function<Step(const Ladder&)>& question) {
     step = question(ladder());
   // An operator that gives NaN has no set-up, and a plain solve reports that.
   if (preparer_.verified() && !preparer_.sound() && step.recipe.cut()) step.recipe = {};
+
+  // A coarse space takes much memory, and a batch shows that the ladder has settled on the other.
+  if (step.recipe.cut() && step.recipe.width > 1)
+    preparer_.shelve(step.recipe.cut() == Cut::Known ? Cut::Space : Cut::Known);
 
   const Sizes sizes(options_, survey());
   workspace_.limitLanes(sizes.fittingLanes(step.rung, Precision::Full),

@@ -6,6 +6,7 @@
 #include "eigbicg/engine/Plan.hpp"
 #include "eigbicg/guess/EarlierSolutions.hpp"
 #include "eigbicg/harvest/SpaceKeeper.hpp"
+#include "eigbicg/policy/Ageing.hpp"
 #include "eigbicg/space/NearNullSpace.hpp"
 
 namespace EigBiCG {
@@ -15,7 +16,11 @@ template <class S>
 struct Experience {
   SpaceKeeper<S> keeper;
   Ledger ledger;
-  EarlierSolutions<S> earlier;
+  Ageing ageing;
+  /// Whether some operator has been found to be Hermitian, as the parameter claims.
+  bool testedHermitian = false;
+  /// Of the systems that are not transposed, and of those that are.
+  std::array<EarlierSolutions<S>, 2> earlier;
 };
 
 /// Asks the ladder for a step, and does the set-up that the step rests on. Nothing is probed,
@@ -24,7 +29,6 @@ template <class S>
 class Planner {
  public:
   struct Call {
-    bool adjoint;
     int columnsAtHand;
     /// As in Situation.
     double memory;

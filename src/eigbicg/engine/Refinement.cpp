@@ -86,7 +86,9 @@ void Refinement<S>::tryCorrection(const std::function<void(const Block&)>& corre
       residuals_.discard(system.column());
       continue;
     }
-    digitsGuessed_ += std::min(std::log10(system.estimate / residual), system.outset.digits);
+    // A solve gains its first digit in very few steps.
+    digitsGuessed_ += std::clamp(std::log10(system.estimate / residual) - 1, 0.0,
+                                 std::max(system.outset.digits, 0.0));
     system.accept(trial.column(system.column()), now, false);
     if (recordHistory_) system.report.history.back() = scaledEstimate(system.column());
     takeUp(system);
@@ -355,8 +357,10 @@ void Refinement<S>::recover(System<S>& system, const CycleResult& result) {
         equilibration_->known())
       return true;
     // A cycle that did its part, or one at the end of a solve, may only have seen the wrong rows.
-    const bool blind =
-        result.lagging == byRows || result.outcome == Outcome::Reached || result.nearRounding;
+    // In single precision, rounding is the likelier cause.
+    const bool didItsPart =
+        result.outcome == Outcome::Reached && recipe().precision == Precision::Full;
+    const bool blind = result.lagging == byRows || didItsPart || result.nearRounding;
     return (blind && equilibration_->rowsDiffer()) || equilibration_->poor();
   };
   if (const auto reason = system.recovery.judge(plan_, result, system.standing(), scalingAtFault))

@@ -74,7 +74,7 @@ class Refinement {
   /// The y for which x + R y is the current iterate, one column a system.
   Block pendingUpdate();
   const RitzVectors& harvest() const { return harvest_; }
-  /// What earlier solutions gained, in all.
+  /// What earlier solutions gained beyond the first digit of each system, in all.
   double digitsGuessed() const { return digitsGuessed_; }
 
  private:

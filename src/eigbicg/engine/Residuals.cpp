@@ -36,7 +36,7 @@ void Residuals<S>::measurePiece(const Block& x, const int* systems, int first,
 
 template <class S>
 Block Residuals<S>::imagesIn(Use use, int cols) const {
-  return workspace_.op().has(Part::LeftPreconditioner) ? workspace_.block(use, cols) : Block();
+  return weighsLeft_ ? workspace_.block(use, cols) : Block();
 }
 
 template <class S>
@@ -125,6 +125,8 @@ Block Residuals<S>::take(const std::vector<int>& systems, std::optional<Weight> 
   Backend<S>& backend = workspace_.backend();
   const int count = static_cast<int>(systems.size());
   Block taken = held().leading(count);
+  if (weight == byLeft && !std::exchange(weighsLeft_, true))
+    weighInto(held(), imagesIn(Use::Preconditioned, held().cols()));
   const Block source = weight == byLeft ? imagesIn(Use::Preconditioned, held().cols()) : held();
   for (int j = 0; j < count; ++j) {
     const int place = placeOf(systems[j]);

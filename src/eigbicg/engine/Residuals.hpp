@@ -13,7 +13,10 @@ namespace EigBiCG {
 template <class S>
 class Residuals {
  public:
-  Residuals(Workspace<S>& workspace, Block b) : workspace_(workspace), b_(std::move(b)) {}
+  Residuals(Workspace<S>& workspace, Block b)
+      : workspace_(workspace),
+        b_(std::move(b)),
+        weighsLeft_(workspace.op().has(Part::LeftPreconditioner) && !workspace.op().transposed()) {}
 
   /// From now on the measures have the norm with each row divided by these sizes.
   void weighRowsBy(const Block& sizes) { rowSizes_ = sizes; }
@@ -43,14 +46,16 @@ class Residuals {
   using Use = typename Workspace<S>::Use;
 
   void measurePiece(const Block& x, const int* systems, int first, std::vector<Measure>& measures);
-  /// It leaves the preconditioned residuals in `images`, which is empty without a left
-  /// preconditioner.
+  /// It leaves the preconditioned residuals in `images`, which is empty unless they are needed.
   std::vector<ByWeight> weighInto(const Block& r, const Block& images);
   int placeOf(int system) const;
   Block imagesIn(Use use, int cols) const;
 
   Workspace<S>& workspace_;
   Block b_;
+  /// A transposed solve does not test the residual after a left preconditioner, so it finds that
+  /// only once a cycle has asked for it.
+  bool weighsLeft_;
   Block rowSizes_;
   /// The system of each column of the block, or -1.
   std::vector<int> held_;

@@ -47,6 +47,15 @@ Sample sampleOf(const Refinement<S>& run) {
   return sum;
 }
 
+/// Whether it has given up on a system by itself.
+template <class S>
+bool hasFailed(const Refinement<S>& run) {
+  return std::any_of(run.systems().begin(), run.systems().end(), [](const System<S>& system) {
+    return !system.open() && !system.report.converged() &&
+           system.report.reason != StopReason::StatusTest;
+  });
+}
+
 /// Whether a recipe on the scaled system has had to gain most of the digits of some system.
 template <class S>
 bool neededScaling(const Refinement<S>& run) {

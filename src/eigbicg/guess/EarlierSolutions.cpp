@@ -72,14 +72,15 @@ void EarlierSolutions<S>::settle(double taken, double saved) {
 }
 
 template <class S>
-void EarlierSolutions<S>::operatorChanged(Backend<S>& backend) {
+void EarlierSolutions<S>::operatorChanged(Backend<S>& backend, bool thrifty) {
   const int stored = t_.cols() + pending_;
-  if (stored == 0 || !backend.accepts(x_) || !(helped_ || pending_ > 0)) {
+  if (stored == 0 || !backend.accepts(x_) || !(helped_ || pending_ > 0) || (thrifty && !pays())) {
     x_ = q_ = {};
     image_ = {};
     pending_ = 0;
   } else {
-    pending_ = std::min(stored, mostRefreshed);
+    const double affordable = thrifty ? std::max(balance_ / productsForUpkeep, 1.0) : HUGE_VAL;
+    pending_ = static_cast<int>(std::min<double>(std::min(stored, mostRefreshed), affordable));
     for (int j = 0; j < pending_ && pending_ < stored; ++j)
       backend.copy(x_.column(stored - pending_ + j), x_.column(j));
   }

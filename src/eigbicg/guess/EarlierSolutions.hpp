@@ -27,13 +27,14 @@ class EarlierSolutions {
   /// After a solve: keeps some of these columns of x, at one product each in the next.
   void remember(const PreparedOperator<S>& op, const Block& x, std::vector<int> columns,
                 int capacity);
+  bool empty() const { return x_.empty(); }
   bool helped() const { return helped_; }
   /// Takes in the products that some solves have taken, and those that it has saved them.
   void settle(double taken, double saved);
   /// Whether its upkeep is within what it has saved and a small share of what the solves took.
   bool pays() const { return balance_ >= 0; }
-  /// The images are no longer right.
-  void operatorChanged(Backend<S>& backend);
+  /// The images are no longer right. If `thrifty`, it keeps only the solutions that it can pay for.
+  void operatorChanged(Backend<S>& backend, bool thrifty);
 
  private:
   void keepLatest(Backend<S>& backend, int count);

@@ -63,6 +63,7 @@ bool SpaceKeeper<S>::dropIfUnfit(Backend<S>& backend) {
 template <class S>
 bool SpaceKeeper<S>::refresh(Workspace<S>& workspace, Preparer<S>& preparer,
                              std::optional<int> limit) {
+  space_->turn(workspace);
   if (space_->signature() == workspace.op().known().signature) return false;
   // A solver that shares the space has a signature of its own.
   if (space_->signature() &&
@@ -89,6 +90,8 @@ void SpaceKeeper<S>::absorb(Workspace<S>& workspace, const RitzVectors& harvest,
   space_->append(workspace, harvest.right, harvest.left);
   if (limit > 0) space_->compress(workspace.op(), limit);
   lastHarvest_ = harvest;
+  if (space_->transposed())
+    lastHarvest_ = {{}, harvest.left, harvest.left.empty() ? Block() : harvest.right};
 }
 
 EIGBICG_INSTANTIATE(SpaceKeeper)

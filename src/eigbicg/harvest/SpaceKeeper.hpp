@@ -15,9 +15,11 @@ template <class S>
 class SpaceKeeper {
  public:
   RecycleSpace<S>& space() const { return *space_; }
-  /// The bases of the space, or the seed that is about to replace it.
+  /// The bases of the space, or the seed that is about to replace it. These and the last harvest
+  /// are those of the operator that is not transposed.
   RitzVectors bases() const {
-    return seed_.value_or(RitzVectors{{}, space_->right(), space_->left()});
+    const auto [right, left] = space_->forwardBases();
+    return seed_.value_or(RitzVectors{{}, right, left});
   }
   const RitzVectors& lastHarvest() const { return lastHarvest_; }
   /// As in Situation.
@@ -37,8 +39,8 @@ class SpaceKeeper {
   /// Drops a space whose vectors do not fit the backend's, and says if it has.
   bool dropIfUnfit(Backend<S>& backend);
 
-  /// Makes the space that of the verified operator, with at most `limit` vectors if it was
-  /// another's. True if that has taken products.
+  /// Makes the space that of the verified operator in its direction, with at most `limit` vectors
+  /// if it was another's. True if it was, and had any.
   bool refresh(Workspace<S>& workspace, Preparer<S>& preparer, std::optional<int> limit);
   /// Adds a harvest of about `wanted` vectors, and then keeps at most `limit`, unless that is 0.
   void absorb(Workspace<S>& workspace, const RitzVectors& harvest, int wanted, int limit);

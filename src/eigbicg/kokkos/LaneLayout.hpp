@@ -45,6 +45,7 @@ struct LaneLayout {
   /// What a work item holds of one vector at a time.
   using Full = Numbers<Real, Complex, DeviceForm ? 1 : packSize>;
   using Range = Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>>;
+  using RealLayout = LaneLayout<Real, false, Device, DeviceForm>;
   static constexpr bool complex = Complex;
   static constexpr bool deviceForm = DeviceForm;
   static constexpr int parts = Complex ? 2 : 1;

@@ -1,4 +1,4 @@
-// Moves whole columns into and out of lane vectors, and those between precisions.
+// Moves whole columns into and out of lane vectors, and those between precisions and fields.
 #pragma once
 
 #include "eigbicg/kokkos/LaneLayout.hpp"
@@ -112,6 +112,46 @@ void deinterleave(const Layout& layout, const typename Layout::Vector& lanes,
   Kokkos::parallel_for(
       "EigBiCG::deinterleave", Tile<Layout>::all(layout),
       Deinterleave<Layout, Columns>{layout, lanes.data(), columnOf, columns, places});
+}
+
+/// Moves a row of a complex lane vector to or from a real one, in which each lane's real part and
+/// imaginary part are lanes of their own. A real vector that is no wider holds only one part.
+template <class Layout, bool ToReal>
+struct MoveParts {
+  using Real = typename Layout::Real;
+
+  int width;
+  int realWidth;
+  int firstPart;
+  Real* complex;
+  Real* real;
+
+  template <int Width>
+  KOKKOS_FORCEINLINE_FUNCTION void move(Index row) const {
+    using Part = Numbers<Real, false, Width>;
+    for (Index part = 0; part * Width < realWidth; ++part) {
+      Real* inComplex = complex + Layout::offset(row, Width) + (firstPart + part) * packSize;
+      Real* inReal = real + row * realWidth + part * Width;
+      Part::load(ToReal ? inComplex : inReal).store(ToReal ? inReal : inComplex);
+    }
+  }
+  KOKKOS_INLINE_FUNCTION void operator()(Index row) const {
+    switch (width) {
+      case 1: return move<1>(row);
+      case 2: return move<2>(row);
+      case 4: return move<4>(row);
+      case 8: return move<8>(row);
+      default: return move<packSize>(row);
+    }
+  }
+};
+
+template <bool ToReal, class Layout>
+void moveParts(const Layout& layout, const typename Layout::Vector& complex, int firstPart,
+               int realWidth, const typename Layout::Vector& real) {
+  Kokkos::parallel_for(
+      "EigBiCG::moveParts", typename Layout::Range(0, layout.rows),
+      MoveParts<Layout, ToReal>{layout.width, realWidth, firstPart, complex.data(), real.data()});
 }
 
 template <class From, class To>

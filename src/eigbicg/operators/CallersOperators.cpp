@@ -21,7 +21,7 @@ template <class S>
 void CallersOperators<S>::apply(Part part, Direction direction, const Block& x, const Block& y) {
   const auto map = [&](const Block& from, const Block& to) {
     const double seconds = secondsOf([&] { applyPart(part, direction, from, to); }) / from.cols();
-    auto& [last, before] = seconds_[static_cast<int>(part)];
+    auto& [last, before] = seconds_[indexOf(part)];
     before = last > 0 ? last : seconds;
     last = seconds;
     if (part == Part::Matrix) countProducts(from.cols());
@@ -33,7 +33,7 @@ void CallersOperators<S>::apply(Part part, Direction direction, const Block& x, 
     }
     return;
   }
-  Widths<S>& widths = widths_[static_cast<int>(part)];
+  Widths<S>& widths = widths_[indexOf(part)];
   const WidthRules rules{widthRules_.wide || worthWidening(part), widthRules_.timed,
                          problemColumns()};
   widths.apply(backend(), map, x, y, rules, direction == Direction::Forward);
@@ -44,7 +44,7 @@ template <class S>
 double CallersOperators<S>::secondsForProduct() const {
   double sum = 0;
   for (const Part part : allParts) {
-    const auto& [last, before] = seconds_[static_cast<int>(part)];
+    const auto& [last, before] = seconds_[indexOf(part)];
     if (has(part)) sum += std::min(last, before);
   }
   return sum;

@@ -26,6 +26,7 @@ inline constexpr std::array allParts = {Part::RightPreconditioner, Part::Matrix,
                                         Part::LeftPreconditioner};
 inline constexpr std::array preconditionerParts = {Part::LeftPreconditioner,
                                                    Part::RightPreconditioner};
+constexpr int indexOf(Part part) { return static_cast<int>(part); }
 std::string nameOf(Part part);
 
 struct WriteOutcome {
@@ -57,11 +58,13 @@ class CallersOperators {
   }
   /// Whether residuals are best found one column after the other, each while it is in the cache.
   virtual bool prefersSingleColumns() const { return false; }
+  /// Whether the matrix is of a class whose adjoint needs no test.
+  virtual bool trustsAdjoint() const { return false; }
   /// What their types show, before anything is read.
   virtual OperatorProfile profile() { return {}; }
   /// Reads the parts of `op`, which has a signature. Null if these vectors have no kernels. With
-  /// `fold`, diagonal preconditioners become part of the matrix's copy. The new copies reuse the
-  /// memory of `retired` ones, which may be null.
+  /// `fold`, diagonal preconditioners become part of the matrix's copy. The new copies take
+  /// what still holds from `retired` ones, which may be null.
   virtual std::shared_ptr<OperatorCopies<S>> makeCopies(const PreparedOperator<S>& /*op*/,
                                                         bool /*fold*/,
                                                         OperatorCopies<S>* /*retired*/) {

@@ -18,6 +18,8 @@ class CoarseSpace {
   virtual PatchProfile profile() const = 0;
   /// Its operator is gone. It keeps only the pieces, and the memory that a successor can reuse.
   virtual void retire() = 0;
+  /// It keeps only the pieces.
+  virtual void shelve() = 0;
 };
 
 /// The kernels' copies of one operator. `op` is always the operator that they belong to.
@@ -31,6 +33,8 @@ class OperatorCopies {
   virtual bool fitSinglePrecision(const PreparedOperator<S>& op) = 0;
   virtual std::unique_ptr<Batch<S>> createBatch(const PreparedOperator<S>& op, int lanes,
                                                 Precision precision) = 0;
+  /// Whether they have the adjoint of one of the caller's operators.
+  virtual bool haveAdjoint(Part part) = 0;
   /// Each is false if some part has no copy that serves blocks.
   virtual bool apply(const PreparedOperator<S>& op, Part part, Direction direction, const Block& x,
                      const Block& y) = 0;
@@ -42,7 +46,8 @@ class OperatorCopies {
                                                        const Block& vectors,
                                                        const CoarseSettings& settings,
                                                        CoarseSpace* retired) = 0;
-  /// Their operator is gone. They keep only the memory that their successors can reuse.
+  /// Their operator is gone. They keep only what their successors can reuse: the memory, and the
+  /// preconditioners, in case only the matrix has changed.
   virtual void retire() = 0;
 };
 

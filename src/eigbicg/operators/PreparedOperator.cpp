@@ -21,9 +21,16 @@ PreparedOperator<S> PreparedOperator<S>::withoutCopies() const {
 }
 
 template <class S>
+PreparedOperator<S> PreparedOperator<S>::turned(bool transposed) const {
+  if (transposed == known_->transposed) return *this;
+  return with([&](Preparation<S>& known) { known.transposed = transposed; });
+}
+
+template <class S>
 bool PreparedOperator<S>::runsLike(const PreparedOperator& other) const {
-  return known_->copies == other.known_->copies && known_->reversed == other.known_->reversed &&
-         hermitian() == other.hermitian() && symmetry() == other.symmetry();
+  return known_->copies == other.known_->copies && transposed() == other.transposed() &&
+         known_->lacksAdjoint == other.known_->lacksAdjoint && hermitian() == other.hermitian() &&
+         symmetry() == other.symmetry();
 }
 
 template <class S>
@@ -36,7 +43,7 @@ void PreparedOperator<S>::apply(Part part, Direction direction, const Block& x,
                                 const Block& y) const {
   if (part == Part::Matrix || !known_->copies ||
       !known_->copies->apply(*this, part, direction, x, y))
-    callers_->apply(part, actual(part, direction), x, y);
+    callers_->apply(callersPart(part), callersDirection(part, direction), x, y);
 }
 
 template <class S>

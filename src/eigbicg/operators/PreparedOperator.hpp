@@ -16,9 +16,11 @@ class Signature;
 /// All that has been made for one operator or found out about it. It starts empty.
 template <class S>
 struct Preparation {
-  /// Whether CG applies the preconditioners itself, and which parts stand for their adjoints.
+  /// Whether CG applies the preconditioners itself.
   bool hermitian = false;
-  std::array<bool, allParts.size()> reversed{};
+  bool transposed = false;
+  /// The caller's preconditioners that a transposed solve must apply as they are.
+  std::array<bool, allParts.size()> lacksAdjoint{};
 
   std::shared_ptr<const Signature<S>> signature;
   OperatorSymmetry symmetry = OperatorSymmetry::None;
@@ -27,7 +29,8 @@ struct Preparation {
   bool linear = true;
   std::optional<bool> hasAdjoint;
   std::optional<double> matrixNorm;
-  std::shared_ptr<Equilibration<S>> equilibration;
+  /// Of the matrix, and of its adjoint.
+  std::array<std::shared_ptr<Equilibration<S>>, 2> equilibrations;
 
   /// Whether the question of copies is settled. There may still be none.
   bool copiesTried = false;
@@ -42,6 +45,9 @@ struct Preparation {
 ///
 /// The *Krylov operator* is L A R, the matrix between its left and right preconditioners. For a
 /// Hermitian problem it is A alone, because CG applies the preconditioner itself.
+///
+/// A *transposed* one stands for R^H A^H L^H, so its left preconditioner is the adjoint of the
+/// caller's right one. Its right eigenvectors are then the left ones of L A R.
 template <class S>
 class PreparedOperator {
  public:
@@ -59,6 +65,8 @@ class PreparedOperator {
   }
   /// The same on the caller's own operators.
   PreparedOperator withoutCopies() const;
+  /// The same in either direction, with all its copies and coarse spaces.
+  PreparedOperator turned(bool transposed) const;
   /// Whether the batches of one can serve the other.
   bool runsLike(const PreparedOperator& other) const;
 
@@ -66,7 +74,8 @@ class PreparedOperator {
   Backend<S>& backend() const { return callers_->backend(); }
   const Signature<S>& signature() const { return *known_->signature; }
   OperatorProfile profile() const;
-  bool has(Part part) const { return callers_->has(part); }
+  bool transposed() const { return known_->transposed; }
+  bool has(Part part) const { return callers_->has(callersPart(part)); }
   bool preconditioned() const { return callers_->preconditioned(); }
   bool hermitian() const { return known_->hermitian; }
   OperatorSymmetry symmetry() const { return known_->symmetry; }
@@ -75,11 +84,14 @@ class PreparedOperator {
   }
   /// In the order in which they are applied.
   std::vector<Part> krylovParts(Direction direction) const;
-  /// The direction in which the caller's operator must be applied.
-  Direction actual(Part part, Direction direction) const {
-    return known_->reversed[static_cast<int>(part)] == (direction == Direction::Forward)
-               ? Direction::Adjoint
-               : Direction::Forward;
+  /// Which of the caller's operators a part is, and the direction in which that must be applied.
+  Part callersPart(Part part) const {
+    if (!transposed() || part == Part::Matrix) return part;
+    return part == Part::LeftPreconditioner ? Part::RightPreconditioner : Part::LeftPreconditioner;
+  }
+  Direction callersDirection(Part part, Direction direction) const {
+    const bool reversed = transposed() && !known_->lacksAdjoint[indexOf(callersPart(part))];
+    return reversed == (direction == Direction::Forward) ? Direction::Adjoint : Direction::Forward;
   }
 
   /// A preconditioner may be applied by its copy. The matrix is always the caller's own.

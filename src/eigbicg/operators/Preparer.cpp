@@ -9,16 +9,20 @@
 namespace EigBiCG {
 namespace {
 
-/// The time of a sum of two vectors. All ranks get the same.
+/// The time of a sum of two vectors. All ranks get the same. Like those of a long basis, which is
+/// what a costly operator is weighed against, the two have left a core's own cache.
 template <class S>
-double secondsForSum(Backend<S>& backend) {
-  const Block vectors = backend.create(2);
+double secondsForSum(Backend<S>& backend, int ranks) {
+  constexpr double evictingBytes = 1.6e7;
+  const double vectorBytes = static_cast<double>(backend.rows()) * backend.bytesPerEntry() / ranks;
+  const Block vectors =
+      backend.create(static_cast<int>(std::clamp(evictingBytes / vectorBytes, 4.0, 128.0)));
   backend.zero(vectors);
   double shortest = HUGE_VAL;
-  for (int run = 0; run < 2; ++run) {
+  for (const int first : {0, 2}) {
     shortest = std::min(shortest, secondsOf([&] {
-                          backend.axpby(0.5, vectors.column(0), 0.5, vectors.column(1));
-                          backend.dots(vectors.column(0), vectors.column(1));
+                          backend.axpby(0.5, vectors.column(first), 0.5, vectors.column(first + 1));
+                          backend.dots(vectors.column(first), vectors.column(first + 1));
                         }));
   }
   // The dot waits for a device to finish, and is half the work.
@@ -29,7 +33,7 @@ double secondsForSum(Backend<S>& backend) {
 
 template <class S>
 void Preparer<S>::publish() {
-  if (verified_) return workspace_.use(kept_);
+  if (verified_) return workspace_.use(kept_.turned(transposed_));
   // A symmetry that no longer holds only sends a solve to the recovery list.
   Preparation<S> unverified;
   unverified.hermitian = options_.hermitian;
@@ -38,9 +42,8 @@ void Preparer<S>::publish() {
 }
 
 template <class S>
-void Preparer<S>::beginCall(bool adjoint) {
-  verified_ = false;
-  adjoint_ = adjoint;
+void Preparer<S>::beginCall() {
+  verified_ = transposed_ = false;
   equilibration_.reset();
   if (!known().signature) return replace(nullptr);
   // Another object that does the same may have taken the operator's place, and lack its adjoint.
@@ -81,12 +84,20 @@ void Preparer<S>::replace(typename Signature<S>::Pointer signature) {
     asymmetric_ = known().symmetry == OperatorSymmetry::None ? asymmetric_ + 1 : 0;
     fresh.symmetryProbed = (asymmetric_ & (asymmetric_ - 1)) != 0;
   }
+  // If that no longer holds, a cycle stalls, and the solve goes on in full precision.
+  if (known().singleFits.value_or(false)) fresh.singleFits = true;
   // The caller's list was written for CG, so the operator is taken as symmetric.
   if (options_.replaced == Replaced::CG && options_.deflation == Deflation::Auto &&
       !options_.hermitian &&
       !(callers().has(Part::LeftPreconditioner) && callers().has(Part::RightPreconditioner)))
     fresh.symmetry = OperatorSymmetry::Hermitian;
   change([&](Preparation<S>& made) { made = fresh; });
+}
+
+template <class S>
+void Preparer<S>::changeCommunicator() {
+  replace(known().signature);
+  retiredCopies_ = nullptr;
 }
 
 template <class S>
@@ -115,11 +126,11 @@ Situation Preparer<S>::situation() const {
   now.preconditioned = kept_.preconditioned();
   now.hasAdjoint = known().hasAdjoint.value_or(true);
   now.linear = known().linear;
-  now.flexible = options_.flexible && workspace_.op().inKrylovOperator(Part::RightPreconditioner) &&
+  now.flexible = options_.flexible && kept_.has(Part::RightPreconditioner) && !options_.hermitian &&
                  !now.profile.copiesRight;
   // The scaled recipes have no use for a space, so they are left to the recovery if one is asked
   // for.
-  now.scaled = scaled_ && !options_.shapesHarvest();
+  now.scaled = scaled() && !options_.shapesHarvest();
   for (int i = 0; i < cutCount; ++i) {
     const auto& latest = known().coarseSpaces[i] ? known().coarseSpaces[i] : retiredSpaces_[i];
     if (latest) now.patches[i].made = latest->profile();
@@ -131,10 +142,10 @@ Situation Preparer<S>::situation() const {
 
 template <class S>
 auto Preparer<S>::equilibration() -> const std::shared_ptr<Equilibration<S>>& {
-  if (!equilibration_ && verified_) equilibration_ = known().equilibration;
-  if (!equilibration_) equilibration_ = std::make_shared<Equilibration<S>>(callers(), adjoint_);
-  if (verified_ && known().equilibration != equilibration_)
-    change([&](Preparation<S>& made) { made.equilibration = equilibration_; });
+  if (!equilibration_ && verified_) equilibration_ = known().equilibrations[transposed_];
+  if (!equilibration_) equilibration_ = std::make_shared<Equilibration<S>>(callers(), transposed_);
+  if (verified_ && known().equilibrations[transposed_] != equilibration_)
+    change([&](Preparation<S>& made) { made.equilibrations[transposed_] = equilibration_; });
   return equilibration_;
 }
 
@@ -143,8 +154,8 @@ bool Preparer<S>::chooseScaling(bool needed) {
   Equilibration<S>& sizes = *equilibration();
   // A preconditioner often makes up for the scaling. Without one, there is no use in trying.
   const bool certain = !callers().preconditioned() && sizes.rowsDifferWidely();
-  const bool scaled = certain || ((needed || scaled_) && (sizes.rowsDiffer() || sizes.poor()));
-  return std::exchange(scaled_, scaled) != scaled;
+  const bool wanted = certain || ((needed || scaled()) && (sizes.rowsDiffer() || sizes.poor()));
+  return std::exchange(scaled_[transposed_], wanted) != wanted;
 }
 
 template <class S>
@@ -156,8 +167,8 @@ void Preparer<S>::setUp(bool copies) {
     const OperatorSymmetry found = Probes<S>(workspace_).symmetry(sizes);
     change([&](Preparation<S>& made) { made.symmetry = found; });
   }
-  // The symmetric recurrence and a transposed solve need the preconditioners apart.
-  const bool fold = !adjoint_ && known().symmetry == OperatorSymmetry::None;
+  // The symmetric recurrence needs the preconditioners apart.
+  const bool fold = known().symmetry == OperatorSymmetry::None;
   const auto retired = std::exchange(retiredCopies_, nullptr);
   const auto copy = copies ? callers().makeCopies(kept_, fold, retired.get()) : nullptr;
   copiedProfile_ = copy ? std::optional(copy->profile()) : std::nullopt;
@@ -201,21 +212,37 @@ void Preparer<S>::dropPieces(Cut cut) {
 }
 
 template <class S>
-void Preparer<S>::reverseOperators() {
-  change([](Preparation<S>& made) { made.reversed = {}; });
-  // The copies are checked against the operators as they are.
-  trySinglePrecision();
-  Probes<S> probes(workspace_);
-  std::array<bool, allParts.size()> reversed{};
-  for (const Part part : {Part::Matrix, Part::LeftPreconditioner, Part::RightPreconditioner}) {
-    if (!callers().has(part)) continue;
-    const std::optional<std::string> fault = probes.adjointFault(part);
-    reversed[static_cast<int>(part)] = !fault;
-    if (fault && part == Part::Matrix)
-      throw std::invalid_argument("EigBiCG: a transposed solve is impossible, because " + *fault);
-    if (fault) journal_.tell(*fault + ", so a transposed solve applies it as it is", true);
+void Preparer<S>::shelve(Cut cut) {
+  std::shared_ptr<CoarseSpace>& retired = retiredSpaces_[indexOf(cut)];
+  if (const std::shared_ptr<CoarseSpace> made = known().coarseSpaces[indexOf(cut)]) {
+    dropPieces(cut);
+    retired = made;
   }
-  change([&](Preparation<S>& made) { made.reversed = reversed; });
+  if (retired) retired->shelve();
+}
+
+template <class S>
+void Preparer<S>::turn(bool transposed) {
+  if (transposed == transposed_) return;
+  if (transposed) findAdjoints();
+  transposed_ = transposed;
+  equilibration_.reset();
+  publish();
+}
+
+// The signature shows nothing of the adjoints, so they are tested in every call.
+template <class S>
+void Preparer<S>::findAdjoints() {
+  const auto faultOf = [&](Part part) { return Probes<S>(workspace_).adjointFault(part); };
+  if (const auto fault = callers().trustsAdjoint() ? std::nullopt : faultOf(Part::Matrix))
+    throw std::invalid_argument("EigBiCG: a transposed solve is impossible, because " + *fault);
+  for (const Part part : preconditionerParts) {
+    const bool certain =
+        !callers().has(part) || (known().copies && known().copies->haveAdjoint(part));
+    const std::optional<std::string> fault = certain ? std::nullopt : faultOf(part);
+    if (fault) journal_.tell(*fault + ", so a transposed solve applies it as it is", true);
+    change([&](Preparation<S>& made) { made.lacksAdjoint[indexOf(part)] = fault.has_value(); });
+  }
 }
 
 template <class S>
@@ -260,7 +287,7 @@ void Preparer<S>::timeOperator() {
   const bool small = backend.rows() < fewestRows;
   const double seconds = backend.meanOverRanks(callers().secondsForProduct());
   if (small && seconds < slowProduct) return;
-  const double entries = entriesForSum * seconds / secondsForSum(backend);
+  const double entries = entriesForSum * seconds / secondsForSum(backend, profile().ranks);
   if (!(entries > 0) || !isFinite(entries) || (small && entries < dear)) return;
   // A power of two seldom changes from one run to the next.
   timedCost_ = std::exp2(std::clamp(std::round(std::log2(entries)), 0.0, 20.0));

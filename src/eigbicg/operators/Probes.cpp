@@ -8,7 +8,7 @@ namespace EigBiCG {
 template <class S>
 Probes<S>::Probes(Workspace<S>& workspace)
     : workspace_(workspace),
-      op_(workspace.op()),
+      op_(workspace.op().turned(false)),
       backend_(workspace.backend()),
       vectors_(backend_.create(4)) {
   op_.known().signature ? backend_.copy(op_.signature().probe(), vectors_.column(0))
@@ -33,6 +33,7 @@ std::optional<std::string> Probes<S>::mismatch(const Map& map, Direction second)
     return "throws an exception";
   const Matrix<S> products = backend_.inner(inputs, images);
   const std::vector<double> norms = backend_.norms(vectors_);
+  if (!isFinite(norms[2])) return "cannot be tested, since the operator gives NaN or Inf";
   // Products of random vectors are typically this size, and err by some epsilons of it.
   const double typical = norms[1] * norms[2] / std::sqrt(static_cast<double>(backend_.rows()));
   const double gap = std::abs(products(1, 0) - conjugate(products(0, 1)));

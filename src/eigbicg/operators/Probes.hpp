@@ -17,6 +17,7 @@ class Probes {
 
   /// What is wrong with the adjoint of the Krylov operator, if anything.
   std::optional<std::string> adjointFault();
+  /// Likewise for one of the caller's operators.
   std::optional<std::string> adjointFault(Part part);
   /// Whether the Krylov operator is linear, but for moderate rounding.
   bool linear();

@@ -8,9 +8,10 @@ template <class S>
 Signature<S>::Signature(const PreparedOperator<S>& op, Block probe)
     : probe_(std::move(probe)), hermitian_(op.hermitian()) {
   for (const Part part : allParts) {
-    if (!op.has(part)) continue;
-    // CG applies each part by itself.
-    chains_.push_back(hermitian_ || chains_.empty() ? std::vector<Part>() : chains_.back());
+    if (!op.callers().has(part)) continue;
+    // A preconditioner's image must not depend on the matrix. CG applies each part by itself.
+    const bool follows = part == Part::Matrix && !hermitian_ && !chains_.empty();
+    chains_.push_back(follows ? chains_.back() : std::vector<Part>());
     chains_.back().push_back(part);
   }
   images_ = op.backend().create(static_cast<int>(chains_.size()));
@@ -45,16 +46,27 @@ bool Signature<S>::matches(const PreparedOperator<S>& op, const Signature& prese
 }
 
 template <class S>
+bool Signature<S>::keepsPreconditioners(Backend<S>& backend, const Signature& earlier) const {
+  if (&probe_.storage() != &earlier.probe_.storage() || chains_ != earlier.chains_) return false;
+  const std::vector<double> changes = distances(backend, earlier);
+  return std::equal(changes.begin(), changes.end(), chains_.begin(),
+                    [](double change, const std::vector<Part>& chain) {
+                      return change == 0 || chain.back() == Part::Matrix;
+                    });
+}
+
+template <class S>
 Block Signature<S>::imageUnder(const PreparedOperator<S>& op,
                                const std::vector<Part>& parts) const {
   if (parts.empty()) return probe_;
   const auto known = std::find(chains_.begin(), chains_.end(), parts);
   if (known != chains_.end()) return images_.column(static_cast<int>(known - chains_.begin()));
-  Block image = op.backend().create(1);
+  if (furtherImages_.count(parts) > 0) return furtherImages_[parts];
+  const Block image = op.backend().create(1);
   op.backend().zero(image);
   op.callers().apply(parts.back(), Direction::Forward,
                      imageUnder(op, {parts.begin(), parts.end() - 1}), image);
-  return image;
+  return furtherImages_[parts] = image;
 }
 
 // No difference is small enough to ignore for its size alone, since a few penalty rows can make up

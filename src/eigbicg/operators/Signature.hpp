@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -7,8 +8,8 @@
 
 namespace EigBiCG {
 
-/// A random vector, and what the caller's own operators make of it one after the other. Operators
-/// count as the same for as long as they do the same to it, whichever objects they are.
+/// A random vector, and what the caller's own operators make of it. Operators count as the same for
+/// as long as they do the same to it, whichever objects they are. It ignores a transposition.
 template <class S>
 class Signature {
  public:
@@ -18,6 +19,8 @@ class Signature {
   static Pointer of(const PreparedOperator<S>& op, const Pointer& known = nullptr);
   /// Whether it shows the operators of `op`, whose signature is `present`.
   bool matches(const PreparedOperator<S>& op, const Signature& present) const;
+  /// Whether the preconditioners have given the same, to the last digit, as in an earlier one.
+  bool keepsPreconditioners(Backend<S>& backend, const Signature& earlier) const;
 
   /// False if an operator gave NaN or Inf.
   bool finite() const { return finite_; }
@@ -41,6 +44,8 @@ class Signature {
   std::vector<std::vector<Part>> chains_;
   bool hermitian_;
   Block images_;
+  /// Those that have been asked for since.
+  mutable std::map<std::vector<Part>, Block> furtherImages_;
   bool finite_ = false;
   double spread_ = 1;
 };

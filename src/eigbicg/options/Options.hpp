@@ -57,6 +57,8 @@ struct Options {
   bool flexible{};
   int storedSolutions{};
   bool keepsState{};
+  bool transposed{};
+  bool reusesPreconditioner{};
 
   int blockSize{};
   InnerPrecision innerPrecision{};

@@ -110,6 +110,12 @@ std::vector<Parameter> makeTable() {
             "What a solver has learned passes to the next one that is made from this list. Give "
             "EigBiCG::keptState() instead of true if the list is copied for each. In Stratimikos "
             "the default is true."),
+      plain("Transposed", &Options::transposed, false,
+            "The next solves are of Aᴴ x = b. It may be turned on and off between the solves of "
+            "one solver."),
+      plain("Reuse Preconditioner", &Options::reusesPreconditioner, false,
+            "In Stratimikos, a new matrix keeps the last preconditioner until the iterations that "
+            "this adds have cost as much as building one."),
 
       number("Block Size", &Options::blockSize, automatic, 1, unbounded,
              "Columns solved together after the harvest, up to 16. The default is 16 with Tpetra, "

@@ -1,5 +1,7 @@
 #include "eigbicg/patches/Locality.hpp"
 
+#include <set>
+
 #include "eigbicg/dense/Field.hpp"
 #include "eigbicg/patches/Nodes.hpp"
 #include "eigbicg/patches/Products.hpp"
@@ -95,41 +97,75 @@ std::vector<int> respecting(const std::vector<Graph>& graphs, const std::vector<
   return order;
 }
 
-}  // namespace
+/// Calls visit(entries) once for each matrix of so many rows that the plans sweep with. False if
+/// they also call a solver as it is, since that knows only the caller's order.
+template <class S, class Visit>
+bool forEachSweep(const std::vector<const Stages::Plan<S>*>& plans, int rows, const Visit& visit) {
+  std::set<const void*> seen;
+  bool movable = true;
+  const auto inPlan = [&](const auto& plan) {
+    for (const auto& stage : plan.stages()) {
+      if (!stage.matrix || stage.matrix->outputRows() != rows) continue;
+      movable = movable && !stage.shortcut;
+      const auto& source = *stage.matrix->source;
+      if (!movable || !stage.sweeps() || !seen.insert(&source).second) continue;
+      source.held ? visit(*source.held) : visit(source.read({}));
+    }
+  };
+  for (const Stages::Plan<S>* plan : plans) plan->forEachPlan(inPlan);
+  return movable;
+}
+
+/// Whether in these places all rows that a sweep couples keep their order.
+template <class S>
+bool keepsSweeps(const std::vector<int>& places, const std::vector<const Stages::Plan<S>*>& plans) {
+  const auto rows = static_cast<int>(places.size());
+  bool kept = true;
+  const auto check = [&](const auto& sweep) {
+    for (int row = 0; row < rows; ++row) {
+      for (int k = sweep.starts[row]; k < sweep.starts[row + 1]; ++k) {
+        const int other = sweep.columns[k];
+        if (other < rows && (other < row) != (places[other] < places[row])) kept = false;
+      }
+    }
+  };
+  return rows == 0 || (forEachSweep(plans, rows, check) && kept);
+}
 
 template <class S>
-Stages::Renumbering Locality<S>::renumbering(const HostMatrix<S>& matrix,
-                                             const std::vector<const Stages::Plan<S>*>& plans) {
-  if (matrix.rows() < cachedRows) return Stages::Renumbering();
+std::vector<int> localOrder(const HostMatrix<S>& matrix,
+                            const std::vector<const Stages::Plan<S>*>& plans) {
+  if (matrix.rows() < cachedRows) return {};
   const int size = unknownsPerNode(matrix, Ranks());
   std::vector<int> nodes(matrix.rows() / size);
   std::iota(nodes.begin(), nodes.end(), 0);
   const double before = fetchesIn(nodes, matrix, size);
-  if (before < leastGain * bandedFetches) return Stages::Renumbering();
+  if (before < leastGain * bandedFetches) return {};
 
-  std::vector<Stages::SourcePointer<S>> swept;
   std::vector<Graph> graphs;
-  for (const Stages::Plan<S>* plan : plans) {
-    for (const Stages::Stage<S>& stage : plan->stages()) {
-      if (!stage.matrix || stage.matrix->outputRows() != matrix.rows()) continue;
-      // A solver that is called as it is knows only the caller's order.
-      if (stage.shortcut) return Stages::Renumbering();
-      const Stages::SourcePointer<S>& source = stage.matrix->source;
-      if (!stage.sweeps() || std::count(swept.begin(), swept.end(), source) > 0) continue;
-      swept.push_back(source);
-      for (Graph& graph :
-           source->held ? earlierNodes(*source->held, size) : earlierNodes(source->read({}), size))
-        graphs.push_back(std::move(graph));
-    }
-  }
+  const auto addGraphs = [&](const auto& sweep) {
+    for (Graph& graph : earlierNodes(sweep, size)) graphs.push_back(std::move(graph));
+  };
+  if (!forEachSweep(plans, matrix.rows(), addGraphs)) return {};
   // The layers are thinnest if they start from an end of the mesh.
   nodes = respecting(graphs, inLayers(matrix, size, inLayers(matrix, size, 0).back()));
-  if (leastGain * fetchesIn(nodes, matrix, size) > before) return Stages::Renumbering();
+  if (leastGain * fetchesIn(nodes, matrix, size) > before) return {};
 
   std::vector<int> rows(matrix.rows());
   for (int place = 0; place < matrix.rows(); ++place)
     rows[place] = nodes[place / size] * size + place % size;
-  return Stages::Renumbering(std::move(rows));
+  return rows;
+}
+
+}  // namespace
+
+template <class S>
+auto Locality<S>::renumbering(const HostMatrix<S>& matrix,
+                              const std::vector<const Stages::Plan<S>*>& plans,
+                              const Pointer& earlier) -> Pointer {
+  const std::size_t entries = matrix.values.size();
+  if (earlier->entries() == entries && keepsSweeps(earlier->places(), plans)) return earlier;
+  return std::make_shared<Stages::Renumbering>(localOrder(matrix, plans), entries);
 }
 
 EIGBICG_INSTANTIATE(Locality)

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "eigbicg/patches/Factors.hpp"
 #include "eigbicg/patches/GatheredMethod.hpp"
 #include "eigbicg/patches/Pairing.hpp"
 #include "eigbicg/vectors/Patches.hpp"
@@ -19,19 +20,19 @@ struct TwoLevel {
 };
 
 /// Some vectors, cut along patches of the matrix's graph: the columns of a sparse Z. Every function
-/// is collective, and the matrix's source must hold its entries.
+/// is collective.
 template <class S>
 class Pieces {
  public:
   /// From a rank's rows of each vector, with so many operations a row for a factorization. A patch
   /// holds whole nodes. Nothing if no patches meet the budget.
-  static std::optional<Pieces> cut(const Stages::Source<S>& matrix,
+  static std::optional<Pieces> cut(const Factors<S>& matrix,
                                    const std::vector<std::vector<S>>& vectors, const Ranks& ranks,
                                    const CoarseMethod<S>& method, double operations,
                                    int rowsPerNode);
 
   /// For any matrix with the same rows. Nothing if E cannot be solved within the budget.
-  std::optional<TwoLevel<S>> twoLevel(const Stages::Source<S>& matrix, bool preconditioned, S shift,
+  std::optional<TwoLevel<S>> twoLevel(const Factors<S>& matrix, bool preconditioned, S shift,
                                       const Ranks& ranks, const CoarseMethod<S>& method) const;
 
  private:
@@ -42,7 +43,7 @@ class Pieces {
   };
 
   Pieces(const Pairing& pairing, const std::vector<std::vector<S>>& vectors, const Ranks& ranks);
-  Galerkin project(const Stages::Source<S>& matrix) const;
+  Galerkin project(const Factors<S>& matrix, const Ranks& ranks) const;
 
   /// A rank's block of Z, and its adjoint.
   Stages::SourcePointer<S> pieces_;
@@ -52,6 +53,7 @@ class Pieces {
   std::int64_t order_ = 0;
   std::vector<std::vector<S>> coefficients_;
   double operations_ = 0;
+  int rowsPerNode_ = 1;
 };
 
 }  // namespace EigBiCG::Patches

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "eigbicg/kokkos/HostMatrix.hpp"
+#include "eigbicg/vectors/Patches.hpp"
 
 namespace EigBiCG::Patches {
 
@@ -32,6 +33,38 @@ HostMatrix<S> summedRows(int rows, int cols, std::size_t likelyEntries, const Te
   });
 }
 
+/// y += factor x
+template <class S, class Count>
+void addMultiple(Count count, S factor, const S* __restrict x, S* __restrict y) {
+  for (int j = 0; j < count; ++j) y[j] += factor * x[j];
+}
+
+/// The rows `first` to `end` of product(). With a run that is a constant, its loop is unrolled.
+template <class S, class Run>
+void addProductRows(const HostMatrix<S>& a, const HostMatrix<S>& b, Run run, int first, int end,
+                    HostMatrix<S>& part) {
+  std::vector<S> sums(b.cols);
+  std::vector<int> lastRowAt(b.cols, -1);
+  std::vector<int> reached(b.cols + 1);
+  for (int row = first; row < end; ++row) {
+    int count = 0;
+    for (int k = a.starts[row]; k < a.starts[row + 1]; ++k) {
+      const S factor = a.values[k];
+      const int last = b.starts[a.columns[k] + 1];
+      for (int l = b.starts[a.columns[k]]; l < last; l += run) {
+        const int column = b.columns[l];
+        reached[count] = column;
+        count += std::exchange(lastRowAt[column], row) != row ? 1 : 0;
+        addMultiple(run, factor, &b.values[l], &sums[column]);
+      }
+    }
+    for (int i = 0; i < count; ++i) {
+      for (int j = reached[i]; j < reached[i] + run; ++j) part.add(j, std::exchange(sums[j], S(0)));
+    }
+    part.endRow();
+  }
+}
+
 /// The rows of b consist of whole *runs*: so many adjacent columns, from a multiple of that number.
 /// Those of the product then do too.
 template <class S>
@@ -39,27 +72,12 @@ HostMatrix<S> product(const HostMatrix<S>& a, const HostMatrix<S>& b, int run,
                       std::size_t likelyEntries = 0) {
   return Kernels::inShares<S>(a.rows(), b.cols, [&](int first, int end, HostMatrix<S>& part) {
     part.reserve(first == 0 ? likelyEntries : likelyEntries / a.rows() * (end - first + 1));
-    std::vector<S> sums(b.cols);
-    std::vector<int> lastRowAt(b.cols, -1);
-    std::vector<int> reached;
-    for (int row = first; row < end; ++row) {
-      reached.clear();
-      for (int k = a.starts[row]; k < a.starts[row + 1]; ++k) {
-        const S factor = a.values[k];
-        const int last = b.starts[a.columns[k] + 1];
-        for (int l = b.starts[a.columns[k]]; l < last; l += run) {
-          const int column = b.columns[l];
-          if (std::exchange(lastRowAt[column], row) != row) reached.push_back(column);
-          for (int j = 0; j < run; ++j) {
-            Kernels::keepLoopAsWritten();
-            sums[column + j] += factor * b.values[l + j];
-          }
-        }
-      }
-      for (const int column : reached) {
-        for (int j = column; j < column + run; ++j) part.add(j, std::exchange(sums[j], S(0)));
-      }
-      part.endRow();
+    const auto with = [&](auto length) { addProductRows(a, b, length, first, end, part); };
+    switch (run) {
+      case 1: return with(std::integral_constant<int, 1>());
+      case 3: return with(std::integral_constant<int, 3>());
+      case spaceVectorsCut: return with(std::integral_constant<int, spaceVectorsCut>());
+      default: return with(run);
     }
   });
 }

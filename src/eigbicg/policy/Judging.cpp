@@ -26,6 +26,10 @@ bool Ladder::leaves(const Step& step, const Sample& soFar) const {
   // A plain run that is new, or far slower than its figure, may show that another step is due.
   const bool proved = ledger_.finished(step.rung);
   const double running = Figure{soFar.products, soFar.gained}.lenientPace();
+  // Known vectors that need more than their set-up for the first digits are not worth waiting for.
+  if (step.rung == Rung::Known && !proved && soFar.gained < Constants::headStart &&
+      soFar.products > Constants::setUp[indexOf(Rung::Known)] && harvestDue())
+    return true;
   if (recipe.deflates() || (proved && running <= clearFactor * pace(step.rung))) return false;
   const Ledger ledger = after(step, soFar);
   const Ladder then(options_, situation_, ledger);

@@ -82,7 +82,7 @@ Reading<double> byColours(const PointRelaxation<Crs>& relaxation, const Settings
   const Scales<double> weights = makeScales<double>(
       settings.matrix->rows, [&](int i) { return settings.damping * inverse->at(order[i]); });
   const Smoother<double> sweep =
-      gaussSeidel(renumberedBlock(*settings.matrix, order), weights, settings.order);
+      gaussSeidel(renumberedBlock(settings.matrix, order), weights, settings.order);
   return settings.gaussSeidel("multithreaded ",
                               withFrozenGhosts(settings.matrix, renumbered(order, sweep)));
 }

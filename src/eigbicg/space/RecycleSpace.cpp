@@ -47,7 +47,7 @@ Projection RecycleSpace<S>::workable(const PreparedOperator<S>& op, Projection w
   Backend<S>& backend = op.backend();
   if (wanted != Projection::Filtered) return wanted;
   // A transposed solve tests against the better side of a harvest, which the filter cannot see.
-  const bool transposed = op.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint;
+  const bool transposed = op.transposed();
   const double fewest = transposed ? 2.0 / 3 : 1.0 / 6;
   if (!filterKeepsFew_) {
     coarseSolver(backend, wanted);
@@ -98,6 +98,7 @@ template <class S>
 void RecycleSpace<S>::append(Workspace<S>& workspace, const Block& right, const Block& left) {
   if (right.empty()) return;
   Backend<S>& backend = workspace.backend();
+  forgetSharedOpposite();
   reserve(backend, dimension_ + right.cols());
   if (empty() && !left.empty()) left_ = backend.create(right_.cols());
 
@@ -134,6 +135,7 @@ void RecycleSpace<S>::append(Workspace<S>& workspace, const Block& right, const 
 template <class S>
 void RecycleSpace<S>::recombine(Backend<S>& backend, const Matrix<S>& a, const Block& v,
                                 const Matrix<S>& b, const Block& q, const Matrix<S>& c) {
+  forgetSharedOpposite();
   // The old image is no longer needed, so the two blocks can trade places.
   const Block built = image_.leading(c.cols());
   backend.combine(v, b, 0, built);
@@ -147,13 +149,13 @@ void RecycleSpace<S>::recombine(Backend<S>& backend, const Matrix<S>& a, const B
 }
 
 template <class S>
-Block RecycleSpace<S>::lowest(const PreparedOperator<S>& op, int count, const Block& image) const {
+Block RecycleSpace<S>::lowest(const PreparedOperator<S>& op, int count) const {
   Backend<S>& backend = op.backend();
   // Harmonic Ritz values choose best. With no choice to make, plain ones put a null vector first,
   // so that it has pieces of its own, whose pivot then shows it.
   const bool all = dimension_ <= count;
   count = std::min(count, dimension_);
-  RayleighRitz<S> ritz(op, right(), image, all ? right() : image, Order::SmallestMagnitude);
+  RayleighRitz<S> ritz(op, right(), image(), all ? right() : image(), Order::SmallestMagnitude);
   if (ritz.spectrum().size() == 0) return backend.clone(right().leading(count));
   Block vectors = backend.create(count);
   backend.combine(right(), ritz.spectrum().right().resized(dimension_, count), 0, vectors);
@@ -165,6 +167,7 @@ void RecycleSpace<S>::compress(const PreparedOperator<S>& op, int size) {
   Backend<S>& backend = op.backend();
   if (dimension_ <= size) return;
   if (size == 0) return clear();
+  forgetSharedOpposite();
   // Harmonic Ritz values are small only for good vectors, so the spurious ones go first.
   RayleighRitz<S> ritz(op, right(), image(), hasLeft() ? left() : image(),
                        Order::SmallestMagnitude);
@@ -190,12 +193,50 @@ void RecycleSpace<S>::compress(const PreparedOperator<S>& op, int size) {
 
 template <class S>
 bool RecycleSpace<S>::refresh(Workspace<S>& workspace) {
-  const Block image = workspace.backend().create(image_.cols());
+  const Block image = workspace.backend().create(right_.cols());
   workspace.applyKrylovOperator(Direction::Forward, right(), image.leading(dimension_));
   if (!allFinite(workspace.backend(), image.leading(dimension_))) return false;
   image_ = image;
   forgetProjectedMatrix();
   return true;
+}
+
+template <class S>
+void RecycleSpace<S>::turn(Workspace<S>& workspace) {
+  if (transposed_ == workspace.op().transposed()) return;
+  RecycleSpace turned;
+  if (opposite_ && !opposite_->empty()) {
+    turned = *opposite_;
+  } else if (!empty()) {
+    turned.dimension_ = dimension_;
+    turned.right_ = hasLeft() ? left_ : workspace.backend().clone(right());
+    if (hasLeft()) turned.left_ = right_;
+    if (!turned.refresh(workspace)) turned = {};
+    turned.signature_ = workspace.op().known().signature;
+  }
+  turned.transposed_ = !transposed_;
+  opposite_.reset();
+  turned.opposite_ = std::make_shared<RecycleSpace>(std::move(*this));
+  *this = std::move(turned);
+}
+
+template <class S>
+void RecycleSpace<S>::forgetSharedOpposite() {
+  if (hasLeft()) opposite_.reset();
+}
+
+template <class S>
+std::pair<Block, Block> RecycleSpace<S>::forwardBases() const {
+  if (!transposed_) return {right(), left()};
+  if (opposite_ && !opposite_->empty()) return opposite_->forwardBases();
+  return hasLeft() ? std::pair(left(), right()) : std::pair(right(), Block());
+}
+
+template <class S>
+void RecycleSpace<S>::clear() {
+  const bool transposed = transposed_;
+  *this = RecycleSpace();
+  transposed_ = transposed;
 }
 
 EIGBICG_INSTANTIATE(RecycleSpace)

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <utility>
 
 #include "eigbicg/operators/Signature.hpp"
 #include "eigbicg/operators/Workspace.hpp"
@@ -15,12 +16,17 @@ namespace EigBiCG {
 ///
 /// U and W are each orthonormal. The projector depends only on their spans, so it equals that of
 /// biorthogonal bases and is better conditioned.
+///
+/// It belongs to the operator in one direction, and can be turned to serve the other.
 template <class S>
 class RecycleSpace {
  public:
   int dimension() const { return dimension_; }
   bool empty() const { return dimension_ == 0; }
   bool hasLeft() const { return !left_.empty(); }
+  bool transposed() const { return transposed_; }
+  /// The right and left vectors for the operator that is not transposed.
+  std::pair<Block, Block> forwardBases() const;
   Block right() const { return right_.leading(dimension_); }
   Block image() const { return image_.leading(dimension_); }
   Block left() const { return hasLeft() ? left_.leading(dimension_) : Block(); }
@@ -52,16 +58,19 @@ class RecycleSpace {
   void recombine(Backend<S>& backend, const Matrix<S>& a, const Block& v, const Matrix<S>& b,
                  const Block& q, const Matrix<S>& c);
   /// A copy of its `count` Ritz vectors of smallest magnitude, or of all its vectors if no more.
-  /// They are those of the operator that takes right() to `image`.
-  Block lowest(const PreparedOperator<S>& op, int count, const Block& image) const;
+  Block lowest(const PreparedOperator<S>& op, int count) const;
   /// Shrinks the space to its `size` Ritz vectors of smallest magnitude.
   void compress(const PreparedOperator<S>& op, int size);
   /// Recomputes the image for another operator. False, with nothing changed, if that fails.
   bool refresh(Workspace<S>& workspace);
-  void clear() { *this = RecycleSpace(); }
+  /// Changes its direction to that of the workspace's operator, by exchanging U and W.
+  void turn(Workspace<S>& workspace);
+  void clear();
 
  private:
   void forgetProjectedMatrix();
+  /// Before U or W changes.
+  void forgetSharedOpposite();
 
   int dimension_ = 0;
   Block right_;
@@ -74,6 +83,10 @@ class RecycleSpace {
   std::optional<CoarseSolver<S>> solver_;
   bool searchedForNullVectors_ = false;
   bool filterKeepsFew_ = false;
+  bool transposed_ = false;
+  /// What it was before it last turned, so that turning back takes no products. That shares U and
+  /// W. Without left vectors there is nothing to exchange, so each direction grows its own U.
+  std::shared_ptr<const RecycleSpace> opposite_;
 };
 
 }  // namespace EigBiCG

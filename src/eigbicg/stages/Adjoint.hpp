@@ -6,6 +6,9 @@
 namespace EigBiCG::Stages {
 
 template <class S>
+Plan<S> adjointOf(const Plan<S>& plan);
+
+template <class S>
 class AdjointBuilder {
  public:
   explicit AdjointBuilder(const Plan<S>& forward)
@@ -45,7 +48,7 @@ class AdjointBuilder {
     };
     for (Stage<S> product : owed_[value].products) {
       // A product that also writes ghosts has more rows than any term.
-      if (!product.call && (!product.matrix->adjoint || !product.matrix->halo()))
+      if (!product.delegates() && (!product.matrix->adjoint || !product.matrix->halo()))
         product.terms = takeSome();
       terms.push_back({adjoint_.add(product)});
     }
@@ -84,8 +87,11 @@ class AdjointBuilder {
       owed_[to].products.push_back({{}, adjointOf(*stage.matrix, parts), result, stage.factor});
     };
     if (stage.x == nothing) return;
-    if (stage.call) {
-      owed_[stage.x].products.emplace_back(stage).x = result;
+    if (stage.delegates()) {
+      Stage<S>& reversed = owed_[stage.x].products.emplace_back(stage);
+      reversed.x = result;
+      if (stage.onParts)
+        reversed.onParts = std::make_shared<Plan<double>>(Stages::adjointOf(*stage.onParts));
       return;
     }
     const bool borrowsGhosts = stage.ghostsOf != nothing && stage.matrix->halo();

@@ -1,11 +1,12 @@
 #pragma once
 
-#include <deque>
 #include <map>
 #include <memory>
+#include <vector>
 
 #include "eigbicg/kokkos/SparseMatrix.hpp"
 #include "eigbicg/stages/LaneHalo.hpp"
+#include "eigbicg/stages/Plan.hpp"
 #include "eigbicg/stages/Renumbering.hpp"
 
 namespace EigBiCG::Stages {
@@ -28,9 +29,16 @@ class LaneCopies {
   /// Where a lane vector keeps each of the caller's rows. Null if in their order.
   const int* places() const { return places_.size() > 0 ? places_.data() : nullptr; }
 
+  /// For the real plans that complex ones apply.
+  LaneCopies<typename Layout::RealLayout>& ofRealPlans() {
+    if (!real_) real_ = std::make_shared<LaneCopies<typename Layout::RealLayout>>();
+    real_->renumber(renumbering_);
+    return *real_;
+  }
+
   const Matrix& matrix(const Operand<S>& operand) {
-    for (const auto& [known, copy] : matrices_) {
-      if (known == operand) return *copy;
+    for (const Copy& copy : matrices_) {
+      if (copy.of == operand) return *copy.matrix;
     }
     bool direct = operand.takesAllHeld();
     Kernels::HostMatrix<S> selected = direct ? Kernels::HostMatrix<S>() : operand.read();
@@ -53,8 +61,8 @@ class LaneCopies {
       spares_.clear();
       copy = std::make_unique<Matrix>(host, operand.order, rowScales);
     }
-    shapes_.push_back(shape);
-    return *matrices_.emplace_back(operand, std::move(copy)).second;
+    matrices_.push_back({operand, shape, std::move(copy)});
+    return *matrices_.back().matrix;
   }
 
   /// A matrix without entries, for a stage that only adds vectors.
@@ -86,13 +94,18 @@ class LaneCopies {
     return halos_.try_emplace(source, *source, *renumbering_).first->second;
   }
 
-  /// Forgets the sources. The next matrices with the same patterns reuse the memory.
-  void retire() {
-    if (!matrices_.empty()) spares_.clear();
-    for (std::size_t i = 0; i < matrices_.size(); ++i)
-      spares_.emplace(shapes_[i], std::move(matrices_[i].second));
-    matrices_.clear();
-    shapes_.clear();
+  /// Forgets all matrices but those of some plans. The next with the same patterns reuse the
+  /// memory.
+  void retire(const std::vector<const Plan<S>*>& kept = {}) {
+    const auto isKept = [&](const Copy& copy) {
+      return std::any_of(kept.begin(), kept.end(), [&](auto* plan) { return plan->uses(copy.of); });
+    };
+    const auto first = std::partition(matrices_.begin(), matrices_.end(), isKept);
+    if (first != matrices_.end()) spares_.clear();
+    for (auto copy = first; copy != matrices_.end(); ++copy)
+      spares_.emplace(copy->shape, std::move(copy->matrix));
+    matrices_.erase(first, matrices_.end());
+    if (real_ && kept.empty()) real_->retire();
     zeros_.clear();
     scales_.clear();
     halos_.clear();
@@ -100,15 +113,20 @@ class LaneCopies {
 
  private:
   using Shape = std::tuple<int, std::size_t, Kernels::RowOrder, unsigned, bool>;
+  struct Copy {
+    Operand<S> of;
+    Shape shape;
+    std::unique_ptr<Matrix> matrix;
+  };
 
   std::shared_ptr<const Renumbering> renumbering_ = std::make_shared<Renumbering>();
   Kokkos::View<int*, typename Layout::Device> places_;
-  std::deque<std::pair<Operand<S>, std::unique_ptr<Matrix>>> matrices_;
-  std::vector<Shape> shapes_;
+  std::vector<Copy> matrices_;
   std::multimap<Shape, std::unique_ptr<Matrix>> spares_;
   std::map<int, std::unique_ptr<Matrix>> zeros_;
   std::map<Scales<S>, Vector> scales_;
   std::map<SourcePointer<S>, LaneHalo<Layout>> halos_;
+  std::shared_ptr<LaneCopies<typename Layout::RealLayout>> real_;
 };
 
 }  // namespace EigBiCG::Stages

@@ -32,11 +32,36 @@ class LanePlan {
   using Real = typename Layout::Real;
   static_assert(Stage<S>::mostTerms == Kernels::Addends<Real>::most);
 
+  /// A real plan, with lanes for the real and imaginary parts. If those are too many, they take
+  /// turns.
+  struct OnParts {
+    using Lanes = typename Layout::RealLayout;
+
+    OnParts(const Plan<double>& real, LaneCopies<Lanes>& copies, int complexWidth)
+        : lanes{real.rows(input), std::min(2 * complexWidth, Kernels::packSize)},
+          plan(real, copies, lanes.width),
+          x(lanes.allocate(real.ghosts(lanes.rows))),
+          y(lanes.allocate(real.ghosts(lanes.rows))) {}
+
+    void apply(const Layout& layout, const Vector& from, const Vector& to) {
+      for (int part = 0; part < 2; part += lanes.width / layout.width) {
+        Kernels::moveParts<true>(layout, from, part, lanes.width, x);
+        plan.apply(x, y);
+        Kernels::moveParts<false>(layout, to, part, lanes.width, y);
+      }
+    }
+
+    Lanes lanes;
+    LanePlan<Lanes> plan;
+    Vector x, y;
+  };
+
   struct Step {
     const Kernels::SparseMatrix<Layout>* matrix = nullptr;
     const LaneHalo<Layout>* halo = nullptr;
     /// Without their vectors, which may be the caller's.
     Kernels::Addends<Real> addends;
+    std::shared_ptr<OnParts> onParts;
   };
 
   /// A device cannot reach the host's memory, and multiplies by the stage's matrix.
@@ -71,7 +96,11 @@ LanePlan<Layout>::LanePlan(const Plan<S>& plan, LaneCopies<Layout>& copies, int 
   }
   for (const Stage<S>& stage : plan.stages()) {
     Step& step = steps_.emplace_back();
-    if (takesShortcut(stage) || stage.call) continue;
+    if constexpr (Layout::complex) {
+      if (stage.onParts)
+        step.onParts = std::make_shared<OnParts>(*stage.onParts, copies.ofRealPlans(), width);
+    }
+    if (takesShortcut(stage) || stage.delegates()) continue;
     step.matrix = stage.matrix ? &copies.matrix(*stage.matrix)
                                : &copies.zeros(plan.rows(stage.terms.front().of));
     if (stage.matrix && stage.matrix->halo() && stage.ghostsOf == nothing)
@@ -98,6 +127,7 @@ void LanePlan<Layout>::run(Value value) {
   if (takesShortcut(stage)) return runShortcut(value);
   if (stage.call)
     return calls_.run(*stage.call, {plan_.rows(value), width_}, at(stage.x), at(value));
+  if (step.onParts) return step.onParts->apply({plan_.rows(value), width_}, at(stage.x), at(value));
   if (stage.sweeps()) return step.matrix->sweep(width_, at(value), prepare(value));
   step.matrix->apply(width_, at(stage.matrix ? stage.x : value), at(value), prepare(value),
                      stage.factor);
@@ -142,7 +172,9 @@ Kernels::DotSums LanePlan<Layout>::applyAndDot(const Vector& x, const Vector& y,
                                                Kernels::Third<typename Layout::Real> z) {
   runAllButLast(x, y);
   const Stage<S>& last = plan_.stages().back();
-  if (last.matrix && !last.sweeps() && !takesShortcut(last) && !last.matrix->adjoint) {
+  // The adjoint of a product with ghosts is complete only after their exchange.
+  if (last.matrix && !last.sweeps() && !takesShortcut(last) &&
+      !(last.matrix->adjoint && last.matrix->halo())) {
     return steps_.back().matrix->applyAndDot(width_, at(last.x), y, u, z, prepare(plan_.output()),
                                              last.factor);
   }

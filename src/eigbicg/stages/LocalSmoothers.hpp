@@ -22,19 +22,9 @@ SourcePointer<S> diagonalBlockOf(const SourcePointer<S>& matrix) {
 
 /// The diagonal block, with its rows and columns in this order.
 template <class S>
-SourcePointer<S> renumberedBlock(const Source<S>& matrix, const std::vector<int>& order) {
-  const Kernels::HostMatrix<S>& entries = *matrix.held;
-  const std::vector<int> places = placesIn(order);
-  Kernels::HostMatrix<S> block;
-  block.reserve(matrix.entries);
-  for (const int row : order) {
-    for (int k = entries.starts[row]; k < entries.starts[row + 1]; ++k) {
-      if (entries.columns[k] < matrix.rows)
-        block.add(places[entries.columns[k]], entries.values[k]);
-    }
-    block.endRow();
-  }
-  return sourceOf(std::move(block), matrix.rows);
+SourcePointer<S> renumberedBlock(const SourcePointer<S>& matrix, const std::vector<int>& order) {
+  const SourcePointer<S> block = diagonalBlockOf(matrix);
+  return sourceOf(Renumbering(order).apply<S>({block}, *block->held, nullptr), block->rows);
 }
 
 /// Runs a method whose rows are in this order.

@@ -1,6 +1,7 @@
 // A linear operator as a list of stages, each of which is one pass of the row kernel.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -24,6 +25,9 @@ struct Term {
   Scales<S> scales = nullptr;
 };
 
+template <class S>
+class Plan;
+
 /// result = terms + factor * matrix * x.
 ///
 /// If the matrix has an order, the stage is a sweep. Its factor is one, and the entries for the
@@ -46,7 +50,11 @@ struct Stage {
   /// If set, the stage is the map of x with this number, which whoever runs the plan supplies. In
   /// the adjoint plan, they must supply its adjoint.
   std::optional<int> call = std::nullopt;
+  /// If set, the stage applies this real plan to the real and the imaginary parts of x.
+  std::shared_ptr<const Plan<double>> onParts = nullptr;
 
+  /// Whether it is one of those two, and so has no terms or matrix.
+  bool delegates() const { return call || onParts; }
   bool sweeps() const { return matrix && matrix->order != RowOrder::Any; }
 };
 
@@ -63,7 +71,7 @@ class Plan {
 
   Value add(Stage<S> stage) {
     rows_.push_back(stage.matrix ? stage.matrix->outputRows()
-                                 : rows(stage.call ? stage.x : stage.terms.front().of));
+                                 : rows(stage.delegates() ? stage.x : stage.terms.front().of));
     stages_.push_back(std::move(stage));
     return output();
   }
@@ -72,6 +80,9 @@ class Plan {
   }
   Value call(int number, Value x) {
     return add({{}, std::nullopt, x, 1, nothing, nullptr, number});
+  }
+  Value onParts(std::shared_ptr<const Plan<double>> real, Value x) {
+    return add({{}, std::nullopt, x, 1, nothing, nullptr, std::nullopt, std::move(real)});
   }
   Value residual(const SourcePointer<S>& matrix, Value b, Value x) {
     return x == nothing ? b : add({{{b}}, Operand<S>{matrix}, x, -1});
@@ -109,6 +120,9 @@ class Plan {
       for (const Term<S>& term : stage.terms) {
         if (term.of == nothing || rows(term.of) != rows(value) || !fits(term.scales)) return false;
       }
+      if (stage.onParts &&
+          (!stage.onParts->consistent() || stage.onParts->rows(input) != rows(value)))
+        return false;
       if (!stage.matrix) continue;
       if (!fits(stage.matrix->selection.rowScales) ||
           (stage.sweeps() && stage.matrix->inputRows() != rows(value)) ||
@@ -117,6 +131,19 @@ class Plan {
       }
     }
     return rows(output()) == rows(input);
+  }
+
+  bool uses(const Operand<S>& matrix) const {
+    return std::any_of(stages_.begin(), stages_.end(),
+                       [&](const Stage<S>& stage) { return stage.matrix == matrix; });
+  }
+  /// Calls visit(plan) for itself, and for each real plan that it applies.
+  template <class Visit>
+  void forEachPlan(const Visit& visit) const {
+    visit(*this);
+    for (const Stage<S>& stage : stages_) {
+      if (stage.onParts) visit(*stage.onParts);
+    }
   }
 
   /// The most ghosts that any vector of so many rows gets.

@@ -18,9 +18,11 @@ inline std::vector<int> placesIn(const std::vector<int>& order) {
 /// It applies to every vector of a plan that has just so many rows. Ghosts keep their places.
 class Renumbering {
  public:
-  explicit Renumbering(std::vector<int> order = {})
-      : order_(std::move(order)), places_(placesIn(order_)) {}
+  /// An empty order leaves the rows as they are. It was chosen for a matrix with so many entries.
+  explicit Renumbering(std::vector<int> order = {}, std::size_t entries = 0)
+      : order_(std::move(order)), places_(placesIn(order_)), entries_(entries) {}
 
+  std::size_t entries() const { return entries_; }
   bool appliesTo(int rows) const { return rows > 0 && rows == static_cast<int>(order_.size()); }
   const std::vector<int>& places() const { return places_; }
   int placeOf(int row, int rows) const {
@@ -59,6 +61,7 @@ class Renumbering {
  private:
   std::vector<int> order_;
   std::vector<int> places_;
+  std::size_t entries_;
 };
 
 }  // namespace EigBiCG::Stages

@@ -34,7 +34,7 @@ class LaneBatch : public Batch<typename Owner::S> {
         plans_(copies.plans()),
         copies_(copies) {
     for (const Part part : allParts) {
-      if (op.inKrylovOperator(part) && !plans_[part].folded) parts_.push_back(part);
+      if (op.inKrylovOperator(part) && !plans_[op.callersPart(part)].folded) parts_.push_back(part);
     }
   }
 
@@ -105,16 +105,17 @@ class LaneBatch : public Batch<typename Owner::S> {
   void applyTwoLevel(const std::shared_ptr<CoarseSpace>& coarse, Slot x, Slot y,
                      LaneMask active) override {
     auto& space = static_cast<TpetraCoarseSpace<Owner>&>(*coarse);
+    const Stages::Plan<S>& plan = space.plan(this->op());
     if (!twoLevel_ || twoLevelOf_ != coarse) {
       twoLevel_.reset();
       twoLevelOf_ = coarse;
-      twoLevel_.emplace(space.plan(), in(space.store()), layout_.width,
+      twoLevel_.emplace(plan, in(space.store()), layout_.width,
                         typename Plan::Calls{[this](auto&&... all) { this->answer(all...); },
                                              plans_.ghosts(layout_.rows)});
     }
     active_ = active;
     // A coarse level with as many rows as the matrix may work in y, as on an empty rank.
-    const int ghosts = space.plan().ghosts(layout_.rows);
+    const int ghosts = plan.ghosts(layout_.rows);
     if (at(y).size() < layout_.length(ghosts))
       slots_[static_cast<int>(y)] = layout_.allocate(ghosts);
     twoLevel_->apply(at(x), at(y));
@@ -193,11 +194,15 @@ class LaneBatch : public Batch<typename Owner::S> {
 
   /// So is a plan. Null if the part has none.
   Plan* planFor(Part part, Direction direction) {
-    const Stages::Plan<S>* plan = plans_.plan(part, this->op().actual(part, direction));
-    return plan ? &readied(*plan) : nullptr;
+    return planOf(plans_[this->op().callersPart(part)], part, direction);
   }
   Plan* unfoldedMatrix() {
-    return plans_.unfolded ? &readied(*plans_.unfolded) : planFor(Part::Matrix, Direction::Forward);
+    return planOf(plans_.unfolded.plan ? plans_.unfolded : plans_[Part::Matrix], Part::Matrix,
+                  Direction::Forward);
+  }
+  Plan* planOf(typename OperatorPlans<S>::Route& route, Part part, Direction direction) {
+    const Stages::Plan<S>* plan = route.in(this->op().callersDirection(part, direction));
+    return plan ? &readied(*plan) : nullptr;
   }
   Plan& readied(const Stages::Plan<S>& plan) {
     return ready_.try_emplace(&plan, plan, in(copies_.store()), layout_.width).first->second;

@@ -23,7 +23,10 @@ class LaneStore {
       return full_;
     }
   }
-  void retire() { full_.retire(), single_.retire(); }
+  void retire(const std::vector<const Stages::Plan<typename Owner::S>*>& kept = {}) {
+    full_.retire(kept);
+    single_.retire(kept);
+  }
 
  private:
   Stages::LaneCopies<LayoutOf<Owner, typename Owner::Real>> full_;

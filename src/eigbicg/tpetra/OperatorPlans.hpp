@@ -6,6 +6,7 @@
 #include <string>
 
 #include "eigbicg/operators/CallersOperators.hpp"
+#include "eigbicg/patches/Factors.hpp"
 #include "eigbicg/readers/Reading.hpp"
 #include "eigbicg/stages/Adjoint.hpp"
 #include "eigbicg/stages/Renumbering.hpp"
@@ -26,19 +27,35 @@ class OperatorPlans {
     /// The route and its reason, in words.
     std::string note;
     std::optional<Stages::Plan<S>> adjoint;
+
+    /// Null if the kernels cannot apply the part in this direction.
+    const Stages::Plan<S>* in(Direction direction) {
+      if (!plan) return nullptr;
+      if (direction == Direction::Forward) return &*plan;
+      if (reading && !reading->hasAdjoint) return nullptr;
+      if (!adjoint) adjoint = Stages::adjointOf(*plan);
+      return &*adjoint;
+    }
   };
 
-  Route& operator[](Part part) { return routes_[static_cast<int>(part)]; }
-  const Route& operator[](Part part) const { return routes_[static_cast<int>(part)]; }
+  Route& operator[](Part part) { return routes_[indexOf(part)]; }
+  const Route& operator[](Part part) const { return routes_[indexOf(part)]; }
 
-  /// Null if the kernels cannot apply the part in this direction.
-  const Stages::Plan<S>* plan(Part part, Direction direction) {
-    Route& route = (*this)[part];
-    if (!route.plan) return nullptr;
-    if (direction == Direction::Forward) return &*route.plan;
-    if (route.reading && !route.reading->hasAdjoint) return nullptr;
-    if (!route.adjoint) route.adjoint = Stages::adjointOf(*route.plan);
-    return &*route.adjoint;
+  /// The plans of the preconditioners that have been made so far, in either direction.
+  std::vector<const Stages::Plan<S>*> ofPreconditioners() const {
+    std::vector<const Stages::Plan<S>*> all;
+    for (const Part part : preconditionerParts) {
+      for (const auto* plan : {&(*this)[part].plan, &(*this)[part].adjoint}) {
+        if (*plan) all.push_back(&**plan);
+      }
+    }
+    return all;
+  }
+  void dropMatrix() {
+    (*this)[Part::Matrix] = unfolded = {};
+    entries.reset();
+    rescalings_.clear();
+    for (const Part part : preconditionerParts) (*this)[part].folded = false;
   }
 
   /// The plan of Backend::rescale, from a function that reads the sizes.
@@ -64,9 +81,10 @@ class OperatorPlans {
     return most;
   }
 
-  /// The matrix's entries, if its plan is made of them, and its plan with nothing folded in.
-  Stages::SourcePointer<S> entries;
-  std::optional<Stages::Plan<S>> unfolded;
+  /// The matrix's entries, if it has a plan.
+  std::optional<Patches::Factors<S>> entries;
+  /// The matrix by itself, if its own route has something folded in.
+  Route unfolded;
   std::shared_ptr<const Stages::Renumbering> renumbering = std::make_shared<Stages::Renumbering>();
 
  private:

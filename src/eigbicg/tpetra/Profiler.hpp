@@ -49,14 +49,15 @@ class Profiler {
     const auto& right = plans_[Part::RightPreconditioner];
     result.copiesRight =
         !owner_.onAnyRank(!right.plan || (right.reading && right.reading->callsUnknown));
-    if (plans_.entries) sums_[ofMatrix] = static_cast<double>(plans_.entries->entries);
+    if (plans_.entries) sums_[ofMatrix] = plans_.entries->count();
 #ifdef EIGBICG_HAVE_PATCHES
-    result.cuttable = plans_.entries != nullptr;
+    result.cuttable = plans_.entries.has_value();
 #endif
     bool staged = false;
     for (const Part part : allParts) {
       const auto& route = plans_[part];
-      if (route.plan && !route.folded) count(*route.plan, route.reading.has_value());
+      if (route.plan && !route.folded)
+        route.plan->forEachPlan([&](const auto& plan) { count(plan, route.reading.has_value()); });
       if (!route.plan && op.inKrylovOperator(part)) result.fused = false;
       staged = staged || route.reading || (part != Part::Matrix && route.plan && !fold);
     }
@@ -65,7 +66,7 @@ class Profiler {
     if (plans_.entries) result.matrixEntriesPerRow = sums_[ofMatrix];
     if (result.cuttable)
       result.unknownsPerNode =
-          Patches::unknownsPerNode(*plans_.entries->held, ranksOf(*owner_.map()));
+          Patches::unknownsPerNode(*plans_.entries->outer->held, ranksOf(*owner_.map()));
     result.copiedPerRow = sums_[copied];
     result.stageVectors = staged ? sums_[vectors] + 2 : 0;
     if (result.fused) {
@@ -87,23 +88,27 @@ class Profiler {
   static constexpr double widest = 1e10;
   enum Sum { applied, copied, passes, vectors, ofMatrix, sumCount };
 
-  void count(const Stages::Plan<S>& plan, bool preconditioner) {
-    std::vector<Stages::Operand<S>> distinct;
+  template <class Field>
+  void count(const Stages::Plan<Field>& plan, bool preconditioner) {
+    // A real entry takes half the memory and half the arithmetic of a complex one.
+    constexpr double share = static_cast<double>(sizeof(Field)) / sizeof(S);
+    std::vector<Stages::Operand<Field>> distinct;
     for (Stages::Value value = 1; value <= plan.output(); ++value) {
-      const Stages::Stage<S>& stage = plan.stages()[value - 1];
+      const Stages::Stage<Field>& stage = plan.stages()[value - 1];
       const double rows = plan.rows(value);
       if (preconditioner) sums_[passes] += rows * static_cast<double>(stage.terms.size() + 1);
+      if (stage.onParts) sums_[vectors] += 2 * rows;
       if (!stage.matrix) continue;
       // A direct solve that is not copied has factors with some times the entries of a row.
       constexpr double fill = 200;
-      sums_[applied] += stage.shortcut ? fill * rows : stage.matrix->entries();
+      sums_[applied] += share * (stage.shortcut ? fill * rows : stage.matrix->entries());
       if (std::count(distinct.begin(), distinct.end(), *stage.matrix) > 0) continue;
       distinct.push_back(*stage.matrix);
       // Its row starts, links and scales take less than two more entries a row.
-      sums_[copied] += stage.matrix->entries() + (preconditioner ? 2 * rows : 0);
+      sums_[copied] += share * stage.matrix->entries() + (preconditioner ? 2 * rows : 0);
     }
     if (!preconditioner) return;
-    for (const Stages::Plan<S>& direction : {plan, Stages::adjointOf(plan)}) {
+    for (const Stages::Plan<Field>& direction : {plan, Stages::adjointOf(plan)}) {
       const Stages::Buffers buffers(direction);
       for (int buffer = 1; buffer < buffers.count(); ++buffer)
         sums_[vectors] += buffer == buffers.output() ? 0 : buffers.rows[buffer];

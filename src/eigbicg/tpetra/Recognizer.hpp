@@ -24,23 +24,25 @@ class Recognizer {
   Recognizer(Owner& owner, PreparedOperator<S> op, OperatorPlans<S>& plans, bool fold)
       : owner_(owner), op_(std::move(op)), plans_(plans), fold_(fold) {}
 
-  void recognize() {
+  /// The plans may already have the routes of the preconditioners, and their order of the rows.
+  void recognize(bool keepsPreconditioners) {
     const auto op = owner_.operatorOf(Part::Matrix);
     const auto& map = *owner_.map();
     const bool home = op->getDomainMap()->isSameAs(map) && op->getRangeMap()->isSameAs(map);
     std::vector<std::pair<Part, std::string>> faults;
     for (const Part part : preconditionerParts) {
       if (!owner_.has(part)) continue;
-      if (home) {
-        faults.emplace_back(part, read(part));
-      } else {
+      if (!home) {
         giveUp(part, "the matrix's domain and range are not distributed as the right-hand sides");
+      } else if (!keepsPreconditioners) {
+        faults.emplace_back(part, read(part));
       }
     }
-    if (!home) return;
-    renumber();
+    const auto matrix = Teuchos::rcp(dynamic_cast<const CrsMatrix*>(&unwrapped(*op)), false);
+    const bool readable = home && (matrix.is_null() || suitable(*matrix));
+    if (!keepsPreconditioners) renumber(readable ? matrix : Teuchos::null);
     for (const auto& [part, fault] : faults) recognizePreconditioner(part, fault);
-    recognizeMatrix();
+    if (readable) recognizeMatrix(matrix);
   }
 
  private:
@@ -63,34 +65,29 @@ class Recognizer {
     return fault.empty() ? "another rank could not read it" : fault;
   }
 
-  /// It needs the preconditioners' plans, and must come before their first copy.
-  void renumber() {
-    const auto op = owner_.operatorOf(Part::Matrix);
-    const auto matrix = Teuchos::rcp(dynamic_cast<const CrsMatrix*>(&unwrapped(*op)), false);
-    if (matrix.is_null() || !suitable(*matrix)) return;
-    std::vector<const Stages::Plan<S>*> sweeping;
-    for (const Part part : preconditionerParts) {
-      if (plans_[part].plan) sweeping.push_back(&*plans_[part].plan);
-    }
+  /// It needs the preconditioners' plans, and must come before their first copy. Without a matrix
+  /// the rows keep their order.
+  void renumber(const Teuchos::RCP<const CrsMatrix>& matrix) {
+    const auto earlier = std::exchange(plans_.renumbering, std::make_shared<Stages::Renumbering>());
+    if (matrix.is_null()) return;
     // What fails here is reported when the matrix is read.
     faultOf([&] {
-      plans_.renumbering = std::make_shared<Stages::Renumbering>(
-          Patches::Locality<S>::renumbering(*sources_.of(matrix)->held, sweeping));
+      plans_.renumbering = Patches::Locality<S>::renumbering(*sources_.of(matrix)->held,
+                                                             plans_.ofPreconditioners(), earlier);
     });
     if (owner_.onAnyRank(plans_.renumbering->appliesTo(owner_.localRows())))
       owner_.note("the copies renumber the rows, because neighbours lie far apart in memory");
   }
 
-  void recognizeMatrix() {
+  /// `matrix` is null if it is no CrsMatrix.
+  void recognizeMatrix(const Teuchos::RCP<const CrsMatrix>& matrix) {
     const auto op = owner_.operatorOf(Part::Matrix);
-    const auto matrix = Teuchos::rcp(dynamic_cast<const CrsMatrix*>(&unwrapped(*op)), false);
     const auto* rows = dynamic_cast<const typename CrsMatrix::row_matrix_type*>(op.get());
     const auto* factored = dynamic_cast<const typename Owner::Factored*>(op.get());
     std::string fault;
     if (factored && suitable(*factored->inner()) && suitable(*factored->outer())) {
       fault = faultOf([&] { planFactors(*factored); });
     } else if (!matrix.is_null()) {
-      if (!suitable(*matrix)) return;
       fault = appliesItsEntries(*matrix) ? planEntries([&] { return sources_.of(matrix); })
                                          : "its apply differs from the product with its entries";
     } else if (rows) {
@@ -104,10 +101,8 @@ class Recognizer {
     }
     if (fault.empty()) fault = check(Part::Matrix);
     if (fault.empty()) return;
+    plans_.dropMatrix();
     giveUp(Part::Matrix, fault);
-    plans_.entries = nullptr;
-    plans_.unfolded.reset();
-    for (const Part part : preconditionerParts) plans_[part].folded = false;
   }
 
   /// An application's own class often only wraps the matrix that its preconditioner was made for.
@@ -143,9 +138,11 @@ class Recognizer {
 
   void planFactors(const typename Owner::Factored& factored) {
     auto& plan = plans_[Part::Matrix].plan.emplace(owner_.localRows());
-    Stages::Stage<S> outer{{},
-                           Stages::Operand<S>{sources_.of(factored.outer())},
-                           plan.product(sources_.of(factored.inner()), Stages::input)};
+    const Patches::Factors<S> factors{sources_.of(factored.outer()), sources_.of(factored.inner()),
+                                      factored.shift()};
+    plans_.entries = factors;
+    Stages::Stage<S> outer{
+        {}, Stages::Operand<S>{factors.outer}, plan.product(factors.inner, Stages::input)};
     if (factored.shift() != 0) outer.terms = {{Stages::input, factored.shift()}};
     plan.add(outer);
   }
@@ -164,9 +161,9 @@ class Recognizer {
     plans_[Part::Matrix]
         .plan.emplace(owner_.localRows())
         .add({{}, Stages::Operand<S>{source, scaled}, Stages::input});
-    plans_.entries = source;
+    plans_.entries = Patches::Factors<S>{source};
     if (scaled.rowScales || scaled.columnScales)
-      plans_.unfolded.emplace(owner_.localRows()).product(source, Stages::input);
+      plans_.unfolded.plan.emplace(owner_.localRows()).product(source, Stages::input);
     return "";
   }
 
@@ -178,7 +175,11 @@ class Recognizer {
   /// After read(), which has given this fault or none.
   void recognizePreconditioner(Part part, std::string fault) {
     auto& route = plans_[part];
-    const bool lone = fault.empty() && route.plan->output() == 1 && !route.plan->stages()[0].matrix;
+    bool lone = fault.empty();
+    if (lone) {
+      route.plan->forEachPlan(
+          [&](const auto& plan) { lone = lone && plan.output() == 1 && !plan.stages()[0].matrix; });
+    }
     // What is true on one rank of several need not be on the others.
     if (!fault.empty() || !owner_.onAnyRank(!lone)) {
       if (const Stages::Scales<S> diagonal = diagonalOf(part)) {
@@ -207,12 +208,13 @@ class Recognizer {
       auto& plan = route.plan.emplace(owner_.localRows());
       plan.finish(route.reading->smoother(plan, Stages::input, Stages::nothing));
       if (!plan.consistent()) throw Unreadable("the sizes of its parts do not fit together");
-      if (!Owner::onHost) requireFitForDevice(plan);
+      if (!Owner::onHost) plan.forEachPlan([](const auto& each) { requireFitForDevice(each); });
     });
   }
 
-  static void requireFitForDevice(const Stages::Plan<S>& plan) {
-    for (const Stages::Stage<S>& stage : plan.stages()) {
+  template <class Field>
+  static void requireFitForDevice(const Stages::Plan<Field>& plan) {
+    for (const Stages::Stage<Field>& stage : plan.stages()) {
       if (stage.sweeps()) throw Unreadable("its copy would sweep, which is slow on a device");
       if (stage.shortcut && !stage.matrix->source->read)
         throw Unreadable("its copy would call a solver on the host");

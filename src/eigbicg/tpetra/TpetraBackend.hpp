@@ -103,6 +103,7 @@ class TpetraBackend : public TraitsBackend<Scalar, Tpetra::MultiVector<Scalar, L
     return knownWidth(Part::Matrix) == 1 && !this->has(Part::LeftPreconditioner) &&
            !this->prototype().isDistributed();
   }
+  bool trustsAdjoint() const override { return plainProducts(); }
   OperatorProfile profile() override { return Profiler<TpetraBackend>::uncopied(*this); }
   std::shared_ptr<OperatorCopies<S>> makeCopies(const PreparedOperator<S>& op, bool fold,
                                                 OperatorCopies<S>* retired) override;

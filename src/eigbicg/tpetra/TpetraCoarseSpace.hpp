@@ -7,9 +7,9 @@
 #include "eigbicg/operators/Signature.hpp"
 #include "eigbicg/patches/Pieces.hpp"
 #include "eigbicg/readers/Reading.hpp"
-#include "eigbicg/stages/Adjoint.hpp"
 #include "eigbicg/tpetra/LaneStore.hpp"
 #include "eigbicg/tpetra/MapRanks.hpp"
+#include "eigbicg/tpetra/OperatorPlans.hpp"
 
 namespace EigBiCG {
 
@@ -21,7 +21,7 @@ class TpetraCoarseSpace : public CoarseSpace {
 
   /// As OperatorCopies::makeCoarseSpace.
   static std::shared_ptr<CoarseSpace> of(Owner& owner, const PreparedOperator<S>& op,
-                                         const Stages::Source<S>& matrix, const Block& vectors,
+                                         const Patches::Factors<S>& matrix, const Block& vectors,
                                          const CoarseSettings& settings,
                                          TpetraCoarseSpace* retired) {
     const Patches::Ranks ranks = ranksOf(*owner.map());
@@ -50,10 +50,7 @@ class TpetraCoarseSpace : public CoarseSpace {
           "there are no patches, because no coarse matrix could be solved within the budget");
       return nullptr;
     }
-    // The symmetric recurrence needs the coarse solve to come last.
-    const bool reversed = op.actual(Part::Matrix, Direction::Forward) == Direction::Adjoint ||
-                          op.symmetry() == OperatorSymmetry::Hermitian;
-    space->plan_ = reversed ? Stages::adjointOf(made->plan) : std::move(made->plan);
+    space->route_.plan = std::move(made->plan);
     space->profile_ = made->profile;
     if (retired != nullptr) return space;
     const std::string solve = distributed ? "a coarse solve by multigrid"
@@ -66,9 +63,13 @@ class TpetraCoarseSpace : public CoarseSpace {
   }
 
   PatchProfile profile() const override { return profile_; }
-  void retire() override { plan_.reset(), store_.retire(); }
-  /// In the direction of the solve.
-  const Stages::Plan<S>& plan() const { return *plan_; }
+  void retire() override { route_ = {}, store_.retire(); }
+  void shelve() override { route_ = {}, store_ = {}; }
+  const Stages::Plan<S>& plan(const PreparedOperator<S>& op) {
+    // The symmetric recurrence needs the coarse solve to come last, as it does in the adjoint.
+    const bool adjoint = op.transposed() || op.symmetry() == OperatorSymmetry::Hermitian;
+    return *route_.in(adjoint ? Direction::Adjoint : Direction::Forward);
+  }
   LaneStore<Owner>& store() { return store_; }
 
  private:
@@ -117,7 +118,7 @@ class TpetraCoarseSpace : public CoarseSpace {
   }
 
   std::optional<Patches::Pieces<S>> pieces_;
-  std::optional<Stages::Plan<S>> plan_;
+  typename OperatorPlans<S>::Route route_;
   LaneStore<Owner> store_;
   PatchProfile profile_;
   /// Whether the coarse solve may be a cycle.

@@ -19,9 +19,10 @@ class TpetraCopies : public OperatorCopies<typename Owner::S> {
   using FullBatch = LaneBatch<Owner, typename Owner::Real>;
   using SingleBatch = LaneBatch<Owner, float>;
 
-  TpetraCopies(Owner& owner, const Operator& op, bool fold, TpetraCopies* retired) : owner_(owner) {
-    if (retired != nullptr) store_ = std::move(retired->store_);
-    Recognizer<Owner>(owner, lentTo(op), plans_, fold).recognize();
+  TpetraCopies(Owner& owner, const Operator& op, bool fold, TpetraCopies* retired)
+      : owner_(owner), signature_(op.known().signature) {
+    const bool keepsPreconditioners = retired != nullptr && takeOver(*retired);
+    Recognizer<Owner>(owner, lentTo(op), plans_, fold).recognize(keepsPreconditioners);
     profile_ = Profiler<Owner>(owner, plans_).profile(op, fold);
     for (const Part part : allParts) {
       if (!plans_[part].note.empty()) owner.note(plans_[part].note);
@@ -42,9 +43,14 @@ class TpetraCopies : public OperatorCopies<typename Owner::S> {
     return std::make_unique<FullBatch>(owner_, op, lanes, *this);
   }
 
+  bool haveAdjoint(Part part) override { return plans_[part].in(Direction::Adjoint) != nullptr; }
+
   bool apply(const Operator& op, Part part, Direction direction, const Block& x,
              const Block& y) override {
-    if (!plans_[part].reading || !plans_.plan(part, op.actual(part, direction))) return false;
+    auto& route = plans_[op.callersPart(part)];
+    const Direction callers = op.callersDirection(part, direction);
+    // A diagonal is quicker by its own apply, but that may lack the adjoint.
+    if ((!route.reading && callers == Direction::Forward) || !route.in(callers)) return false;
     constexpr int widest = 8;
     for (int first = 0; first < x.cols(); first += widest) {
       const int count = std::min(widest, x.cols() - first);
@@ -60,7 +66,7 @@ class TpetraCopies : public OperatorCopies<typename Owner::S> {
 
   bool preconditionRoughly(const Operator& op, const Block& x, const Block& y) override {
     for (const Part part : preconditionerParts) {
-      if (op.has(part) && !plans_[part].reading) return false;
+      if (op.callers().has(part) && !plans_[part].reading) return false;
     }
     SingleBatch& batch = roughBatch(op, 1);
     for (int j = 0; j < x.cols(); ++j) {
@@ -88,11 +94,21 @@ class TpetraCopies : public OperatorCopies<typename Owner::S> {
   void retire() override {
     for (auto& batch : blockBatches_) batch.reset();
     for (auto& batch : roughBatches_) batch.reset();
-    plans_ = {};
-    store_.retire();
+    plans_.dropMatrix();
   }
 
  private:
+  /// Takes their memory and their order of the rows. If the preconditioners have not changed, it
+  /// takes the plans and copies of those too, and returns true.
+  bool takeOver(TpetraCopies& retired) {
+    const bool same = signature_->keepsPreconditioners(owner_, *retired.signature_);
+    plans_ = std::move(retired.plans_);
+    store_ = std::move(retired.store_);
+    if (!same) plans_[Part::LeftPreconditioner] = plans_[Part::RightPreconditioner] = {};
+    store_.retire(plans_.ofPreconditioners());
+    return same;
+  }
+
   /// An operator on these copies that does not own them, as the batches inside them need.
   Operator lentTo(const Operator& op) {
     return op.with([this](Preparation<S>& known) {
@@ -102,6 +118,7 @@ class TpetraCopies : public OperatorCopies<typename Owner::S> {
   }
 
   Owner& owner_;
+  typename Signature<S>::Pointer signature_;
   OperatorPlans<S> plans_;
   LaneStore<Owner> store_;
   OperatorProfile profile_;

@@ -198,7 +198,8 @@ class Reports(CommandTest):
         mesh = "gallery:convdiff2d,l=50"
         self.eigbicg("solve", mesh, "--prec", "muelu", "--random-rhs", 1, "--out", "alone.npy")
         self.refuses("only the first 1 systems were solved", "solve", mesh, "hard.mtx",
-                     "--prec", "muelu", "--random-rhs", 1, "--out", "x.npy")
+                     "--prec", "muelu", "--rebuild-prec", "always", "--random-rhs", 1,
+                     "--out", "x.npy")
         numpy.testing.assert_allclose(*(numpy.load(self.folder / name)
                                         for name in ["x.npy", "alone.npy"]), rtol=1e-5)
 

@@ -88,11 +88,10 @@ TYPED_TEST(Patched, ATransposedSolveTakesTheAdjoint) {
       this->use(grid, {}, this->smoother(grid), layout);
       const auto prepared = this->rig->prepared();
       const Block vectors = this->rig->toBlock(randomMatrix<S>(3600, 3, 3));
-      const auto applied = [&](const Matrix<S>& columns, bool reversed) {
-        const auto op =
-            prepared.op.with([&](Preparation<S>& known) { known.reversed.fill(reversed); });
-        return this->twoLevel(
-            op, op.known().copies->makeCoarseSpace(op, vectors, {solving}, nullptr), columns);
+      const auto coarse =
+          prepared.op.known().copies->makeCoarseSpace(prepared.op, vectors, {solving}, nullptr);
+      const auto applied = [&](const Matrix<S>& columns, bool transposed) {
+        return this->twoLevel(prepared.op.turned(transposed), coarse, columns);
       };
       const Matrix<S> forward = y.adjoint() * applied(x, false);
       EXPECT_LT((forward - applied(y, true).adjoint() * x).norm(), 1e-10 * forward.norm());

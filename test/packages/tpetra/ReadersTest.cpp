@@ -251,7 +251,7 @@ TEST_F(Readers, CGRunsWithACopy) {
   // On several ranks, the direct coarse solve of Trilinos 13.2 is not always symmetric.
   use(multigrid(List().set("coarse: type", "CHEBYSHEV")));
   rig->setParameters(List().set("Hermitian", true));
-  EXPECT_THAT(expectSolved(8).decisions, Contains(HasSubstr("runs on the kernels")));
+  EXPECT_THAT(expectSolved(32).decisions, Contains(HasSubstr("runs on the kernels")));
 }
 
 TEST_F(Readers, WhatIsUnknownGoesThroughApply) {

@@ -84,6 +84,19 @@ TEST_F(Renumbered, ComplexRowsMoveWhole) {
   EXPECT_TRUE(solvesOnPatches(rig, matrix));
 }
 
+// The second matrix has as many entries, but its sweeps do not allow the order of the first.
+TEST_F(Renumbered, AnOrderIsKeptOnlyWhileTheSweepsAllowIt) {
+  const SparseRows first = mesh(true, {1, 0.5});
+  TpetraRig<double> real;
+  TpetraRig<Complex> rig;
+  for (const SparseRows& matrix : {first, scaled(first, 2), adjointOf(first)}) {
+    real.setOperators(matrix, {}, {}, Layout::Contiguous);
+    rig.setOperators(matrix, {}, {}, Layout::Contiguous);
+    rig.problem->setRightPrec(asComplex(relaxation("Gauss-Seidel").make(real.crs)));
+    EXPECT_TRUE(solvesOnPatches(rig, matrix));
+  }
+}
+
 TEST_F(Renumbered, ABandedOrderStays) {
   TpetraRig<double> rig;
   const SparseRows matrix = mesh(false);

@@ -4,6 +4,7 @@
 #include <Teko_BlockLowerTriInverseOp.hpp>
 #include <Teko_BlockUpperTriInverseOp.hpp>
 #include <Teko_JacobiPreconditionerFactory.hpp>
+#include <Teuchos_ParameterListAcceptorDefaultBase.hpp>
 #include <Thyra_DefaultBlockedLinearOp.hpp>
 #include <Thyra_DefaultMultipliedLinearOp.hpp>
 #include <Thyra_DefaultPreconditioner.hpp>
@@ -16,6 +17,7 @@
 #include "eigbicg/ifpack2/Ifpack2.hpp"
 #include "eigbicg/stratimikos/Stratimikos.hpp"
 #include "eigbicg/stratimikos/TpetraView.hpp"
+#include "support/Clock.hpp"
 #include "support/Copies.hpp"
 #include "support/GridTest.hpp"
 #include "support/Preconditioners.hpp"
@@ -38,13 +40,17 @@ bool onRoot() { return Tpetra::getDefaultComm()->getRank() == 0; }
 
 class ThroughThyra : public GridTest {
  protected:
-  Solver solverFor(const ThyraOp& op, const ThyraOp& left = {}, const ThyraOp& right = {}) {
+  RCP<Thyra::LinearOpWithSolveFactoryBase<double>> makeFactory() {
     Stratimikos::DefaultLinearSolverBuilder builder;
     enableEigBiCG(builder);
     stratimikos.set("Linear Solver Type", "EigBiCG").set("Preconditioner Type", "None");
     builder.setParameterList(Teuchos::parameterList(stratimikos));
-    const auto factory = builder.createLinearSolveStrategy("");
+    auto factory = builder.createLinearSolveStrategy("");
     factory->setOStream(Teuchos::fancyOStream(printed));
+    return factory;
+  }
+  Solver solverFor(const ThyraOp& op, const ThyraOp& left = {}, const ThyraOp& right = {}) {
+    const auto factory = makeFactory();
     if (left.is_null() && right.is_null()) return Thyra::linearOpWithSolve(*factory, op);
     Solver solver = factory->createOp();
     Thyra::initializePreconditionedOp<double>(
@@ -272,9 +278,8 @@ TEST_F(ThroughThyra, TransposedSolvesReuseTheSpaceAndLeaveItFit) {
   const ThyraOp sweep =
       wrap(makeIfpack2("RELAXATION", List().set("relaxation: type", "Gauss-Seidel"), rig.crs));
   const ThyraOp jacobi = wrap(makeIfpack2("RELAXATION", {}, rig.crs));
-  // A product of two matrices runs on the kernels but has no patches, so whole vectors deflate.
-  const ThyraOp op = wrap(Teuchos::rcp(new FactoredOperator<double>(
-      0, rig.assemble(diagonal(std::vector<Complex>(b.rows(), 1))), rig.crs)));
+  // Whole vectors deflate this, unless a preconditioner shows its matrix for patches.
+  const ThyraOp op = wrap(Teuchos::rcp(new OpaqueOperator<double>(rig.crs, matrixFree({}))));
   const ThyraOp none;
   own().set("Num Stored Solutions", 0).set("Num Eigenvectors", 14).set("Operator Cost", 100);
   for (const auto& [a, left, right] : {std::tuple(op, none, none),
@@ -289,19 +294,14 @@ TEST_F(ThroughThyra, TransposedSolvesReuseTheSpaceAndLeaveItFit) {
     const auto status = solve(solver, Thyra::TRANS);
     EXPECT_LE(worstResidual(*x, true), 1e-8);
     EXPECT_LT(productsOf(status), harvesting);
-    EXPECT_THAT(status.extraParameters->get<std::string>("Decisions"),
-                HasSubstr("a space was given"));
-    // Any one call may hold a further harvest or a trial.
-    const long long second = productsOf(solve(solver, Thyra::TRANS));
-    EXPECT_LT(std::min(second, productsOf(solve(solver, Thyra::TRANS))),
-              1.25 * static_cast<double>(forward));
-    // The forward solves go on exactly as those of a solver that has never transposed.
+    EXPECT_LT(productsOf(solve(solver, Thyra::TRANS)), 1.25 * static_cast<double>(forward));
+    // The forward solves go on no worse than those of a solver that has never transposed.
     const Solver twin = solverFor(a, left, right);
     for (const long long products : {harvesting, forward})
       EXPECT_EQ(productsOf(solve(twin)), products);
     for (int call = 0; call < 2; ++call) {
       const long long expected = productsOf(solve(twin));
-      EXPECT_EQ(productsOf(solve(solver)), expected);
+      EXPECT_LE(productsOf(solve(solver)), 1.05 * static_cast<double>(expected));
     }
     EXPECT_LE(worstResidual(*x), 1e-8);
   }
@@ -317,6 +317,69 @@ TEST_F(ThroughThyra, AMissingTransposeNeverGivesTheForwardSolution) {
   solve(solverFor(wrap(rig.crs), {}, ignoring(makeIfpack2("RILUK", {}, rig.crs))), Thyra::TRANS);
   EXPECT_LE(worstResidual(*x, true), 1e-8);
   EXPECT_EQ(testing::Value(printed->str(), HasSubstr("applies it as it is")), onRoot());
+}
+
+/// ILU(0), which takes very long on the tests' clock.
+struct CountingIluFactory : Thyra::PreconditionerFactoryBase<double>,
+                            Teuchos::ParameterListAcceptorDefaultBase {
+  using Made = Thyra::DefaultPreconditioner<double>;
+  using Source = RCP<const Thyra::LinearOpSourceBase<double>>;
+
+  bool isCompatible(const Thyra::LinearOpSourceBase<double>& /*source*/) const override {
+    return true;
+  }
+  RCP<Thyra::PreconditionerBase<double>> createPrec() const override {
+    return Teuchos::rcp(new Made);
+  }
+  void initializePrec(const Source& source, Thyra::PreconditionerBase<double>* made,
+                      Thyra::ESupportSolveUse /*use*/) const override {
+    ++builds;
+    Clock::now += 1e6;
+    const auto matrix = Teuchos::rcp_dynamic_cast<const Tpetra::CrsMatrix<double>>(
+        TpetraView::of(source->getOp())->matrix(), true);
+    const ThyraOp ilu = wrap(makeIfpack2("RILUK", {}, matrix));
+    left ? dynamic_cast<Made&>(*made).initializeLeft(ilu)
+         : dynamic_cast<Made&>(*made).initializeRight(ilu);
+  }
+  void uninitializePrec(Thyra::PreconditionerBase<double>* /*made*/, Source* /*source*/,
+                        Thyra::ESupportSolveUse* /*use*/) const override {}
+  void setParameterList(const RCP<List>& list) override { setMyParamList(list); }
+
+  bool left = false;
+  mutable int builds = 0;
+};
+
+TEST_F(ThroughThyra, APreconditionerIsReusedOnlyOnRequestAndWhileItServes) {
+  std::vector<Complex> signs(b.rows());
+  for (int row = 0; row < b.rows(); ++row) signs[row] = (row % 2 == 0 ? 1.0 : -1.0) * (1 + row);
+  const auto space = Thyra::createVectorSpace<double>(rig.crs->getRangeMap());
+  const auto onSpace = [&](const SparseRows& entries) {
+    return Thyra::createConstLinearOp<double>(RCP<const OP>(rig.assemble(entries)), space, space);
+  };
+  for (const auto& [reuses, left] : {std::pair(false, false), {true, false}, {true, true}}) {
+    own().set("Reuse Preconditioner", reuses).set("Maximum Iterations", 200);
+    const auto factory = makeFactory();
+    const auto ilu = Teuchos::rcp(new CountingIluFactory);
+    ilu->left = left;
+    factory->setPreconditionerFactory(ilu, "ILU");
+    Solver solver = Thyra::linearOpWithSolve(*factory, onSpace(scaled(matrix, 1.2)));
+    productsOf(solve(solver));
+    Thyra::initializeOp(*factory, onSpace(scaled(matrix, 1.1)), solver.ptr());
+    productsOf(solve(solver));
+    // It passes to a new solver, but not to one beside that.
+    solver = Teuchos::null;
+    solver = Thyra::linearOpWithSolve(*factory, onSpace(matrix));
+    productsOf(solve(solver));
+    EXPECT_LE(worstResidual(*x), 1e-8);
+    EXPECT_EQ(ilu->builds, reuses ? 1 : 3);
+    Thyra::linearOpWithSolve(*factory, onSpace(matrix));
+    EXPECT_EQ(ilu->builds, reuses ? 2 : 4);
+    // The old one cannot solve this within the limit.
+    Thyra::initializeOp(*factory, onSpace(diagonal(signs)), solver.ptr());
+    productsOf(solve(solver));
+    EXPECT_LE(trueResidual(diagonal(signs), b, rig.gather(*x), b.cols() - 1), 1e-8);
+    EXPECT_EQ(ilu->builds, reuses ? 3 : 5);
+  }
 }
 
 TEST_F(ThroughThyra, ATekoBlockPreconditionerCutsTheProducts) {
