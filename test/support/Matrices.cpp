@@ -124,8 +124,17 @@ Complex entryOf(const SparseRows& matrix, int row, int column) {
 }
 
 SparseRows adjointOf(const SparseRows& matrix) {
-  return tabulate(static_cast<int>(matrix.shape.rows),
-                  [&](int i, int j) { return std::conj(entryOf(matrix, j, i)); });
+  std::vector<decltype(matrix.entries)> columns(matrix.shape.rows);
+  for (int row = 0; row < matrix.shape.rows; ++row) {
+    for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)
+      columns[matrix.entries[k].column].push_back({row, std::conj(matrix.entries[k].value)});
+  }
+  SparseRows adjoint{matrix.shape, {0}, {}};
+  for (const auto& column : columns) {
+    adjoint.entries.insert(adjoint.entries.end(), column.begin(), column.end());
+    adjoint.closeRow();
+  }
+  return adjoint;
 }
 
 template <class S>
