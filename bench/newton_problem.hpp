@@ -35,7 +35,8 @@ class NewtonProblem {
     Vector residual(u_.getMap());
     linear_->apply(u_, residual);
     jacobian_->resumeFill();
-    Kokkos::deep_copy(jacobian_->getLocalMatrixDevice().values, linear_->getLocalMatrixDevice().values);
+    Kokkos::deep_copy(jacobian_->getLocalMatrixDevice().values,
+                      linear_->getLocalMatrixDevice().values);
     const auto u = u_.getData();
     const auto before = before_.getData();
     const auto values = residual.getDataNonConst();
@@ -55,7 +56,9 @@ class NewtonProblem {
   static constexpr double step = 0.05;
 
   Point pointOf(std::int64_t row) const {
-    const auto at = [&](std::int64_t i) { return static_cast<double>(i % side_ + 1) / (side_ + 1); };
+    const auto at = [&](std::int64_t i) {
+      return static_cast<double>(i % side_ + 1) / (side_ + 1);
+    };
     return {at(row), at(row / side_), at(row / side_ / side_)};
   }
   static double conductivity(const Point& p) {
@@ -71,7 +74,8 @@ class NewtonProblem {
   /// The gallery's grid, with the diffusion on each edge times the conductivity there.
   Teuchos::RCP<const Matrix> linearPart(double wind) const {
     const auto comm = Tpetra::getDefaultComm();
-    EigBiCG::SparseRows rows = EigBiCG::convectionDiffusion(3, side_, wind, EigBiCG::partitionOf(comm));
+    EigBiCG::SparseRows rows =
+        EigBiCG::convectionDiffusion(3, side_, wind, EigBiCG::partitionOf(comm));
     const EigBiCG::MapPointer map = EigBiCG::makeMap(rows.shape.rows, comm);
     for (std::size_t i = 0; i + 1 < rows.starts.size(); ++i) {
       const std::int64_t row = map->getGlobalElement(static_cast<int>(i));

@@ -1,6 +1,6 @@
 // Implicit Euler on a nonlinear problem. Every linear solve has a new matrix, and every time step a
-// new solver. Belos gets a new ILU for each matrix. With "Reuse Preconditioner" in its list, EigBiCG
-// keeps one until that no longer pays.
+// new solver. Belos gets a new ILU for each matrix. With "Reuse Preconditioner" in its list,
+// EigBiCG keeps one until that no longer pays.
 //   example_nox_transient [EigBiCG | Belos] [SIDE] [STEPS] [BELOS SOLVER]
 #include <Teuchos_TimeMonitor.hpp>
 #include <Thyra_VectorStdOps.hpp>

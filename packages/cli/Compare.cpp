@@ -38,11 +38,13 @@ class Comparer {
     const auto save = [](const std::string& path, const std::string& text) {
       World::onRoot([&] { AtomicFile::writeWhole(path, text); });
     };
-    writeOutputs(arguments_, report_,
-                 {{arguments_.belosXml, [&](auto& path) { save(path, belosXml(best)); }},
-                  {arguments_.stratimikosXml, [&](auto& path) {
-                     save(path, stratimikosXml(best, arguments_.preconditioners, problem_->mayRebuild() && job_.rebuild != Rebuild::Always));
-                   }}});
+    writeOutputs(
+        arguments_, report_,
+        {{arguments_.belosXml, [&](auto& path) { save(path, belosXml(best)); }},
+         {arguments_.stratimikosXml, [&](auto& path) {
+            save(path, stratimikosXml(best, arguments_.preconditioners,
+                                      problem_->mayRebuild() && job_.rebuild != Rebuild::Always));
+          }}});
     return heats_[best_].ours.run.converged() ? success : unconverged;
   }
 

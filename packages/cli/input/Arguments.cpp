@@ -226,9 +226,11 @@ void checkEigs(const Arguments& arguments) {
 void checkPreconditionerMatrix(Arguments& arguments) {
   if (!arguments.preconditioned()) throw InputError("--prec-matrix needs --prec");
   if (arguments.rebuild == Rebuild::Always)
-    throw InputError("--prec-matrix gives one preconditioner, so it takes no --rebuild-prec always");
+    throw InputError(
+        "--prec-matrix gives one preconditioner, so it takes no --rebuild-prec always");
   if (arguments.scaleRows)
-    throw InputError("--prec-matrix takes no --scale-rows, after which the two matrices would not match");
+    throw InputError(
+        "--prec-matrix takes no --scale-rows, after which the two matrices would not match");
   arguments.rebuild = Rebuild::Never;
 }
 

@@ -99,8 +99,8 @@ void refuseMissingColumns(const Arguments& arguments, const std::string& name,
   const std::string choices = remedy + ", or ask for random ones by --random-rhs";
   if (file.rightHandSidesInDoubt) {
     throw InputError(name, "its right-hand sides must be one array with a column of " +
-                               std::to_string(rows) +
-                               " rows for each system, but it holds " + file.candidates + choices);
+                               std::to_string(rows) + " rows for each system, but it holds " +
+                               file.candidates + choices);
   }
   if (arguments.out.empty()) return;
   throw InputError(name, "it has no right-hand sides whose solutions --out could write" +
@@ -135,7 +135,8 @@ MatrixData readMatrixData(const Arguments& arguments, const Files& files, bool f
 MatrixData readOne(const Arguments& arguments, const Files& files,
                    std::vector<std::string>& notes) {
   MatrixFile file;
-  const bool forPreconditioner = arguments.preconditioned() && arguments.preconditionerMatrix.empty();
+  const bool forPreconditioner =
+      arguments.preconditioned() && arguments.preconditionerMatrix.empty();
   MatrixData data = readMatrixData(arguments, files, forPreconditioner, file, notes);
   const std::int64_t rows = data.matrix.outer.shape.rows;
   if (!files.rightHandSides.empty()) {
@@ -158,7 +159,8 @@ void requireOrderOfFirst(const MatrixData& data, const ProblemData& problem) {
 
 MatrixData readPreconditionerMatrix(const Arguments& arguments, ProblemData& problem) {
   MatrixFile file;
-  MatrixData data = readMatrixData(arguments, {{arguments.preconditionerMatrix, {}}, false}, true, file, problem.notes);
+  MatrixData data = readMatrixData(arguments, {{arguments.preconditionerMatrix, {}}, false}, true,
+                                   file, problem.notes);
   requireOrderOfFirst(data, problem);
   if (data.matrix.outer.shape.complex && !problem.complex())
     throw InputError(data.name, "it is complex, but the problem is real");

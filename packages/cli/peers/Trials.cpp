@@ -157,12 +157,13 @@ std::vector<Trial> runPeers(Problem& problem, const Job& ours, double ourSeconds
       Job job = peerJob(ours, solver, setting);
       limitTime(job, arguments, fastest ? fastest->secondsWithSetUp() / ours.systems : HUGE_VAL);
       job.factorizationSeconds = factorizationLimit(
-          arguments, std::min(ourSeconds, fastest ? fastest->secondsWithSetUp() : HUGE_VAL), ours.systems);
+          arguments, std::min(ourSeconds, fastest ? fastest->secondsWithSetUp() : HUGE_VAL),
+          ours.systems);
       Trial trial = runTrial(problem, job, setting.name);
       if (first) {
         peers.push_back(std::move(trial));
-      } else if (trial.usable() &&
-                 (!peers.back().usable() || trial.secondsWithSetUp() < peers.back().secondsWithSetUp())) {
+      } else if (trial.usable() && (!peers.back().usable() ||
+                                    trial.secondsWithSetUp() < peers.back().secondsWithSetUp())) {
         peers.back() = std::move(trial);
       }
     }

@@ -99,7 +99,8 @@ MatrixPointer<double> realForm(const Tpetra::CrsMatrix<Complex>& matrix) {
 }
 
 Modes<double> realForm(const Tpetra::MultiVector<Complex>& modes) {
-  const auto real = Teuchos::rcp(new Tpetra::MultiVector<double>(modes.getMap(), modes.getNumVectors()));
+  const auto real =
+      Teuchos::rcp(new Tpetra::MultiVector<double>(modes.getMap(), modes.getNumVectors()));
   for (std::size_t j = 0; j < modes.getNumVectors(); ++j) {
     if (!copyIfReal(modes.getVector(j)->getLocalViewDevice(Tpetra::Access::ReadOnly),
                     real->getVectorNonConst(j)->getLocalViewDevice(Tpetra::Access::ReadWrite)))
@@ -118,7 +119,8 @@ BuiltPreconditioner<Scalar> makePreconditioner(const PreconditionerChoice& choic
   const auto entries = Teuchos::rcp_dynamic_cast<const Tpetra::CrsMatrix<Scalar>>(matrix, true);
   if constexpr (isComplex<Scalar>) {
     if (const MatrixPointer<double> real = realForm(*entries); !real.is_null()) {
-      const auto built = buildChecked(choice, real, nearNullSpace.is_null() ? Modes<double>() : realForm(*nearNullSpace));
+      const auto built = buildChecked(
+          choice, real, nearNullSpace.is_null() ? Modes<double>() : realForm(*nearNullSpace));
       return {asComplex(built.op), built.seconds};
     }
   }

@@ -136,7 +136,8 @@ class TpetraProblem : public Problem {
   using NamedMatrix = std::pair<std::string, Teuchos::RCP<const Tpetra::Operator<Scalar>>>;
 
   BuiltPreconditioner<Scalar> build(std::size_t i) const {
-    const auto [name, matrix] = preconditionerMatrix_.value_or(NamedMatrix{names_[i], systems_[i].matrix});
+    const auto [name, matrix] =
+        preconditionerMatrix_.value_or(NamedMatrix{names_[i], systems_[i].matrix});
     try {
       return makePreconditioner<Scalar>(choice_, matrix, systems_[i].nearNullSpace);
     } catch (const std::exception& error) {

@@ -71,7 +71,8 @@ void printRun(const Run& run) {
                << " converged, " << run.products() << " products, " << format("%.3g", run.seconds())
                << " s, " << run.spaceDimension << " vectors in the space" << std::endl;
   if (run.rebuilds > 0)
-    World::out() << format("rebuilding the preconditioner for %d later matrices took %.3g s more\n", run.rebuilds, run.rebuildSeconds);
+    World::out() << format("rebuilding the preconditioner for %d later matrices took %.3g s more\n",
+                           run.rebuilds, run.rebuildSeconds);
 }
 
 }  // namespace EigBiCG::Cli

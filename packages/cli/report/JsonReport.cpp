@@ -30,10 +30,14 @@ Json toJson(const Run& run) {
                        {"recoveries", system.recoveries}});
     if (!system.history.empty()) systems.back()["history"] = system.history;
   }
-  return {
-      {"solver", run.solver},       {"converged", run.converged()},    {"seconds", run.seconds()},
-      {"products", run.products()}, {"space_dim", run.spaceDimension}, {"decisions", run.decisions},
-      {"rebuilds", run.rebuilds}, {"systems", systems}};
+  return {{"solver", run.solver},
+          {"converged", run.converged()},
+          {"seconds", run.seconds()},
+          {"products", run.products()},
+          {"space_dim", run.spaceDimension},
+          {"decisions", run.decisions},
+          {"rebuilds", run.rebuilds},
+          {"systems", systems}};
 }
 
 Json toJson(const std::vector<Eigenvalue>& values) {

@@ -27,7 +27,8 @@ fs::path resolved(const fs::path& path) {
 std::set<fs::path> inputsOf(const Arguments& arguments) {
   std::vector<std::string> names = {arguments.parameterFile};
   for (const auto& choice : arguments.preconditioners) names.push_back(choice.file);
-  for (const auto& inputs : {arguments.matrices, arguments.rhs, std::vector{arguments.nearNull, arguments.preconditionerMatrix}}) {
+  for (const auto& inputs : {arguments.matrices, arguments.rhs,
+                             std::vector{arguments.nearNull, arguments.preconditionerMatrix}}) {
     for (const std::string& input : inputs) {
       const std::string path = FileArgument(input).path;
       names.push_back(path);

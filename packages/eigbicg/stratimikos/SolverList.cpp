@@ -20,8 +20,7 @@ SolverList::SolverList(const Teuchos::ParameterList& own, Teuchos::ParameterList
 }
 
 void SolverList::keepIn(const Teuchos::RCP<KeptState>& state) {
-  if (!keepsState() && flat.get(keptStateKey, true))
-    flat.set(keptStateKey, state);
+  if (!keepsState() && flat.get(keptStateKey, true)) flat.set(keptStateKey, state);
 }
 
 }  // namespace EigBiCG

@@ -80,7 +80,8 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
   }
   void initializeApproxPreconditionedOp(const Source& source, const Source& approximation,
                                         Solver* op, Use use) const override {
-    if (factory_.is_null()) return initialize(op, {source, approximation, Teuchos::null, nullptr, use});
+    if (factory_.is_null())
+      return initialize(op, {source, approximation, Teuchos::null, nullptr, use});
     const std::shared_ptr<MadePreconditioner> made = preconditionerFor(own(op), source);
     made->serve(approximation.is_null() ? source : approximation, list_.reusesPreconditioner);
     initialize(op, {source, approximation, made->object, made, use, list_.reusesPreconditioner});
@@ -89,8 +90,7 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
                       Source* approximation, Use* use) const override {
     const ThyraSolver::Parts& parts = own(op).parts();
     if (source) *source = parts.source;
-    if (preconditioner)
-      *preconditioner = parts.made ? Teuchos::null : parts.preconditioner;
+    if (preconditioner) *preconditioner = parts.made ? Teuchos::null : parts.preconditioner;
     if (approximation) *approximation = parts.approximation;
     if (use) *use = parts.use;
   }
@@ -103,7 +103,8 @@ class Factory : public Thyra::LinearOpWithSolveFactoryBase<double>,
     std::shared_ptr<MadePreconditioner> made = solver.parts().made;
     for (const auto& left : kept_.all<MadePreconditioner>()) {
       // One owner is the list that keeps it, and the other this loop.
-      if (!made && left.use_count() == 2 && left->range.get() == source->getOp()->range().get()) made = left;
+      if (!made && left.use_count() == 2 && left->range.get() == source->getOp()->range().get())
+        made = left;
     }
     if (made && made->factory.get() == factory_.get()) return made;
     made = std::make_shared<MadePreconditioner>();

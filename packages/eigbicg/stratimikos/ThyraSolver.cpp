@@ -7,9 +7,9 @@
 #include <Thyra_TpetraThyraWrappers.hpp>
 #include <Thyra_VectorStdOps.hpp>
 
+#include "eigbicg/stratimikos/OperatorSolver.hpp"
 #include "eigbicg/stratimikos/TekoReader.hpp"
 #include "eigbicg/stratimikos/TpetraView.hpp"
-#include "eigbicg/stratimikos/OperatorSolver.hpp"
 
 namespace EigBiCG {
 namespace {
@@ -106,8 +106,8 @@ void ThyraSolver::initialize(const Parts& parts, const SolverList& list) {
   // Only Tpetra's matrices can be cut into patches.
   if (!view) return;
   tpetra.manager.setNearNullSpace(list.thyraModes.is_null()
-                              ? list.tpetraModes
-                              : view->borrow(*copyOf(*list.thyraModes)).getConst());
+                                      ? list.tpetraModes
+                                      : view->borrow(*copyOf(*list.thyraModes)).getConst());
 }
 
 void ThyraSolver::fetchPreconditioner() const {
@@ -212,7 +212,8 @@ Thyra::SolveStatus<double> ThyraSolver::solveToGeneralCriteria(
   // The test looks at all the columns of a problem at once, so each is a problem of its own.
   Thyra::SolveStatus<double> status;
   for (int j = 0; j < b.domain()->dim(); ++j) {
-    Thyra::SolveStatus<double> one = solveBy<decltype(managers_->general), Vectors>(managers_->general, list, b.col(j), x->col(j));
+    Thyra::SolveStatus<double> one = solveBy<decltype(managers_->general), Vectors>(
+        managers_->general, list, b.col(j), x->col(j));
     if (test->achievedTol().size() > 0) one.achievedTol = test->achievedTol()[0];
     status = j == 0 ? one : merged(status, one);
   }

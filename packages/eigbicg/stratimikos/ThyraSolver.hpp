@@ -61,7 +61,8 @@ class ThyraSolver : public Thyra::LinearOpWithSolveBase<double> {
   void fetchPreconditioner() const;
   template <class Solver, class MV>
   Thyra::SolveStatus<double> solveBy(Solver& solver, const Teuchos::ParameterList& list,
-                                     const Teuchos::RCP<const MV>& b, const Teuchos::RCP<MV>& x) const;
+                                     const Teuchos::RCP<const MV>& b,
+                                     const Teuchos::RCP<MV>& x) const;
   Teuchos::ParameterList parametersFor(const Criteria& criteria) const;
 
   Thyra::SolveStatus<double> solveToGeneralCriteria(

@@ -74,7 +74,8 @@ class SequencesTest(CommandTest):
             self.assertLess(report["products"], plain * (1.5 if name == "jacobi" else 0.6), name)
         given = [*problem, "--prec", "ilu0", "--prec-matrix"]
         self.refuses("small.npz: it has 9 rows", "solve", *given, "small.npz")
-        self.refuses("no --rebuild-prec always", "solve", *given, "k.npz", "--rebuild-prec", "always")
+        self.refuses("no --rebuild-prec always", "solve", *given, "k.npz",
+                     "--rebuild-prec", "always")
         self.refuses("needs --prec", "solve", *problem, "--prec-matrix", "k.npz")
         self.refuses("but the problem is real", "solve", "k.npz", *given[2:], "a.npz")
         self.refuses("k.npz", "solve", *given, "k.npz", "--report", "k.npz")
