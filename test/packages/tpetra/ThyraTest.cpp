@@ -301,7 +301,7 @@ TEST_F(ThroughThyra, TransposedSolvesReuseTheSpaceAndLeaveItFit) {
       EXPECT_EQ(productsOf(solve(twin)), products);
     for (int call = 0; call < 2; ++call) {
       const long long expected = productsOf(solve(twin));
-      EXPECT_LE(productsOf(solve(solver)), 1.05 * static_cast<double>(expected));
+      EXPECT_LE(productsOf(solve(solver)), expected);
     }
     EXPECT_LE(worstResidual(*x), 1e-8);
   }
